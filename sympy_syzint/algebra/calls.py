@@ -1,0 +1,72 @@
+"""SymPy's ways of writing a derivative of an undefined function with respect to its arguments."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+
+class Call(NamedTuple):
+    """`function(*args)`, differentiated `counts[i]` times in argument i."""
+
+    function: sp.FunctionClass
+    args: tuple[sp.Expr, ...]
+    counts: tuple[int, ...]
+
+    def differentiated(self, slot: int) -> Call:
+        return self._replace(counts=tuple(k + (i == slot) for i, k in enumerate(self.counts)))
+
+    def expr(self) -> sp.Expr:
+        args, point = list(self.args), {}
+        for slot, count in enumerate(self.counts):
+            if count and not _is_lone_symbol(self.args, slot):
+                args[slot] = placeholder(f"xi_{slot + 1}")
+                point[args[slot]] = self.args[slot]
+        result = derivative(
+            self.function(*args), [(a, k) for a, k in zip(args, self.counts, strict=True) if k]
+        )
+        return sp.Subs(result, tuple(point), tuple(point.values())) if point else result
+
+
+def placeholder(name: str) -> sp.Dummy:
+    """A bound symbol that is the same in every run."""
+    return sp.Dummy(name, dummy_index=1)
+
+
+def derivative(call: sp.Expr, counts: Sequence[tuple[sp.Symbol, int]]) -> sp.Expr:
+    """What `call.diff(*counts)` gives, many times faster."""
+    if not counts:
+        return call
+    if len(counts) > 1:
+        counts = sorted(counts, key=lambda pair: pair[0].sort_key())
+    return sp.Expr.__new__(sp.Derivative, call, *(sp.Tuple(*pair) for pair in counts))
+
+
+def _is_lone_symbol(args: Sequence[sp.Expr], slot: int) -> bool:
+    symbol = args[slot]
+    return bool(symbol.is_Symbol) and not any(
+        i != slot and (arg == symbol if arg.is_Symbol else arg.has(symbol)) for i, arg in enumerate(args)
+    )
+
+
+def as_call(expr: sp.Expr) -> Call | None:
+    if isinstance(expr, AppliedUndef):
+        return Call(expr.func, expr.args, (0,) * len(expr.args))
+    inner = as_call(expr.expr) if isinstance(expr, sp.Derivative | sp.Subs) else None
+    if inner is None:
+        return None
+    if isinstance(expr, sp.Subs):
+        point = dict(zip(expr.variables, expr.point, strict=True))
+        return inner._replace(args=tuple(arg.xreplace(point) for arg in inner.args))
+    counts = list(inner.counts)
+    for variable, count in expr.variable_count:
+        if variable not in inner.args:
+            return None
+        slot = inner.args.index(variable)
+        if variable.is_Symbol and not _is_lone_symbol(inner.args, slot):
+            return None
+        counts[slot] += int(count)
+    return inner._replace(counts=tuple(counts))

@@ -1,0 +1,211 @@
+"""Reads a SymPy expression without unknowns into the coefficient field."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from math import comb
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from ..errors import InputError, UnsupportedError
+from . import elementary
+from .budget import Undecided
+from .calls import Call, as_call, placeholder
+from .field import ALGEBRAIC, DOUBTFUL, GIVEN, INTEGRAL, PARAMETRIC, TRAIT_BITS, TRANSCENDENTAL, Field
+from .frac import Frac
+from .limits import MAX_DEGREE, MAX_TERMS
+from .linalg import combination
+from .radicals import imaginary_unit, power
+
+_RATIOS: dict[str, Callable[[Frac, Frac], Frac]] = {
+    "sin": lambda c, s: s,
+    "cos": lambda c, s: c,
+    "tan": lambda c, s: s / c,
+    "cot": lambda c, s: c / s,
+    "sec": lambda c, s: c.inverse(),
+    "csc": lambda c, s: s.inverse(),
+}
+# F(n + 1) = a*2*n/z*F(n) + b*F(n - 1)
+_BESSEL = {sp.besselj: (1, -1), sp.bessely: (1, -1), sp.besseli: (-1, 1), sp.besselk: (1, 1)}
+_NOT_ANALYTIC = (
+    *(sp.Piecewise, sp.Heaviside, sp.DiracDelta, sp.floor, sp.ceiling, sp.frac, sp.Mod),
+    *(sp.re, sp.im, sp.arg, sp.conjugate, sp.KroneckerDelta, sp.SingularityFunction),
+)
+
+
+def coefficient(field: Field, expr: sp.Expr) -> Frac:
+    if expr.is_Symbol:
+        return field.symbol(expr)
+    if expr.is_Rational:
+        return field.number(Fraction(expr.p, expr.q))
+    if expr.is_Add:
+        return sum((coefficient(field, arg) for arg in expr.args), field.ZERO)
+    if expr.is_Mul:
+        product = field.ONE
+        for arg in expr.args:
+            product *= coefficient(field, arg)
+        return product
+    if expr in field.named:
+        return field.named[expr].value
+    field.budget.spend(100)
+    if expr.is_Pow:
+        return _power(field, expr)
+    if expr is sp.I:
+        return imaginary_unit(field)
+    if expr is sp.E:
+        return elementary.exp(field.ONE)
+    if expr is sp.GoldenRatio:
+        return coefficient(field, expr.rewrite(sp.sqrt))
+    if expr.is_NumberSymbol or isinstance(expr, sp.CRootOf):
+        return elementary.constant(field, expr)
+    if (call := as_call(expr)) is not None:
+        return _given(field, call)
+    if isinstance(expr, sp.Derivative | sp.Subs) and (done := carried_out(expr)) != expr:
+        return coefficient(field, done)
+    if isinstance(expr, sp.Integral):
+        return _integral(field, expr)
+    if isinstance(expr, sp.Function) and not isinstance(expr, _NOT_ANALYTIC):
+        return _function(field, expr)
+    raise UnsupportedError(f"{expr} is not supported as a coefficient; coefficients must be analytic")
+
+
+def carried_out(expr: sp.Expr) -> sp.Expr:
+    """An unevaluated derivative or substitution done, with integrals left alone."""
+    if isinstance(expr, sp.Derivative):
+        return expr.expr.diff(*expr.variable_count)
+    return expr.expr.subs(list(zip(expr.variables, expr.point, strict=True)), simultaneous=True)
+
+
+def _power(field: Field, expr: sp.Pow) -> Frac:
+    base = coefficient(field, expr.base)
+    if not expr.exp.is_Rational:
+        return elementary.exp(coefficient(field, expr.exp) * elementary.log(base))
+    n = abs(expr.exp.p)
+    degree = max(base.num.total_degree(), base.den.total_degree(), 1)
+    if n * degree > MAX_DEGREE or expr.exp.q > MAX_DEGREE:
+        raise InputError(f"{expr} has a degree above the limit of {MAX_DEGREE}")
+    terms, used = max(len(base.num), len(base.den)), len(field.support(base.num, base.den))
+    if terms > 1 and min(comb(n + terms - 1, n), comb(n * int(degree) + used, used)) > MAX_TERMS:
+        raise InputError(f"{expr} expands to more terms than the limit of {MAX_TERMS}")
+    if expr.exp.is_Integer:
+        return base**expr.exp.p
+    return elementary.rational_power(base, Fraction(expr.exp.p, expr.exp.q))
+
+
+def _function(field: Field, expr: sp.Function) -> Frac:
+    name = expr.func.__name__
+    if name in _RATIOS:
+        field.styles.add(expr.func)
+        return _RATIOS[name](*elementary.cos_sin(coefficient(field, expr.args[0])))
+    if name.endswith("h") and name[:-1] in _RATIOS:
+        field.styles.add(sp.cosh)
+        up = elementary.exp(coefficient(field, expr.args[0]))
+        return _RATIOS[name[:-1]]((up + up.inverse()) / 2, (up - up.inverse()) / 2)
+    if name == "exp":
+        return elementary.exp(coefficient(field, expr.args[0]))
+    if name == "log":
+        return elementary.log(coefficient(field, expr.args[0]))
+    if name in ("Abs", "sign"):
+        inner = coefficient(field, expr.args[0])
+        size = power(inner * inner, Fraction(1, 2))
+        return size if name == "Abs" else size / inner
+    if expr.func in _BESSEL:
+        return _bessel(field, expr)
+    return _opaque(field, "special", expr)
+
+
+def _bessel(field: Field, expr: sp.Function) -> Frac:
+    """Orders that differ by an integer are reduced to two neighbours, or derivatives would never close."""
+    order, z = expr.args
+    for generator in field.of_kind("special"):
+        if generator.expr.func is expr.func and generator.expr.args[1] == z:
+            shift = order - generator.expr.args[0]
+            if shift.is_Integer and shift not in (0, 1):
+                a, b = _BESSEL[expr.func]
+                step = 1 if shift > 0 else -1
+                near, far = (coefficient(field, expr.func(order - k * step, z)) for k in (1, 2))
+                middle = near * coefficient(field, 2 * a * (order - step) / z)
+                return middle + far * b if shift > 0 else (far - middle) * b
+            if shift.is_Integer:
+                break
+    return _opaque(field, "special", expr)
+
+
+def _opaque(field: Field, kind: str, expr: sp.Expr) -> Frac:
+    """A generator of which only SymPy's derivative is known."""
+    if expr in field.named:
+        return field.named[expr].value
+
+    def rule(variable: int) -> Frac:
+        slope = expr.diff(field.variables[variable].expr)
+        if any(as_call(d) is None for d in slope.atoms(sp.Derivative)):
+            raise Undecided
+        return coefficient(field, slope)
+
+    traits = TRANSCENDENTAL | DOUBTFUL | (INTEGRAL if kind == "integral" else 0)
+    traits |= GIVEN if expr.has(AppliedUndef) else 0
+    for symbol in expr.free_symbols:
+        number = field.variable_number.get(symbol)
+        traits |= PARAMETRIC if number is None else 1 << number + TRAIT_BITS
+    return field.adjoin(kind, expr, expr, traits, rule).value
+
+
+def _given(field: Field, call: Call) -> Frac:
+    arguments = [coefficient(field, arg) for arg in call.args]
+    name = (call.function, call.counts, *((str(a.num), str(a.den)) for a in arguments))
+    if name not in field.named:
+
+        def rule(variable: int) -> Frac:
+            slopes = enumerate(a.diff(variable) for a in arguments)
+            return sum((_given(field, call.differentiated(i)) * s for i, s in slopes if s), field.ZERO)
+
+        traits = GIVEN
+        for argument in arguments:
+            traits |= argument.traits & ~ALGEBRAIC
+        field.adjoin("given", name, call.expr(), traits, rule).key = call
+    return field.named[name].value
+
+
+def _integral(field: Field, expr: sp.Integral) -> Frac:
+    *inner, (bound, *ends) = expr.limits
+    integrand = sp.Integral(expr.function, *inner) if inner else expr.function
+    if ends:
+        if len(ends) == 1 and ends[0].is_Symbol and not integrand.has(ends[0]):
+            renamed, ends = ends[0], []
+        else:
+            taken = integrand.atoms(sp.Dummy) - {bound}
+            renamed = next(
+                s for k in range(len(taken) + 1) if (s := placeholder("tau" + "'" * k)) not in taken
+            )
+        integrand, bound = integrand.xreplace({bound: renamed}), renamed
+    return formal_integral(coefficient(field, integrand), bound, tuple(ends))
+
+
+def formal_integral(integrand: Frac, bound: sp.Symbol, ends: tuple[sp.Expr, ...] = ()) -> Frac:
+    """An unevaluated integral, split by linearity so that equal integrals become equal generators."""
+    field = integrand.field
+    field.symbol(bound)
+    moving = [g.index for g in field.generators if bound in g.expr.free_symbols]
+    fixed = field.zero
+    for part in field.split(integrand.den, moving).values():
+        fixed = fixed.gcd(part)
+    total = field.ZERO
+    for exponents, part in field.split(integrand.num, moving).items():
+        monomial = field.one
+        for index, k in zip(moving, exponents, strict=True):
+            monomial *= field.ctx.gen(index) ** k
+        term = field.cancel(monomial, integrand.den / fixed)
+        family = [g for g in field.of_kind("integral") if g.key == (bound, ends)]
+        known = combination(field, term, [g.argument for g in family if g.argument is not None], moving)
+        if known is None:
+            expr = sp.Integral(field.expr(term), (bound, *ends))
+            value = _opaque(field, "integral", expr)
+            field.named[expr].argument, field.named[expr].key = term, (bound, ends)
+            if not ends and bound in field.variable_number:
+                field.named[expr].derivatives[field.variable_number[bound]] = term
+        else:
+            value = sum((family[i].value * c for i, c in known.items()), field.ZERO)
+        total += value * field.cancel(part, fixed)
+    return total

@@ -1,0 +1,230 @@
+"""Exponentials, sines, cosines and logarithms in the coefficient field.
+
+Arguments are split into terms, and each family keeps a basis of them over the rationals,
+so that exp(x/2) and exp(x/3), or sin(x) and cos(2*x), become powers of common generators.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+import sympy as sp
+
+from .field import ALGEBRAIC, DOUBTFUL, GIVEN, PARAMETRIC, TRANSCENDENTAL, Field, Generator
+from .frac import Frac, Poly
+from .linalg import combination
+from .radicals import imaginary_unit, looks_negative, power, prime_powers, shares_factor, split_content
+
+# Beyond this multiple of a basic angle, expanding would cost more than a separate generator.
+_MAX_MULTIPLE = {"exp": 10_000, "sin": 64}
+
+
+def constant(field: Field, expr: sp.Expr) -> Frac:
+    """A named number. Only pi is known to be independent of the algebraic numbers and of nothing else."""
+    traits = TRANSCENDENTAL | (0 if expr is sp.pi else DOUBTFUL)
+    return (field.named.get(expr) or field.adjoin("constant", expr, expr, traits)).value
+
+
+def exp(argument: Frac) -> Frac:
+    field = argument.field
+    result = field.ONE
+    for ratio, term, imaginary in _terms(argument):
+        logarithm = next((g for g in field.of_kind("log") if g.value == term), None)
+        if imaginary:
+            cos, sin = cos_sin(term * ratio)
+            result *= cos + imaginary_unit(field) * sin
+        elif logarithm is not None and logarithm.argument is not None:
+            result *= power(logarithm.argument, ratio)
+        else:
+            for generator, multiple in _multiples("exp", ratio, term):
+                result *= generator.value**multiple
+    return result
+
+
+def rational_power(base: Frac, exponent: Fraction) -> Frac:
+    """`base**exponent`, with exponential factors of `base` taken out of the radical."""
+    rest, argument = _without_exponentials(base)
+    return power(rest, exponent) * exp(argument * exponent)
+
+
+def cos_sin(argument: Frac) -> tuple[Frac, Frac]:
+    field = argument.field
+    turns: list[tuple[Frac, Frac]] = []
+    for ratio, term, imaginary in _terms(argument):
+        if imaginary:
+            up = exp(term * ratio)
+            turns.append(((up + up.inverse()) / 2, imaginary_unit(field) * (up - up.inverse()) / 2))
+        elif sp.pi in field.named and term == field.named[sp.pi].value and 12 % ratio.denominator == 0:
+            turns += [_fifteen_degrees(field)] * int(ratio * 12 % 24)
+        else:
+            for sine, multiple in _multiples("sin", ratio, term):
+                cosine = field.named["cos", sine.index]
+                turns += [(cosine.value, sine.value if multiple > 0 else -sine.value)] * abs(multiple)
+    cos, sin = field.ONE, field.ZERO
+    for c, s in turns:
+        cos, sin = cos * c - sin * s, sin * c + cos * s
+    return cos, sin
+
+
+def _fifteen_degrees(field: Field) -> tuple[Frac, Frac]:
+    two, six = (power(field.number(n), Fraction(1, 2)) for n in (2, 6))
+    return (six + two) / 4, (six - two) / 4
+
+
+def _terms(argument: Frac) -> Iterator[tuple[Fraction, Frac, bool]]:
+    """Each term as a rational number, a monomial over a denominator, and whether it had a factor I."""
+    field = argument.field
+    unit = field.named.get(sp.I)
+    for exponents, coefficient in argument.num.terms():
+        monomial = field.ctx.term(1, exponents)
+        imaginary = unit is not None and bool(exponents[unit.index])
+        if unit is not None and imaginary:
+            monomial /= unit.poly
+        content, term = split_content(field.cancel(monomial, argument.den))
+        yield content * int(coefficient), term, imaginary
+
+
+def _multiples(kind: str, ratio: Fraction, term: Frac) -> list[tuple[Generator, int]]:
+    """`ratio*term` as an integer combination of the arguments of the generators of one family."""
+    field = term.field
+    family = [g for g in field.of_kind(kind) if g.key is not None]
+    arguments = [g.argument for g in family if g.argument is not None]
+    everything = [g.index for g in field.generators]
+    found = combination(field, term * ratio, arguments, everything) if family else None
+    if found is None:
+        key = (kind, field.expr(term))
+        small = kind == "exp" and abs(ratio.numerator) <= 12
+        unit = field.plan.units.get(key, Fraction(1, ratio.denominator) if small else abs(ratio))
+        _adjoin(kind, term * unit, _is_plain_argument(term)).key = key
+        return _multiples(kind, ratio, term)
+    multiples = [(family[i], c.rational() or Fraction(0)) for i, c in found.items()]
+    if any(max(abs(m.numerator), m.denominator) > _MAX_MULTIPLE[kind] for _, m in multiples):
+        return [(_adjoin(kind, term * abs(ratio), False), 1 if ratio > 0 else -1)]
+    for generator, multiple in multiples:
+        if multiple.denominator != 1:
+            assert generator.argument is not None
+            unit = split_content(generator.argument)[0] / multiple.denominator
+            field.restart(units={**field.plan.units, generator.key: unit})
+    return [(generator, int(multiple)) for generator, multiple in multiples]
+
+
+def _is_plain_argument(term: Frac) -> bool:
+    """Whether exp(term) is provably independent of the other generators (Ax's theorem, in easy cases)."""
+    field = term.field
+    if not (term.variables or term.traits & PARAMETRIC) or term.traits & (DOUBTFUL | GIVEN):
+        return False
+    if len(term.den) > 1 and field.variables_of(term.den):
+        return False
+    moving = [g for g in field.support(term.num, term.den) if g.variables]
+    if [g.kind for g in moving] == ["log"]:
+        return bool(term.traits & PARAMETRIC) and term.num.degrees()[moving[0].index] == 1
+    return all(g.kind == "variable" for g in moving)
+
+
+def _adjoin(kind: str, argument: Frac, independent: bool) -> Generator:
+    field = argument.field
+    name = (kind, str(argument.num), str(argument.den))
+    if name in field.named:
+        return field.named[name]
+    traits = argument.traits & ~ALGEBRAIC | TRANSCENDENTAL | (0 if independent else DOUBTFUL)
+    if kind == "exp":
+        new = field.adjoin(kind, name, _exp_expr(argument), traits, lambda v: new.value * argument.diff(v))
+    else:
+        angle = field.expr(argument)
+        new = field.adjoin(kind, name, sp.sin(angle), traits, lambda v: cosine.value * argument.diff(v))
+        cosine: Generator = field.adjoin(
+            "cos",
+            ("cos", new.index),
+            sp.cos(angle),
+            traits | ALGEBRAIC,
+            lambda v: -new.value * argument.diff(v),
+        )
+        cosine.argument = argument
+        field.relate(cosine, 2, 1 - new.poly**2)
+    new.argument = argument
+    return new
+
+
+def _exp_expr(argument: Frac) -> sp.Expr:
+    field = argument.field
+    for generator in field.support(argument.num):
+        if generator.kind == "log" and generator.argument is not None:
+            return sp.Pow(field.expr(generator.argument), field.expr(argument / generator.value))
+    return sp.exp(field.expr(argument))
+
+
+def _without_exponentials(value: Frac) -> tuple[Frac, Frac]:
+    """`rest` and `argument` with `value == rest*exp(argument)`."""
+    field = value.field
+    argument = field.ZERO
+    for generator in field.of_kind("exp") if value else ():
+        k = int(value.num.term_content().degrees()[generator.index])
+        k -= int(value.den.term_content().degrees()[generator.index])
+        if k and generator.argument is not None:
+            value, argument = value / generator.value**k, argument + generator.argument * k
+    return value, argument
+
+
+def log(argument: Frac) -> Frac:
+    """The logarithm. A product stays whole until one of its factors turns up in another logarithm."""
+    field = argument.field
+    if not argument:
+        raise ZeroDivisionError("logarithm of zero")
+    argument, total = _without_exponentials(argument)
+    content, rest = split_content(argument)
+    for prime, k in prime_powers(content):
+        total += _logarithm(field.number(prime)) * k
+    if rest == 1:
+        return total
+    if rest == -1:
+        return total + imaginary_unit(field) * constant(field, sp.pi)
+    if not field.plan.split_logs:
+        return total + _logarithm(rest)
+    sign, top = field.factors(rest.num)
+    factors = top + [(p, -k) for p, k in field.factors(rest.den)[1]]
+    oriented = [(_oriented(field, p), k) for p, k in factors]
+    for (p, k), (q, _) in zip(factors, oriented, strict=True):
+        sign *= -1 if k % 2 and p != q else 1
+    for i, (p, k) in enumerate(oriented):
+        if sign < 0 and k % 2 and _log_name(field.lift(p)) not in field.named:
+            sign, oriented[i] = 1, (-p, k)
+    if sign < 0:
+        return total + _logarithm(rest)
+    return sum((_logarithm(field.lift(p)) * k for p, k in oriented), total)
+
+
+def log_up_to_constant(field: Field, factor: Poly) -> Frac:
+    return log(field.lift(_oriented(field, factor)))
+
+
+def _log_name(argument: Frac) -> tuple[str, ...]:
+    return ("log", str(argument.num), str(argument.den))
+
+
+def _oriented(field: Field, factor: Poly) -> Poly:
+    for candidate in (factor, -factor):
+        if _log_name(field.lift(candidate)) in field.named:
+            return candidate
+    return -factor if looks_negative(factor) else factor
+
+
+def _logarithm(argument: Frac) -> Frac:
+    field = argument.field
+    name = _log_name(argument)
+    if name in field.named:
+        return field.named[name].value
+    product = argument.num * argument.den
+    related = any(
+        g.argument is not None and shares_factor(product, g.argument.num * g.argument.den)
+        for g in field.of_kind("log")
+    )
+    if related and not field.plan.split_logs:
+        field.restart(split_logs=True)
+    doubtful = related or product.is_constant() or argument.traits & (ALGEBRAIC | TRANSCENDENTAL)
+    traits = argument.traits & ~ALGEBRAIC | TRANSCENDENTAL | (DOUBTFUL if doubtful else 0)
+    generator = field.adjoin(
+        "log", name, sp.log(field.expr(argument)), traits, lambda v: argument.diff(v) / argument
+    )
+    generator.argument = argument
+    return generator.value

@@ -1,0 +1,100 @@
+"""Names the free items and builds the `PDESolution`."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+import sympy as sp
+
+from .algebra.calls import derivative
+from .algebra.problem import Problem, fresh_names
+from .algebra.writer import assumptions, tidy
+from .solution import Derivation, PDESolution, Statistics
+from .solver.answer import Answer
+from .solver.system import System
+
+Census = tuple[tuple[int, int], ...]
+
+
+def census(answers: Sequence[Answer]) -> Census:
+    counts = Counter(answer.space.masks[u].bit_count() for answer in answers for u in answer.free())
+    return tuple(sorted(counts.items(), reverse=True))
+
+
+def assemble(
+    problem: Problem,
+    unknowns: Sequence[int],
+    answers: Sequence[Answer],
+    steps: Derivation,
+    before: Census | None,
+    finished: bool,
+) -> PDESolution:
+    constants, functions = fresh_names("C", problem.names), fresh_names("F", problem.names)
+    values: dict[int, sp.Expr] = {}
+    conditions: list[sp.Expr] = []
+    free: list[sp.Expr] = []
+    for answer in answers:
+        masks = answer.space.masks
+        writer = answer.writer(
+            {u: next(functions if masks[u] else constants) for u in answer.simplest_first()}
+        )
+        free += writer.items.values()
+        values |= {unknown: writer.linear(value) for unknown, value in answer.values.items()}
+        conditions += [writer.equation(form) for form in answer.conditions]
+    after = census(answers)
+    return PDESolution(
+        "interrupted" if not finished else "partial" if conditions else "solved",
+        tuple((item, values[u]) for item, u in zip(problem.unknowns, unknowns, strict=True)),
+        tuple(sorted(free, key=lambda item: not item.is_Symbol)),
+        tuple(conditions),
+        tuple(assumptions(answers[0].space.field)) if answers else (),
+        None,
+        problem.equations,
+        problem.unknowns,
+        problem.variables,
+        steps,
+        Statistics(after if before is None else before, after),
+    )
+
+
+def inconsistent(problem: Problem, system: System, steps: Derivation) -> PDESolution:
+    assert system.obstruction is not None
+    field = system.field
+    field.assume(system.obstruction)
+    return PDESolution(
+        "inconsistent",
+        nonzero=tuple(assumptions(field)),
+        obstruction=tidy(
+            Answer(system.space, {}, [], system.changes, set()).original(field.lift(system.obstruction))
+        ),
+        equations=problem.equations,
+        unknowns=problem.unknowns,
+        variables=problem.variables,
+        steps=steps,
+    )
+
+
+def unsolved(problem: Problem, status: str) -> PDESolution:
+    """The input itself, with its unknowns renamed."""
+    constants, functions = fresh_names("C", problem.names), fresh_names("F", problem.names)
+    items = {
+        u: sp.Function(next(functions))(*u.args) if u.args else sp.Symbol(next(constants))
+        for u in problem.unknowns
+    }
+    renamed = dict(items)
+    for equation in problem.equations:
+        for d in equation.atoms(sp.Derivative):
+            if d not in renamed and d.expr in items:
+                renamed[d] = derivative(items[d.expr], d.variable_count)
+    counts = tuple(sorted(Counter(len(u.args) for u in items).items(), reverse=True))
+    return PDESolution(
+        status,
+        tuple(items.items()),
+        tuple(sorted(items.values(), key=lambda item: not item.is_Symbol)),
+        tuple(equation.xreplace(renamed) for equation in problem.equations if equation != 0),
+        equations=problem.equations,
+        unknowns=problem.unknowns,
+        variables=problem.variables,
+        statistics=Statistics(counts, counts),
+    )

@@ -1,0 +1,150 @@
+"""`checkpdesol_system`: is an answer a solution, and is it all of them?"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef, UndefinedFunction
+
+from ..algebra.budget import Budget, GaveUp, OutOfTime, check_timeout
+from ..algebra.field import Plan, with_restarts
+from ..algebra.problem import Problem, exact, expression, expressions, items, parse
+from ..errors import InputError, InputTypeError
+from .claim import Claim, Unreadable
+from .generality import freedom, has_dimension_at_most, is_finite, lost_relation
+from .results import Certificate
+
+
+def checkpdesol_system(
+    eqs: Any,
+    values: Any,
+    free: Any,
+    conditions: Any = (),
+    *,
+    variables: Any = None,
+    timeout: float | None = 120,
+) -> Certificate:
+    """Check anyone's answer to a linear system: whether it is a solution, and whether it is all of them.
+
+    :param eqs: the system, as for :func:`pdsolve_system`.
+    :param values: a mapping from each unknown to its value, or a list of ``Eq(unknown, value)``.
+    :param free: the free constants and functions, in which the values are linear. Functions may have
+        expressions as arguments, as in ``F(x - t)``.
+    :param conditions: equations that the free items satisfy.
+    :param variables: further symbols in which the equations hold identically.
+    :param timeout: seconds after which what is still open is reported as ``None``.
+
+    >>> from sympy import Function, symbols
+    >>> from sympy_syzint import checkpdesol_system
+    >>> x, t = symbols("x t")
+    >>> u, F = Function("u")(x, t), Function("F")(x - t)
+    >>> certificate = checkpdesol_system(u.diff(t, 2) - u.diff(x, 2), {u: F}, [F])
+    >>> certificate.sound, certificate.general, certificate.witness
+    (True, False, Derivative(u(x, t), t) + Derivative(u(x, t), x))
+    """
+    budget = Budget(check_timeout(timeout))
+    pairs = _pairs(values)
+    problem = parse(eqs, [unknown for unknown, _ in pairs], variables)
+    if len(problem.unknowns) != len(pairs):
+        raise InputError("an unknown has more than one value")
+    answer = {
+        u: exact(expression(value, "values")) for u, (_, value) in zip(problem.unknowns, pairs, strict=True)
+    }
+    constraints = [exact(condition) for condition in expressions(conditions, "conditions")]
+    free_items = _free_items(free, [*answer.values(), *constraints], problem)
+    for unknown, value in answer.items():
+        if foreign := [u for u in problem.unknowns if u not in free_items and value.has(u)]:
+            raise InputError(
+                f"the value of {unknown} holds the unknown {foreign[0]}, which is not a free item"
+            )
+
+    def check(plan: Plan) -> Certificate:
+        verdict = Certificate(method="undecided: a coefficient could be proved neither zero nor non-zero")
+        try:
+            with suppress(GaveUp):
+                claim = Claim(problem, answer, free_items, constraints, plan, budget)
+                witness = claim.residual()
+                verdict = replace(verdict, sound=witness is None, witness=witness)
+                if is_finite(claim):
+                    verdict = _with_freedom(verdict, claim)
+                verdict = _with_generality(verdict, claim)
+                if verdict.redundant is None:
+                    verdict = _with_freedom(verdict, claim)
+        except Unreadable as reason:
+            return Certificate(method=f"undecided: {reason}")
+        except OutOfTime:
+            return replace(verdict, method="undecided: out of time") if verdict.general is None else verdict
+        return verdict
+
+    return with_restarts(check)
+
+
+def _with_freedom(verdict: Certificate, claim: Claim) -> Certificate:
+    found = () if claim.condition_basis.inconsistent else freedom(claim)
+    return replace(verdict, redundant=bool(found), freedom=found)
+
+
+def _with_generality(verdict: Certificate, claim: Claim) -> Certificate:
+    if verdict.sound and is_finite(claim):
+        rank = len(claim.free) - sum(count for _, count in verdict.freedom)
+        if has_dimension_at_most(claim, rank):
+            return replace(
+                verdict, general=True, method=f"the solution space has dimension {rank}, as the answer has"
+            )
+    relation = lost_relation(claim)
+    witness = claim.writer.equation(relation) if verdict.sound and relation is not None else verdict.witness
+    return replace(verdict, general=relation is None, witness=witness, method="elimination of the free items")
+
+
+def is_sound(
+    problem: Problem,
+    values: Mapping[sp.Expr, sp.Expr],
+    free: Sequence[sp.Expr],
+    conditions: Sequence[sp.Expr],
+) -> bool:
+    """Whether soundness can be proved with moderate work."""
+    budget = Budget()
+    try:
+        with budget.allowance(5e7):
+            return (
+                with_restarts(lambda plan: Claim(problem, values, free, conditions, plan, budget).residual())
+                is None
+            )
+    except (GaveUp, Unreadable):
+        return False
+
+
+def _pairs(values: Any) -> list[tuple[Any, Any]]:
+    if isinstance(values, Mapping):
+        return list(values.items())
+    equalities = list(items(values, "values"))
+    if not all(isinstance(entry, sp.Equality) for entry in equalities):
+        raise InputTypeError("values must be a mapping from unknowns to expressions, or a list of Eq")
+    return [entry.args for entry in equalities]
+
+
+def _free_items(free: Any, exprs: Sequence[sp.Expr], problem: Problem) -> list[sp.Expr]:
+    found = []
+    for item in items(free, "free items"):
+        if isinstance(item, UndefinedFunction):
+            calls = [
+                c for e in exprs for c in e.atoms(AppliedUndef) if c.func == item and not c.has(sp.Dummy)
+            ]
+            if not calls:
+                raise InputError(f"give the free function {item} with its arguments")
+            item = min(calls, key=sp.default_sort_key)
+        if not isinstance(item, AppliedUndef | sp.Symbol):
+            raise InputTypeError(
+                f"a free item must be a symbol or an undefined function, and {item} is neither"
+            )
+        if item not in problem.unknowns and (
+            item in problem.variables
+            or any(e.has(item) for e in problem.equations if item.name in problem.names)
+        ):
+            raise InputError(f"the free item {item} occurs in the equations")
+        found.append(exact(item))
+    return list(dict.fromkeys(found))

@@ -1,0 +1,81 @@
+"""A system and a claimed answer, read into one space."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import sympy as sp
+
+from ..algebra.budget import Budget
+from ..algebra.composite import AnswerReader
+from ..algebra.field import Plan, bits
+from ..algebra.forms import Substitution, diff, variables_of
+from ..algebra.linalg import Form, Linear, cleared
+from ..algebra.problem import Problem
+from ..algebra.reader import inventory_of
+from ..algebra.writer import Writer
+from ..elimination.basis import Basis
+from ..elimination.groebner import groebner
+from ..errors import UnsupportedError
+
+
+class Unreadable(Exception):
+    """The answer has a form that cannot be checked."""
+
+
+class Claim:
+    """The unknowns rank lowest and orderly among themselves, so a Groebner basis eliminates the free items."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        values: Mapping[sp.Expr, sp.Expr],
+        free: Sequence[sp.Expr],
+        conditions: Sequence[sp.Expr],
+        plan: Plan,
+        budget: Budget,
+    ) -> None:
+        room = inventory_of([*values.values(), *conditions, *free]).room(
+            [*problem.variables, *free], len(free)
+        )
+        reader = problem.reader(plan, budget, extra_room=room)
+        self.problem, self.given_values = problem, values
+        self.space, self.field = space, field = reader.space, reader.field
+        self.unknowns = [reader.declare(item, 1) for item in problem.unknowns]
+        self.equations = [cleared(field, reader.read_equation(e))[0] for e in problem.equations]
+        self.writer = Writer(space, dict(zip(self.unknowns, problem.unknowns, strict=True)))
+        answer = AnswerReader(space, integral_block=2 * len(problem.variables) + 3)
+        try:
+            first = len(space.masks)
+            for item in free:
+                answer.declare(item, 2 + len(item.args))
+            self.values = {
+                u: answer.read(values[item]) for u, item in zip(self.unknowns, problem.unknowns, strict=True)
+            }
+            constraints: list[Linear] = [
+                answer.read(condition) for condition in conditions
+            ] + answer.constraints
+        except UnsupportedError as error:
+            raise Unreadable(str(error)) from None
+        self.free = list(range(first, len(space.masks)))
+        self.conditions = [cleared(field, terms)[0] for terms in constraints if terms]
+
+    @cached_property
+    def condition_basis(self) -> Basis:
+        return groebner(self.space, self.conditions)
+
+    def _vanishes(self, form: Form) -> bool:
+        return not form or self.condition_basis.inconsistent or not self.condition_basis.normal_form(form)
+
+    def residual(self) -> sp.Expr | None:
+        """What an equation leaves if the answer is not sound."""
+        for (unknown, value), item in zip(self.values.items(), self.problem.unknowns, strict=True):
+            for variable in bits(variables_of(self.space, value) & ~self.space.masks[unknown]):
+                if not self._vanishes(cleared(self.field, diff(self.space, value, variable))[0]):
+                    return self.given_values[item].diff(self.problem.variables[variable])
+        substitution = Substitution(self.space, self.values)
+        for form, equation in zip(self.equations, self.problem.equations, strict=True):
+            if not self._vanishes(substitution.form(form)[0]):
+                return equation.xreplace(dict(self.given_values)).doit(integrals=False)
+        return None

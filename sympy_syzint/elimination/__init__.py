@@ -1,0 +1,1 @@
+"""Groebner bases with histories, syzygies, and the size of the solution space."""

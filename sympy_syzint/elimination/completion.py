@@ -1,0 +1,208 @@
+"""Buchberger's algorithm for linear PDEs, one small task at a time.
+
+Tasks are taken cheapest first, and one that exceeds its allowance is put off, so that short
+consequences are found before long ones can swell.
+"""
+
+from __future__ import annotations
+
+from heapq import heappop, heappush
+from itertools import count
+from typing import NamedTuple
+
+from ..algebra.budget import Exhausted, GaveUp
+from ..algebra.field import bits
+from ..algebra.linalg import Form, cancel_term, size
+from ..algebra.space import UNKNOWN, Space
+from .basis import Basis
+from .equation import Equation
+from .history import Move
+
+
+class Task(NamedTuple):
+    """Reduce `first` (no `target`), or cross-differentiate it with `second` at the derivative `target`.
+
+    A `target` without `second` is a variable that the equation has and its leading function lacks;
+    the derivative in it is then an integrability condition.
+    """
+
+    first: Equation
+    second: Equation | None = None
+    target: int | None = None
+
+    @property
+    def alive(self) -> bool:
+        return self.first.alive and (self.second is None or self.second.alive)
+
+
+class Outcome(NamedTuple):
+    task: Task
+    form: Form
+    moves: list[Move]
+
+
+class Completion:
+    def __init__(self, space: Space, *, keep_moves: bool = False, allowance: float = 1e5) -> None:
+        self.space = space
+        self.basis = Basis(space)
+        self.keep_moves = keep_moves
+        self.allowance = allowance
+        self.postponed: list[Task] = []
+        self.abandoned = False  # whether a task met a coefficient that could not be decided
+        self._queue: list[tuple[float, int, Task]] = []
+        self._fresh: list[Equation] = []
+        self._unpaired: list[Equation] = []
+        self._numbers = count()
+        self._done: dict[int, set[int]] = {}  # leading derivative -> the partners it was checked with
+
+    def add(self, equation: Equation) -> None:
+        self._fresh.append(equation)
+
+    def discard(self, equation: Equation, *, reduced: bool = False) -> None:
+        """Forget an equation. Checked pairs stay valid only if it was `reduced` modulo the basis."""
+        equation.alive = False
+        if equation in self.basis:
+            self.basis.remove(equation)
+        if not reduced:
+            self._done.pop(equation.lead, None)
+
+    @property
+    def idle(self) -> bool:
+        return not (self._queue or self._fresh or self._unpaired)
+
+    def recheck(self) -> None:
+        """Queue every pair again, as is needed for a proof once equations were taken away."""
+        self._done.clear()
+        self._unpaired += self.basis
+
+    def resume_postponed(self, allowance: float) -> bool:
+        tasks, self.postponed, self.allowance = self.postponed, [], allowance
+        for task in tasks:
+            if task.alive:
+                self._push(task)
+        return not self.idle
+
+    def reopen(self, equation: Equation) -> None:
+        """Take a member out of the basis, to be reduced by the others."""
+        self.basis.remove(equation)
+        self._fresh.append(equation)
+
+    def reopen_reducible(self) -> bool:
+        """Reopen the members with a reducible term below the leading one."""
+        reducer = self.basis.reducer
+        found = [e for e in self.basis if any(key != e.lead and reducer(key) for key in e.form)]
+        if found:
+            self.reopen(min(found, key=lambda e: e.lead))
+        return bool(found)
+
+    def advance(self) -> Outcome | None:
+        """Work until a form is new or changed or, if moves are kept, a pair gives a syzygy."""
+        budget = self.space.field.budget
+        while (task := self._next_task()) is not None:
+            moves: list[Move] = []
+            try:
+                with budget.allowance(self.allowance):
+                    form = self._run(task, moves if self.keep_moves else None)
+                    # Long results make later tasks dear, so they count against the allowance too.
+                    if form is not task.first.form:
+                        budget.spend(200 * size(form))
+            except GaveUp as reason:
+                budget.spend(0)
+                if isinstance(reason, Exhausted):
+                    self.postponed.append(task)
+                else:
+                    self.abandoned = True
+                continue
+            if task.target is None:
+                if form is not task.first.form:
+                    return Outcome(task, form, moves)
+                self._admit(task.first)
+                continue
+            self._done.setdefault(task.first.lead, set()).add(self._partner(task))
+            if task.second is not None:
+                self._done.setdefault(task.second.lead, set()).add(task.first.lead)
+            if form or self.keep_moves:
+                return Outcome(task, form, moves)
+        return None
+
+    def _push(self, task: Task) -> None:
+        first, second, target = task
+        cost: float = first.size
+        if second is not None and target is not None:
+            order = self.space.order
+            steps = 2 * order(target) - order(first.lead) - order(second.lead)
+            cost = (first.size + second.size) * steps + order(target)
+        elif target is not None:
+            cost *= 2
+        heappush(self._queue, (cost, next(self._numbers), task))
+
+    def _next_task(self) -> Task | None:
+        for equation in self._fresh:
+            if equation.alive:
+                self._push(Task(equation))
+        self._fresh.clear()
+        while self._unpaired:
+            self._queue_pairs(self._unpaired.pop())
+        while self._queue:
+            task = heappop(self._queue)[2]
+            if task.alive and (task.target is None or self._is_needed(task)):
+                return task
+        return None
+
+    def _queue_pairs(self, equation: Equation) -> None:
+        if equation in self.basis:
+            for other in self.basis.members[equation.lead & UNKNOWN]:
+                if other is not equation:
+                    self._push(Task(equation, other, self.space.lcm(equation.lead, other.lead)))
+            for variable in bits(equation.variables & ~self.space.mask(equation.lead)):
+                self._push(Task(equation, None, variable))
+
+    def _admit(self, equation: Equation) -> None:
+        for other in list(self.basis.members.get(equation.lead & UNKNOWN, ())):
+            if self.space.divides(equation.lead, other.lead):
+                self.reopen(other)
+        self.basis.insert(equation)
+        self._unpaired.append(equation)
+
+    @staticmethod
+    def _partner(task: Task) -> int:
+        assert task.target is not None
+        return -1 - task.target if task.second is None else task.second.lead
+
+    def _checked(self, left: int, right: int) -> bool:
+        return right in self._done.get(left, ()) and (right < 0 or left in self._done.get(right, ()))
+
+    def _is_needed(self, task: Task) -> bool:
+        first, second, target = task
+        if first not in self.basis or self._checked(first.lead, self._partner(task)):
+            return False
+        if second is None or target is None:
+            return True
+        if second not in self.basis:
+            return False
+        space = self.space
+        # Buchberger's chain criterion.
+        return not any(
+            third is not first
+            and third is not second
+            and space.divides(third.lead, target)
+            and all(
+                space.lcm(e.lead, third.lead) != target or self._checked(e.lead, third.lead)
+                for e in (first, second)
+            )
+            for third in self.basis.members[target & UNKNOWN]
+        )
+
+    def _run(self, task: Task, moves: list[Move] | None) -> Form:
+        first, second, target = task
+        field = self.space.field
+        shift = 0 if target is None else self.space.step[target] if second is None else target - first.lead
+        form, scale = first.prolongations[shift] if shift else (first.form, field.one)
+        if moves is not None:
+            moves.append(Move(field.one, scale, first, shift, field.one))
+        if second is not None and target is not None:
+            row, scale = second.prolongations[target - second.lead]
+            form, a, b = cancel_term(field, dict(form), target, row)
+            if moves is not None:
+                moves.append(Move(a, b * scale, second, target - second.lead, field.one))
+        return self.basis.reduce(form, moves)

@@ -1,0 +1,111 @@
+"""The differential Groebner basis of a system, and the syzygies of its equations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+
+from ..algebra.budget import Undecided
+from ..algebra.forms import Substitution
+from ..algebra.linalg import Form, Linear, cleared, primitive, scaled, size
+from ..algebra.space import Space
+from .basis import Basis
+from .completion import Completion, Outcome
+from .equation import Equation
+from .history import history, ratio
+
+
+def groebner(
+    space: Space,
+    forms: Iterable[Form],
+    *,
+    reduced: bool = False,
+    until: Callable[[Basis], bool] | None = None,
+) -> Basis:
+    """A basis in which every integrability condition reduces to zero. May raise GaveUp.
+
+    With `until`, it stops as soon as the consequences found so far satisfy that test.
+    """
+    completion = Completion(space)
+    for form in forms:
+        if form := primitive(space.field, form):
+            completion.add(Equation(space, form))
+    budget, start = space.field.budget, space.field.budget.spent
+    next_test = start
+    for _ in _complete(completion, reduced):
+        if until is not None and budget.spent >= next_test:
+            before = budget.spent
+            if until(completion.basis):
+                break
+            next_test = budget.spent + 4 * (budget.spent - before) + (before - start) // 10
+    return completion.basis
+
+
+def _complete(completion: Completion, reduced: bool) -> Iterator[tuple[Outcome, Equation | None]]:
+    space = completion.space
+    while not completion.basis.inconsistent:
+        outcome = completion.advance()
+        if outcome is None:
+            if completion.resume_postponed(8 * completion.allowance) or (
+                reduced and completion.reopen_reducible()
+            ):
+                continue
+            if completion.abandoned:
+                raise Undecided
+            return
+        form = primitive(space.field, outcome.form)
+        equation = Equation(space, form) if form else None
+        yield outcome, equation
+        if outcome.task.target is None:
+            completion.discard(outcome.task.first, reduced=True)
+        if equation is not None:
+            completion.add(equation)
+
+
+def syzygies(space: Space, expressions: Sequence[Linear], labels: Sequence[int]) -> list[Form]:
+    """Generators of the identities among `expressions`, written in the unknowns `labels`.
+
+    They are the histories of the forms that reduce to zero (section 8).
+    """
+    field = space.field
+    completion = Completion(space, keep_moves=True)
+    histories: dict[int, Linear] = {}
+    found: list[Form] = []
+
+    def record(origin: Linear, form: Form, equation: Equation | None) -> None:
+        if equation is not None:
+            histories[equation.label] = scaled(origin, ratio(space, form, equation.form).inverse())
+        elif identity := primitive(field, cleared(field, origin)[0], record=False):
+            found.append(identity)
+
+    for terms, label in zip(expressions, labels, strict=True):
+        form, den = cleared(field, terms)
+        normalised = primitive(field, form)
+        equation = Equation(space, normalised) if normalised else None
+        record({space.keys[label]: field.lift(den)}, form, equation)
+        if equation is not None:
+            completion.add(equation)
+    for outcome, equation in _complete(completion, False):
+        used = {move.equation.label: histories[move.equation.label] for move in outcome.moves}
+        record(Substitution(space, used).linear(history(space, outcome.moves)), outcome.form, equation)
+    return generating_subset(space, found)
+
+
+def generating_subset(space: Space, forms: Iterable[Form]) -> list[Form]:
+    """Those of `forms` that do not follow from simpler ones."""
+    kept: list[Form] = []
+    basis = Basis(space)
+    for form in sorted(forms, key=lambda f: (max(map(space.order, f)), size(f), max(f))):
+        if basis.normal_form(form):
+            kept.append(form)
+            basis = groebner(space, [*(e.form for e in basis), form])
+    return kept
+
+
+def reranked(space: Space, blocks: Mapping[int, int]) -> tuple[dict[int, int], Substitution]:
+    """Copies of unknowns in other blocks of the ranking, and the substitution that brings them in."""
+    copies = {u: space.new(space.masks[u], space.names[u], block=block) for u, block in blocks.items()}
+    return copies, renaming(space, copies)
+
+
+def renaming(space: Space, names: Mapping[int, int]) -> Substitution:
+    return Substitution(space, {old: {space.keys[new]: space.field.ONE} for old, new in names.items()})

@@ -1,0 +1,1 @@
+"""Antiderivatives, exact forms, divergences and curls, ODEs and characteristics."""

@@ -1,0 +1,140 @@
+"""Antiderivatives of coefficients, and their exponentials."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+import sympy as sp
+
+from ..algebra.budget import GaveUp
+from ..algebra.coefficients import coefficient, formal_integral
+from ..algebra.elementary import exp, log_up_to_constant
+from ..algebra.field import GIVEN, INTEGRAL, Field
+from ..algebra.frac import Frac
+from ..algebra.radicals import any_root
+from ..algebra.writer import tidy
+from ..errors import InputError, UnsupportedError
+from .risch_norman import Primitive, risch_norman
+
+_ANSATZ_WORK = 2e7
+
+
+def antiderivative(integrand: Frac, variable: int, *, quick: bool = False) -> Frac:
+    """Some antiderivative. With `quick`, gives up rather than ask SymPy or leave an integral unevaluated."""
+    return primitive_of(integrand, variable, quick=quick).value()
+
+
+def primitive_of(integrand: Frac, variable: int, *, quick: bool = False) -> Primitive:
+    field = integrand.field
+    found = _laurent(integrand, variable) or _by_ansatz(integrand, variable)
+    if found is not None:
+        return found
+    if quick:
+        raise GaveUp
+    result = Primitive(field.ZERO, [])
+    parts = _summands(integrand, variable)
+    for part in parts:
+        found = _by_ansatz(part, variable) if len(parts) > 1 else None
+        if found is None:
+            result.plain += _by_sympy(part, variable) or formal_integral(part, field.variables[variable].expr)
+        else:
+            result.plain += found.plain
+            result.logs += found.logs
+    return result
+
+
+def _laurent(integrand: Frac, variable: int) -> Primitive | None:
+    field = integrand.field
+    x = field.variables[variable]
+    if not field.is_plain(variable) and any(
+        g is not x and g.variables >> variable & 1 for g in field.support(integrand.num, integrand.den)
+    ):
+        return None
+    below = field.powers(integrand.den, x.index)
+    if len(below) > 1:
+        return None
+    ((shift, den),) = below.items()
+    result = Primitive(field.ZERO, [])
+    for k, c in field.powers(integrand.num, x.index).items():
+        n = k - shift + 1
+        if n:
+            result.plain += field.cancel(c, den) * x.value**n / n
+        else:
+            result.logs.append((field.cancel(c, den), x.poly))
+    return result
+
+
+def _by_ansatz(integrand: Frac, variable: int) -> Primitive | None:
+    budget = integrand.field.budget
+    try:
+        with budget.allowance(_ANSATZ_WORK):
+            return risch_norman(integrand, variable)
+    except GaveUp:
+        budget.spend(0)
+        return None
+
+
+def _summands(integrand: Frac, variable: int) -> list[Frac]:
+    """The parts of the numerator with different transcendental or algebraic factors."""
+    field = integrand.field
+    indices = [i for i in field.depending_on(1 << variable) if i != field.variables[variable].index]
+    parts = []
+    for exponents, part in field.split(integrand.num, indices).items():
+        for index, k in zip(indices, exponents, strict=True):
+            part *= field.ctx.gen(index) ** k
+        parts.append(field.cancel(part, integrand.den))
+    return parts
+
+
+def _by_sympy(integrand: Frac, variable: int) -> Frac | None:
+    field = integrand.field
+    if integrand.traits & (GIVEN | INTEGRAL) or integrand.size > 20:
+        return None
+    x, expr = field.variables[variable].expr, tidy(integrand)
+    result = field.budget.call_sympy(lambda: _generic_branch(sp.integrate(expr, x, conds="none")))
+    if result is None or result.has(sp.Integral, sp.RootSum, sp.hyper, sp.meijerg, sp.exp_polar):
+        return None
+    value = checked(field, result)
+    try:
+        if value is None or field.is_nonzero((value.diff(variable) - integrand).num):
+            return None
+    except GaveUp:
+        field.budget.spend(0)
+        return None
+    field.assume(value.den)
+    return value
+
+
+def _generic_branch(expr: sp.Expr) -> sp.Expr:
+    def generic(*pieces: sp.Tuple) -> sp.Expr:
+        return next(value for value, condition in pieces if not condition.has(sp.Eq))
+
+    return expr.replace(sp.Piecewise, generic)
+
+
+def checked(field: Field, expr: sp.Expr) -> Frac | None:
+    """A result of SymPy's as a coefficient, if it is one."""
+    try:
+        return coefficient(field, expr)
+    except (UnsupportedError, InputError, ZeroDivisionError):
+        return None
+
+
+def exp_integral(rate: Frac, variable: int, *, quick: bool = False) -> Frac:
+    """A non-zero solution of y' = rate*y."""
+    field = rate.field
+    found = primitive_of(rate, variable, quick=quick)
+    result = exp(found.plain)
+    roots: dict[Fraction, Frac] = {}
+    for c, argument in found.logs:
+        number = c.rational()
+        if number is None:
+            result *= exp(c * log_up_to_constant(field, argument))
+            continue
+        whole, part = divmod(number, 1)
+        result *= field.lift(argument) ** whole
+        if part:
+            roots[part] = roots.get(part, field.ONE) * field.lift(argument)
+    for part, base in roots.items():
+        result *= any_root(base, part.denominator, up_to_constant=True) ** part.numerator
+    return result

@@ -1,0 +1,178 @@
+"""Fundamental systems of linear ODEs in one variable, the other variables being passive."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from ..algebra.budget import GaveUp
+from ..algebra.elementary import cos_sin, exp, log_up_to_constant
+from ..algebra.field import DOUBTFUL, GIVEN, SCRATCH_ROOT
+from ..algebra.frac import Frac, Poly
+from ..algebra.linalg import cleared, combination
+from ..algebra.writer import tidy
+from .antiderivative import antiderivative, checked, exp_integral
+from .hyperexponential import hyperexponential_solutions
+from .operators import Operator, adjoint, applied, composed, falling, monic
+from .second_order import elementary_pair, quadratic_pair, special_pair
+
+
+def fundamental_system(operator: Operator, variable: int, *, quick: bool = False) -> list[Frac]:
+    """A basis of the solutions; raises GaveUp if none is found. With `quick`, only the cheap methods."""
+    field = operator[0].field
+    operator = monic(operator)
+    order = len(operator) - 1
+    if order == 0:
+        return []
+    if order == 1:
+        return [exp_integral(-operator[0], variable, quick=quick)]
+    if not any(c.diff(variable) for c in operator):
+        root = field.lift(field.ctx.gen(SCRATCH_ROOT))
+        characteristic = sum((c * root**k for k, c in enumerate(operator)), field.ZERO)
+        return _from_roots(characteristic.num, field.variables[variable].value)
+    if solutions := _euler(operator, variable):
+        return solutions
+    if not operator[0]:
+        lower = fundamental_system(operator[1:], variable, quick=quick)
+        return [field.ONE, *(antiderivative(y, variable, quick=quick) for y in lower)]
+    if quick:
+        raise GaveUp
+    if known := hyperexponential_solutions(operator, variable):
+        return known if len(known) == order else _reduce_order(operator, known[0], variable)
+    if order == 2 and (solutions := elementary_pair(operator, variable) or special_pair(operator, variable)):
+        return solutions
+    return _by_integrating_factor(operator, variable) or _by_dsolve(operator, variable)
+
+
+def _from_roots(characteristic: Poly, t: Frac) -> list[Frac]:
+    """The solutions for a characteristic polynomial, with `t` as the independent variable."""
+    field = t.field
+    factors = [(p, k) for p, k in field.factors(characteristic)[1] if p.degrees()[SCRATCH_ROOT]]
+    solutions = []
+    for i, (factor, multiplicity) in enumerate(factors):
+        for other, _ in factors[:i]:
+            resultant = field.reduce(factor.resultant(other, SCRATCH_ROOT))
+            if not field.is_nonzero(resultant):
+                raise GaveUp
+            field.assume(resultant)
+        parts = field.powers(factor, SCRATCH_ROOT)
+        a = monic([field.lift(parts.get(k, field.zero)) for k in range(max(parts) + 1)])
+        if len(a) == 2:
+            simple = [exp(-a[0] * t)]
+        elif len(a) == 3:
+            if multiplicity > 1 and not field.is_nonzero((a[1] * a[1] - a[0] * 4).num):
+                raise GaveUp
+            simple = quadratic_pair(a[1], a[0], t)
+        else:
+            simple = _from_radicals(factor, a, t)
+        solutions += [y * t**k for y in simple for k in range(multiplicity)]
+    return solutions
+
+
+def _from_radicals(factor: Poly, a: Operator, t: Frac) -> list[Frac]:
+    """Binomials, biquadratics and what else SymPy solves without Cardano's formula."""
+    field, z = t.field, sp.Dummy("z")
+    discriminant = field.reduce(factor.discriminant(SCRATCH_ROOT))
+    poly = sp.Add(*(field.expr(c) * z**k for k, c in enumerate(a)))
+
+    def parts() -> list[tuple[sp.Expr, sp.Expr]]:
+        roots = sorted(sp.roots(poly, z, cubics=False, quartics=False), key=sp.default_sort_key)
+        return [r.as_real_imag() if r.is_number else (r, sp.S.Zero) for r in roots]
+
+    roots = field.budget.call_sympy(parts) or []
+    if len(roots) != len(a) - 1 or not field.is_nonzero(discriminant):
+        raise GaveUp
+    field.assume(discriminant)
+    solutions = []
+    for real, imaginary in roots:
+        rate, frequency = checked(field, real), checked(field, imaginary)
+        if rate is None or frequency is None:
+            raise GaveUp
+        if not frequency:
+            solutions.append(exp(rate * t))
+        elif (real, -imaginary) not in roots:
+            raise GaveUp
+        elif imaginary.is_positive:
+            solutions += [exp(rate * t) * wave for wave in cos_sin(frequency * t)]
+    if len(solutions) != len(roots):
+        raise GaveUp
+    return solutions
+
+
+def _euler(operator: Operator, variable: int) -> list[Frac]:
+    """Constant coefficients in t = log(a*x + b)."""
+    field, order = operator[0].field, len(operator) - 1
+    den = cleared(field, dict(enumerate(operator)))[1]
+    factors = [p for p, _ in field.factors(den)[1] if field.variables_of(p) >> variable & 1]
+    if len(factors) != 1 or (slope := field.derive(factors[0], variable)).diff(variable):
+        return []
+    scaled = [c * (field.lift(factors[0]) / slope) ** (order - k) for k, c in enumerate(operator)]
+    if any(c.diff(variable) for c in scaled):
+        return []
+    root = field.ctx.gen(SCRATCH_ROOT)
+    indicial = sum((c * field.lift(falling(root, k)) for k, c in enumerate(scaled)), field.ZERO)
+    return _from_roots(indicial.num, log_up_to_constant(field, factors[0]))
+
+
+def _reduce_order(operator: Operator, known: Frac, variable: int) -> list[Frac]:
+    shifted = composed(operator, known.diff(variable) / known, known.field.ONE, lambda c: c.diff(variable))
+    return [known, *(known * antiderivative(y, variable) for y in fundamental_system(shifted[1:], variable))]
+
+
+def _by_integrating_factor(operator: Operator, variable: int) -> list[Frac]:
+    """The solutions if the operator has a first-order left factor: a solution of its adjoint shows one."""
+    field = operator[0].field
+    dual = monic(adjoint(operator, lambda c: c.diff(variable)))
+    den = field.lift(cleared(field, dict(enumerate(operator)))[1])
+    factors = [m for m in (field.ONE, den) if not applied(dual, m, lambda c: c.diff(variable))]
+    for factor in factors or hyperexponential_solutions(dual, variable):
+        integrated = [factor]
+        for c in reversed(operator[1:-1]):
+            integrated.insert(0, c * factor - integrated[0].diff(variable))
+        solutions = fundamental_system(integrated, variable)
+        weights = variation_weights(solutions, variable)
+        pairs = zip(solutions, weights, strict=True)
+        return [*solutions, sum((y * antiderivative(w / factor, variable) for y, w in pairs), field.ZERO)]
+    return []
+
+
+def _by_dsolve(operator: Operator, variable: int) -> list[Frac]:
+    field = operator[0].field
+    if len(operator) > 3 or any(c.traits & (GIVEN | DOUBTFUL) or c.size > 8 for c in operator):
+        raise GaveUp
+    x = field.variables[variable].expr
+    y = sp.Function("y", dummy=True)(x)
+    equation = sp.Add(*(tidy(c) * y.diff(x, k) for k, c in enumerate(operator)))
+    answer = field.budget.call_sympy(lambda: sp.dsolve(equation, y, simplify=False).rhs)
+    if answer is None or answer.has(sp.Order, y):
+        raise GaveUp
+    constants = sorted(answer.free_symbols - equation.free_symbols, key=str)
+    solutions = [value for c in constants if (value := checked(field, answer.diff(c)))]
+    if len(solutions) != len(operator) - 1 or any(answer.diff(c).has(*constants) for c in constants):
+        raise GaveUp
+    if any(field.is_nonzero(applied(operator, s, lambda c: c.diff(variable)).num) for s in solutions):
+        raise GaveUp
+    variation_weights(solutions, variable)  # gives up unless the Wronskian is non-zero
+    return solutions
+
+
+def wronskian_column(solutions: list[Frac], variable: int, target: list[Frac]) -> list[Frac]:
+    """The c_i for which the sums of c_i times the k-th derivative of solution i are `target[k]`."""
+    field = solutions[0].field
+    columns = []
+    for y in solutions:
+        column = {}
+        for k in range(len(solutions)):
+            y = y.diff(variable) if k else y
+            if y:
+                column[k] = y
+        columns.append(column)
+    found = combination(field, {k: c for k, c in enumerate(target) if c}, columns)
+    if found is None:
+        raise GaveUp
+    return [found.get(i, field.ZERO) for i in range(len(solutions))]
+
+
+def variation_weights(solutions: list[Frac], variable: int) -> list[Frac]:
+    """The w_i for which the sum of y_i * integral(w_i * s) solves the monic equation with right side s."""
+    field = solutions[0].field
+    return wronskian_column(solutions, variable, [field.ZERO] * (len(solutions) - 1) + [field.ONE])

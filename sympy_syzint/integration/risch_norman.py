@@ -1,0 +1,165 @@
+"""Antiderivatives by undetermined coefficients (the Risch-Norman method).
+
+The ansatz is a quotient in the generators, plus logarithms and arc tangents of the denominator's
+factors. What it finds is right by construction; it may miss an elementary integral.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from itertools import product
+from math import prod
+
+import sympy as sp
+
+from ..algebra.calls import Call
+from ..algebra.coefficients import coefficient
+from ..algebra.elementary import log, log_up_to_constant
+from ..algebra.field import Field, Generator
+from ..algebra.frac import Frac, Poly
+from ..algebra.linalg import combination
+from ..algebra.radicals import any_root, looks_negative
+
+_MAX_CANDIDATES = 600
+
+
+@dataclass
+class Primitive:
+    """`plain + sum(c*log(p))`; the logarithms stay apart so that they can be exponentiated."""
+
+    plain: Frac
+    logs: list[tuple[Frac, Poly]]
+
+    def value(self) -> Frac:
+        return sum((c * log_up_to_constant(c.field, p) for c, p in self.logs), self.plain)
+
+
+def risch_norman(integrand: Frac, variable: int) -> Primitive | None:
+    field = integrand.field
+    generators = _generators(integrand, variable)
+    factors = [(p, k) for p, k in field.factors(integrand.den)[1] if field.variables_of(p) >> variable & 1]
+    exponentials = [g.poly for g in generators if g.kind == "exp"]
+    den = prod((p ** (k - (p not in exponentials)) for p, k in factors), start=field.one)
+    ranges = [_exponents(g, integrand, den, factors) for g in generators]
+    if prod(map(len, ranges)) > _MAX_CANDIDATES:
+        return None
+    # Where candidates are dependent the later ones are used, so the simplest come last.
+    quotients = [
+        field.cancel(prod((g.poly**k for g, k in zip(generators, e, strict=True)), start=field.one), den)
+        for e in sorted(product(*ranges), key=sum, reverse=True)
+    ]
+    irreducible = [p for p, _ in factors if p not in exponentials]
+    logs = _log_arguments(field, irreducible, generators)
+    arcs = list(_arcs(field, irreducible, generators, variable))
+    slopes = [slope for slope, _ in arcs] + [field.derive(p, variable) / field.lift(p) for p in logs]
+    slopes += [q.diff(variable) for q in quotients]
+    found = combination(field, integrand, slopes, field.depending_on(1 << variable))
+    if found is None:
+        return None
+    result = Primitive(field.ZERO, [])
+    for i, c in found.items():
+        field.assume(c.den)
+        if i < len(arcs):
+            result.plain += c * arcs[i][1]()
+        elif i < len(arcs) + len(logs):
+            result.logs.append((c, logs[i - len(arcs)]))
+        else:
+            result.plain += c * quotients[i - len(arcs) - len(logs)]
+    return result
+
+
+def _generators(integrand: Frac, variable: int) -> list[Generator]:
+    """The generators that may occur in the antiderivative."""
+    field = integrand.field
+    found = [field.variables[variable]]
+
+    def include(*polys: Poly) -> None:
+        found.extend(g for g in field.support(*polys) if g.variables >> variable & 1 and g not in found)
+
+    include(integrand.num, integrand.den)
+    for generator in list(found):
+        if isinstance(call := generator.key, Call):
+            for slot, count in enumerate(call.counts):
+                if count:
+                    lower = call._replace(counts=tuple(k - (i == slot) for i, k in enumerate(call.counts)))
+                    include(coefficient(field, lower.expr()).num)
+        elif generator.kind in ("sin", "cos", "special", "integral"):
+            slope = generator.diff(variable)
+            include(slope.num, slope.den)
+    return found
+
+
+def _exponents(
+    generator: Generator, integrand: Frac, den: Poly, factors: list[tuple[Poly, int]]
+) -> list[int]:
+    field, i = integrand.field, generator.index
+    if generator.order:
+        return list(range(generator.order))
+    top, bottom, kept = (int(p.degrees()[i]) for p in (integrand.num, integrand.den, den))
+    if generator.kind == "exp" and all(len(p) == 1 or not p.degrees()[i] for p, _ in factors):
+        return sorted(field.powers(integrand.num, i))
+    return list(range(kept + max(0, top - bottom) + 2))
+
+
+def _log_arguments(field: Field, factors: list[Poly], generators: list[Generator]) -> list[Poly]:
+    """The factors, and those that only show when sin**2 is written as 1 - cos**2."""
+    found = list(factors)
+    for sine in generators:
+        if sine.kind == "sin":
+            cosine = field.named["cos", sine.index].poly
+            for factor in factors:
+                parts = field.powers(factor, sine.index)
+                if factor == sine.poly:
+                    found.insert(0, 1 + cosine)
+                elif factor == sine.poly - 1:
+                    found.append(cosine)
+                elif len(parts) > 1 and not any(k % 2 for k in parts):
+                    other = sum((c * (1 - cosine**2) ** (k // 2) for k, c in parts.items()), field.zero)
+                    found += [field.reduce(p) for p, _ in field.factors(other)[1]]
+    return found
+
+
+def _arcs(
+    field: Field, factors: list[Poly], generators: list[Generator], variable: int
+) -> Iterator[tuple[Frac, Callable[[], Frac]]]:
+    """Integrands of the form t'/quadratic(t) and t'/sqrt(quadratic(t)), each with its integral."""
+    roots = [g for g in generators if g.kind == "root" and g.order == 2]
+    for poly, root in [*((p, None) for p in factors), *((g.radicand, g) for g in roots)]:
+        assert poly is not None
+        moving = [g for g in field.support(poly) if g.variables >> variable & 1]
+        if len(moving) == 1 and max(parts := field.powers(poly, moving[0].index)) == 2:
+            t = moving[0].value
+            a, b, c = (field.lift(parts.get(k, field.zero)) for k in (2, 1, 0))
+            slope, discriminant = a * t * 2 + b, b * b - a * c * 4
+            if root is None:
+                yield t.diff(variable) / field.lift(poly), partial(_over_quadratic, slope, discriminant)
+            elif discriminant:
+                yield t.diff(variable) / root.value, partial(_over_root, a, slope, discriminant, root.value)
+
+
+def _applied(function: sp.FunctionClass, argument: Frac) -> Frac:
+    return coefficient(argument.field, function(argument.field.expr(argument)))
+
+
+def _over_quadratic(slope: Frac, discriminant: Frac) -> Frac:
+    slope.field.assume(discriminant.num)
+    if looks_negative(discriminant.num):
+        root = any_root(-discriminant, 2)
+        return _applied(sp.atan, slope / root) * 2 / root
+    root = any_root(discriminant, 2)
+    return (log(slope - root) - log(slope + root)) / root
+
+
+def _over_root(a: Frac, slope: Frac, discriminant: Frac, radical: Frac) -> Frac:
+    a.field.assume(a.num)
+    if not looks_negative(a.num):
+        root = any_root(a, 2)
+        return log(radical + slope / (root * 2)) / root
+    root = any_root(-a, 2)
+    if (discriminant.rational() or Fraction(0)) > 0 and a.rational() is not None:
+        return -_applied(sp.asin, slope / any_root(discriminant, 2)) / root
+    # Unlike the arc sine, this form holds on both branches of the radical.
+    return -_applied(sp.atan, slope / (root * radical * 2)) / root

@@ -1,0 +1,87 @@
+"""Second-order ODEs that a change of variables brings to constant coefficients, Airy's or Bessel's."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from ..algebra.coefficients import coefficient
+from ..algebra.elementary import cos_sin, exp, rational_power
+from ..algebra.frac import Frac
+from ..algebra.radicals import any_root, looks_negative
+from ..algebra.writer import tidy
+from .antiderivative import antiderivative, exp_integral
+from .operators import Operator
+
+
+def quadratic_pair(b: Frac, c: Frac, t: Frac) -> list[Frac]:
+    """The solutions of y'' + b y' + c y = 0 in the variable `t`; sines and cosines if they oscillate."""
+    discriminant = b * b / 4 - c
+    damping = exp(-b * t / 2)
+    if not discriminant:
+        return [damping, damping * t]
+    t.field.assume(discriminant.num)
+    if _oscillates(discriminant):
+        return [damping * wave for wave in cos_sin(any_root(-discriminant, 2) * t)]
+    growth = exp(any_root(discriminant, 2) * t)
+    return [damping * growth, damping / growth]
+
+
+def _oscillates(discriminant: Frac) -> bool:
+    known = discriminant.field.expr(discriminant).is_negative if discriminant.size < 10 else None
+    return looks_negative(discriminant.num * discriminant.den) if known is None else bool(known)
+
+
+def _invariant(operator: Operator, variable: int) -> Frac:
+    """I, for which the equation is w'' + I w = 0 after a multiplicative change of the unknown."""
+    q, p, _ = operator
+    return q - p.diff(variable) / 2 - p * p / 4
+
+
+def elementary_pair(operator: Operator, variable: int) -> list[Frac]:
+    q, p, _ = operator
+    field = q.field
+    invariant = _invariant(operator, variable)
+    if not invariant.diff(variable):
+        factor = exp_integral(-p / 2, variable)
+        return [factor * w for w in quadratic_pair(field.ZERO, invariant, field.variables[variable].value)]
+    # With dt = sqrt(q) dx the coefficients are constant if this one is.
+    drift = (q.diff(variable) + p * q * 2) / (q * 2)
+    if (drift * drift / q).diff(variable):
+        return []
+    sign = -1 if looks_negative(q.num * q.den) else 1
+    speed = any_root(q * sign, 2)
+    return quadratic_pair(drift / speed, field.number(sign), antiderivative(speed, variable))
+
+
+def special_pair(operator: Operator, variable: int) -> list[Frac]:
+    """Airy functions if the invariant is linear, Bessel functions if it is A*x**m + B/x**2."""
+    invariant = _invariant(operator, variable)
+    slope = invariant.diff(variable)
+    pair = _bessel(invariant, variable) if slope.diff(variable) else _airy(invariant, slope)
+    return [exp_integral(-operator[1] / 2, variable) * w for w in pair]
+
+
+def _airy(invariant: Frac, slope: Frac) -> list[Frac]:
+    field = invariant.field
+    field.assume(slope.num)
+    sign = -1 if looks_negative(slope.num) else 1
+    argument = tidy(-invariant / any_root(slope * sign, 3) ** 2)
+    return [coefficient(field, function(argument)) for function in (sp.airyai, sp.airybi)]
+
+
+def _bessel(invariant: Frac, variable: int) -> list[Frac]:
+    field = invariant.field
+    x = field.variables[variable].value
+    scaled = invariant * x * x
+    slope = scaled.diff(variable) * x
+    exponent = slope.diff(variable) * x / slope if slope else None
+    if exponent is None or exponent.diff(variable) or (number := exponent.rational()) is None:
+        return []
+    power = slope / exponent  # A*x**(m + 2)
+    size = power / rational_power(x, number)
+    field.assume(size.num)
+    sign = -1 if looks_negative(size.num) else 1
+    argument = tidy(any_root(size * sign, 2) * rational_power(x, number / 2) * 2 / abs(number))
+    order = tidy(any_root((power - scaled) * 4 + 1, 2) / abs(number))
+    functions = (sp.besselj, sp.bessely) if sign > 0 else (sp.besseli, sp.besselk)
+    return [any_root(x, 2) * coefficient(field, function(order, argument)) for function in functions]

@@ -1,0 +1,120 @@
+"""What a finished or interrupted system says about the original unknowns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import sympy as sp
+
+from ..algebra.budget import GaveUp
+from ..algebra.field import bits
+from ..algebra.forms import Substitution, unknowns_of
+from ..algebra.frac import Frac
+from ..algebra.linalg import Form, Linear, cleared, lifted, primitive
+from ..algebra.space import UNKNOWN, Space
+from ..algebra.writer import Writer, tidy
+from ..integration.coordinates import Change
+from .system import System
+
+
+class MixedCoordinates(Exception):
+    """The answer cannot be written in the original variables."""
+
+
+@dataclass
+class Answer:
+    """Coefficients are in the original variables; free functions may have new ones as arguments."""
+
+    space: Space
+    values: dict[int, Linear]
+    conditions: list[Form]
+    changes: list[Change]
+    potentials: set[int]
+
+    @classmethod
+    def of(cls, system: System) -> Answer:
+        values = {unknown: system.value(unknown) for unknown in system.values}
+        conditions = [equation.form for equation in system.equations]
+        answer = cls(system.space, values, conditions, system.changes, system.potentials)
+        if system.changes:
+            for equation in system.equations:
+                if any(
+                    equation.variables >> c.new & 1 and equation.variables & _replaced(c, system)
+                    for c in system.changes
+                ):
+                    raise MixedCoordinates
+            try:
+                answer.values = {u: answer._original(value) for u, value in values.items()}
+                answer.conditions = [
+                    cleared(system.field, answer._original(lifted(system.field, f)))[0] for f in conditions
+                ]
+            except GaveUp:
+                raise MixedCoordinates from None
+        return answer
+
+    def original(self, value: Frac) -> Frac:
+        for change in reversed(self.changes):
+            value = change.backward(value)
+        return value
+
+    def _original(self, terms: Linear) -> Linear:
+        return {key: original for key, c in terms.items() if (original := self.original(c))}
+
+    def free(self) -> list[int]:
+        """The free items, in the order in which they first occur."""
+        return list(
+            {u: None for terms in (*self.values.values(), *self.conditions) for u in unknowns_of(terms)}
+        )
+
+    def simplest_first(self) -> list[int]:
+        """The free items in the order of their numbering."""
+        weights = {u: [0, 0] for u in (0, *self.free())}
+        for value in self.values.values():
+            for key, c in value.items():
+                weight = weights[key & UNKNOWN]
+                weight[0] = max(weight[0], int(c.num.total_degree() + c.den.total_degree()))
+                weight[1] += c.size
+        return sorted(self.free(), key=lambda u: (-self.space.masks[u].bit_count(), weights[u]))
+
+    def substitute(self, values: Mapping[int, Linear]) -> None:
+        """Only for values whose coefficients are constant, or which are not differentiated."""
+        field, substitution = self.space.field, Substitution(self.space, values)
+        new_values = {u: substitution.linear(value) for u, value in self.values.items()}
+        forms = [substitution.form(form)[0] for form in self.conditions]
+        conditions = [
+            form if field.doubtful else primitive(field, form, record=False) for form in forms if form
+        ]
+        self.values, self.conditions = new_values, conditions
+
+    def slots(self, unknown: int) -> list[int]:
+        """The variables of an unknown; a new variable stands where the one that it replaced stood."""
+        place: dict[int, int] = {}
+        for change in self.changes:
+            place[change.new] = place.get(change.old, change.old)
+        return sorted(bits(self.space.masks[unknown]), key=lambda v: place.get(v, v))
+
+    def writer(self, names: Mapping[int, str]) -> Writer:
+        variables, new = self.space.field.variables, sum(1 << change.new for change in self.changes)
+        arguments = {c.new: tidy(self.original(variables[c.new].value)) for c in self.changes}
+        items, slots = {}, {}
+        for unknown, name in names.items():
+            own = self.slots(unknown)
+            args = [arguments.get(v, variables[v].expr) for v in own]
+            items[unknown] = sp.Function(name)(*args) if own else sp.Symbol(name)
+            if self.space.masks[unknown] & new:
+                slots[unknown] = own
+        return Writer(self.space, items, slots=slots)
+
+
+def _replaced(change: Change, system: System) -> int:
+    """The variables that cannot stand beside the new one of `change`: its ancestors and their other heirs."""
+    line, mask = change.new, 0
+    for earlier in reversed(system.changes):
+        if earlier.new == line:
+            line = earlier.old
+            mask |= 1 << line
+    for other in system.changes:
+        if mask >> other.old & 1 and other.new != change.new:
+            mask |= 1 << other.new
+    return mask & ~(1 << change.new)

@@ -1,0 +1,74 @@
+"""The priority loop: try the steps in order, and start again after each success (section 9.2)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from ..algebra.budget import GaveUp
+from ..algebra.forms import unknowns_of
+from ..algebra.linalg import Form, Linear
+from ..algebra.notation import Notation
+from .strategies import AUXILIARY, STEPS
+from .system import System
+
+
+def new_system(
+    notation: Notation, forms: Sequence[Form], unknowns: Sequence[int], strategy: Sequence[str]
+) -> System:
+    keep = "integrate_syzygy" in strategy or "integrate_combination" in strategy
+    return System(
+        notation, forms, unknowns, keep_syzygies=keep, solve_auxiliary=partial(_solve_auxiliary, notation)
+    )
+
+
+def steps_taken(system: System, strategy: Sequence[str]) -> Iterator[tuple[str, str]]:
+    """Work on `system`, yielding the name and the description of each step, until none applies."""
+    steps = [(name, STEPS[name]) for name in strategy]
+    if "reduce" in strategy and "reduce_further" not in strategy:
+        steps.append(("reduce", STEPS["reduce_further"]))
+    budget = system.field.budget
+    while system.equations and system.obstruction is None:
+        budget.spend(100)
+        for name, step in steps:
+            try:
+                text = step(system)
+            except GaveUp:
+                budget.spend(0)
+                continue
+            if text is not None:
+                yield name, text
+                break
+        else:
+            return
+
+
+def _solve_auxiliary(
+    notation: Notation, forms: Sequence[Form], unknowns: Sequence[int]
+) -> dict[int, Linear] | None:
+    system = System(notation, forms, unknowns)
+    for _ in steps_taken(system, AUXILIARY):
+        pass
+    return None if system.equations else {u: system.value(u) for u in unknowns}
+
+
+def components(forms: Sequence[Form], unknowns: Sequence[int]) -> list[tuple[list[Form], list[int]]]:
+    """The independent subsystems, which are solved one after the other."""
+    parent = {u: u for u in (0, *unknowns)}
+
+    def root(u: int) -> int:
+        while parent[u] != u:
+            parent[u] = parent[parent[u]]
+            u = parent[u]
+        return u
+
+    members = [unknowns_of(form) or [0] for form in forms]
+    for first, *others in members:
+        for other in others:
+            parent[root(other)] = root(first)
+    parts: dict[int, tuple[list[Form], list[int]]] = {0: ([], [])}
+    for unknown in unknowns:
+        parts.setdefault(root(unknown), ([], []))[1].append(unknown)
+    for form, (first, *_) in zip(forms, members, strict=True):
+        parts[root(first)][0].append(form)
+    return [part for part in parts.values() if part[0] or part[1]]

@@ -1,0 +1,57 @@
+"""Modules 2 and 4: substitution of an unknown that occurs without derivatives."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ...algebra.linalg import Linear, lifted
+from ...algebra.space import UNKNOWN
+from ...elimination.equation import Equation
+from ...integration.single_equation import solved_for, top_keys
+from ..system import System
+
+
+def substitute_short(system: System) -> str | None:
+    """By zero, or by at most two terms in functions of fewer variables."""
+    zeros = list(
+        system.unseen("zero", lambda e: 0 if len(e.form) == 1 and not e.space.index(e.lead) else None)
+    )
+    if zeros:
+        values: dict[int, Linear] = {equation.lead & UNKNOWN: {} for equation in zeros}
+        system.change(substitute=values)
+        return system.assignments(values)
+    return _first(
+        system, system.unseen("short", lambda e: e.size if len(e.form) <= 3 and _is_lower(e) else None)
+    )
+
+
+def substitute_lower(system: System) -> str | None:
+    """By any number of terms in functions of fewer variables, or in constants."""
+    return _first(
+        system, system.unseen("lower", lambda e: e.size if _is_lower(e) or not e.variables else None)
+    )
+
+
+def eliminate(system: System) -> str | None:
+    return _first(system, system.unseen("eliminate", lambda e: e.size if _candidates(e) else None))
+
+
+def _is_lower(equation: Equation) -> bool:
+    return not equation.space.index(equation.lead) and top_keys(equation) == [equation.lead]
+
+
+def _candidates(equation: Equation) -> list[int]:
+    space = equation.space
+    keys = [space.keys[u] for u, terms in equation.unknowns.items() if terms == 1]
+    return [key for key in keys if key in equation.form and space.mask(key) == equation.variables]
+
+
+def _first(system: System, equations: Iterable[Equation]) -> str | None:
+    def substitute(equation: Equation) -> str:
+        form = equation.form
+        key = min(_candidates(equation), key=lambda k: (len(form[k]), form[k].total_degree(), -k))
+        values = {key & UNKNOWN: solved_for(lifted(system.field, form), key)}
+        system.change(substitute=values)
+        return system.assignments(values)
+
+    return system.first_success(equations, substitute)

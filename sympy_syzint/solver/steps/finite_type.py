@@ -1,0 +1,67 @@
+"""Systems of finite type whose integrability conditions swell.
+
+A computation modulo a prime bounds the dimension from above, and an ansatz finds solutions. When their
+number meets the bound they are all. Both work on the input, whose coefficients have not swollen.
+"""
+
+from __future__ import annotations
+
+from ...algebra.linalg import Linear, add_into, dependencies, scaled
+from ...algebra.space import ONE
+from ...elimination.modular import dimension_bounds
+from ...integration.ansatz import Ansatz
+from ..system import System
+
+_PATIENCE = 4  # orders of prolongation without progress
+
+
+def solve_finite_type(system: System) -> str | None:
+    if any(e.undecided for e in system.equations) or not any(
+        task.alive for task in system.completion.postponed
+    ):
+        return None
+    return system.first_success([system], _solve) if system.first_time("finite type") else None
+
+
+def _solve(system: System) -> str | None:
+    space, field, forms, unknowns = system.space, system.field, system.initial, list(system.values)
+    bounds = dimension_bounds(space, forms, unknowns)
+    bound = None
+    for _ in range(max(space.order(key) for form in forms for key in form) + 2 * _PATIENCE):
+        if (bound := next(bounds)) is not None:
+            break
+    if bound is None:
+        return None
+    wanted = any(ONE in form for form in forms)  # a particular solution
+    rounds = Ansatz(space, forms, unknowns).rounds()
+    solutions: list[Linear] = []
+    work, stagnant, exhausted = [0, 0], 0, False
+    while len(solutions) < bound + wanted:
+        # Whichever side has cost less so far goes on.
+        start, prolong = field.budget.spent, stagnant < _PATIENCE and (exhausted or work[0] <= work[1])
+        if prolong:
+            better = min(bound, b if (b := next(bounds)) is not None else bound)
+            bound, stagnant = better, stagnant + 1 if better == bound else 0
+        elif exhausted:
+            return None
+        elif (found := next(rounds, None)) is None:
+            exhausted = True
+        else:
+            for solution in found:
+                if not dependencies(field, [*solutions, solution], field.depending_on(-1)):
+                    solutions.append(solution)
+        work[not prolong] += field.budget.spent - start
+    values: dict[int, Linear] = {u: {} for u in unknowns}
+    particular = next((s for s in solutions if ONE in s), None)
+    for solution in solutions:
+        if solution is particular:
+            key, solution = ONE, scaled(solution, solution[ONE].inverse())
+        else:
+            key, solution = space.new_key(0), dict(solution)
+            if particular is not None and ONE in solution:
+                add_into(solution, particular, -solution[ONE] / particular[ONE])
+        for unknown, value in solution.items():
+            if unknown != ONE:
+                values[unknown][key] = value
+    system.change(list(system.equations), values={u: system.value_form(value) for u, value in values.items()})
+    return f"the dimension is at most {bound}, and an ansatz gives that many solutions"

@@ -1,0 +1,120 @@
+"""Modules 5 and 6: integration by a conservation law of syzygies, and what it makes redundant."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ...algebra.forms import unknowns_of
+from ...algebra.linalg import cleared
+from ...algebra.space import UNKNOWN
+from ...integration.divergence import curls, currents
+from ...integration.divint import Potentials, Tensor
+from ...integration.single_equation import solved_for
+from ...integration.syzygy_integral import integrate_potentials, potentials_of, solved_unknowns
+from ..ledger import Syzygy
+from ..system import System
+
+_MAX_CURL_SYZYGIES = 30
+
+
+def integrate_syzygy(system: System) -> str | None:
+    return system.first_success(_conservation_laws(system), lambda law: integrate_current(system, *law))
+
+
+def _conservation_laws(system: System) -> Iterator[tuple[Tensor, Syzygy | None]]:
+    space, ledger = system.space, system.ledger
+    while ledger.untested:
+        syzygy = ledger.untested.popleft()
+        if syzygy.alive:
+            yield from ((current, syzygy) for current in currents(space, syzygy.terms, range(2, 3)))
+    # More components bring functions of all variables, so wait until all syzygies are known: a curl is better.
+    if not system.completion.idle:
+        return
+    syzygies = [s for s in ledger.all() if _is_underdetermined(system, s)]
+    if 3 <= len(syzygies) <= _MAX_CURL_SYZYGIES and system.first_time("curl", *syzygies):
+        mask = 0
+        for label in unknowns_of(key for s in syzygies for key in s.terms):
+            mask |= space.masks[label]
+        yield from ((tensor, None) for tensor in curls(space, [s.terms for s in syzygies], mask))
+    for syzygy in syzygies:
+        if system.first_time("divergence", syzygy):
+            yield from ((current, syzygy) for current in currents(space, syzygy.terms, range(3, 7)))
+
+
+def _is_underdetermined(system: System, syzygy: Syzygy) -> bool:
+    """Whether its equations hold several unknowns, without which nothing can be gained (section 7)."""
+    equations = [system.ledger.equations[label] for label in unknowns_of(syzygy.terms)]
+    return len({u for e in equations for u in e.unknowns if system.space.masks[u] == e.arguments}) > 1
+
+
+def integrate_current(system: System, current: Tensor, syzygy: Syzygy | None) -> str | None:
+    space, field, ledger = system.space, system.field, system.ledger
+    labels = unknowns_of(key for terms in current.values() for key in terms)
+    equations = {
+        label: {k: field.lift(c) for k, c in ledger.equations[label].form.items()} for label in labels
+    }
+    potentials = potentials_of(space, current, equations, quick=True)
+    variables = {v for index in current for v in index}
+    if len(variables) == len(next(iter(current))) + 1:
+        if not _is_new(system, potentials, sum(1 << v for v in variables)):
+            return None
+        integral = integrate_potentials(space, current, potentials)
+        solved = {}
+    else:
+        integral = integrate_potentials(space, current, potentials)
+        solved = solved_unknowns(space, integral)
+        if len(solved) <= len(integral.functions):
+            return None
+        system.potentials.update(key & UNKNOWN for key in integral.functions)
+    forms = [cleared(field, terms) for terms in integral.equations]
+    added = system.change(add=[form for form, _ in forms])
+    if syzygy is not None:
+        ledger.remove(syzygy)
+    names = [system.in_terms_of(new, *form) for new, form in zip(added, forms, strict=True)]
+    for terms in integral.syzygies(space, names):
+        ledger.add(terms, frozenset(labels))
+    if solved:
+        system.change(substitute=solved)
+    write = system.notation.terms
+    parts = ", ".join(
+        f"P^{''.join(map(system.notation.variable, index))} = {write(terms)}"
+        for index, terms in current.items()
+    )
+    results = "; ".join(
+        f"{write(name)} = {write(terms)}" for name, terms in zip(names, integral.equations, strict=True)
+    )
+    return f"the {'divergence' if len(next(iter(current))) == 1 else 'curl'} of {parts} vanishes, so 0 = {results}"
+
+
+def _is_new(system: System, potentials: Potentials, variables: int) -> bool:
+    """Whether the integral has a new leading derivative. By Dickson's lemma that happens finitely often."""
+    space = system.space
+    if len(potentials.tensor) != 1:
+        return False
+    (terms,) = potentials.tensor.values()
+    lead = max(system.completion.basis.normal_form(cleared(system.field, terms)[0]), default=0)
+    earlier = system.memory.setdefault(("integrated", lead & UNKNOWN), [])
+    if space.mask(lead) & variables != variables or any(space.divides(key, lead) for key in earlier):
+        return False
+    if any(
+        space.mask(key) & ~space.mask(lead) or c.variables & ~space.mask(lead) for key, c in terms.items()
+    ):
+        return False
+    earlier.append(lead)
+    return True
+
+
+def drop_redundant(system: System) -> str | None:
+    """Delete an integrated equation that occurs without derivatives in a new syzygy."""
+    ledger, space = system.ledger, system.space
+    while ledger.from_integration:
+        syzygy = ledger.from_integration.popleft()
+        differentiated = {key & UNKNOWN for key in syzygy.terms if space.index(key)}
+        for key in sorted(syzygy.terms, reverse=True) if syzygy.alive else ():
+            label = key & UNKNOWN
+            if label in syzygy.integrated and label not in differentiated:
+                equation, value = ledger.equations[label], solved_for(syzygy.terms, key)
+                ledger.remove(syzygy)
+                system.change([equation], carried=lambda _, known={label: value}: known)
+                return f"{space.names[label]} = {system.notation.terms(value)}, so 0 = {system.notation.terms(equation.form)} goes"
+    return None

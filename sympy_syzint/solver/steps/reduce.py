@@ -1,0 +1,85 @@
+"""Module 9: a reduction or an integrability condition, with its history (section 8)."""
+
+from __future__ import annotations
+
+from ...algebra.budget import GaveUp
+from ...algebra.linalg import Linear, add_into
+from ...elimination.completion import Outcome
+from ...elimination.equation import Equation
+from ...elimination.history import history
+from ...integration.single_equation import solved_for
+from ..system import System
+
+_MAX_MOVES = 12  # longer histories are not worth keeping
+
+
+def reduce(system: System) -> str | None:
+    completion = system.completion
+    while (outcome := completion.advance()) is not None or completion.reopen_reducible():
+        if outcome is not None:
+            try:
+                text = _take(system, outcome)
+            except GaveUp:
+                system.field.budget.spend(0)
+                completion.abandoned = True
+                continue
+            if text is not None:
+                return text
+    return None
+
+
+def reduce_further(system: System) -> str | None:
+    """The reductions that were put off as too dear, and a last check of all pairs."""
+    completion, budget = system.completion, system.field.budget
+    start = (
+        system.memory.setdefault("hard work since", budget.spent) if completion.postponed else budget.spent
+    )
+    while completion.postponed and budget.spent - start < system.effort:
+        if completion.resume_postponed(min(4 * completion.allowance, system.effort / 4)) and (
+            text := reduce(system)
+        ):
+            return text
+        if completion.allowance == system.effort / 4:
+            break
+    if not completion.postponed and system.first_time("recheck", *system.equations):
+        completion.recheck()
+        return reduce(system)
+    return None
+
+
+def _take(system: System, outcome: Outcome) -> str | None:
+    (first, second, target), form, moves = outcome
+    write, one = system.notation.terms, system.field.one
+
+    def origin() -> Linear | None:
+        if not 0 < len(moves) <= _MAX_MOVES or any(
+            len(m.keep) + len(m.add) + len(m.divisor) > 5 for m in moves
+        ):
+            return None
+        for move in moves:
+            system.ledger.name(move.equation)
+        return history(system.space, moves)
+
+    def identity(new: Equation | None) -> Linear | None:
+        terms = origin()
+        if terms is not None:
+            add_into(terms, system.in_terms_of(new, form, one), -1)
+        return terms
+
+    def carried(added: list[Equation | None]) -> dict[int, Linear | None]:
+        terms = identity(added[0])
+        return {first.label: None if terms is None else solved_for(terms, system.ledger.name(first))}
+
+    if target is None:
+        (new,) = system.change([first], [form], reduced=True, carried=carried)
+        return f"0 = {write(first.form)} " + (
+            f"becomes 0 = {write(new.form)}" if new else "follows from the others"
+        )
+    (new,) = system.change(add=[form]) if form else (None,)
+    if terms := identity(new):
+        system.ledger.add(terms)
+    if new is None:
+        return f"syzygy 0 = {write(terms)}" if terms else None
+    if second is None:
+        return f"the {system.notation.variable(target)}-derivative of 0 = {write(first.form)} gives 0 = {write(new.form)}"
+    return f"cross-differentiation at {system.notation.derivative(target)} gives 0 = {write(new.form)}"

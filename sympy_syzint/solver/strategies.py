@@ -1,0 +1,63 @@
+"""The steps by name, and the priority lists that the hints stand for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from types import MappingProxyType
+
+from .steps.absorb_source import absorb_source
+from .steps.characteristics import characteristics
+from .steps.eliminate import eliminate, substitute_lower, substitute_short
+from .steps.finite_type import solve_finite_type
+from .steps.integrate import integrate_directly, integrate_exact, integrate_partially, solve_ode
+from .steps.integrate_combination import integrate_combination
+from .steps.integrate_monomial import integrate_monomial
+from .steps.integrate_syzygy import drop_redundant, integrate_syzygy
+from .steps.parametrize import parametrize
+from .steps.reduce import reduce, reduce_further
+from .steps.separate import separate
+from .steps.separate_indirectly import separate_indirectly
+from .steps.uncouple import uncouple
+from .system import System
+
+# The modules of section 9.2, in the order of their numbers.
+_MODULES = (
+    *(separate, substitute_short, integrate_monomial, eliminate, drop_redundant),
+    *(integrate_syzygy, integrate_exact, separate_indirectly, reduce, integrate_partially),
+)
+_BEYOND_THE_PAPER = (
+    *(solve_finite_type, solve_ode, characteristics, parametrize, uncouple),
+    *(absorb_source, integrate_combination, reduce_further),
+)
+
+STEPS: Mapping[str, Callable[[System], str | None]] = MappingProxyType(
+    {step.__name__: step for step in (*_MODULES, *_BEYOND_THE_PAPER, substitute_lower, integrate_directly)}
+)
+
+
+def _run(*numbers: int) -> tuple[str, ...]:
+    return tuple(step.__name__ for step in (*(_MODULES[n - 1] for n in numbers), *_BEYOND_THE_PAPER))
+
+
+HINTS: Mapping[str, tuple[str, ...]] = MappingProxyType(
+    {
+        "default": (
+            *("substitute_short", "integrate_monomial", "separate", "substitute_lower", "drop_redundant"),
+            *("integrate_directly", "integrate_syzygy", "reduce", "solve_finite_type", "eliminate"),
+            *("solve_ode", "integrate_exact", "characteristics", "integrate_partially", "parametrize"),
+            *("uncouple", "absorb_source", "integrate_combination", "reduce_further"),
+        ),
+        "groebner_first": _run(1, 2, 3, 4, 8, 9, 7, 10),
+        "conventional": _run(1, 2, 3, 4, 7, 8, 9, 10),
+        "syzygy_integrate": _run(1, 2, 3, 4, 5, 8, 6, 9, 7, 10),
+    }
+)
+
+_NOT_AUXILIARY = (
+    "drop_redundant",
+    "integrate_syzygy",
+    "integrate_combination",
+    "characteristics",
+    "uncouple",
+)
+AUXILIARY = tuple(name for name in HINTS["default"] if name not in _NOT_AUXILIARY)

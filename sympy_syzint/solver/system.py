@@ -1,0 +1,232 @@
+"""The state of one solve: the equations left, and the original unknowns in terms of the current ones."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from heapq import heappop, heappush
+from typing import Any, TypeVar
+
+from ..algebra.budget import GaveUp, Undecided
+from ..algebra.forms import Substitution, unknowns_of
+from ..algebra.frac import Poly
+from ..algebra.linalg import Form, Linear, cleared, content, primitive, size
+from ..algebra.notation import Notation
+from ..algebra.space import ONE, Space
+from ..elimination.completion import Completion
+from ..elimination.equation import Equation
+from ..elimination.history import ratio
+from ..integration.coordinates import Change
+from ..integration.exact import Rewrite
+from .ledger import Ledger
+
+T = TypeVar("T")
+
+# Solves an auxiliary system; None unless it is solved without conditions.
+AuxiliarySolver = Callable[[Sequence[Form], Sequence[int]], dict[int, Linear] | None]
+
+
+class System:
+    """Every change goes through `change`, and keeps the set of solutions."""
+
+    def __init__(
+        self,
+        notation: Notation,
+        forms: Sequence[Form],
+        unknowns: Sequence[int],
+        *,
+        keep_syzygies: bool = False,
+        solve_auxiliary: AuxiliarySolver | None = None,
+    ) -> None:
+        self.notation = notation
+        self.space = space = notation.space
+        self.field = space.field
+        self.solve_auxiliary = solve_auxiliary
+        self.equations: dict[Equation, None] = {}
+        self.obstruction: Poly | None = None
+        self.changes: list[Change] = []
+        self.potentials: set[int] = set()  # unknowns whose gauge freedom is meant to stay
+        self.integrals: list[tuple[Linear, int, Linear]] = []
+        self.completion = Completion(space, keep_moves=keep_syzygies)
+        self.ledger = Ledger(space)
+        self.memory: dict[Hashable, Any] = {}  # what steps remember between calls
+        # A value is a form in which the key `_result` stands for the original unknown.
+        self._result = space.keys[space.new(0, "result")]
+        self.values = {u: {self._result: -self.field.one, space.keys[u]: self.field.one} for u in unknowns}
+        self._value_users = {u: {u} for u in unknowns}
+        self._occurrences: dict[int, dict[Equation, None]] = {}
+        self._log: list[Equation] = []
+        self._queues: dict[str, tuple[int, list[tuple[Any, int, Equation]]]] = {}
+        self._unfinished: Callable[[], None] | None = None
+        self.initial = [e.form for e in self.change(add=forms) if e is not None]
+        self.scale = sum(map(size, self.initial))
+        # The work allowed for one attempt, and for all hard integrability conditions together.
+        self.effort = 3e7 + 3e5 * self.scale
+
+    def containing(self, unknown: int) -> Iterable[Equation]:
+        return self._occurrences.get(unknown, {})
+
+    @property
+    def unknown_count(self) -> int:
+        return len(self._occurrences)
+
+    def value(self, unknown: int) -> Linear:
+        form = self.values[unknown]
+        den = -form[self._result]
+        return {key: self.field.quotient(c, den) for key, c in form.items() if key != self._result}
+
+    def value_form(self, value: Linear) -> Form:
+        form, den = cleared(self.field, value)
+        return {**form, self._result: -den}
+
+    def change(
+        self,
+        remove: Iterable[Equation] = (),
+        add: Iterable[Form] = (),
+        substitute: Mapping[int, Linear] | None = None,
+        *,
+        values: Mapping[int, Form] | None = None,
+        coordinates: Sequence[Change] = (),
+        reduced: bool = False,
+        carried: Callable[[list[Equation | None]], dict[int, Linear | None]] | None = None,
+    ) -> list[Equation | None]:
+        """Remove and add equations, and substitute in all others. Returns the added equations.
+
+        `carried` gives the labels of removed equations in terms of the others, for the syzygies.
+        """
+        removed = dict.fromkeys(remove)
+        added = [self._equation(form) for form in add]
+        new_values = dict(values or {})
+        replaced: dict[Equation, tuple[Equation | None, Form, Poly]] = {}
+        if substitute:
+            substitution = Substitution(self.space, substitute)
+            for equation in {e: None for u in substitute for e in self.containing(u) if e not in removed}:
+                form, den = substitution.form(equation.form)
+                replaced[equation] = self._equation(form), form, den
+            for owner in sorted({owner for u in substitute for owner in self._value_users.get(u, ())}):
+                form = substitution.form(self.values[owner])[0]
+                common = content(self.field, form.values())
+                new_values[owner] = form if common.is_one() else {key: c / common for key, c in form.items()}
+        labels: dict[int, Linear | None] = {e.label: None for e in removed if self.ledger.mentions(e)}
+        if labels and carried:
+            labels |= carried(added)
+        for old, (new, form, den) in replaced.items():
+            if self.ledger.mentions(old):
+                labels[old.label] = self.in_terms_of(new, form, den)
+        gone, come = [*removed, *replaced], [e for e in (*added, *(r[0] for r in replaced.values())) if e]
+        changes = [*self.changes, *coordinates]
+
+        def commit() -> None:
+            for equation in gone:
+                self.equations.pop(equation, None)
+            self.equations.update(dict.fromkeys(come))
+            self.values.update(new_values)
+            self.changes = changes
+
+        self._unfinished = commit
+        commit()
+        self._unfinished = None
+        self._index(gone, come, new_values, reduced)
+        if labels:
+            try:
+                self.ledger.replace(labels)
+            except GaveUp:
+                pass
+        return added
+
+    def recover(self) -> None:
+        """Finish a change that Ctrl-C cut short."""
+        if self._unfinished is not None:
+            self._unfinished()
+
+    def in_terms_of(self, equation: Equation | None, form: Form, den: Poly) -> Linear:
+        """`form/den` as a multiple of the label of `equation`, which is its normalisation."""
+        if equation is None:
+            return {}
+        return {self.ledger.name(equation): ratio(self.space, form, equation.form) / self.field.lift(den)}
+
+    def _equation(self, form: Form) -> Equation | None:
+        try:
+            if form.keys() == {ONE}:
+                return Equation(self.space, form) if self.field.is_nonzero(form[ONE]) else None
+            form = primitive(self.field, form)
+            return Equation(self.space, form) if form else None
+        except Undecided:
+            # No step may rely on a coefficient of this equation; it stays as a condition.
+            equation = Equation(self.space, form)
+            equation.undecided = True
+            return equation
+
+    def _index(
+        self, gone: list[Equation], come: list[Equation], values: Mapping[int, Form], reduced: bool
+    ) -> None:
+        for equation in gone:
+            self.completion.discard(equation, reduced=reduced)
+            for unknown in equation.unknowns:
+                del self._occurrences[unknown][equation]
+                if not self._occurrences[unknown]:
+                    del self._occurrences[unknown]
+        for equation in come:
+            for unknown in equation.unknowns:
+                self._occurrences.setdefault(unknown, {})[equation] = None
+            if equation.undecided:
+                continue
+            if equation.lead == ONE:
+                self.obstruction = equation.form[ONE]
+            self._log.append(equation)
+            self.completion.add(equation)
+        for owner, form in values.items():
+            for unknown in unknowns_of(form):
+                self._value_users.setdefault(unknown, set()).add(owner)
+
+    def apply(self, rewrite: Rewrite, replacing: Equation | None = None) -> None:
+        forms = [cleared(self.field, terms)[0] for terms in rewrite.equations]
+        self.change([replacing] if replacing is not None else [], forms, rewrite.values)
+        self.integrals += rewrite.integrals
+
+    def describe(self, rewrite: Rewrite) -> str:
+        parts = [f"0 = {self.notation.terms(terms)}" for terms in rewrite.equations]
+        return "; ".join([*parts, self.assignments(rewrite.values)] if rewrite.values else parts)
+
+    def assignments(self, values: Mapping[int, Linear]) -> str:
+        return "; ".join(
+            f"{self.space.names[u]} = {self.notation.terms(value)}" for u, value in values.items()
+        )
+
+    def unseen(self, step: str, priority: Callable[[Equation], Any]) -> Iterator[Equation]:
+        """The equations that `step` has not taken yet, by `priority`; None there passes one over."""
+        start, queue = self._queues.get(step, (0, []))
+        for number in range(start, len(self._log)):
+            equation = self._log[number]
+            if equation.alive and (rank := priority(equation)) is not None:
+                heappush(queue, (rank, number, equation))
+        self._queues[step] = len(self._log), queue
+        while queue:
+            equation = heappop(queue)[2]
+            if equation.alive:
+                yield equation
+
+    def usable(self) -> list[Equation]:
+        """All equations that steps may work on, those with few variables and terms first."""
+        return sorted(
+            (e for e in self.equations if not e.undecided), key=lambda e: (e.arguments.bit_count(), e.size)
+        )
+
+    def first_time(self, *key: Hashable) -> bool:
+        if key in self.memory:
+            return False
+        self.memory[key] = None
+        return True
+
+    def first_success(self, candidates: Iterable[T], action: Callable[[T], str | None]) -> str | None:
+        """Try `action` on each candidate, within the allowance for one attempt."""
+        budget = self.field.budget
+        for candidate in candidates:
+            try:
+                with budget.allowance(self.effort):
+                    text = action(candidate)
+            except GaveUp:
+                budget.spend(0)
+                continue
+            if text is not None:
+                return text
+        return None
