@@ -21,6 +21,7 @@ from .solution import Derivation, PDESolution, Step
 from .solver.answer import Answer, MixedCoordinates
 from .solver.loop import components, new_system, steps_taken
 from .solver.polish import polish
+from .solver.strategies import CHANGES_OF_VARIABLES
 from .solver.system import System
 
 _LARGE = 5000  # terms; writing out more would overrun a timeout
@@ -73,7 +74,7 @@ def pdsolve_system(
         try:
             solution = with_restarts(run.solve)
         except MixedCoordinates:
-            plain = tuple(name for name in options.strategy if name not in ("characteristics", "uncouple"))
+            plain = tuple(name for name in options.strategy if name not in CHANGES_OF_VARIABLES)
             run = _Run(problem, dataclasses.replace(options, strategy=plain), budget, report)
             solution = with_restarts(run.solve)
         if run.ctrl_c:

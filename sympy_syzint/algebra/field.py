@@ -269,7 +269,10 @@ class Field:
 
     def evaluate(self, poly: Poly, index: int, value: Frac) -> Frac:
         """`poly` with `value` in place of one generator."""
-        return sum((self.lift(c) * value**k for k, c in self.powers(poly, index).items()), self.ZERO)
+        parts, total = self.powers(poly, index), self.ZERO
+        for k in range(max(parts, default=-1), -1, -1):
+            total = total * value + self.lift(parts.get(k, self.zero))
+        return total
 
     def factors(self, poly: Poly) -> tuple[int, list[tuple[Poly, int]]]:
         """The integer content with its sign, and the irreducible factors with their multiplicities."""

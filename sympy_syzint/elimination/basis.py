@@ -31,7 +31,7 @@ class Basis:
         unknown = equation.lead & UNKNOWN
         members = self.members.setdefault(unknown, [])
         members.append(equation)
-        members.sort(key=lambda member: member.size)
+        members.sort(key=lambda member: (not member.form[member.lead].is_constant(), member.size))
         self._reducers[unknown] = {}
 
     def remove(self, equation: Equation) -> None:

@@ -1,13 +1,15 @@
 """Buchberger's algorithm for linear PDEs, one small task at a time.
 
-Tasks are taken cheapest first, and one that exceeds its allowance is put off, so that short
-consequences are found before long ones can swell.
+Each task has a price, at first a guess at the size of its result, and the cheapest is taken. If the
+result or the work proves larger, the task goes back with a higher price. So short consequences are found
+before long ones can swell.
 """
 
 from __future__ import annotations
 
 from heapq import heappop, heappush
 from itertools import count
+from math import inf
 from typing import NamedTuple
 
 from ..algebra.budget import Exhausted, GaveUp
@@ -17,6 +19,11 @@ from ..algebra.space import UNKNOWN, Space
 from .basis import Basis
 from .equation import Equation
 from .history import Move
+
+
+import os
+LW=float(os.environ.get("LW",.25));LT=float(os.environ.get("LT",.5))
+_WORK_PER_PRICE = 3000
 
 
 class Task(NamedTuple):
@@ -41,14 +48,19 @@ class Outcome(NamedTuple):
     moves: list[Move]
 
 
+def _price(form: Form) -> float:
+    """The size, and more for a leading coefficient by which every reduced equation is multiplied."""
+    lead = form[max(form)]
+    return size(form) * (1 if lead.is_constant() else 1 + LW * int(lead.total_degree()) + LT * (len(lead) - 1) ** 0.5)
+
+
 class Completion:
-    def __init__(self, space: Space, *, keep_moves: bool = False, allowance: float = 1e5) -> None:
+    def __init__(self, space: Space, *, keep_moves: bool = False) -> None:
         self.space = space
         self.basis = Basis(space)
         self.keep_moves = keep_moves
-        self.allowance = allowance
-        self.postponed: list[Task] = []
         self.abandoned = False  # whether a task met a coefficient that could not be decided
+        self.setbacks = 0  # how often a task proved dearer than its price
         self._queue: list[tuple[float, int, Task]] = []
         self._fresh: list[Equation] = []
         self._unpaired: list[Equation] = []
@@ -66,21 +78,25 @@ class Completion:
         if not reduced:
             self._done.pop(equation.lead, None)
 
-    @property
-    def idle(self) -> bool:
-        return not (self._queue or self._fresh or self._unpaired)
+    def next_price(self) -> float | None:
+        """The price of the cheapest task; None if the basis is complete."""
+        for equation in self._fresh:
+            if equation.alive:
+                self._push(Task(equation), _price(equation.form))
+        self._fresh.clear()
+        while self._unpaired:
+            self._queue_pairs(self._unpaired.pop())
+        while self._queue:
+            price, _, task = self._queue[0]
+            if task.alive and (task.target is None or self._is_needed(task)):
+                return price
+            heappop(self._queue)
+        return None
 
     def recheck(self) -> None:
         """Queue every pair again, as is needed for a proof once equations were taken away."""
         self._done.clear()
         self._unpaired += self.basis
-
-    def resume_postponed(self, allowance: float) -> bool:
-        tasks, self.postponed, self.allowance = self.postponed, [], allowance
-        for task in tasks:
-            if task.alive:
-                self._push(task)
-        return not self.idle
 
     def reopen(self, equation: Equation) -> None:
         """Take a member out of the basis, to be reduced by the others."""
@@ -95,67 +111,53 @@ class Completion:
             self.reopen(min(found, key=lambda e: e.lead))
         return bool(found)
 
-    def advance(self) -> Outcome | None:
-        """Work until a form is new or changed or, if moves are kept, a pair gives a syzygy."""
+    def advance(self, limit: float = inf) -> Outcome | None:
+        """Work on tasks up to the price `limit`, until a form is new or changed or a syzygy is found."""
         budget = self.space.field.budget
-        while (task := self._next_task()) is not None:
+        while (price := self.next_price()) is not None and price <= limit:
+            task = heappop(self._queue)[2]
             moves: list[Move] = []
+            form: Form | None
             try:
-                with budget.allowance(self.allowance):
+                with budget.allowance(_WORK_PER_PRICE * price):
                     form = self._run(task, moves if self.keep_moves else None)
-                    # Long results make later tasks dear, so they count against the allowance too.
-                    if form is not task.first.form:
-                        budget.spend(200 * size(form))
-            except GaveUp as reason:
+                actual = _price(form) if form else 0
+            except Exhausted:
                 budget.spend(0)
-                if isinstance(reason, Exhausted):
-                    self.postponed.append(task)
-                else:
-                    self.abandoned = True
+                form, actual = None, 2 * price + 50
+            except GaveUp:
+                self.abandoned = True
                 continue
-            if task.target is None:
-                if form is not task.first.form:
-                    return Outcome(task, form, moves)
+            if task.target is None and form is task.first.form:
                 self._admit(task.first)
                 continue
-            self._done.setdefault(task.first.lead, set()).add(self._partner(task))
-            if task.second is not None:
-                self._done.setdefault(task.second.lead, set()).add(task.first.lead)
-            if form or self.keep_moves:
+            if actual > 1.25 * price + 4:
+                self.setbacks += 1
+                if form is None or actual > min(limit, self.next_price() or inf):
+                    self._push(task, actual)
+                    continue
+            assert form is not None
+            if task.target is not None:
+                self._done.setdefault(task.first.lead, set()).add(self._partner(task))
+                if task.second is not None:
+                    self._done.setdefault(task.second.lead, set()).add(task.first.lead)
+            if form or task.target is None or self.keep_moves:
                 return Outcome(task, form, moves)
         return None
 
-    def _push(self, task: Task) -> None:
-        first, second, target = task
-        cost: float = first.size
-        if second is not None and target is not None:
-            order = self.space.order
-            steps = 2 * order(target) - order(first.lead) - order(second.lead)
-            cost = (first.size + second.size) * steps + order(target)
-        elif target is not None:
-            cost *= 2
-        heappush(self._queue, (cost, next(self._numbers), task))
-
-    def _next_task(self) -> Task | None:
-        for equation in self._fresh:
-            if equation.alive:
-                self._push(Task(equation))
-        self._fresh.clear()
-        while self._unpaired:
-            self._queue_pairs(self._unpaired.pop())
-        while self._queue:
-            task = heappop(self._queue)[2]
-            if task.alive and (task.target is None or self._is_needed(task)):
-                return task
-        return None
+    def _push(self, task: Task, price: float) -> None:
+        heappush(self._queue, (price, next(self._numbers), task))
 
     def _queue_pairs(self, equation: Equation) -> None:
         if equation in self.basis:
+            space, own = self.space, _price(equation.form)
             for other in self.basis.members[equation.lead & UNKNOWN]:
                 if other is not equation:
-                    self._push(Task(equation, other, self.space.lcm(equation.lead, other.lead)))
-            for variable in bits(equation.variables & ~self.space.mask(equation.lead)):
-                self._push(Task(equation, None, variable))
+                    target = space.lcm(equation.lead, other.lead)
+                    steps = 2 * space.order(target) - space.order(equation.lead) - space.order(other.lead)
+                    self._push(Task(equation, other, target), (own + other.size) * steps / 2 + space.order(target))
+            for variable in bits(equation.variables & ~space.mask(equation.lead)):
+                self._push(Task(equation, None, variable), own)
 
     def _admit(self, equation: Equation) -> None:
         for other in list(self.basis.members.get(equation.lead & UNKNOWN, ())):

@@ -45,9 +45,7 @@ def _complete(completion: Completion, reduced: bool) -> Iterator[tuple[Outcome, 
     while not completion.basis.inconsistent:
         outcome = completion.advance()
         if outcome is None:
-            if completion.resume_postponed(8 * completion.allowance) or (
-                reduced and completion.reopen_reducible()
-            ):
+            if reduced and completion.reopen_reducible():
                 continue
             if completion.abandoned:
                 raise Undecided

@@ -14,13 +14,15 @@ from math import comb, prod
 
 from flint import fmpz, nmod_poly
 
-from ..algebra.budget import GaveUp
+from ..algebra.budget import Exhausted, GaveUp
 from ..algebra.field import DOUBTFUL, Field, bits
 from ..algebra.frac import Frac, Poly
 from ..algebra.linalg import Form
 from ..algebra.space import Space
 
 Row = dict[int, int]
+
+_MAX_COLUMNS = 30_000
 
 
 class Point:
@@ -192,13 +194,15 @@ def dimension_bounds(space: Space, forms: Sequence[Form], unknowns: Sequence[int
     echelon = _Echelon(field, point.prime)
     top = max(space.keys[u] for u in unknowns).bit_length() + max(space.step).bit_length()
     columns, order = 0, 0
+    arities = [space.masks[u].bit_count() for u in unknowns]
     while True:
+        highest = sum(comb(n + order - 1, order) if n else order == 0 for n in arities)
+        columns += highest
+        if columns > _MAX_COLUMNS:
+            raise Exhausted
         rows = [row for jet in jets if jet.order <= order for row in jet.rows(order - jet.order, top)]
         for row in sorted(filter(None, rows), key=max):
             echelon.add(row)
-        arities = [space.masks[u].bit_count() for u in unknowns]
-        highest = sum(comb(n + order - 1, order) if n else order == 0 for n in arities)
-        columns += highest
         closed = sum(pivot >> top == order for pivot in echelon.pivots) == highest
         yield columns - len(echelon.pivots) if closed else None
         order += 1

@@ -36,15 +36,18 @@ def substituted(expr: sp.Expr, symbol: sp.Symbol, value: sp.Expr) -> sp.Expr:
     return expr.func(*(substituted(arg, symbol, value) for arg in expr.args))
 
 
-def composed(value: Frac, symbol: sp.Symbol, expr: sp.Expr) -> Frac:
-    """A coefficient at `symbol = expr`."""
-    field_ = value.field
-    num, den = (
-        checked(field_, substituted(field_.poly_expr(p), symbol, expr)) for p in (value.num, value.den)
-    )
-    if num is None or not den:
+def composed(value: Frac, variable: int, point: Frac) -> Frac:
+    """A coefficient with `point` in place of a variable."""
+    field_, x = value.field, value.field.variables[variable]
+    parts: list[Frac | None]
+    if polynomial_degree(value, variable) is not None:
+        parts = [field_.evaluate(p, x.index, point) for p in (value.num, value.den)]
+    else:
+        expr = field_.expr(point)
+        parts = [checked(field_, substituted(field_.poly_expr(p), x.expr, expr)) for p in (value.num, value.den)]
+    if parts[0] is None or not parts[1]:
         raise GaveUp
-    return num / den
+    return parts[0] / parts[1]
 
 
 @dataclass
@@ -57,7 +60,7 @@ class Change:
     invariant: Frac
     renamed: dict[int, int] = field(default_factory=dict)
     branch: tuple[sp.Expr, sp.Expr] | None = None  # a radicand of the inverse, and the root that was meant
-    _inverse: sp.Expr | None = None
+    _inverse: Frac | None = None
     _derivatives: dict[int, Linear] = field(default_factory=dict)
 
     @classmethod
@@ -124,7 +127,7 @@ class Change:
         field_ = value.field
         if self._inverse is None:
             self._inverse = self._solve(field_)
-        return composed(value, field_.variables[self.old].expr, self._inverse)
+        return composed(value, self.old, self._inverse)
 
     def backward(self, value: Frac) -> Frac:
         if not value.variables >> self.new & 1:
@@ -137,9 +140,9 @@ class Change:
                 lambda e: root**e.exp.p,
             )
             value = coefficient(field_, plain)
-        return composed(value, field_.variables[self.new].expr, field_.expr(self.invariant))
+        return composed(value, self.new, self.invariant)
 
-    def _solve(self, field_: Field) -> sp.Expr:
+    def _solve(self, field_: Field) -> Frac:
         """The old variable in terms of the new ones."""
         x, s = field_.variables[self.old], field_.variables[self.new]
         degree = polynomial_degree(self.invariant, self.old)
@@ -148,22 +151,21 @@ class Change:
             c, b, a = (field_.lift(parts.get(k, field_.zero)) for k in range(3))
             field_.assume(parts[degree])
             if degree == 1:
-                return field_.expr(-c / b)
+                return -c / b
             root = any_root(b * b - a * c * 4, 2)
             radical = next(
                 g for g in field_.support(root.num) if g.kind == "root" and g.variables >> self.new & 1
             )
             meant = composed(
-                (a * x.value * 2 + b) * radical.value / root, s.expr, field_.expr(self.invariant)
-            )
+                (a * x.value * 2 + b) * radical.value / root, self.new, self.invariant)
             self.branch = radical.expr.base, field_.expr(meant)
-            return field_.expr((root - b) / (a * 2))
+            return (root - b) / (a * 2)
         equation = field_.expr(self.invariant) - s.expr
         for candidate in field_.budget.call_sympy(lambda: sp.solve(equation, x.expr, check=False)) or []:
             value = None if candidate.has(sp.I) else checked(field_, candidate)
             # Going there and back must give the variable itself, not another branch.
             if value is not None and self.backward(value) == x.value:
-                return candidate
+                return value
         raise GaveUp
 
 

@@ -5,6 +5,8 @@ The *top* terms are those whose unknowns depend on every variable of the equatio
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 from ..algebra.budget import GaveUp
 from ..algebra.forms import unknowns_of
 from ..algebra.frac import Frac
@@ -27,11 +29,15 @@ def _top(space: Space, terms: Linear, whole: int) -> Linear:
     return {key: c for key, c in terms.items() if key and space.mask(key) == whole}
 
 
+def algebraic_keys(space: Space, keys: Collection[int]) -> list[int]:
+    """The unknowns that occur without derivatives, highest first."""
+    differentiated = {key & UNKNOWN for key in keys if space.index(key)}
+    return sorted((key for key in keys if key and key & UNKNOWN not in differentiated), reverse=True)
+
+
 def algebraic_key(space: Space, top: Linear) -> int | None:
-    """An unknown that occurs without derivatives, with the simplest coefficient."""
-    differentiated = {key & UNKNOWN for key in top if space.index(key)}
-    keys = [key for key in top if key & UNKNOWN not in differentiated]
-    return min(keys, key=lambda key: (top[key].size, bool(top[key].traits), -key), default=None)
+    """Of those, the one with the simplest coefficient."""
+    return min(algebraic_keys(space, top), key=lambda key: (top[key].size, bool(top[key].traits)), default=None)
 
 
 def solved_for(terms: Linear, key: int) -> Linear:

@@ -11,7 +11,7 @@ from ..algebra.forms import Substitution, variables_of
 from ..algebra.linalg import Echelon, Linear, add_into, cleared
 from ..algebra.space import UNKNOWN, Space
 from .divint import Index, Potentials, Tensor, divergence, divint
-from .single_equation import solved_for
+from .single_equation import algebraic_keys, solved_for
 
 
 @dataclass
@@ -75,8 +75,7 @@ def solved_unknowns(space: Space, integral: SyzygyIntegral) -> dict[int, Linear]
     field = space.field
     whole = space.mask(integral.functions[0])
     keys = {key for terms in integral.potentials.tensor.values() for key in terms}
-    differentiated = {key & UNKNOWN for key in keys if space.index(key)}
-    candidates = {key for key in keys if space.mask(key) == whole and key & UNKNOWN not in differentiated}
+    candidates = {key for key in algebraic_keys(space, keys) if space.mask(key) == whole}
     lift = 1 << max(key for terms in integral.equations for key in terms).bit_length()
     forms = [cleared(field, terms)[0] for terms in integral.integrals.values()]
     echelon = Echelon(field, [{k + lift * (k in candidates): c for k, c in form.items()} for form in forms])

@@ -13,13 +13,13 @@ from .strategies import AUXILIARY, STEPS
 from .system import System
 
 
-def new_system(
-    notation: Notation, forms: Sequence[Form], unknowns: Sequence[int], strategy: Sequence[str]
-) -> System:
-    keep = "integrate_syzygy" in strategy or "integrate_combination" in strategy
-    return System(
-        notation, forms, unknowns, keep_syzygies=keep, solve_auxiliary=partial(_solve_auxiliary, notation)
-    )
+def new_system(notation: Notation, forms: Sequence[Form], unknowns: Sequence[int], strategy: Sequence[str]) -> System:
+    system = System(notation, forms, unknowns, solve_auxiliary=partial(_solve_auxiliary, notation))
+    users = [i for i, name in enumerate(strategy) if name in ("integrate_syzygy", "integrate_combination")]
+    system.wants_syzygies = bool(users)
+    # Histories cost time. If reduction goes first, most systems are solved before any is needed.
+    system.completion.keep_moves = bool(users) and "reduce" in strategy[users[0] :]
+    return system
 
 
 def steps_taken(system: System, strategy: Sequence[str]) -> Iterator[tuple[str, str]]:

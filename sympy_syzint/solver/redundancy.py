@@ -60,15 +60,15 @@ def _arbitrary_in_kernel(answer: Answer, free: list[int]) -> list[int]:
     homogeneous = [{key: c for key, c in form.items() if key != ONE} for form in (*values, *conditions)]
     kernel = groebner(space, homogeneous)
     own = groebner(space, conditions)
+    # A potential that only other potentials absorb is a gauge freedom, as in A + grad g, and stays.
+    potentials = {copies[u] for u in answer.potentials if u in copies}
+    gauge = {u for e in kernel if e.unknowns.keys() <= potentials and len(e.form) > 1 for u in e.unknowns}
     removable: set[int] = set()
     for unknown in ranking:
         limits = kernel.members.get(copies[unknown], [])
-        if unknown not in answer.potentials:
-            if all(
-                removable.issuperset(e.unknowns.keys() - {copies[unknown]}) and not own.normal_form(e.form)
-                for e in limits
-            ):
-                removable.add(copies[unknown])
+        alone = all(removable.issuperset(e.unknowns.keys() - {copies[unknown]}) for e in limits)
+        if alone and copies[unknown] not in gauge and not any(own.normal_form(e.form) for e in limits):
+            removable.add(copies[unknown])
     return [u for u in free if copies[u] in removable]
 
 

@@ -7,12 +7,14 @@ from types import MappingProxyType
 
 from .steps.absorb_source import absorb_source
 from .steps.characteristics import characteristics
+from .steps.differentiate_away import differentiate_away
 from .steps.eliminate import eliminate, substitute_lower, substitute_short
 from .steps.finite_type import solve_finite_type
 from .steps.integrate import integrate_directly, integrate_exact, integrate_partially, solve_ode
 from .steps.integrate_combination import integrate_combination
 from .steps.integrate_monomial import integrate_monomial
 from .steps.integrate_syzygy import drop_redundant, integrate_syzygy
+from .steps.null_coordinates import null_coordinates
 from .steps.parametrize import parametrize
 from .steps.reduce import reduce, reduce_further
 from .steps.separate import separate
@@ -31,7 +33,7 @@ _BEYOND_THE_PAPER = (
 )
 
 STEPS: Mapping[str, Callable[[System], str | None]] = MappingProxyType(
-    {step.__name__: step for step in (*_MODULES, *_BEYOND_THE_PAPER, substitute_lower, integrate_directly)}
+    {step.__name__: step for step in (*_MODULES, *_BEYOND_THE_PAPER, substitute_lower, integrate_directly, null_coordinates, differentiate_away)}
 )
 
 
@@ -43,7 +45,7 @@ HINTS: Mapping[str, tuple[str, ...]] = MappingProxyType(
     {
         "default": (
             *("substitute_short", "integrate_monomial", "separate", "substitute_lower", "drop_redundant"),
-            *("integrate_directly", "integrate_syzygy", "reduce", "solve_finite_type", "eliminate"),
+            *("integrate_directly", "null_coordinates", "differentiate_away", "reduce", "solve_finite_type", "integrate_syzygy", "eliminate"),
             *("solve_ode", "integrate_exact", "characteristics", "integrate_partially", "parametrize"),
             *("uncouple", "absorb_source", "integrate_combination", "reduce_further"),
         ),
@@ -53,11 +55,10 @@ HINTS: Mapping[str, tuple[str, ...]] = MappingProxyType(
     }
 )
 
+CHANGES_OF_VARIABLES = ("characteristics", "uncouple", "null_coordinates")
 _NOT_AUXILIARY = (
     "drop_redundant",
     "integrate_syzygy",
     "integrate_combination",
-    "characteristics",
-    "uncouple",
-)
+    *CHANGES_OF_VARIABLES)
 AUXILIARY = tuple(name for name in HINTS["default"] if name not in _NOT_AUXILIARY)

@@ -19,6 +19,8 @@ from ..integration.coordinates import Change
 from ..integration.exact import Rewrite
 from .ledger import Ledger
 
+import os
+UP=float(os.environ.get("UP",200));UF=float(os.environ.get("UF",2))
 T = TypeVar("T")
 
 # Solves an auxiliary system; None unless it is solved without conditions.
@@ -34,7 +36,6 @@ class System:
         forms: Sequence[Form],
         unknowns: Sequence[int],
         *,
-        keep_syzygies: bool = False,
         solve_auxiliary: AuxiliarySolver | None = None,
     ) -> None:
         self.notation = notation
@@ -46,7 +47,9 @@ class System:
         self.changes: list[Change] = []
         self.potentials: set[int] = set()  # unknowns whose gauge freedom is meant to stay
         self.integrals: list[tuple[Linear, int, Linear]] = []
-        self.completion = Completion(space, keep_moves=keep_syzygies)
+        self.completion = Completion(space)
+        self.wants_syzygies = False
+        self.integrations = 0  # how often unknowns were replaced
         self.ledger = Ledger(space)
         self.memory: dict[Hashable, Any] = {}  # what steps remember between calls
         # A value is a form in which the key `_result` stands for the original unknown.
@@ -61,6 +64,8 @@ class System:
         self.scale = sum(map(size, self.initial))
         # The work allowed for one attempt, and for all hard integrability conditions together.
         self.effort = 3e7 + 3e5 * self.scale
+        self.hard_work = 0
+        self.usual_price = UP + UF * max(map(size, self.initial), default=0)
 
     def containing(self, unknown: int) -> Iterable[Equation]:
         return self._occurrences.get(unknown, {})
@@ -98,6 +103,7 @@ class System:
         new_values = dict(values or {})
         replaced: dict[Equation, tuple[Equation | None, Form, Poly]] = {}
         if substitute:
+            self.integrations += 1
             substitution = Substitution(self.space, substitute)
             for equation in {e: None for u in substitute for e in self.containing(u) if e not in removed}:
                 form, den = substitution.form(equation.form)

@@ -18,6 +18,7 @@ from ...integration.first_integrals import Vector, first_integrals
 from ...integration.single_equation import plan_partial, top_keys
 from ...integration.symbol import characteristic_directions
 from ..system import System
+from ..trial import Trial
 from .integrate import carry_out, plan_in_one_variable
 
 
@@ -47,10 +48,10 @@ def integrate_along_characteristics(system: System, equation: Equation) -> str |
 
 def _attempt(system: System, equation: Equation, direction: Vector) -> str | None:
     field = system.field
-    trial = _Trial({e: e.form for e in system.equations} | {equation: equation.form}, equation)
+    trial = Trial(system, [equation])
     vector = primitive(field, cleared(field, direction)[0])
     while len(vector) > 1:
-        for invariant, old in _candidates(system, trial, lifted(field, vector)):
+        for invariant, old in _candidates(trial, lifted(field, vector)):
             try:
                 change = Change.to(system.space, old, invariant)
                 straighter = change.proportional({v: c for v, c in vector.items() if v != old})
@@ -66,52 +67,16 @@ def _attempt(system: System, equation: Equation, direction: Vector) -> str | Non
     rewrite = plan_in_one_variable(changed) or plan_partial(changed)
     if rewrite is None:
         return None
-    values = dict(system.values)
-    for change in trial.changes:
-        values = {
-            u: change.chain_rule(f) if change.renamed.keys() & unknowns_of(f) else f
-            for u, f in values.items()
-        }
-    moved = [e for e in system.equations if trial.forms[e] is not e.form]
-    added = system.change(moved, [trial.forms[e] for e in moved], values=values, coordinates=trial.changes)
-    text = carry_out(system, dict(zip(moved, added, strict=True)).get(equation) or changed, rewrite)
-    name = system.notation.variable
-    news = ", ".join(
-        f"{name(c.new)} = {system.notation.terms({0: c.invariant})} for {name(c.old)}" for c in trial.changes
-    )
-    return f"with {news}, {text}"
+    text = carry_out(system, trial.commit().get(equation) or changed, rewrite)
+    return f"with {trial}, {text}"
 
 
-class _Trial:
-    """The system's forms under changes of variables that are not yet committed."""
-
-    def __init__(self, forms: dict[Equation, Form], centre: Equation) -> None:
-        self.forms, self.centre = forms, centre
-        self.changes: list[Change] = []
-
-    def reach(self, old: int) -> tuple[list[Equation], set[int]]:
-        """The equations and the unknowns that must change along with the centre if `old` is replaced."""
-        masks = self.centre.space.masks
-        moving = {e: {u for u in unknowns_of(form) if masks[u] >> old & 1} for e, form in self.forms.items()}
-        unknowns = set(moving[self.centre])
-        while more := [own for own in moving.values() if own & unknowns and not own <= unknowns]:
-            unknowns.update(*more)
-        return [e for e, own in moving.items() if own & unknowns], unknowns
-
-    def apply(self, change: Change) -> None:
-        self.forms = self.forms | {e: change.equation(self.forms[e]) for e in self.reach(change.old)[0]}
-        self.changes.append(change)
-
-
-def _candidates(system: System, trial: _Trial, vector: Vector) -> Iterator[tuple[Frac, int]]:
+def _candidates(trial: Trial, vector: Vector) -> Iterator[tuple[Frac, int]]:
     """First integrals, each with a variable that it can replace."""
-    masks = system.space.masks
     for invariant in first_integrals(vector):
         ranks = {}
         for v in vector:
-            if (slope := invariant.diff(v)) and not any(
-                invariant.variables & ~masks[u] for u in trial.reach(v)[1]
-            ):
+            if (slope := invariant.diff(v)) and trial.allows(v, invariant):
                 degree = polynomial_degree(invariant, v)
                 ranks[v] = (
                     degree or 3,
@@ -121,4 +86,5 @@ def _candidates(system: System, trial: _Trial, vector: Vector) -> Iterator[tuple
                     slope != 1 and slope != -1,
                 )
         for v in sorted(ranks, key=ranks.__getitem__):
-            yield invariant, v
+            slope = invariant.diff(v)
+            yield invariant / slope if slope**4 == 1 else invariant, v

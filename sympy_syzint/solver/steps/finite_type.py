@@ -16,9 +16,7 @@ _PATIENCE = 4  # orders of prolongation without progress
 
 
 def solve_finite_type(system: System) -> str | None:
-    if any(e.undecided for e in system.equations) or not any(
-        task.alive for task in system.completion.postponed
-    ):
+    if any(e.undecided for e in system.equations) or system.completion.next_price() is None:
         return None
     return system.first_success([system], _solve) if system.first_time("finite type") else None
 
@@ -27,7 +25,7 @@ def _solve(system: System) -> str | None:
     space, field, forms, unknowns = system.space, system.field, system.initial, list(system.values)
     bounds = dimension_bounds(space, forms, unknowns)
     bound = None
-    for _ in range(max(space.order(key) for form in forms for key in form) + 2 * _PATIENCE):
+    for _ in range(max(space.order(key) for form in forms for key in form) + _PATIENCE + 1):
         if (bound := next(bounds)) is not None:
             break
     if bound is None:

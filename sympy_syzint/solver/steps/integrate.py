@@ -51,6 +51,10 @@ def integrate_directly(system: System) -> str | None:
         if len(counts) != 1 or space.mask(equation.lead) != equation.arguments:
             return None
         variable, order = counts[0]
+        if len(equation.unknowns) == len(equation.form) > 1 and all(
+            space.counts(key) == ((variable, 1),) and c.is_constant() for key, c in equation.form.items()
+        ):
+            return equation.size
         first, step = space.keys[equation.lead & UNKNOWN], space.step[variable]
         own = range(first, first + step * (order + 1), step)
         if any(key not in own and space.mask(key) >> variable & 1 for key in equation.form):

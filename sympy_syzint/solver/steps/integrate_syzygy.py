@@ -9,7 +9,7 @@ from ...algebra.linalg import cleared
 from ...algebra.space import UNKNOWN
 from ...integration.divergence import curls, currents
 from ...integration.divint import Potentials, Tensor
-from ...integration.single_equation import solved_for
+from ...integration.single_equation import algebraic_keys, solved_for
 from ...integration.syzygy_integral import integrate_potentials, potentials_of, solved_unknowns
 from ..ledger import Syzygy
 from ..system import System
@@ -28,7 +28,7 @@ def _conservation_laws(system: System) -> Iterator[tuple[Tensor, Syzygy | None]]
         if syzygy.alive:
             yield from ((current, syzygy) for current in currents(space, syzygy.terms, range(2, 3)))
     # More components bring functions of all variables, so wait until all syzygies are known: a curl is better.
-    if not system.completion.idle:
+    if system.completion.next_price() is not None:
         return
     syzygies = [s for s in ledger.all() if _is_underdetermined(system, s)]
     if 3 <= len(syzygies) <= _MAX_CURL_SYZYGIES and system.first_time("curl", *syzygies):
@@ -54,6 +54,8 @@ def integrate_current(system: System, current: Tensor, syzygy: Syzygy | None) ->
         label: {k: field.lift(c) for k, c in ledger.equations[label].form.items()} for label in labels
     }
     potentials = potentials_of(space, current, equations, quick=True)
+    if potentials.equations:  # functions for inexact terms would breed further syzygies
+        return None
     variables = {v for index in current for v in index}
     if len(variables) == len(next(iter(current))) + 1:
         if not _is_new(system, potentials, sum(1 << v for v in variables)):
@@ -109,10 +111,9 @@ def drop_redundant(system: System) -> str | None:
     ledger, space = system.ledger, system.space
     while ledger.from_integration:
         syzygy = ledger.from_integration.popleft()
-        differentiated = {key & UNKNOWN for key in syzygy.terms if space.index(key)}
-        for key in sorted(syzygy.terms, reverse=True) if syzygy.alive else ():
+        for key in algebraic_keys(space, syzygy.terms) if syzygy.alive else ():
             label = key & UNKNOWN
-            if label in syzygy.integrated and label not in differentiated:
+            if label in syzygy.integrated:
                 equation, value = ledger.equations[label], solved_for(syzygy.terms, key)
                 ledger.remove(syzygy)
                 system.change([equation], carried=lambda _, known={label: value}: known)

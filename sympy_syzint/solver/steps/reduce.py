@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from math import inf
+
 from ...algebra.budget import GaveUp
 from ...algebra.linalg import Linear, add_into
 from ...elimination.completion import Outcome
@@ -14,8 +16,28 @@ _MAX_MOVES = 12  # longer histories are not worth keeping
 
 
 def reduce(system: System) -> str | None:
+    """Tasks whose results are not much longer than the input's equations."""
+    return _advance(system, system.usual_price)
+
+
+def reduce_further(system: System) -> str | None:
+    """Dearer tasks while the allowance for them lasts, and a last check of all pairs."""
+    completion, budget = system.completion, system.field.budget
+    if completion.next_price() is None:
+        if not system.first_time("recheck", *system.equations):
+            return None
+        completion.recheck()
+    start = budget.spent
+    try:
+        with budget.allowance(system.effort - system.hard_work):
+            return _advance(system, inf)
+    finally:
+        system.hard_work += budget.spent - start
+
+
+def _advance(system: System, limit: float) -> str | None:
     completion = system.completion
-    while (outcome := completion.advance()) is not None or completion.reopen_reducible():
+    while (outcome := completion.advance(limit)) is not None or _find_more_work(system):
         if outcome is not None:
             try:
                 text = _take(system, outcome)
@@ -28,23 +50,18 @@ def reduce(system: System) -> str | None:
     return None
 
 
-def reduce_further(system: System) -> str | None:
-    """The reductions that were put off as too dear, and a last check of all pairs."""
-    completion, budget = system.completion, system.field.budget
-    start = (
-        system.memory.setdefault("hard work since", budget.spent) if completion.postponed else budget.spent
-    )
-    while completion.postponed and budget.spent - start < system.effort:
-        if completion.resume_postponed(min(4 * completion.allowance, system.effort / 4)) and (
-            text := reduce(system)
-        ):
-            return text
-        if completion.allowance == system.effort / 4:
-            break
-    if not completion.postponed and system.first_time("recheck", *system.equations):
-        completion.recheck()
-        return reduce(system)
-    return None
+def _find_more_work(system: System) -> bool:
+    """Once the basis is complete: shorten its members, and then go through the pairs for their syzygies."""
+    completion = system.completion
+    if completion.next_price() is not None:
+        return False
+    if completion.reopen_reducible():
+        return True
+    if completion.keep_moves or not system.wants_syzygies:
+        return False
+    completion.keep_moves = True
+    completion.recheck()
+    return True
 
 
 def _take(system: System, outcome: Outcome) -> str | None:

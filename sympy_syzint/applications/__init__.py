@@ -1,0 +1,1 @@
+"""Symmetries, Killing fields and conservation laws, from the PDE or the metric itself."""

@@ -1,0 +1,115 @@
+"""Conservation laws by their multipliers."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable
+from typing import Any
+
+import sympy as sp
+
+from ..algebra.field import Plan, with_restarts
+from ..algebra.frac import Frac
+from ..algebra.linalg import Linear, add_into, add_term
+from ..algebra.problem import Problem, parse
+from ..algebra.reader import inventory_of
+from ..algebra.writer import tidy
+from ..certificate.check import is_sound
+from ..solution import Step
+from .currents import current_of
+from .determining import Determining, Part, determining_system, dimension_of, natural, parts_of
+from .jets import Jet, JetSpace
+from .leaders import solve_for_leaders
+from .results import ConservationLaw, ConservationLaws, Family
+from .span import tidy_values
+
+
+def conservation_laws(
+    eqs: Any,
+    funcs: Any = None,
+    *,
+    order: int = 0,
+    leading: Any = None,
+    timeout: float | None = None,
+    progress: bool | Callable[[Step], object] | None = None,
+) -> ConservationLaws:
+    """The conservation laws whose multipliers depend on derivatives up to ``order``.
+
+    The multipliers do not depend on the leading derivatives or their consequences. Each current is
+    checked to satisfy its identity. The other arguments are those of :func:`lie_symmetries`.
+
+    >>> from sympy import Function, symbols
+    >>> from sympy_syzint import conservation_laws
+    >>> t, x = symbols("t x")
+    >>> u = Function("u")(t, x)
+    >>> laws = conservation_laws(u.diff(t) + u * u.diff(x) + u.diff(x, 3), u)
+    >>> [law.multipliers for law in laws]
+    [(1,), (u(t, x),), (t*u(t, x) - x,)]
+    """
+    problem = parse(eqs, funcs)
+    depth = natural(order, "order", 0)
+
+    def generate(plan: Plan) -> tuple[JetSpace, Determining]:
+        jets = JetSpace(problem, plan)
+        solve_for_leaders(jets, leading)
+        return jets, _determining(jets, depth)
+
+    jets, system = with_restarts(generate)
+    solution = system.solve({"timeout": timeout, "progress": progress})
+    finite, families = parts_of(solution)
+    with_currents = solution.status != "interrupted"
+
+    def law(part: Part) -> ConservationLaw:
+        multipliers = tuple(map(jets.in_functions, part.values))
+        current = with_restarts(lambda plan: _current(problem, jets, part, plan)) if with_currents else None
+        return ConservationLaw(multipliers, current, problem.variables)
+
+    return ConservationLaws(
+        tuple(law(Part(values, (), ())) for values in tidy_values(system.unknowns[0].args, finite)),
+        tuple(Family(law(f), *(tuple(map(jets.in_functions, p)) for p in (f.free, f.conditions))) for f in families),
+        dimension_of(solution, finite, families),
+        solution,
+        tuple(map(jets.expr_of, jets.leading)),
+    )
+
+
+def _determining(jets: JetSpace, order: int) -> Determining:
+    """The Euler operators annihilate the sum of multipliers times equations, on and off shell."""
+    space = jets.space
+    arguments = [jets.variable(jet) for jet in jets.free_jets(order)]
+    mask = (1 << jets.dimension) - 1 | sum(1 << v for v in arguments)
+    multipliers = [space.new(mask) for _ in jets.equations]
+    partials: dict[Jet, Linear] = {}
+    for multiplier, equation in zip(multipliers, jets.equations, strict=True):
+        key = space.keys[multiplier]
+        for jet in jets.jets_in(equation):
+            add_term(partials.setdefault(jet, {}), key, equation.diff(jets.variable(jet)))
+        for v in arguments:
+            add_term(partials.setdefault(jets.jets[v], {}), key + space.step[v], equation)
+    # Horner's scheme: each integration by parts is done once, on the sum of all that needs it.
+    while (top := max(partials, key=lambda jet: (jet.order, jet))).order:
+        i = max(i for i, k in enumerate(top.counts) if k)
+        moved = jets.total_terms(partials.pop(top), i)
+        add_into(partials.setdefault(top.shifted(i, -1), {}), moved, -1)
+    names = {m: jets.fresh_name(f"Lambda_{n}") for n, m in enumerate(multipliers, 1)}
+    return determining_system(space, partials.values(), names)
+
+
+def _current(problem: Problem, original: JetSpace, part: Part, plan: Plan) -> tuple[sp.Expr, ...] | None:
+    """In a jet space of its own, where the free functions are given ones."""
+    room = inventory_of(part.values).room([g.expr for g in original.field.variables], 0)
+    jets = JetSpace(dataclasses.replace(problem, room=problem.room + room), plan)
+    for argument in original.jets.values():
+        if original.field.variables[original.variable(argument)].expr in sp.Tuple(*part.values).free_symbols:
+            jets.variable(argument)
+    density = sum((jets.read(m) * e for m, e in zip(part.values, jets.equations, strict=True)), jets.field.ZERO)
+
+    def vanishes(residual: Frac) -> bool:
+        if not residual or not part.conditions:
+            return not jets.field.is_nonzero(residual.num)
+        variables = [g.expr for g in jets.field.variables]
+        rest = sp.Function("residual", dummy=True)(*variables)
+        return is_sound(parse([rest], [rest]), {rest: jets.field.expr(residual)}, part.free, part.conditions)
+
+    found = current_of(jets, density, vanishes)
+    return None if found is None else tuple(jets.in_functions(tidy(component)) for component in found)

@@ -1,0 +1,116 @@
+"""Hands determining equations to the solver, and reads its answer as generators and families."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from ..algebra.field import DOUBTFUL, GIVEN, PARAMETRIC, bits
+from ..algebra.forms import variables_of
+from ..algebra.linalg import Form, Linear, cleared, lifted, primitive, split_form
+from ..algebra.space import Space
+from ..algebra.writer import Writer, assumptions
+from ..certificate.classify import classify_pde_system
+from ..errors import InputError, InputTypeError
+from ..solution import PDESolution
+from ..solve import pdsolve_system
+
+Values = tuple[sp.Expr, ...]  # one expression per unknown
+
+_CLASSIFY_SECONDS = 20
+
+
+class Determining(NamedTuple):
+    equations: list[sp.Expr]
+    unknowns: list[sp.Expr]
+    variables: list[sp.Symbol]
+    nonzero: list[sp.Expr]
+
+    def solve(self, options: Mapping[str, Any]) -> PDESolution:
+        solution = pdsolve_system(self.equations, self.unknowns, variables=self.variables, **options)
+        return dataclasses.replace(solution, nonzero=tuple(dict.fromkeys((*self.nonzero, *solution.nonzero))))
+
+
+class Part(NamedTuple):
+    """The terms of an answer in some free items, and the conditions on those."""
+
+    values: Values
+    free: tuple[sp.Expr, ...]
+    conditions: tuple[sp.Expr, ...]
+
+
+def natural(value: Any, name: str, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise InputTypeError(f"{name} must be an integer, not {value!r}")
+    if int(value) < least:
+        raise InputError(f"{name} must be at least {least}, and is {value}")
+    return int(value)
+
+
+def determining_system(space: Space, identities: Iterable[Linear], names: Mapping[int, str]) -> Determining:
+    """Split identities in the variables that no unknown has, as far as that needs no assumption."""
+    field = space.field
+    arguments = 0
+    items = {}
+    for unknown, name in names.items():
+        arguments |= space.masks[unknown]
+        args = [field.variables[v].expr for v in bits(space.masks[unknown])]
+        items[unknown] = sp.Function(name)(*args) if args else sp.Symbol(name)
+    forms: dict[str, Form] = {}
+    for identity in identities:
+        whole = cleared(field, identity)[0]
+        moving = [g for g in field.support(*whole.values()) if g.variables & ~arguments]
+        plain = not any(g.traits & (DOUBTFUL | GIVEN | PARAMETRIC) for g in moving)
+        for part in split_form(field, whole, [g.index for g in moving]).values() if plain else [whole]:
+            if form := part if field.doubtful else primitive(field, part):
+                forms.setdefault(str(sorted(form.items())), form)
+    used = 0
+    for form in forms.values():
+        used |= variables_of(space, lifted(field, form))
+    writer = Writer(space, items)
+    equations = [writer.equation(form) for form in forms.values()]
+    return Determining(equations, list(items.values()), [field.variables[v].expr for v in bits(used)], assumptions(field))
+
+
+def parts_of(solution: PDESolution) -> tuple[list[Values], list[Part]]:
+    """The generators of the unconstrained constants, and the rest in groups that conditions link."""
+    groups = [{item} for item in solution.free]
+    for condition in solution.conditions:
+        linked = [group for group in groups if any(_holds(condition, item) for item in group)]
+        groups = [group for group in groups if group not in linked] + [set().union(*linked)]
+    owner = {item.func if item.args else item: number for number, group in enumerate(groups) for item in group}
+    terms: list[list[list[sp.Expr]]] = [[[] for _ in solution.unknowns] for _ in groups]
+    for position, value in enumerate(solution.values.values()):
+        for term in sp.Add.make_args(value) if value != 0 else ():
+            heads = (node.func if node.args else node for node in sp.preorder_traversal(term))
+            terms[next(owner[head] for head in heads if head in owner)][position].append(term)
+    finite, families = [], []
+    for group, parts in zip(groups, terms, strict=True):
+        free = tuple(item for item in solution.free if item in group)
+        conditions = tuple(c for c in solution.conditions if any(_holds(c, item) for item in free))
+        values = tuple(sp.Add(*part) for part in parts)
+        if conditions or free[0].args:
+            families.append(Part(values, free, conditions))
+        else:
+            finite.append(tuple(value.xreplace({free[0]: sp.S.One}) for value in values))
+    return finite, families
+
+
+def _holds(expr: sp.Expr, item: sp.Expr) -> bool:
+    return bool(expr.has(item.func if item.args else item))
+
+
+def dimension_of(solution: PDESolution, finite: Sequence[Values], families: Sequence[Part]) -> int | sp.Expr | None:
+    """Functions under conditions may span a finite dimension that has no closed form."""
+    if solution.status == "interrupted":
+        return None
+    if not families:
+        return len(finite)
+    if not all(family.conditions for family in families):
+        return sp.oo
+    equations, unknowns = solution.equations, solution.unknowns
+    return classify_pde_system(equations, unknowns, variables=solution.variables, timeout=_CLASSIFY_SECONDS).dimension

@@ -1,0 +1,121 @@
+"""Solves a PDE system for leading derivatives, and adds its integrability conditions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from itertools import combinations, islice, permutations
+from typing import Any
+
+from ..algebra.budget import GaveUp
+from ..algebra.frac import Frac
+from ..algebra.problem import items
+from ..errors import InputError, UnsupportedError
+from ..integration.coordinates import polynomial_degree
+from .jets import Jet, JetSpace
+
+Ranking = Callable[[Jet], tuple[Any, ...]]
+
+_WORK = 2e7
+_MAX_RULES = 60
+
+
+def solve_for_leaders(jets: JetSpace, leading: Any = None) -> None:
+    """Set the rules of `jets`. An evolution form is preferred, since it has no integrability conditions."""
+    wanted = None if leading is None else {_jet(jets, entry) for entry in items(leading, "leading derivatives")}
+    field, options = jets.field, []
+    for number, ranking in enumerate(_rankings(jets, thorough=wanted is not None)):
+        assumed = len(field.assumed)
+        try:
+            with field.budget.allowance(_WORK):
+                leaders = _solve(jets, ranking, complete=False)
+        except GaveUp:
+            continue
+        finally:
+            del field.assumed[assumed:]
+        if wanted is None or wanted == set(leaders):
+            options.append((_awkwardness(jets, leaders), number, leaders, ranking))
+    for *_, jets.leading, ranking in sorted(options)[:6]:
+        try:
+            with field.budget.allowance(_WORK):
+                _solve(jets, ranking, complete=True)
+            return
+        except GaveUp:
+            continue
+    if options:
+        raise UnsupportedError("cannot solve the integrability conditions of the equations for leading derivatives")
+    if wanted is not None:
+        names = ", ".join(str(jets.expr_of(jet)) for jet in sorted(wanted))
+        raise InputError(f"cannot solve for {names}: give one derivative per equation, which occurs linearly and leads it")
+    raise UnsupportedError(
+        "cannot solve the equations for leading derivatives: each must be linear in a highest derivative. "
+        "Rewrite them in solved form"
+    )
+
+
+def _jet(jets: JetSpace, entry: Any) -> Jet:
+    jet = jets.jet_of(entry)
+    if jet is None or not jet.order:
+        raise InputError(f"{entry} is not a derivative of a dependent variable")
+    return jet
+
+
+def _awkwardness(jets: JetSpace, leaders: list[Jet]) -> tuple[int, ...]:
+    directions = {i for jet in leaders for i, k in enumerate(jet.counts) if k}
+    overlaps = len(leaders) - len({jet.function for jet in leaders})
+    divisions = sum(bool(jets.field.variables_of(rule.den) >> jets.dimension) for rule in jets.rules.values())
+    evolution = len(directions) == 1 and not overlaps
+    return not evolution, divisions, overlaps, sum(jet.order for jet in leaders) if evolution else 0
+
+
+def _rankings(jets: JetSpace, *, thorough: bool) -> Iterator[Ranking]:
+    variables = sorted(range(jets.dimension), key=lambda i: jets.field.variables[i].expr.name != "t")
+    orders = [[first, *(i for i in variables if i != first)] for first in variables]
+    count = len(jets.functions)
+    places = list(islice(permutations(range(count)), 120)) if thorough else [tuple(range(count))]
+
+    def ranking(kind: int, order: list[int], place: tuple[int, ...]) -> Ranking:
+        def key(jet: Jet) -> tuple[Any, ...]:
+            counts, own = [jet.counts[i] for i in order], -place[jet.function]
+            lead = (jet.order, counts[0], own)[kind]
+            return lead, jet.order, counts, own
+
+        return key
+
+    # Orderly, by the derivatives in one variable, and by dependent variable.
+    return (ranking(kind, order, place) for kind in range(3) for place in places for order in orders)
+
+
+def _solve(jets: JetSpace, ranking: Ranking, *, complete: bool) -> list[Jet]:
+    field = jets.field
+    jets.set_rules({})
+    waiting = [e for e in jets.equations if e]
+    checked: set[tuple[Jet, Jet]] = set()
+    while waiting:
+        field.budget.spend(1000)
+        waiting = [e for e in map(jets.on_shell, waiting) if field.is_nonzero(e.num)]
+        if waiting:
+            if not all(jets.jets_in(field.lift(e.num)) for e in waiting):
+                raise InputError("the equations are inconsistent")
+            waiting.sort(key=lambda e: max(map(ranking, jets.jets_in(field.lift(e.num)))), reverse=True)
+            leader, value = _isolate(jets, field.lift(waiting.pop().num), ranking)
+            covered = [other for other in jets.rules if leader.divides(other)]
+            waiting += [jets.coordinate(other) - jets.rules[other] for other in covered]
+            jets.set_rules({k: v for k, v in jets.rules.items() if k not in covered} | {leader: value})
+            if len(jets.rules) > _MAX_RULES:
+                raise GaveUp
+        for left, right in combinations(jets.rules, 2) if complete and not waiting else ():
+            if left.function == right.function and (left, right) not in checked:
+                checked.add((left, right))
+                common = Jet(left.function, tuple(map(max, left.counts, right.counts)))
+                waiting.append(jets.consequence(left, common) - jets.consequence(right, common))
+    return list(jets.rules)
+
+
+def _isolate(jets: JetSpace, equation: Frac, ranking: Ranking) -> tuple[Jet, Frac]:
+    leader = max(jets.jets_in(equation), key=ranking)
+    variable = jets.variable(leader)
+    if not leader.order or polynomial_degree(equation, variable) != 1:
+        raise GaveUp
+    slope = equation.diff(variable)
+    jets.field.assume(slope.num)
+    return leader, jets.coordinate(leader) - equation / slope

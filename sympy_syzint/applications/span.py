@@ -1,0 +1,101 @@
+"""Linear algebra over the constants, on tuples of functions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
+
+import sympy as sp
+
+from ..algebra.budget import Budget
+from ..algebra.coefficients import coefficient
+from ..algebra.field import Field, Plan, with_restarts
+from ..algebra.frac import Poly
+from ..algebra.linalg import Echelon, Form, Linear, add_term, cleared, content, size
+from ..algebra.reader import inventory_of
+from ..algebra.writer import tidy
+from .determining import Values
+
+T = TypeVar("T")
+
+
+def with_field(variables: Sequence[sp.Symbol], exprs: Iterable[sp.Expr], task: Callable[[Field], T]) -> T:
+    room = inventory_of(exprs).room(variables, 0)
+
+    def run(plan: Plan) -> T:
+        return task(Field(variables, room, plan, Budget()))
+
+    return with_restarts(run)
+
+
+def read_vector(field: Field, values: Values) -> Linear:
+    return {i: c for i, value in enumerate(values) if (c := coefficient(field, value))}
+
+
+def write_vector(field: Field, vector: Linear, length: int) -> Values:
+    return tuple(tidy(vector[i]) if i in vector else sp.S.Zero for i in range(length))
+
+
+class Coordinates:
+    """Writes vectors of functions as rows of constants, one column per component and monomial."""
+
+    def __init__(self, field: Field, vectors: Sequence[Linear]) -> None:
+        self.field = field
+        self._moving = field.depending_on(-1)
+        components = sorted({i for vector in vectors for i in vector})
+        self._dens = {i: cleared(field, {n: v[i] for n, v in enumerate(vectors) if i in v})[1] for i in components}
+        self._terms = [self._split(vector) for vector in vectors]
+        # The most complicated columns become pivots, and so drop out of the other vectors.
+        self._columns = sorted({c for terms in self._terms for c in terms}, key=lambda c: (sum(c[1]), -c[0], c[1][::-1]))
+        self._number = {column: n for n, column in enumerate(self._columns)}
+
+    def _split(self, vector: Linear) -> dict[tuple[int, tuple[int, ...]], Poly]:
+        scaled = {i: c.num * (self._dens[i] / c.den) for i, c in vector.items()}
+        return {(i, e): part for i, p in scaled.items() for e, part in self.field.split(p, self._moving).items()}
+
+    def rows(self) -> list[Form]:
+        return [{self._number[column]: c for column, c in terms.items()} for terms in self._terms]
+
+    def vector(self, row: Form) -> Linear:
+        field = self.field
+        sums: dict[int, Poly] = {}
+        for number, c in row.items():
+            i, exponents = self._columns[number]
+            for index, k in zip(self._moving, exponents, strict=True):
+                c = c * field.ctx.gen(index) ** k if k else c
+            sums[i] = sums.get(i, field.zero) + c
+        return normalised(field, {i: field.cancel(p, self._dens[i]) for i, p in sorted(sums.items())})
+
+
+def normalised(field: Field, vector: Linear) -> Linear:
+    """`vector` without a constant factor, and with a positive first term."""
+    numerators, den = cleared(field, vector)
+    moving = field.depending_on(-1)
+    top, bottom = (content(field, field.split(p, moving).values()) for p in (content(field, numerators.values()), den))
+    scale = field.quotient(bottom, top if vector[min(vector)].num.leading_coefficient() > 0 else -top)
+    return {i: c * scale for i, c in vector.items()}
+
+
+def weight(vector: Linear) -> tuple[int, int, int]:
+    degree = max(int(c.num.total_degree() + c.den.total_degree()) for c in vector.values())
+    return degree, sum(c.size for c in vector.values()), min(vector)
+
+
+def tidy_basis(field: Field, vectors: Sequence[Linear], known: Sequence[Linear] = ()) -> list[Linear]:
+    """A basis of the span of `vectors` modulo that of `known`, with few terms, simplest first."""
+    coordinates = Coordinates(field, [*known, *vectors])
+    rows = coordinates.rows()
+    echelon = Echelon(field, rows[: len(known)])
+    old = set(echelon.rows)
+    kept = [normalised(field, v) for v, row in zip(vectors, rows[len(known) :], strict=True) if echelon.add(row)]
+    reduced = [coordinates.vector(row) for pivot, row in echelon.reduced_rows().items() if pivot not in old]
+    best = min(reduced, kept, key=lambda basis: sum(weight(vector)[1] for vector in basis))
+    return sorted(best, key=weight)
+
+
+def tidy_values(variables: Sequence[sp.Symbol], generators: Sequence[Values]) -> list[Values]:
+    def task(field: Field) -> list[Values]:
+        basis = tidy_basis(field, [read_vector(field, values) for values in generators])
+        return [write_vector(field, vector, len(generators[0])) for vector in basis]
+
+    return with_field(variables, (value for values in generators for value in values), task)

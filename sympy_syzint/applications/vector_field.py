@@ -1,0 +1,54 @@
+"""Vector fields as results. The class is pickled, so it stays plain and stays here."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+
+@dataclass(frozen=True, repr=False)
+class VectorField:
+    """The sum of ``components[i]`` times the derivative in ``coordinates[i]``.
+
+    ``X[x]`` is the component along ``x``. A generalised symmetry has the dependent variables as its
+    coordinates and its characteristics as components.
+    """
+
+    coordinates: tuple[sp.Expr, ...]
+    """The variables along which the field points."""
+    components: tuple[sp.Expr, ...]
+    """One expression per coordinate."""
+
+    def __getitem__(self, coordinate: Any) -> sp.Expr:
+        for own, component in zip(self.coordinates, self.components, strict=True):
+            if coordinate == own or (getattr(coordinate, "args", ()) and getattr(coordinate, "name", None) == own.name):
+                return component
+        raise KeyError(coordinate)
+
+    __iter__ = None  # a field is no sequence, though it has __getitem__
+
+    def _written(self, render: Callable[[sp.Expr], str], direction: Callable[[sp.Expr], str], brackets: str) -> str:
+        terms = []
+        for coordinate, c in zip(self.coordinates, self.components, strict=True):
+            if c != 0:
+                negative = c.could_extract_minus_sign() and not c.is_Add
+                c = -c if negative else c
+                factor = "" if c == 1 else (brackets % render(c) if c.is_Add else render(c)) + " "
+                terms.append(("- " if negative else "+ ") + factor + direction(coordinate))
+        text = " ".join(terms)
+        return text[2:] if text.startswith("+") else "-" + text[2:] if text else "0"
+
+    def __repr__(self) -> str:
+        return self._written(str, lambda x: f"d/d{x.name}", "(%s)")
+
+    def _sympystr(self, printer: Any) -> str:
+        return repr(self)
+
+    def _latex(self, printer: Any) -> str:
+        return self._written(printer._print, lambda x: rf"\partial_{{{printer._print(sp.Symbol(x.name))}}}", r"\left(%s\right)")
+
+    def _repr_latex_(self) -> str:
+        return f"${sp.latex(self)}$"
