@@ -7,13 +7,14 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from .algebra.budget import Budget, GaveUp, OutOfTime
-from .algebra.field import Plan, with_restarts
+from .algebra.field import Plan, Restart, with_restarts
 from .algebra.linalg import cleared, size
 from .algebra.notation import Notation
 from .algebra.problem import Problem, parse
 from .assemble import Census, assemble, census, inconsistent, unsolved
 from .certificate.check import is_sound
 from .cross_check import cross_checked, maxima_session
+from .elimination.ranking import with_simple_leads
 from .errors import SolveInterrupted
 from .options import Options, options_of
 from .progress import reporter
@@ -24,6 +25,7 @@ from .solver.polish import polish
 from .solver.strategies import CHANGES_OF_VARIABLES
 from .solver.system import System
 
+_SECONDS_PER_TERM = 5e-5  # kept back from a timeout, for writing the result
 _LARGE = 5000  # terms; writing out more would overrun a timeout
 
 
@@ -108,6 +110,9 @@ class _Run:
             before = census(answers)
             for answer in answers if finished else ():
                 polish(answer)
+        except Restart:
+            self.budget.deadline = deadline
+            raise
         except GaveUp:  # only reading can give up
             return unsolved(problem, "partial")
         except (OutOfTime, KeyboardInterrupt) as reason:
@@ -141,9 +146,12 @@ class _Run:
         self.systems = []
         self.unknowns = [reader.declare(item) for item in problem.unknowns]
         forms = [cleared(reader.field, reader.read_equation(equation))[0] for equation in problem.equations]
+        space, forms = with_simple_leads(reader.space, forms)
         # The answer should not depend on the order of the equations.
         forms.sort(key=lambda form: (size(form), sorted(form)))
-        notation = Notation(reader.space)
+        notation = Notation(space)
+        if self.budget.deadline is not None:
+            self.budget.deadline -= _SECONDS_PER_TERM * sum(map(size, forms))
         self.systems = [
             new_system(notation, *part, self.options.strategy) for part in components(forms, self.unknowns)
         ]

@@ -199,7 +199,7 @@ def split_form(field: Field, form: Form, indices: Sequence[int]) -> dict[tuple[i
     """The coefficients of `form` as a polynomial in the generators `indices`."""
     parts: dict[tuple[int, ...], Form] = {}
     for key, c in form.items():
-        field.budget.spend(50 * len(c))
+        field.budget.spend(30 + 5 * len(c))
         for exponents, part in field.split(c, indices).items():
             parts.setdefault(exponents, {})[key] = part
     return parts

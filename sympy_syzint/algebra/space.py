@@ -8,7 +8,7 @@ Key 0 stands for the number 1 and so carries the inhomogeneous part.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from .budget import Exhausted
 from .field import Field, bits
@@ -20,13 +20,15 @@ _COUNT = (1 << _INDEX_BITS) - 1
 
 
 class Space:
-    def __init__(self, field: Field, *, lexicographic: bool = False) -> None:
+    def __init__(self, field: Field, *, lexicographic: bool = False, priority: Sequence[int] = ()) -> None:
+        """`priority` lists the variables whose derivatives rank highest; the others follow in order."""
         self.field = field
         width = _INDEX_BITS * field.slots
         bottom = _UNKNOWN_BITS + (_ORDER_BITS if lexicographic else 0)
         self._order_shift = _UNKNOWN_BITS + (0 if lexicographic else width)
         self._block_shift = _UNKNOWN_BITS + _ORDER_BITS + width
-        self._shifts = [bottom + _INDEX_BITS * (field.slots - 1 - v) for v in range(field.slots)]
+        place = {v: i for i, v in enumerate(dict.fromkeys([*priority, *range(field.slots)]))}
+        self._shifts = [bottom + _INDEX_BITS * (field.slots - 1 - place[v]) for v in range(field.slots)]
         self._guard = sum(1 << shift + _INDEX_BITS - 1 for shift in self._shifts)
         self.step = [(1 << shift) + (1 << self._order_shift) for shift in self._shifts]
         self.masks = [0]  # by unknown: the variables it depends on

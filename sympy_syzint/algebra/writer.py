@@ -13,6 +13,7 @@ from .linalg import Form, Linear, lifted, size, times
 from .space import ONE, UNKNOWN, Space
 
 _MAX_FACTORED_TERMS = 300
+_MAX_ASSUMED_TERMS = 100
 
 
 class Writer:
@@ -178,7 +179,7 @@ def assumptions(field: Field) -> list[sp.Expr]:
     found: dict[str, Poly] = {}
     for poly in {str(p): p for p in field.assumed}.values():
         if may_vanish(poly):
-            factors = poly.factor()[1] if len(poly) <= _MAX_FACTORED_TERMS else [(poly, 1)]
+            factors = poly.factor()[1] if len(poly) <= _MAX_ASSUMED_TERMS else [(poly, 1)]
             for factor, _ in factors:
                 # A polynomial in the variables vanishes only if each coefficient does: name the simplest.
                 if may_vanish(factor):

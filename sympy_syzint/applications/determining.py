@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -78,30 +78,36 @@ def determining_system(space: Space, identities: Iterable[Linear], names: Mappin
 
 def parts_of(solution: PDESolution) -> tuple[list[Values], list[Part]]:
     """The generators of the unconstrained constants, and the rest in groups that conditions link."""
-    groups = [{item} for item in solution.free]
-    for condition in solution.conditions:
-        linked = [group for group in groups if any(_holds(condition, item) for item in group)]
-        groups = [group for group in groups if group not in linked] + [set().union(*linked)]
-    owner = {item.func if item.args else item: number for number, group in enumerate(groups) for item in group}
-    terms: list[list[list[sp.Expr]]] = [[[] for _ in solution.unknowns] for _ in groups]
+    heads = {item.func if item.args else item: item for item in solution.free}
+
+    def items_in(expr: sp.Expr) -> Iterator[sp.Expr]:
+        stack = [expr]
+        while stack:
+            node = stack.pop()
+            if (head := node.func if node.args else node) in heads:
+                yield heads[head]
+            else:
+                stack += node.args[:1] if node.is_Derivative else node.args
+
+    group = {item: frozenset([item]) for item in solution.free}
+    held = [set(items_in(condition)) for condition in solution.conditions]
+    for items in held:
+        linked = frozenset().union(*(group[item] for item in items))
+        group |= dict.fromkeys(linked, linked)
+    terms: dict[frozenset[sp.Expr], list[list[sp.Expr]]] = {g: [[] for _ in solution.unknowns] for g in group.values()}
     for position, value in enumerate(solution.values.values()):
         for term in sp.Add.make_args(value) if value != 0 else ():
-            heads = (node.func if node.args else node for node in sp.preorder_traversal(term))
-            terms[next(owner[head] for head in heads if head in owner)][position].append(term)
+            terms[group[next(items_in(term))]][position].append(term)
     finite, families = [], []
-    for group, parts in zip(groups, terms, strict=True):
-        free = tuple(item for item in solution.free if item in group)
-        conditions = tuple(c for c in solution.conditions if any(_holds(c, item) for item in free))
+    for members, parts in terms.items():
+        free = tuple(item for item in solution.free if item in members)
+        conditions = tuple(c for c, items in zip(solution.conditions, held, strict=True) if items & members)
         values = tuple(sp.Add(*part) for part in parts)
         if conditions or free[0].args:
             families.append(Part(values, free, conditions))
         else:
             finite.append(tuple(value.xreplace({free[0]: sp.S.One}) for value in values))
     return finite, families
-
-
-def _holds(expr: sp.Expr, item: sp.Expr) -> bool:
-    return bool(expr.has(item.func if item.args else item))
 
 
 def dimension_of(solution: PDESolution, finite: Sequence[Values], families: Sequence[Part]) -> int | sp.Expr | None:

@@ -59,14 +59,14 @@ def lie_symmetries(
     solution = system.solve({"timeout": timeout, "progress": progress})
     finite, families = parts_of(solution)
     arguments = system.unknowns[0].args
-    translate = (lambda e: e) if depth is None else jets.in_functions
+    coordinates = arguments if depth is None else problem.unknowns
 
     def vector_field(values: Values) -> VectorField:
-        return VectorField(arguments if depth is None else problem.unknowns, tuple(map(translate, values)))
+        return VectorField(coordinates, values if depth is None else tuple(map(jets.in_functions, values)))
 
     return Symmetries(
         tuple(map(vector_field, tidy_values(arguments, finite))),
-        tuple(Family(vector_field(f.values), *(tuple(map(translate, p)) for p in (f.free, f.conditions))) for f in families),
+        tuple(Family(VectorField(coordinates, f.values), f.free, f.conditions) for f in families),
         dimension_of(solution, finite, families),
         solution,
         problem.equations,

@@ -13,7 +13,7 @@ from ..algebra.space import ONE, UNKNOWN, Space
 from ..elimination.basis import Basis
 from ..elimination.groebner import groebner
 from ..elimination.hilbert import cones, dimension
-from ..elimination.modular import dimension_bounds
+from ..elimination.full_rank import dimension_bounds
 from .claim import Claim
 
 Freedom = tuple[tuple[int, int], ...]

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from heapq import heappop, heappush
 from itertools import count
-from math import inf
+from math import inf, sqrt
 from typing import NamedTuple
 
 from ..algebra.budget import Exhausted, GaveUp
@@ -21,8 +21,6 @@ from .equation import Equation
 from .history import Move
 
 
-import os
-LW=float(os.environ.get("LW",.25));LT=float(os.environ.get("LT",.5))
 _WORK_PER_PRICE = 3000
 
 
@@ -51,7 +49,7 @@ class Outcome(NamedTuple):
 def _price(form: Form) -> float:
     """The size, and more for a leading coefficient by which every reduced equation is multiplied."""
     lead = form[max(form)]
-    return size(form) * (1 if lead.is_constant() else 1 + LW * int(lead.total_degree()) + LT * (len(lead) - 1) ** 0.5)
+    return size(form) * (1 if lead.is_constant() else 1 + int(lead.total_degree()) / 4 + sqrt(len(lead) - 1) / 2)
 
 
 class Completion:
@@ -61,6 +59,7 @@ class Completion:
         self.keep_moves = keep_moves
         self.abandoned = False  # whether a task met a coefficient that could not be decided
         self.setbacks = 0  # how often a task proved dearer than its price
+        self.put_off: dict[Task, Form] = {}  # results that were too long to take
         self._queue: list[tuple[float, int, Task]] = []
         self._fresh: list[Equation] = []
         self._unpaired: list[Equation] = []
@@ -135,6 +134,8 @@ class Completion:
                 self.setbacks += 1
                 if form is None or actual > min(limit, self.next_price() or inf):
                     self._push(task, actual)
+                    if form is not None:
+                        self.put_off[task] = form
                     continue
             assert form is not None
             if task.target is not None:

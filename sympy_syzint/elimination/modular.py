@@ -1,28 +1,21 @@
-"""Upper bounds on the dimension of a solution space, by linear algebra modulo a prime.
-
-The bounds are proofs, not estimates. A minor that is non-zero at one point modulo a prime is
-non-zero, so its columns are combinations of the others. Once it covers all derivatives of the
-highest order, the remaining derivatives determine the solution.
-"""
+"""Linear algebra on the derivatives of equations, at one point modulo a prime."""
 
 from __future__ import annotations
 
 import random
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from itertools import combinations_with_replacement
 from math import comb, prod
 
 from flint import fmpz, nmod_poly
 
-from ..algebra.budget import Exhausted, GaveUp
-from ..algebra.field import DOUBTFUL, Field, bits
+from ..algebra.budget import GaveUp
+from ..algebra.field import Field, bits
 from ..algebra.frac import Frac, Poly
 from ..algebra.linalg import Form
 from ..algebra.space import Space
 
 Row = dict[int, int]
-
-_MAX_COLUMNS = 30_000
 
 
 class Point:
@@ -71,7 +64,7 @@ class Point:
             return int(poly.leading_coefficient() % self.prime)
         if self._assigned < len(self.field.generators) and not self._assign():
             raise GaveUp
-        self.field.budget.spend(50 * len(poly))
+        self.field.budget.spend(20 + 3 * len(poly))
         return int(poly(*self._values) % self.prime)
 
     def frac(self, value: Frac) -> int:
@@ -86,7 +79,7 @@ def multi_indices(space: Space, mask: int, order: int) -> list[int]:
     return [sum(steps) for steps in combinations_with_replacement([space.step[v] for v in bits(mask)], order)]
 
 
-class _Jets:
+class Jets:
     """The derivatives of one equation at the point, by Leibniz's rule."""
 
     def __init__(self, space: Space, point: Point, form: Form, mask: int) -> None:
@@ -102,6 +95,7 @@ class _Jets:
             for index, terms in self._last.items():
                 for v in bits(self.mask):
                     if index + space.step[v] not in following:
+                        space.field.budget.spend(10 * sum(c.size for c in terms.values()))
                         following[index + space.step[v]] = {
                             k: d for k, c in terms.items() if (d := c.diff(v))
                         }
@@ -117,7 +111,7 @@ class _Jets:
         for n, layer in enumerate(self._layers[: depth + 1]):
             shifts = multi_indices(space, self.mask, depth - n) if layer else []
             for index, terms in layer.items():
-                space.field.budget.spend(10 * len(terms) * len(shifts))
+                space.field.budget.spend(3 * len(terms) * len(shifts))
                 columns = [
                     (
                         key + (space.order(key) + depth - n << top),
@@ -135,7 +129,7 @@ class _Jets:
         return rows.values()
 
 
-class _Echelon:
+class ModularEchelon:
     """Each pivot as a combination of smaller columns, brought up to date when it is used."""
 
     def __init__(self, field: Field, prime: int) -> None:
@@ -157,7 +151,7 @@ class _Echelon:
             work += len(tail) + 5
             for other, entry in tail.items():
                 result[other] = result.get(other, 0) + c * entry
-        self.budget.spend(4 * work)
+        self.budget.spend(work)
         return {column: rest for column, c in result.items() if (rest := c % prime)}
 
     def _refreshed(self, column: int) -> Row:
@@ -173,36 +167,12 @@ class _Echelon:
                 pivots[current] = self._reduced(pivots[stack.pop()])
         return pivots[column]
 
-    def add(self, row: Row) -> None:
+    def forced_to_zero(self) -> set[int]:
+        return {column for column in sorted(self.pivots) if not self._refreshed(column)}
+
+    def add(self, row: Row) -> bool:
         if row := self._reduced(row):
             lead = max(row)
             scale = self.prime - pow(row.pop(lead), -1, self.prime)
             self.pivots[lead] = {column: c * scale % self.prime for column, c in row.items()}
-
-
-def dimension_bounds(space: Space, forms: Sequence[Form], unknowns: Sequence[int]) -> Iterator[int | None]:
-    """For each order of prolongation, a bound on the dimension of the homogeneous system, if there is one."""
-    field = space.field
-    mask = 0
-    for form in forms:
-        for key, c in form.items():
-            if field.traits(c) & DOUBTFUL:
-                raise GaveUp
-            mask |= space.mask(key) | field.variables_of(c)
-    point = Point(field)
-    jets = [_Jets(space, point, form, mask) for form in forms]
-    echelon = _Echelon(field, point.prime)
-    top = max(space.keys[u] for u in unknowns).bit_length() + max(space.step).bit_length()
-    columns, order = 0, 0
-    arities = [space.masks[u].bit_count() for u in unknowns]
-    while True:
-        highest = sum(comb(n + order - 1, order) if n else order == 0 for n in arities)
-        columns += highest
-        if columns > _MAX_COLUMNS:
-            raise Exhausted
-        rows = [row for jet in jets if jet.order <= order for row in jet.rows(order - jet.order, top)]
-        for row in sorted(filter(None, rows), key=max):
-            echelon.add(row)
-        closed = sum(pivot >> top == order for pivot in echelon.pivots) == highest
-        yield columns - len(echelon.pivots) if closed else None
-        order += 1
+        return bool(row)

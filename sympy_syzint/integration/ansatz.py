@@ -7,11 +7,13 @@ each solution needs, and only those enter the exact computation.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import product
-from math import prod
+from itertools import combinations_with_replacement, product
+from math import comb, prod
+from typing import NamedTuple
 
 from flint import nmod_mat
 
+from ..algebra.elementary import cos_sin
 from ..algebra.field import Generator, bits
 from ..algebra.forms import diff_by
 from ..algebra.frac import Frac, Poly
@@ -20,9 +22,20 @@ from ..algebra.space import ONE, UNKNOWN, Space
 from ..elimination.modular import Point
 
 _MAX_COLUMNS = 2500
-# The power of the denominator, the excess degree of the numerator, and the degree in variables that
-# no coefficient holds.
-_ROUNDS = ((0, 0, 0), (0, 1, 1), (1, 0, 0), (1, 2, 0), (0, 2, 2), (2, 2, 0), (1, 2, 1), (2, 4, 0), (3, 4, 0))
+
+
+class _Shape(NamedTuple):
+    power: int  # of the denominator
+    excess: int  # of the numerator's degrees over the denominator's
+    hidden: int = 0  # the degree in variables that no coefficient holds
+    periodic: bool = False  # whether those enter as sines and cosines
+
+
+_SHAPES = (
+    *(_Shape(power, excess) for power, excess in ((0, 0), (1, 0), (1, 2), (2, 2), (2, 4))),
+    *(_Shape(power, excess, hidden) for power, excess, hidden in ((0, 1, 1), (0, 2, 2), (1, 2, 1))),
+    *(_Shape(power, excess, hidden, True) for power, excess, hidden in ((1, 1, 1), (1, 2, 2))),
+)
 
 
 class Ansatz:
@@ -46,41 +59,54 @@ class Ansatz:
             order = max(map(space.order, form))
             principal = content(field, [c for key, c in form.items() if key and space.order(key) == order])
             for factor, _ in field.factors(principal)[1]:
+                if any(g.kind == "sin" and g.poly == factor for g in self.explicit):
+                    factor = factor**2  # as 1 - cos**2 it is a simple factor
                 if field.variables_of(factor) and factor not in self.factors:
                     self.factors.append(factor)
 
     def rounds(self) -> Iterator[list[Linear]]:
         """Solutions from ever larger ansatzes. Each maps the unknowns to values, and ONE to the source's weight."""
-        for power, excess, hidden in _ROUNDS:
-            masks = {self.space.masks[u] for u in self.unknowns}
-            functions = {mask: self._functions(mask, power, excess, hidden) for mask in masks}
-            columns = [(u, f) for u in self.unknowns for f in functions[self.space.masks[u]] or ()]
-            if all(functions.values()) and len(columns) <= _MAX_COLUMNS:
+        masks = [self.space.masks[u] for u in self.unknowns]
+        has_angles = any(g.kind == "sin" for g in self.explicit)
+        widths = {s: sum(self._count(mask, s) for mask in masks) for s in _SHAPES if has_angles or not s.periodic}
+        for shape in sorted(widths, key=widths.__getitem__):
+            if widths[shape] <= _MAX_COLUMNS:
+                functions = {mask: self._functions(mask, shape) for mask in dict.fromkeys(masks)}
+                columns = [(u, f) for u, mask in zip(self.unknowns, masks, strict=True) for f in functions[mask]]
                 if any(ONE in form for form in self.forms):
                     columns.append((ONE, self.field.ONE))
                 yield self._solve(columns)
 
-    def _functions(self, mask: int, power: int, excess: int, hidden: int) -> list[Frac]:
+    def _box(self, mask: int, shape: _Shape) -> tuple[Poly, dict[Generator, int], list[Frac]]:
+        """The denominator, the highest power of each generator, and the variables that no coefficient holds."""
         field = self.field
-        den = prod((p**power for p in self.factors if not field.variables_of(p) & ~mask), start=field.one)
-        explicit = [g for g in self.explicit if not g.variables & ~mask]
-        others = [field.variables[v] for v in bits(mask) if field.variables[v] not in explicit]
+        den = prod((p**shape.power for p in self.factors if not field.variables_of(p) & ~mask), start=field.one)
+        tops = {
+            g: int(den.degrees()[g.index]) + shape.excess if not g.order else (g.order - 1) * any(shape)
+            for g in self.explicit
+            if not g.variables & ~mask
+        }
+        absent = [v for v in bits(mask) if not any(g.variables >> v & 1 for g in tops)]
+        return den, tops, [field.variables[v].value for v in absent]
 
-        def top(g: Generator) -> int:
-            if g.order:
-                return g.order - 1 if power or excess else 0
-            return int(den.degrees()[g.index]) + excess
+    def _count(self, mask: int, shape: _Shape) -> int:
+        _, tops, absent = self._box(mask, shape)
+        hidden = 1 + 2 * shape.hidden * len(absent) if shape.periodic else comb(len(absent) + shape.hidden, shape.hidden)
+        return hidden * prod(top + 1 for top in tops.values())
 
-        if prod(top(g) + 1 for g in explicit) * (hidden + 1) ** len(others) > _MAX_COLUMNS:
-            return []
-        ranges = [range(top(g) + 1) for g in explicit] + [range(hidden + 1)] * len(others)
-        exponents = [e for e in product(*ranges) if sum(e[len(explicit) :]) <= hidden]
-        return [
-            field.cancel(
-                prod((g.poly**k for g, k in zip([*explicit, *others], e, strict=True)), start=field.one), den
-            )
-            for e in sorted(exponents, key=sum, reverse=True)
-        ]
+    def _functions(self, mask: int, shape: _Shape) -> list[Frac]:
+        """The functions of the ansatz, the simplest last."""
+        field = self.field
+        den, tops, absent = self._box(mask, shape)
+        degrees = range(shape.hidden, 0, -1)
+        if shape.periodic:
+            waves = [[wave for k in reversed(degrees) for wave in cos_sin(x * k)] for x in absent]
+            hidden = [wave for own in waves for wave in reversed(own)]
+        else:
+            hidden = [prod(xs, start=field.ONE) for k in degrees for xs in combinations_with_replacement(absent, k)]
+        exponents = sorted(product(*(range(top + 1) for top in tops.values())), key=sum, reverse=True)
+        monomials = [prod((g.poly**k for g, k in zip(tops, e, strict=True)), start=field.one) for e in exponents]
+        return [factor * field.cancel(monomial, den) for factor in (*hidden, field.ONE) for monomial in monomials]
 
     def _solve(self, columns: list[tuple[int, Frac]]) -> list[Linear]:
         space, field = self.space, self.field
@@ -127,7 +153,7 @@ class Ansatz:
                         for i, f in own[key & UNKNOWN]:
                             row[i] += weight * values[f].get(index, 0)
                     rows += row
-            self.field.budget.spend((len(rows) + len(known)) * (4 + width // 100))
+            self.field.budget.spend((len(rows) + len(known)) * (2 + width // 300))
             matrix, found = nmod_mat(
                 (len(known) + len(rows)) // width, width, known + rows, point.prime
             ).rref()

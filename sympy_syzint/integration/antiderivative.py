@@ -16,7 +16,7 @@ from ..algebra.writer import tidy
 from ..errors import InputError, UnsupportedError
 from .risch_norman import Primitive, risch_norman
 
-_ANSATZ_WORK = 2e7
+_ANSATZ_WORK = 3e6
 
 
 def antiderivative(integrand: Frac, variable: int, *, quick: bool = False) -> Frac:

@@ -25,7 +25,7 @@ class Ledger:
     def __init__(self, space: Space) -> None:
         self.space = space
         self.equations: dict[int, Equation] = {}  # by label
-        self.untested: deque[Syzygy] = deque()  # not yet tried as a divergence with two components
+        self.log: list[Syzygy] = []  # all that there ever were
         self.from_integration: deque[Syzygy] = deque()
         self._users: dict[int, dict[Syzygy, None]] = {}
 
@@ -53,7 +53,7 @@ class Ledger:
             syzygy = Syzygy(terms, integrated)
             for label in labels:
                 self._users.setdefault(label, {})[syzygy] = None
-            self.untested.append(syzygy)
+            self.log.append(syzygy)
             if integrated:
                 self.from_integration.append(syzygy)
 

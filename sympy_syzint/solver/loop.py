@@ -9,22 +9,22 @@ from ..algebra.budget import GaveUp
 from ..algebra.forms import unknowns_of
 from ..algebra.linalg import Form, Linear
 from ..algebra.notation import Notation
-from .strategies import AUXILIARY, STEPS
+from .strategies import AUXILIARY, RECORDED_AS, STEPS
 from .system import System
 
 
 def new_system(notation: Notation, forms: Sequence[Form], unknowns: Sequence[int], strategy: Sequence[str]) -> System:
     system = System(notation, forms, unknowns, solve_auxiliary=partial(_solve_auxiliary, notation))
-    users = [i for i, name in enumerate(strategy) if name in ("integrate_syzygy", "integrate_combination")]
-    system.wants_syzygies = bool(users)
-    # Histories cost time. If reduction goes first, most systems are solved before any is needed.
-    system.completion.keep_moves = bool(users) and "reduce" in strategy[users[0] :]
+    system.wants_syzygies = any(name in strategy for name in ("integrate_syzygy", "integrate_whole_syzygy", "integrate_combination"))
+    # Histories cost time, and most systems are solved before any is needed.
+    if "integrate_syzygy" in strategy:
+        system.completion.keep_moves = "reduce" in strategy[strategy.index("integrate_syzygy") :]
     return system
 
 
 def steps_taken(system: System, strategy: Sequence[str]) -> Iterator[tuple[str, str]]:
     """Work on `system`, yielding the name and the description of each step, until none applies."""
-    steps = [(name, STEPS[name]) for name in strategy]
+    steps = [(RECORDED_AS.get(name, name), STEPS[name]) for name in strategy]
     if "reduce" in strategy and "reduce_further" not in strategy:
         steps.append(("reduce", STEPS["reduce_further"]))
     budget = system.field.budget

@@ -12,7 +12,7 @@ from ..algebra.space import UNKNOWN
 from .answer import Answer
 from .redundancy import remove_dependent_conditions, remove_redundant
 
-_WORK = 2e8
+_WORK = 4e7
 
 
 def lower_derivatives(answer: Answer) -> None:

@@ -9,11 +9,12 @@ from .steps.absorb_source import absorb_source
 from .steps.characteristics import characteristics
 from .steps.differentiate_away import differentiate_away
 from .steps.eliminate import eliminate, substitute_lower, substitute_short
+from .steps.find_vanishing import find_vanishing
 from .steps.finite_type import solve_finite_type
 from .steps.integrate import integrate_directly, integrate_exact, integrate_partially, solve_ode
 from .steps.integrate_combination import integrate_combination
 from .steps.integrate_monomial import integrate_monomial
-from .steps.integrate_syzygy import drop_redundant, integrate_syzygy
+from .steps.integrate_syzygy import drop_redundant, integrate_syzygy, integrate_whole_syzygy
 from .steps.null_coordinates import null_coordinates
 from .steps.parametrize import parametrize
 from .steps.reduce import reduce, reduce_further
@@ -33,8 +34,12 @@ _BEYOND_THE_PAPER = (
 )
 
 STEPS: Mapping[str, Callable[[System], str | None]] = MappingProxyType(
-    {step.__name__: step for step in (*_MODULES, *_BEYOND_THE_PAPER, substitute_lower, integrate_directly, null_coordinates, differentiate_away)}
+    {step.__name__: step for step in (*_MODULES, *_BEYOND_THE_PAPER, substitute_lower, integrate_directly, null_coordinates, differentiate_away, find_vanishing, integrate_whole_syzygy)}
 )
+
+
+# Steps that only restrict or extend one of the paper's modules are recorded under its name.
+RECORDED_AS: Mapping[str, str] = MappingProxyType({"integrate_whole_syzygy": "integrate_syzygy", "reduce_further": "reduce"})
 
 
 def _run(*numbers: int) -> tuple[str, ...]:
@@ -45,9 +50,9 @@ HINTS: Mapping[str, tuple[str, ...]] = MappingProxyType(
     {
         "default": (
             *("substitute_short", "integrate_monomial", "separate", "substitute_lower", "drop_redundant"),
-            *("integrate_directly", "null_coordinates", "differentiate_away", "reduce", "solve_finite_type", "integrate_syzygy", "eliminate"),
-            *("solve_ode", "integrate_exact", "characteristics", "integrate_partially", "parametrize"),
-            *("uncouple", "absorb_source", "integrate_combination", "reduce_further"),
+            *("integrate_directly", "integrate_whole_syzygy", "reduce", "find_vanishing", "solve_finite_type"),
+            *("reduce_further", "solve_ode", "integrate_exact", "integrate_syzygy", "eliminate", "characteristics"),
+            *("integrate_partially", "parametrize", "uncouple", "absorb_source", "integrate_combination"),
         ),
         "groebner_first": _run(1, 2, 3, 4, 8, 9, 7, 10),
         "conventional": _run(1, 2, 3, 4, 7, 8, 9, 10),
@@ -57,8 +62,6 @@ HINTS: Mapping[str, tuple[str, ...]] = MappingProxyType(
 
 CHANGES_OF_VARIABLES = ("characteristics", "uncouple", "null_coordinates")
 _NOT_AUXILIARY = (
-    "drop_redundant",
-    "integrate_syzygy",
-    "integrate_combination",
+    "drop_redundant", "integrate_syzygy", "integrate_whole_syzygy", "integrate_combination",
     *CHANGES_OF_VARIABLES)
 AUXILIARY = tuple(name for name in HINTS["default"] if name not in _NOT_AUXILIARY)

@@ -11,7 +11,7 @@ from ..algebra.forms import Substitution, unknowns_of
 from ..algebra.frac import Poly
 from ..algebra.linalg import Form, Linear, cleared, content, primitive, size
 from ..algebra.notation import Notation
-from ..algebra.space import ONE, Space
+from ..algebra.space import ONE, UNKNOWN, Space
 from ..elimination.completion import Completion
 from ..elimination.equation import Equation
 from ..elimination.history import ratio
@@ -19,8 +19,6 @@ from ..integration.coordinates import Change
 from ..integration.exact import Rewrite
 from .ledger import Ledger
 
-import os
-UP=float(os.environ.get("UP",200));UF=float(os.environ.get("UF",2))
 T = TypeVar("T")
 
 # Solves an auxiliary system; None unless it is solved without conditions.
@@ -63,9 +61,9 @@ class System:
         self.initial = [e.form for e in self.change(add=forms) if e is not None]
         self.scale = sum(map(size, self.initial))
         # The work allowed for one attempt, and for all hard integrability conditions together.
-        self.effort = 3e7 + 3e5 * self.scale
+        self.effort = 6e6 + 1e5 * self.scale
         self.hard_work = 0
-        self.usual_price = UP + UF * max(map(size, self.initial), default=0)
+        self.usual_price = 40 + 1.5 * max(map(size, self.initial), default=0)
 
     def containing(self, unknown: int) -> Iterable[Equation]:
         return self._occurrences.get(unknown, {})
@@ -216,6 +214,13 @@ class System:
         return sorted(
             (e for e in self.equations if not e.undecided), key=lambda e: (e.arguments.bit_count(), e.size)
         )
+
+    def known_consequences(self) -> list[Form]:
+        """The equations, their earlier forms and the results that were put off; simplest first."""
+        live = self._occurrences.keys() | {0}
+        forms = [e.form for e in self._log if live.issuperset(e.unknowns)]
+        forms += [form for form in self.completion.put_off.values() if all(key & UNKNOWN in live for key in form)]
+        return sorted(forms, key=size)
 
     def first_time(self, *key: Hashable) -> bool:
         if key in self.memory:

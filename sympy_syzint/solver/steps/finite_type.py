@@ -6,42 +6,61 @@ number meets the bound they are all. Both work on the input, whose coefficients 
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from ...algebra.linalg import Linear, add_into, dependencies, scaled
 from ...algebra.space import ONE
-from ...elimination.modular import dimension_bounds
+from ...elimination.full_rank import assume_generic, dimension_bounds
 from ...integration.ansatz import Ansatz
 from ..system import System
 
 _PATIENCE = 4  # orders of prolongation without progress
+_HEAD_START = 5e6
 
 
 def solve_finite_type(system: System) -> str | None:
-    if any(e.undecided for e in system.equations) or system.completion.next_price() is None:
+    """Takes turns with the dear integrability conditions, since either may be far quicker."""
+    if system.completion.next_price() is None or any(e.undecided for e in system.equations):
         return None
-    return system.first_success([system], _solve) if system.first_time("finite type") else None
+    budget = system.field.budget
+    search, work = system.memory.get("finite type") or (_search(system), 0)
+    start = budget.spent
+    try:
+        with budget.allowance(system.effort - work):
+            while work + budget.spent - start < _HEAD_START + 2 * system.hard_work:
+                solutions = next(search, False)
+                if solutions is False:
+                    break
+                if isinstance(solutions, list):
+                    return _take(system, solutions)
+    finally:
+        system.memory["finite type"] = search, work + budget.spent - start
+    return None
 
 
-def _solve(system: System) -> str | None:
+def _search(system: System) -> Iterator[list[Linear] | None]:
+    """Yields None after each piece of work, and the solutions if they are all."""
     space, field, forms, unknowns = system.space, system.field, system.initial, list(system.values)
     bounds = dimension_bounds(space, forms, unknowns)
-    bound = None
     for _ in range(max(space.order(key) for form in forms for key in form) + _PATIENCE + 1):
         if (bound := next(bounds)) is not None:
             break
-    if bound is None:
-        return None
+        yield None
+    else:
+        return
     wanted = any(ONE in form for form in forms)  # a particular solution
     rounds = Ansatz(space, forms, unknowns).rounds()
     solutions: list[Linear] = []
     work, stagnant, exhausted = [0, 0], 0, False
     while len(solutions) < bound + wanted:
+        yield None
         # Whichever side has cost less so far goes on.
         start, prolong = field.budget.spent, stagnant < _PATIENCE and (exhausted or work[0] <= work[1])
         if prolong:
             better = min(bound, b if (b := next(bounds)) is not None else bound)
             bound, stagnant = better, stagnant + 1 if better == bound else 0
         elif exhausted:
-            return None
+            return
         elif (found := next(rounds, None)) is None:
             exhausted = True
         else:
@@ -49,6 +68,11 @@ def _solve(system: System) -> str | None:
                 if not dependencies(field, [*solutions, solution], field.depending_on(-1)):
                     solutions.append(solution)
         work[not prolong] += field.budget.spent - start
+    yield solutions
+
+
+def _take(system: System, solutions: list[Linear]) -> str:
+    space, unknowns = system.space, list(system.values)
     values: dict[int, Linear] = {u: {} for u in unknowns}
     particular = next((s for s in solutions if ONE in s), None)
     for solution in solutions:
@@ -61,5 +85,6 @@ def _solve(system: System) -> str | None:
         for unknown, value in solution.items():
             if unknown != ONE:
                 values[unknown][key] = value
+    assume_generic(space, system.initial)
     system.change(list(system.equations), values={u: system.value_form(value) for u, value in values.items()})
-    return f"the dimension is at most {bound}, and an ansatz gives that many solutions"
+    return f"the dimension is at most {len(solutions) - (particular is not None)}, and an ansatz gives that many solutions"

@@ -19,7 +19,7 @@ from .integrate_syzygy import integrate_current
 
 _MAX_SYZYGIES = 8
 _MAX_SUBSETS = 30
-_WORK = 2e6
+_WORK = 3e5
 
 
 def integrate_combination(system: System) -> str | None:

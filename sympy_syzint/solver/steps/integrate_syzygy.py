@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from ...algebra.forms import unknowns_of
 from ...algebra.linalg import cleared
@@ -18,17 +18,35 @@ _MAX_CURL_SYZYGIES = 30
 
 
 def integrate_syzygy(system: System) -> str | None:
-    return system.first_success(_conservation_laws(system), lambda law: integrate_current(system, *law))
+    return _integrate(system, "syzygy", lambda syzygy: True)
 
 
-def _conservation_laws(system: System) -> Iterator[tuple[Tensor, Syzygy | None]]:
+def integrate_whole_syzygy(system: System) -> str | None:
+    """Only a syzygy of all equations of its unknowns: then no redundancy arises at all (section 6)."""
+
+    def is_whole(syzygy: Syzygy) -> bool:
+        equations = [system.ledger.equations[label] for label in unknowns_of(syzygy.terms)]
+        tops = {u for e in equations for u in e.unknowns if system.space.masks[u] == e.arguments}
+        return all(other in equations for u in tops for other in system.containing(u))
+
+    return _integrate(system, "whole syzygy", is_whole)
+
+
+def _integrate(system: System, name: str, suitable: Callable[[Syzygy], bool]) -> str | None:
+    if not system.ledger.log:
+        return None
+    laws = _conservation_laws(system, name, suitable)
+    return system.first_success(laws, lambda law: integrate_current(system, *law))
+
+
+def _conservation_laws(system: System, name: str, suitable: Callable[[Syzygy], bool]) -> Iterator[tuple[Tensor, Syzygy | None]]:
     space, ledger = system.space, system.ledger
-    while ledger.untested:
-        syzygy = ledger.untested.popleft()
-        if syzygy.alive:
+    while (seen := system.memory.get(name, 0)) < len(ledger.log):
+        syzygy, system.memory[name] = ledger.log[seen], seen + 1
+        if syzygy.alive and suitable(syzygy):
             yield from ((current, syzygy) for current in currents(space, syzygy.terms, range(2, 3)))
     # More components bring functions of all variables, so wait until all syzygies are known: a curl is better.
-    if system.completion.next_price() is not None:
+    if system.completion.next_price() is not None or not system.first_time(name, len(ledger.log)):
         return
     syzygies = [s for s in ledger.all() if _is_underdetermined(system, s)]
     if 3 <= len(syzygies) <= _MAX_CURL_SYZYGIES and system.first_time("curl", *syzygies):
@@ -37,14 +55,15 @@ def _conservation_laws(system: System) -> Iterator[tuple[Tensor, Syzygy | None]]
             mask |= space.masks[label]
         yield from ((tensor, None) for tensor in curls(space, [s.terms for s in syzygies], mask))
     for syzygy in syzygies:
-        if system.first_time("divergence", syzygy):
+        if suitable(syzygy) and system.first_time("divergence", syzygy):
             yield from ((current, syzygy) for current in currents(space, syzygy.terms, range(3, 7)))
 
 
 def _is_underdetermined(system: System, syzygy: Syzygy) -> bool:
     """Whether its equations hold several unknowns, without which nothing can be gained (section 7)."""
     equations = [system.ledger.equations[label] for label in unknowns_of(syzygy.terms)]
-    return len({u for e in equations for u in e.unknowns if system.space.masks[u] == e.arguments}) > 1
+    tops = {u for e in equations for u in e.unknowns if system.space.masks[u] == equations[0].arguments}
+    return len(tops) > 1 and all(e.arguments == equations[0].arguments for e in equations)
 
 
 def integrate_current(system: System, current: Tensor, syzygy: Syzygy | None) -> str | None:

@@ -1,0 +1,99 @@
+"""What a matrix of full rank modulo a prime proves about a system.
+
+A minor that is non-zero at one point modulo a prime is non-zero. So these are proofs, not estimates,
+and they involve no arithmetic on coefficients that could swell. Only full rank proves anything: where
+rows cancel at the point, they need not cancel elsewhere.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count
+from math import comb
+
+from ..algebra.budget import Exhausted, GaveUp
+from ..algebra.field import DOUBTFUL
+from ..algebra.linalg import Form
+from ..algebra.space import ONE, UNKNOWN, Space
+from .modular import Jets, ModularEchelon, Point, Row
+
+_MAX_COLUMNS = 30_000
+
+
+class _Prolongation:
+    """The equations and their derivatives at a point, order by order."""
+
+    def __init__(self, space: Space, forms: Sequence[Form], unknowns: Sequence[int]) -> None:
+        field, mask = space.field, 0
+        for form in forms:
+            for key, c in form.items():
+                if field.traits(c) & DOUBTFUL:
+                    raise GaveUp
+                mask |= space.mask(key) | field.variables_of(c)
+        self.space, self.point = space, Point(field)
+        self.echelon = ModularEchelon(field, self.point.prime)
+        self.top = max(space.keys[u] for u in unknowns).bit_length() + max(space.step).bit_length()
+        self.columns = self.highest = 0  # how many there are in all, and of the highest order
+        self.rows: list[Row] = []
+        self._arities = [space.masks[u].bit_count() for u in unknowns]
+        self._waiting = [Jets(space, self.point, form, mask) for form in forms]
+        self._independent: list[Jets] = []
+
+    def extend(self, order: int) -> None:
+        self.highest = sum(comb(n + order - 1, order) if n else order == 0 for n in self._arities)
+        self.columns += self.highest
+        if self.columns > _MAX_COLUMNS:
+            raise Exhausted
+        rows = [row for jets in self._independent for row in jets.rows(order - jets.order, self.top) if row]
+        for row in sorted(rows, key=max):
+            self.echelon.add(row)
+        self.rows += rows
+        for jets in self._waiting:
+            for row in jets.rows(0, self.top) if jets.order == order else ():
+                self.rows.append(row)
+                if self.echelon.add(row):
+                    self._independent.append(jets)
+
+
+def dimension_bounds(space: Space, forms: Sequence[Form], unknowns: Sequence[int]) -> Iterator[int | None]:
+    """For each order of prolongation, a bound on the dimension of the homogeneous system, if there is one.
+
+    Once the pivots cover all derivatives of the highest order, the other derivatives fix the solution.
+    """
+    prolongation = _Prolongation(space, forms, unknowns)
+    for order in count():
+        prolongation.extend(order)
+        pivots = prolongation.echelon.pivots
+        closed = sum(pivot >> prolongation.top == order for pivot in pivots) == prolongation.highest
+        yield prolongation.columns - len(pivots) if closed else None
+
+
+def vanishing_derivatives(space: Space, forms: Sequence[Form]) -> Iterator[list[int]]:
+    """For each order of prolongation, the lowest derivatives that are proved to vanish.
+
+    They are the columns of a set of rows that has full column rank.
+    """
+    forms = [form for form in forms if ONE not in form]
+    unknowns = sorted({key & UNKNOWN for form in forms for key in form})
+    if not unknowns:
+        return
+    prolongation = _Prolongation(space, forms, unknowns)
+    for order in count():
+        prolongation.extend(order)
+        rows, zero = prolongation.rows, prolongation.echelon.forced_to_zero()
+        while len(rows) > len(rows := [row for row in rows if zero.issuperset(row)]):
+            echelon = ModularEchelon(space.field, prolongation.point.prime)
+            for row in rows:
+                if len(echelon.pivots) < len(zero):
+                    echelon.add(row)
+            zero = echelon.forced_to_zero()
+        keys = {column & (1 << prolongation.top) - 1 for column in zero}
+        yield sorted(key for key in keys if not any(key - space.step[v] in keys for v, _ in space.counts(key)))
+
+
+def assume_generic(space: Space, forms: Iterable[Form]) -> None:
+    """The minor is not computed, so all that can be listed is that the point had no parameter at zero."""
+    field = space.field
+    for generator in field.support(*(c for form in forms for c in form.values())):
+        if generator.kind in ("parameter", "given"):
+            field.assume(generator.poly)
