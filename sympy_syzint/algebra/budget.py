@@ -15,6 +15,8 @@ from ..errors import InputError, InputTypeError
 
 T = TypeVar("T")
 
+_MAX_SYMPY_CALLS = 1_000_000  # Python calls in all of one solve
+
 
 class OutOfTime(BaseException):
     """The caller's timeout has passed. Not an Exception, so that SymPy cannot swallow it."""
@@ -51,7 +53,7 @@ class Budget:
 
     def __init__(self, timeout: float | None = None) -> None:
         self.deadline = None if timeout is None else time.monotonic() + timeout
-        self.spent = 0
+        self.spent = self.sympy_calls = 0
         self.ceiling = float("inf")
 
     def spend(self, work: int = 1) -> None:
@@ -76,6 +78,8 @@ class Budget:
 
         A trace function stops it, because that works in every thread and signals do not.
         """
+        if self.sympy_calls > _MAX_SYMPY_CALLS:
+            return None
         left = calls
 
         def trace(frame: FrameType, event: str, arg: object) -> None:
@@ -94,6 +98,7 @@ class Budget:
             return None
         finally:
             sys.settrace(outer)
+            self.sympy_calls += calls - left
 
 
 def _may_unwind(frame: FrameType) -> bool:

@@ -70,3 +70,22 @@ def as_call(expr: sp.Expr) -> Call | None:
             return None
         counts[slot] += int(count)
     return inner._replace(counts=tuple(counts))
+
+
+def substituted(expr: sp.Expr, symbol: sp.Symbol, value: sp.Expr) -> sp.Expr:
+    """`expr` at `symbol = value`, where integrals and derivatives keep their meaning."""
+    if symbol not in expr.free_symbols:
+        return expr
+    if expr == symbol:
+        return value
+    if isinstance(expr, sp.Integral):
+        *inner, (bound, *ends) = expr.limits
+        integrand = sp.Integral(expr.function, *inner) if inner else expr.function
+        if not ends and (bound == symbol or value.has(bound)):
+            dummy = placeholder(f"tau_{len(expr.atoms(sp.Dummy))}")
+            integrand, bound, ends = substituted(integrand, bound, dummy), dummy, [bound]
+        limit = (bound, *(substituted(end, symbol, value) for end in ends))
+        return sp.Integral(substituted(integrand, symbol, value), limit)
+    if (call := as_call(expr)) is not None:
+        return call._replace(args=tuple(substituted(arg, symbol, value) for arg in call.args)).expr()
+    return expr.func(*(substituted(arg, symbol, value) for arg in expr.args))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from math import comb
 
 import sympy as sp
@@ -12,12 +13,12 @@ from sympy.core.function import AppliedUndef
 from ..errors import InputError, UnsupportedError
 from . import elementary
 from .budget import Undecided
-from .calls import Call, as_call, placeholder
+from .calls import Call, as_call, placeholder, substituted
 from .field import ALGEBRAIC, DOUBTFUL, GIVEN, INTEGRAL, PARAMETRIC, TRAIT_BITS, TRANSCENDENTAL, Field
 from .frac import Frac
 from .limits import MAX_DEGREE, MAX_TERMS
 from .linalg import combination
-from .radicals import imaginary_unit, power
+from .radicals import imaginary_unit, polynomial_root, power
 
 _RATIOS: dict[str, Callable[[Frac, Frac], Frac]] = {
     "sin": lambda c, s: s,
@@ -29,6 +30,7 @@ _RATIOS: dict[str, Callable[[Frac, Frac], Frac]] = {
 }
 # F(n + 1) = a*2*n/z*F(n) + b*F(n - 1)
 _BESSEL = {sp.besselj: (1, -1), sp.bessely: (1, -1), sp.besseli: (-1, 1), sp.besselk: (1, 1)}
+_COMPLEMENTS = {sp.asin: sp.acos, sp.acos: sp.asin}
 _NOT_ANALYTIC = (
     *(sp.Piecewise, sp.Heaviside, sp.DiracDelta, sp.floor, sp.ceiling, sp.frac, sp.Mod),
     *(sp.re, sp.im, sp.arg, sp.conjugate, sp.KroneckerDelta, sp.SingularityFunction),
@@ -58,7 +60,9 @@ def coefficient(field: Field, expr: sp.Expr) -> Frac:
         return elementary.exp(field.ONE)
     if expr is sp.GoldenRatio:
         return coefficient(field, expr.rewrite(sp.sqrt))
-    if expr.is_NumberSymbol or isinstance(expr, sp.CRootOf):
+    if isinstance(expr, sp.CRootOf):
+        return polynomial_root(field, expr)
+    if expr.is_NumberSymbol:
         return elementary.constant(field, expr)
     if (call := as_call(expr)) is not None:
         return _given(field, call)
@@ -111,6 +115,8 @@ def _function(field: Field, expr: sp.Function) -> Frac:
         inner = coefficient(field, expr.args[0])
         size = power(inner * inner, Fraction(1, 2))
         return size if name == "Abs" else size / inner
+    if expr.func in _COMPLEMENTS and (other := _COMPLEMENTS[expr.func](*expr.args)) in field.named:
+        return elementary.constant(field, sp.pi) / 2 - field.named[other].value
     if expr.func in _BESSEL:
         return _bessel(field, expr)
     return _opaque(field, "special", expr)
@@ -133,12 +139,13 @@ def _bessel(field: Field, expr: sp.Function) -> Frac:
     return _opaque(field, "special", expr)
 
 
-def _opaque(field: Field, kind: str, expr: sp.Expr) -> Frac:
-    """A generator of which only SymPy's derivative is known."""
+def _opaque(field: Field, kind: str, expr: sp.Expr, rule: Callable[[int], Frac] | None = None) -> Frac:
+    """A generator with no known relation, and by default with SymPy's derivative."""
     if expr in field.named:
         return field.named[expr].value
 
-    def rule(variable: int) -> Frac:
+    def by_sympy(variable: int) -> Frac:
+        field.budget.spend(20_000)
         slope = expr.diff(field.variables[variable].expr)
         if any(as_call(d) is None for d in slope.atoms(sp.Derivative)):
             raise Undecided
@@ -149,7 +156,7 @@ def _opaque(field: Field, kind: str, expr: sp.Expr) -> Frac:
     for symbol in expr.free_symbols:
         number = field.variable_number.get(symbol)
         traits |= PARAMETRIC if number is None else 1 << number + TRAIT_BITS
-    return field.adjoin(kind, expr, expr, traits, rule).value
+    return field.adjoin(kind, expr, expr, traits, rule or by_sympy).value
 
 
 def _given(field: Field, call: Call) -> Frac:
@@ -200,12 +207,22 @@ def formal_integral(integrand: Frac, bound: sp.Symbol, ends: tuple[sp.Expr, ...]
         family = [g for g in field.of_kind("integral") if g.key == (bound, ends)]
         known = combination(field, term, [g.argument for g in family if g.argument is not None], moving)
         if known is None:
+            field.budget.spend(5_000 * term.size)
             expr = sp.Integral(field.expr(term), (bound, *ends))
-            value = _opaque(field, "integral", expr)
+            value = _opaque(field, "integral", expr, partial(_leibniz, term, bound, ends))
             field.named[expr].argument, field.named[expr].key = term, (bound, ends)
-            if not ends and bound in field.variable_number:
-                field.named[expr].derivatives[field.variable_number[bound]] = term
         else:
             value = sum((family[i].value * c for i, c in known.items()), field.ZERO)
         total += value * field.cancel(part, fixed)
+    return total
+
+
+def _leibniz(integrand: Frac, bound: sp.Symbol, ends: tuple[sp.Expr, ...], variable: int) -> Frac:
+    field = integrand.field
+    if not ends and field.variable_number.get(bound) == variable:
+        return integrand
+    total = formal_integral(integrand.diff(variable), bound, ends)
+    for end, sign in zip(reversed(ends), (1, -1), strict=False):
+        if slope := coefficient(field, end).diff(variable):
+            total += coefficient(field, substituted(field.expr(integrand), bound, end)) * slope * sign
     return total

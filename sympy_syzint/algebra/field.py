@@ -71,7 +71,7 @@ class Generator:
     value: Frac
     rule: Callable[[int], Frac] | None = None
     argument: Frac | None = None
-    order: int = 0  # if not 0, generator**order == radicand
+    order: int = 0  # if not 0, generator**order == radicand, which may hold lower powers of the generator
     radicand: Poly | None = None
     key: Hashable = None
     derivatives: dict[int, Frac] = dataclasses.field(default_factory=dict)
@@ -182,6 +182,8 @@ class Field:
     def cancel(self, num: Poly, den: Poly) -> Frac:
         """`num/den`, where `den` is already a canonical denominator."""
         if not den.is_one():
+            if len(den) > 3:
+                self.budget.spend(10 * (len(num) + len(den)))
             common = num.gcd(den)
             if not common.is_one():
                 num, den = num / common, den / common
@@ -201,15 +203,18 @@ class Field:
         for generator in reversed(self.algebraic):
             g, n = generator.poly, generator.order
             parts = self.powers(poly, generator.index)
-            if len(parts) == 1:
+            pure = generator.kind != "algebraic"
+            if parts.keys() == {0} or (pure and len(parts) == 1):
                 factor = g ** (-next(iter(parts)) % n)
-            elif n == 2:
+            elif pure and n == 2:
                 factor = parts.get(0, self.zero) - g * parts.get(1, self.zero)
             else:
                 self.budget.spend((n * len(poly)) ** 3)
                 z = self.ctx.gen(_CONJUGATE)
-                moved = sum((part * z**k for k, part in parts.items()), self.zero)
-                factor = self.reduce(((z**n - g**n) / (z - g)).resultant(moved, _CONJUGATE))
+                assert generator.radicand is not None
+                relation = g**n - generator.radicand
+                other, moved = (self.evaluate(p, generator.index, self.lift(z)).num for p in (relation, poly))
+                factor = self.reduce(((other - relation) / (z - g)).resultant(moved, _CONJUGATE))
             self.budget.spend(len(poly) * len(factor))
             poly, cofactor = self.reduce(poly * factor), self.reduce(cofactor * factor)
         return cofactor

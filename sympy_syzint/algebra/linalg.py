@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from math import isqrt
 from typing import TypeVar
 
 from .field import ALGEBRAIC, Field
@@ -76,8 +77,8 @@ def size(form: Form) -> int:
 def content(field: Field, polys: Iterable[Poly]) -> Poly:
     common = field.zero
     for poly in sorted(polys, key=len):
-        if len(common) > 20:
-            field.budget.spend(20 * len(poly))
+        if len(common) > 3:
+            field.budget.spend(len(poly) * (5 + isqrt(len(common) * len(poly)) // 4))
         common = common.gcd(poly)
         if common.is_one():
             break
@@ -109,7 +110,9 @@ def primitive(field: Field, form: Form, *, record: bool = True) -> Form:
         if not (field.algebraic and field.traits(form[lead]) & ALGEBRAIC):
             break
         # With radicals a gcd misses common factors, unless the leading coefficient is rational.
-        form = times(field, form, field.conjugate(form[lead]))
+        cofactor = field.conjugate(form[lead])
+        field.budget.spend(len(cofactor) * size(form) * len(field.algebraic))
+        form = times(field, form, cofactor)
     return form
 
 

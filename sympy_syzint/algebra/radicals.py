@@ -18,6 +18,16 @@ def imaginary_unit(field: Field) -> Frac:
     return field.named[sp.I].value
 
 
+def polynomial_root(field: Field, root: sp.CRootOf) -> Frac:
+    """The generator is the root times the leading coefficient, which makes its relation monic."""
+    lead, *others = (int(c) for c in root.poly.all_coeffs())
+    if ("algebraic", root) not in field.named:
+        generator = field.adjoin("algebraic", ("algebraic", root), lead * root, ALGEBRAIC | DOUBTFUL)
+        lower = (generator.poly ** (len(others) - 1 - k) * c * lead**k for k, c in enumerate(others))
+        field.relate(generator, len(others), -sum(lower, field.zero))
+    return field.named["algebraic", root].value / lead
+
+
 def split_content(value: Frac) -> tuple[Fraction, Frac]:
     """A positive rational number and the rest, which has no integer content."""
     top, bottom = value.num.content(), value.den.content()
@@ -109,7 +119,7 @@ def any_root(base: Frac, n: int, *, up_to_constant: bool = False) -> Frac:
     for generator in reversed(field.algebraic):
         radicand = generator.radicand
         assert radicand is not None
-        if generator.order % n == 0 and not radicand.is_constant() and not inside % radicand:
+        if generator.kind != "algebraic" and generator.order % n == 0 and not radicand.is_constant() and not inside % radicand:
             inside /= radicand
             outside *= generator.value ** (generator.order // n)
     if up_to_constant:

@@ -90,7 +90,7 @@ def _factored(field: Field, num: Poly, den: Poly) -> sp.Expr:
         if (
             radicand is not None
             and len(radicand) > 1
-            and (generator.kind == "cos" or num.degrees()[generator.index])
+            and (generator.kind == "cos" or (generator.kind == "root" and num.degrees()[generator.index]))
         ):
             for sign in polys:
                 while not polys[sign] % radicand:

@@ -7,9 +7,9 @@ from contextlib import suppress
 from typing import Any
 
 from ..algebra.budget import GaveUp
+from ..algebra.composition import composed, polynomial_degree
 from ..algebra.frac import Frac
 from ..integration.antiderivative import antiderivative
-from ..integration.coordinates import composed, polynomial_degree
 from .jets import Jet, JetSpace
 
 Current = list[Frac]

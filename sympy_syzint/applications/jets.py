@@ -9,15 +9,15 @@ from typing import NamedTuple
 import sympy as sp
 
 from ..algebra.budget import Budget
-from ..algebra.calls import derivative, placeholder
+from ..algebra.calls import derivative, placeholder, substituted
 from ..algebra.coefficients import carried_out, coefficient
+from ..algebra.composition import composed
 from ..algebra.field import Plan, bits
 from ..algebra.frac import Frac
 from ..algebra.linalg import Linear, add_term
 from ..algebra.problem import Problem
 from ..algebra.reader import new_space, shortened
 from ..errors import InputError
-from ..integration.coordinates import composed, substituted
 
 
 class Jet(NamedTuple):

@@ -19,7 +19,16 @@ from ..solution import Step
 from .determining import Values, dimension_of, natural, parts_of
 from .metric import Metric, monomials, multiplicity
 from .results import Family, KillingTensors, KillingVectors
-from .span import Coordinates, normalised, read_vector, tidy_basis, tidy_values, weight, with_field, write_vector
+from .span import (
+    Coordinates,
+    normalised,
+    read_vector,
+    tidy_basis,
+    tidy_values,
+    weight,
+    with_field,
+    write_vector,
+)
 from .vector_field import VectorField
 
 

@@ -7,10 +7,10 @@ from itertools import combinations, islice, permutations
 from typing import Any
 
 from ..algebra.budget import GaveUp
+from ..algebra.composition import polynomial_degree
 from ..algebra.frac import Frac
 from ..algebra.problem import items
 from ..errors import InputError, UnsupportedError
-from ..integration.coordinates import polynomial_degree
 from .jets import Jet, JetSpace
 
 Ranking = Callable[[Jet], tuple[Any, ...]]

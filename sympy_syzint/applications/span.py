@@ -11,7 +11,7 @@ from ..algebra.budget import Budget
 from ..algebra.coefficients import coefficient
 from ..algebra.field import Field, Plan, with_restarts
 from ..algebra.frac import Poly
-from ..algebra.linalg import Echelon, Form, Linear, add_term, cleared, content, size
+from ..algebra.linalg import Echelon, Form, Linear, cleared, content
 from ..algebra.reader import inventory_of
 from ..algebra.writer import tidy
 from .determining import Values

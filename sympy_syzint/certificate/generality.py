@@ -11,9 +11,9 @@ from ..algebra.field import DOUBTFUL
 from ..algebra.linalg import Form, Linear, cleared, dependencies, size
 from ..algebra.space import ONE, UNKNOWN, Space
 from ..elimination.basis import Basis
+from ..elimination.full_rank import dimension_bounds
 from ..elimination.groebner import groebner
 from ..elimination.hilbert import cones, dimension
-from ..elimination.full_rank import dimension_bounds
 from .claim import Claim
 
 Freedom = tuple[tuple[int, int], ...]

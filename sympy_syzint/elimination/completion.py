@@ -20,7 +20,6 @@ from .basis import Basis
 from .equation import Equation
 from .history import Move
 
-
 _WORK_PER_PRICE = 3000
 
 

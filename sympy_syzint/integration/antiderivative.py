@@ -7,13 +7,14 @@ from fractions import Fraction
 import sympy as sp
 
 from ..algebra.budget import GaveUp
+from ..algebra.calls import Call, placeholder
 from ..algebra.coefficients import coefficient, formal_integral
+from ..algebra.composition import checked, composed
 from ..algebra.elementary import exp, log_up_to_constant
-from ..algebra.field import GIVEN, INTEGRAL, Field
+from ..algebra.field import GIVEN, INTEGRAL
 from ..algebra.frac import Frac
 from ..algebra.radicals import any_root
 from ..algebra.writer import tidy
-from ..errors import InputError, UnsupportedError
 from .risch_norman import Primitive, risch_norman
 
 _ANSATZ_WORK = 3e6
@@ -36,11 +37,36 @@ def primitive_of(integrand: Frac, variable: int, *, quick: bool = False) -> Prim
     for part in parts:
         found = _by_ansatz(part, variable) if len(parts) > 1 else None
         if found is None:
-            result.plain += _by_sympy(part, variable) or formal_integral(part, field.variables[variable].expr)
+            result.plain += _by_sympy(part, variable) or _unevaluated(part, variable)
         else:
             result.plain += found.plain
             result.logs += found.logs
     return result
+
+
+def _unevaluated(integrand: Frac, variable: int) -> Frac:
+    """An `Integral`. That of g(x*y) is written as a function of x*y, so that its other derivatives are known."""
+    field, x, bound = integrand.field, integrand.field.variables[variable], placeholder("tau")
+    inner = _inner_argument(integrand, variable)
+    if inner is not None and inner.variables != 1 << variable and not field.expr(integrand).has(bound):
+        slope = inner.diff(variable)
+        changed = composed(integrand, variable, x.value + (field.symbol(bound) - inner) / slope) / slope
+        moving = [g for g in field.support(changed.num, changed.den) if g.expr.has(bound)]
+        below = field.split(changed.den, [g.index for g in moving])
+        if not any(g.variables for g in moving) and (len(below) == 1 or not field.variables_of(changed.den)):
+            return formal_integral(changed, bound, (field.expr(inner),))
+    return formal_integral(integrand, x.expr)
+
+
+def _inner_argument(value: Frac, variable: int) -> Frac | None:
+    """The first argument of a function in `value` that is linear in the variable."""
+    field = value.field
+    for generator in field.support(value.num, value.den):
+        call = generator.key
+        inner = coefficient(field, call.args[0]) if isinstance(call, Call) else generator.argument
+        if inner is not None and generator.kind != "integral" and (slope := inner.diff(variable)):
+            return _inner_argument(inner, variable) if slope.variables >> variable & 1 else inner
+    return None
 
 
 def _laurent(integrand: Frac, variable: int) -> Primitive | None:
@@ -110,14 +136,6 @@ def _generic_branch(expr: sp.Expr) -> sp.Expr:
         return next(value for value, condition in pieces if not condition.has(sp.Eq))
 
     return expr.replace(sp.Piecewise, generic)
-
-
-def checked(field: Field, expr: sp.Expr) -> Frac | None:
-    """A result of SymPy's as a coefficient, if it is one."""
-    try:
-        return coefficient(field, expr)
-    except (UnsupportedError, InputError, ZeroDivisionError):
-        return None
 
 
 def exp_integral(rate: Frac, variable: int, *, quick: bool = False) -> Frac:

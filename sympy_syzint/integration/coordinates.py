@@ -7,47 +7,14 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from ..algebra.budget import GaveUp
-from ..algebra.calls import as_call, placeholder
+from ..algebra.calls import placeholder
 from ..algebra.coefficients import coefficient
+from ..algebra.composition import checked, composed, polynomial_degree
 from ..algebra.field import Field
 from ..algebra.frac import Frac
 from ..algebra.linalg import Form, Linear, add_into, add_term, cleared, lifted, primitive
 from ..algebra.radicals import any_root
 from ..algebra.space import UNKNOWN, Space
-from .antiderivative import checked
-
-
-def substituted(expr: sp.Expr, symbol: sp.Symbol, value: sp.Expr) -> sp.Expr:
-    """`expr` at `symbol = value`, where integrals and derivatives keep their meaning."""
-    if symbol not in expr.free_symbols:
-        return expr
-    if expr == symbol:
-        return value
-    if isinstance(expr, sp.Integral):
-        *inner, (bound, *ends) = expr.limits
-        integrand = sp.Integral(expr.function, *inner) if inner else expr.function
-        if not ends and (bound == symbol or value.has(bound)):
-            dummy = placeholder(f"tau_{len(expr.atoms(sp.Dummy))}")
-            integrand, bound, ends = substituted(integrand, bound, dummy), dummy, [bound]
-        limit = (bound, *(substituted(end, symbol, value) for end in ends))
-        return sp.Integral(substituted(integrand, symbol, value), limit)
-    if (call := as_call(expr)) is not None:
-        return call._replace(args=tuple(substituted(arg, symbol, value) for arg in call.args)).expr()
-    return expr.func(*(substituted(arg, symbol, value) for arg in expr.args))
-
-
-def composed(value: Frac, variable: int, point: Frac) -> Frac:
-    """A coefficient with `point` in place of a variable."""
-    field_, x = value.field, value.field.variables[variable]
-    parts: list[Frac | None]
-    if polynomial_degree(value, variable) is not None:
-        parts = [field_.evaluate(p, x.index, point) for p in (value.num, value.den)]
-    else:
-        expr = field_.expr(point)
-        parts = [checked(field_, substituted(field_.poly_expr(p), x.expr, expr)) for p in (value.num, value.den)]
-    if parts[0] is None or not parts[1]:
-        raise GaveUp
-    return parts[0] / parts[1]
 
 
 @dataclass
@@ -169,9 +136,3 @@ class Change:
         raise GaveUp
 
 
-def polynomial_degree(value: Frac, variable: int) -> int | None:
-    """The degree of a quotient of polynomials in the variable; None if it occurs in another way."""
-    x = value.field.variables[variable]
-    if any(g is not x and g.variables >> variable & 1 for g in value.field.support(value.num, value.den)):
-        return None
-    return int(max(value.num.degrees()[x.index], value.den.degrees()[x.index]))

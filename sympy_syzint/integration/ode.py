@@ -5,12 +5,14 @@ from __future__ import annotations
 import sympy as sp
 
 from ..algebra.budget import GaveUp
+from ..algebra.coefficients import coefficient
+from ..algebra.composition import checked
 from ..algebra.elementary import cos_sin, exp, log_up_to_constant
 from ..algebra.field import DOUBTFUL, GIVEN, SCRATCH_ROOT
 from ..algebra.frac import Frac, Poly
 from ..algebra.linalg import cleared, combination
 from ..algebra.writer import tidy
-from .antiderivative import antiderivative, checked, exp_integral
+from .antiderivative import antiderivative, exp_integral
 from .hyperexponential import hyperexponential_solutions
 from .operators import Operator, adjoint, applied, composed, falling, monic
 from .second_order import elementary_pair, quadratic_pair, special_pair
@@ -79,6 +81,8 @@ def _from_radicals(factor: Poly, a: Operator, t: Frac) -> list[Frac]:
         return [r.as_real_imag() if r.is_number else (r, sp.S.Zero) for r in roots]
 
     roots = field.budget.call_sympy(parts) or []
+    if len(roots) != len(a) - 1 and all(c.rational() is not None for c in a):
+        return _from_root_objects(sp.Poly(poly, z), a, t)
     if len(roots) != len(a) - 1 or not field.is_nonzero(discriminant):
         raise GaveUp
     field.assume(discriminant)
@@ -96,6 +100,13 @@ def _from_radicals(factor: Poly, a: Operator, t: Frac) -> list[Frac]:
     if len(solutions) != len(roots):
         raise GaveUp
     return solutions
+
+
+def _from_root_objects(poly: sp.Poly, a: Operator, t: Frac) -> list[Frac]:
+    """With `CRootOf`. A cubic has a real root, and the rest is a quadratic."""
+    roots = [coefficient(t.field, sp.CRootOf(poly, k)) for k in range(1 if len(a) == 4 else len(a) - 1)]
+    rest = quadratic_pair(a[2] + roots[0], a[1] + (a[2] + roots[0]) * roots[0], t) if len(a) == 4 else []
+    return [*(exp(root * t) for root in roots), *rest]
 
 
 def _euler(operator: Operator, variable: int) -> list[Frac]:

@@ -6,22 +6,17 @@ factors. What it finds is right by construction; it may miss an elementary integ
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from fractions import Fraction
-from functools import partial
 from itertools import product
 from math import prod
 
-import sympy as sp
-
 from ..algebra.calls import Call
 from ..algebra.coefficients import coefficient
-from ..algebra.elementary import log, log_up_to_constant
+from ..algebra.elementary import log_up_to_constant
 from ..algebra.field import Field, Generator
 from ..algebra.frac import Frac, Poly
 from ..algebra.linalg import combination
-from ..algebra.radicals import any_root, looks_negative
+from .known_integrals import known_integrals
 
 _MAX_CANDIDATES = 600
 
@@ -53,7 +48,7 @@ def risch_norman(integrand: Frac, variable: int) -> Primitive | None:
     ]
     irreducible = [p for p, _ in factors if p not in exponentials]
     logs = _log_arguments(field, irreducible, generators)
-    arcs = list(_arcs(field, irreducible, generators, variable))
+    arcs = list(known_integrals(integrand, irreducible, generators, variable))
     slopes = [slope for slope, _ in arcs] + [field.derive(p, variable) / field.lift(p) for p in logs]
     slopes += [q.diff(variable) for q in quotients]
     found = combination(field, integrand, slopes, field.depending_on(1 << variable))
@@ -120,46 +115,3 @@ def _log_arguments(field: Field, factors: list[Poly], generators: list[Generator
                     other = sum((c * (1 - cosine**2) ** (k // 2) for k, c in parts.items()), field.zero)
                     found += [field.reduce(p) for p, _ in field.factors(other)[1]]
     return found
-
-
-def _arcs(
-    field: Field, factors: list[Poly], generators: list[Generator], variable: int
-) -> Iterator[tuple[Frac, Callable[[], Frac]]]:
-    """Integrands of the form t'/quadratic(t) and t'/sqrt(quadratic(t)), each with its integral."""
-    roots = [g for g in generators if g.kind == "root" and g.order == 2]
-    for poly, root in [*((p, None) for p in factors), *((g.radicand, g) for g in roots)]:
-        assert poly is not None
-        moving = [g for g in field.support(poly) if g.variables >> variable & 1]
-        if len(moving) == 1 and max(parts := field.powers(poly, moving[0].index)) == 2:
-            t = moving[0].value
-            a, b, c = (field.lift(parts.get(k, field.zero)) for k in (2, 1, 0))
-            slope, discriminant = a * t * 2 + b, b * b - a * c * 4
-            if root is None:
-                yield t.diff(variable) / field.lift(poly), partial(_over_quadratic, slope, discriminant)
-            elif discriminant:
-                yield t.diff(variable) / root.value, partial(_over_root, a, slope, discriminant, root.value)
-
-
-def _applied(function: sp.FunctionClass, argument: Frac) -> Frac:
-    return coefficient(argument.field, function(argument.field.expr(argument)))
-
-
-def _over_quadratic(slope: Frac, discriminant: Frac) -> Frac:
-    slope.field.assume(discriminant.num)
-    if looks_negative(discriminant.num):
-        root = any_root(-discriminant, 2)
-        return _applied(sp.atan, slope / root) * 2 / root
-    root = any_root(discriminant, 2)
-    return (log(slope - root) - log(slope + root)) / root
-
-
-def _over_root(a: Frac, slope: Frac, discriminant: Frac, radical: Frac) -> Frac:
-    a.field.assume(a.num)
-    if not looks_negative(a.num):
-        root = any_root(a, 2)
-        return log(radical + slope / (root * 2)) / root
-    root = any_root(-a, 2)
-    if (discriminant.rational() or Fraction(0)) > 0 and a.rational() is not None:
-        return -_applied(sp.asin, slope / any_root(discriminant, 2)) / root
-    # Unlike the arc sine, this form holds on both branches of the radical.
-    return -_applied(sp.atan, slope / (root * radical * 2)) / root

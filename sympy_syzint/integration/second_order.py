@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
+
 import sympy as sp
 
 from ..algebra.coefficients import coefficient
@@ -11,6 +13,8 @@ from ..algebra.radicals import any_root, looks_negative
 from ..algebra.writer import tidy
 from .antiderivative import antiderivative, exp_integral
 from .operators import Operator
+
+_MAX_ELEMENTARY_ORDER = 20
 
 
 def quadratic_pair(b: Frac, c: Frac, t: Frac) -> list[Frac]:
@@ -81,7 +85,14 @@ def _bessel(invariant: Frac, variable: int) -> list[Frac]:
     size = power / rational_power(x, number)
     field.assume(size.num)
     sign = -1 if looks_negative(size.num) else 1
-    argument = tidy(any_root(size * sign, 2) * rational_power(x, number / 2) * 2 / abs(number))
-    order = tidy(any_root((power - scaled) * 4 + 1, 2) / abs(number))
+    z = any_root(size * sign, 2) * rational_power(x, number / 2) * 2 / abs(number)
+    nu = any_root((power - scaled) * 4 + 1, 2) / abs(number)
+    if (n := (nu - Fraction(1, 2)).rational()) is not None and n.denominator == 1 and 0 <= n <= _MAX_ELEMENTARY_ORDER:
+        # Half-integer orders are elementary: raise the order from 1/2.
+        pair = list(cos_sin(z)) if sign > 0 else [exp(z), exp(-z)]
+        for k in range(1, int(n) + 1):
+            pair = [w * k / z - w.diff(variable) / z.diff(variable) for w in pair]
+        return [w * rational_power(x, (2 - number) / 4) for w in pair]
+    order, argument = tidy(nu), tidy(z)
     functions = (sp.besselj, sp.bessely) if sign > 0 else (sp.besseli, sp.besselk)
     return [any_root(x, 2) * coefficient(field, function(order, argument)) for function in functions]

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import sympy as sp
 
@@ -31,12 +31,14 @@ class Answer:
     conditions: list[Form]
     changes: list[Change]
     potentials: set[int]
+    initial: Sequence[Form] = ()  # the input
+    arguments: dict[int, Frac] = field(default_factory=dict)  # what each new variable stands for
 
     @classmethod
     def of(cls, system: System) -> Answer:
         values = {unknown: system.value(unknown) for unknown in system.values}
         conditions = [equation.form for equation in system.equations]
-        answer = cls(system.space, values, conditions, system.changes, system.potentials)
+        answer = cls(system.space, values, conditions, system.changes, system.potentials, system.initial)
         if system.changes:
             for equation in system.equations:
                 if any(
@@ -45,6 +47,8 @@ class Answer:
                 ):
                     raise MixedCoordinates
             try:
+                variables = system.field.variables
+                answer.arguments = {c.new: answer.original(variables[c.new].value) for c in system.changes}
                 answer.values = {u: answer._original(value) for u, value in values.items()}
                 answer.conditions = [
                     cleared(system.field, answer._original(lifted(system.field, f)))[0] for f in conditions
@@ -79,11 +83,11 @@ class Answer:
 
     def substitute(self, values: Mapping[int, Linear]) -> None:
         """Only for values whose coefficients are constant, or which are not differentiated."""
-        field, substitution = self.space.field, Substitution(self.space, values)
+        field_, substitution = self.space.field, Substitution(self.space, values)
         new_values = {u: substitution.linear(value) for u, value in self.values.items()}
         forms = [substitution.form(form)[0] for form in self.conditions]
         conditions = [
-            form if field.doubtful else primitive(field, form, record=False) for form in forms if form
+            form if field_.doubtful else primitive(field_, form, record=False) for form in forms if form
         ]
         self.values, self.conditions = new_values, conditions
 
@@ -96,7 +100,7 @@ class Answer:
 
     def writer(self, names: Mapping[int, str]) -> Writer:
         variables, new = self.space.field.variables, sum(1 << change.new for change in self.changes)
-        arguments = {c.new: tidy(self.original(variables[c.new].value)) for c in self.changes}
+        arguments = {v: tidy(value) for v, value in self.arguments.items()}
         items, slots = {}, {}
         for unknown, name in names.items():
             own = self.slots(unknown)

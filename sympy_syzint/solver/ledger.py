@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import deque
 from dataclasses import dataclass
 
+from ..algebra.budget import GaveUp
 from ..algebra.forms import Substitution, unknowns_of
 from ..algebra.linalg import Linear, cleared, lifted, primitive
 from ..algebra.space import Space
-from ..algebra.budget import GaveUp
 from ..elimination.equation import Equation
 
 _MAX_SIZE = 40  # dropping a syzygy is always safe

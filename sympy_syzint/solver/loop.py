@@ -12,6 +12,8 @@ from ..algebra.notation import Notation
 from .strategies import AUXILIARY, RECORDED_AS, STEPS
 from .system import System
 
+_STEPS, _STEPS_PER_TERM = 2000, 200
+
 
 def new_system(notation: Notation, forms: Sequence[Form], unknowns: Sequence[int], strategy: Sequence[str]) -> System:
     system = System(notation, forms, unknowns, solve_auxiliary=partial(_solve_auxiliary, notation))
@@ -28,7 +30,10 @@ def steps_taken(system: System, strategy: Sequence[str]) -> Iterator[tuple[str, 
     if "reduce" in strategy and "reduce_further" not in strategy:
         steps.append(("reduce", STEPS["reduce_further"]))
     budget = system.field.budget
-    while system.equations and system.obstruction is None:
+    # Each step that brings new functions lowers a measure. The bound is for what they might do together.
+    for _ in range(_STEPS + _STEPS_PER_TERM * system.scale):
+        if not system.equations or system.obstruction is not None:
+            return
         budget.spend(100)
         for name, step in steps:
             try:

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from math import prod
 
 from ..algebra.budget import GaveUp
-from ..algebra.forms import unknowns_of
+from ..algebra.field import TRANSCENDENTAL, bits
+from ..algebra.forms import Substitution, unknowns_of
 from ..algebra.frac import Frac
-from ..algebra.linalg import Linear, cleared, content
-from ..algebra.space import UNKNOWN
+from ..algebra.linalg import Linear, add_term, cleared, combination, content, lifted
+from ..algebra.radicals import looks_negative
+from ..algebra.space import ONE, UNKNOWN
 from .answer import Answer
 from .redundancy import remove_dependent_conditions, remove_redundant
 
 _WORK = 4e7
+_MAX_TERMS = 60
 
 
 def lower_derivatives(answer: Answer) -> None:
@@ -54,7 +58,8 @@ def remove_common_factors(answer: Answer) -> None:
         top, bottom = (
             p if p.is_constant() else content(field, field.split(p, foreign).values()) for p in (top, bottom)
         )
-        if coefficients[0].num.leading_coefficient() < 0:
+        first = coefficients[0]
+        if (first.num.leading_coefficient() < 0) != bool(field.traits(first.den) & TRANSCENDENTAL and looks_negative(first.den)):
             top = -top
         if top != bottom:
             scales[unknown] = {space.keys[unknown]: field.quotient(bottom, top)}
@@ -62,15 +67,79 @@ def remove_common_factors(answer: Answer) -> None:
         answer.substitute(scales)
 
 
+def tidy_arguments(answer: Answer) -> None:
+    """F(c*t - x) becomes F(x - c*t), and F(2*x + 4*y) becomes F(x + 2*y)."""
+    space, field = answer.space, answer.space.field
+    moving, scales = field.depending_on(-1), {}
+    for variable, argument in answer.arguments.items():
+        top, bottom = (content(field, field.split(p, moving).values()) for p in (argument.num, argument.den))
+        scale, slope = field.quotient(top, bottom), argument.diff(next(bits(argument.variables)))
+        if slope and not slope.variables and (argument / slope).den.is_one():
+            scale = slope
+        elif looks_negative(slope.num) if slope else False:
+            scale = -scale
+        if scale != 1:
+            scales[variable] = scale.inverse()
+
+    def rescaled(terms: Linear) -> Linear:
+        return {key: prod((s ** space.count(key, v) for v, s in scales.items()), start=c) for key, c in terms.items()}
+
+    if scales:
+        values = {u: rescaled(value) for u, value in answer.values.items()}
+        conditions = [cleared(field, rescaled(lifted(field, form)))[0] for form in answer.conditions]
+        arguments = {v: argument * scales.get(v, 1) for v, argument in answer.arguments.items()}
+        answer.values, answer.conditions, answer.arguments = values, conditions, arguments
+
+
+def clear_denominators(answer: Answer) -> None:
+    """Let a free function that is differentiated take up a denominator, if none is left then."""
+    space, field = answer.space, answer.space.field
+    constrained = {u for form in answer.conditions for u in unknowns_of(form)}
+    for unknown in answer.free():
+        if space.masks[unknown] and unknown not in constrained and not answer.changes:
+            parts = [{k: c for k, c in value.items() if k & UNKNOWN == unknown} for value in answer.values.values()]
+            den = cleared(field, dict(enumerate(c for part in parts for c in part.values())))[1]
+            if (mask := field.variables_of(den)) and not mask & ~space.masks[unknown]:
+                scaling = {unknown: {space.keys[unknown]: field.lift(den)}}
+                new = [c for part in map(Substitution(space, scaling).linear, parts) for c in part.values()]
+                old_size = sum(c.size for part in parts for c in part.values())
+                if all(c.den.is_constant() for c in new) and sum(c.size for c in new) <= 2 * old_size:
+                    answer.substitute(scaling)
+
+
+def shorten_particular_solution(answer: Answer) -> None:
+    """Any solution serves as the particular one, so take one that needs few of the present terms."""
+    space, field = answer.space, answer.space.field
+    moving = field.depending_on(-1)
+    columns = [
+        (owner, field.cancel(prod((field.ctx.gen(i) ** k for i, k in zip(moving, e, strict=True)), start=field.one), value[ONE].den))
+        for owner, value in answer.values.items()
+        if ONE in value
+        for e in sorted(field.split(value[ONE].num, moving), key=sum, reverse=True)
+    ]
+    if not 1 < len(columns) <= _MAX_TERMS or any(ONE in form for form in answer.conditions):
+        return
+    images: list[Linear] = []
+    for owner, term in columns:
+        substitution = Substitution(space, {u: {ONE: term} if u == owner else {} for u in answer.values})
+        results = (substitution.form({k: c for k, c in form.items() if k != ONE}) for form in answer.initial)
+        images.append({n: field.cancel(form[ONE], den) for n, (form, den) in enumerate(results) if form})
+    source = {n: -field.lift(form[ONE]) for n, form in enumerate(answer.initial) if ONE in form}
+    found = combination(field, source, images, moving)
+    if found is not None and len(found) < len(columns):
+        values = {u: {key: c for key, c in value.items() if key != ONE} for u, value in answer.values.items()}
+        for i, c in found.items():
+            field.assume(c.den)
+            add_term(values[columns[i][0]], ONE, columns[i][1] * c)
+        answer.values = values
+
+
 def polish(answer: Answer) -> None:
     """Each stage keeps the set of solutions, so one that is too dear can be skipped."""
     budget = answer.space.field.budget
     stages = (
-        lower_derivatives,
-        remove_redundant,
-        remove_dependent_conditions,
-        lower_derivatives,
-        remove_common_factors,
+        *(lower_derivatives, remove_redundant, remove_dependent_conditions, lower_derivatives),
+        *(tidy_arguments, clear_denominators, remove_common_factors, shorten_particular_solution),
     )
     for stage in stages:
         with suppress(GaveUp), budget.allowance(_WORK if stage is remove_redundant else _WORK / 20):

@@ -15,7 +15,7 @@ from .answer import Answer
 
 
 def remove_redundant(answer: Answer) -> None:
-    space, field = answer.space, answer.space.field
+    space = answer.space
     free = answer.free()
     if not answer.conditions and not any(space.masks[u] for u in free):
         redundant = _dependent_constants(answer, free)
@@ -51,7 +51,7 @@ def _dependent_constants(answer: Answer, free: list[int]) -> list[int]:
 
 
 def _arbitrary_in_kernel(answer: Answer, free: list[int]) -> list[int]:
-    space, field = answer.space, answer.space.field
+    space = answer.space
     weights = _weights(answer)
     # What ranks high absorbs: functions of many variables, with few derivatives and simple coefficients.
     ranking = sorted(free, key=lambda u: (space.masks[u].bit_count(), -weights[u][0], -weights[u][1], -u))

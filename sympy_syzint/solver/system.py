@@ -11,7 +11,7 @@ from ..algebra.forms import Substitution, unknowns_of
 from ..algebra.frac import Poly
 from ..algebra.linalg import Form, Linear, cleared, content, primitive, size
 from ..algebra.notation import Notation
-from ..algebra.space import ONE, UNKNOWN, Space
+from ..algebra.space import ONE, UNKNOWN
 from ..elimination.completion import Completion
 from ..elimination.equation import Equation
 from ..elimination.history import ratio
@@ -62,7 +62,7 @@ class System:
         self.scale = sum(map(size, self.initial))
         # The work allowed for one attempt, and for all hard integrability conditions together.
         self.effort = 6e6 + 1e5 * self.scale
-        self.hard_work = 0
+        self.hard_work = 0.0
         self.usual_price = 40 + 1.5 * max(map(size, self.initial), default=0)
 
     def containing(self, unknown: int) -> Iterable[Equation]:
@@ -100,8 +100,8 @@ class System:
         added = [self._equation(form) for form in add]
         new_values = dict(values or {})
         replaced: dict[Equation, tuple[Equation | None, Form, Poly]] = {}
+        self.integrations += bool(substitute or values)
         if substitute:
-            self.integrations += 1
             substitution = Substitution(self.space, substitute)
             for equation in {e: None for u in substitute for e in self.containing(u) if e not in removed}:
                 form, den = substitution.form(equation.form)

@@ -9,11 +9,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ...algebra.budget import GaveUp
+from ...algebra.composition import polynomial_degree
 from ...algebra.forms import unknowns_of
 from ...algebra.frac import Frac
-from ...algebra.linalg import Form, cleared, lifted, primitive
+from ...algebra.linalg import cleared, lifted, primitive
 from ...elimination.equation import Equation
-from ...integration.coordinates import Change, polynomial_degree
+from ...integration.coordinates import Change
 from ...integration.first_integrals import Vector, first_integrals
 from ...integration.single_equation import plan_partial, top_keys
 from ...integration.symbol import characteristic_directions

@@ -12,7 +12,6 @@ from itertools import islice
 from operator import or_
 
 from ...algebra.budget import Exhausted
-from ...algebra.linalg import Form, size
 from ...algebra.space import UNKNOWN
 from ...elimination.full_rank import assume_generic, vanishing_derivatives
 from ..system import System

@@ -77,7 +77,7 @@ def _adjoint(
 
 def _by_potentials(system: System, equation: Equation) -> str | None:
     """The adjoint of the syzygies of the adjoint gives solutions; all, if its syzygies are the system."""
-    space, field, mask = system.space, system.field, equation.variables
+    space, _field, mask = system.space, system.field, equation.variables
     equations, unknowns = _family(system, equation)
     if any(e.undecided or e.variables != mask for e in equations) or not system.first_time(
         "potentials", *equations

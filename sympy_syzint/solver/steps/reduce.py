@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from math import inf
 
-from ...algebra.budget import GaveUp
-from ...algebra.linalg import Linear, add_into
+from ...algebra.budget import Exhausted, GaveUp
+from ...algebra.linalg import Linear, add_into, primitive, size
 from ...elimination.completion import Outcome
 from ...elimination.equation import Equation
 from ...elimination.history import history
@@ -27,12 +27,23 @@ def reduce_further(system: System) -> str | None:
         if not system.first_time("recheck", *system.equations):
             return None
         completion.recheck()
+    if system.hard_work > system.effort:
+        return None
+    if system.memory.get("before the swell", (None,))[0] != system.integrations:
+        system.memory["before the swell"] = system.integrations, [e.form for e in system.equations]
     start = budget.spent
     try:
         with budget.allowance(system.effort - system.hard_work):
-            return _advance(system, inf)
-    finally:
-        system.hard_work += budget.spent - start
+            text = _advance(system, inf)
+    except Exhausted:
+        budget.spend(0)
+        system.hard_work, forms = inf, system.memory["before the swell"][1]
+        if sum(map(size, forms)) >= sum(e.size for e in system.equations):
+            return None
+        system.change(list(system.equations), forms)
+        return "completion swells, so the equations go back to what they were before"
+    system.hard_work += budget.spent - start
+    return text
 
 
 def _advance(system: System, limit: float) -> str | None:
@@ -67,6 +78,8 @@ def _find_more_work(system: System) -> bool:
 def _take(system: System, outcome: Outcome) -> str | None:
     (first, second, target), form, moves = outcome
     write, one = system.notation.terms, system.field.one
+    if system.field.doubtful:
+        primitive(system.field, form)  # gives up rather than add an equation that no step may use
 
     def origin() -> Linear | None:
         if not 0 < len(moves) <= _MAX_MOVES or any(

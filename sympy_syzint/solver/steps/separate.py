@@ -54,7 +54,7 @@ def _assume_distinct(
         return
     for variable in bits(explicit):
         for _, generator in special:
-            if generator.variables >> variable & 1:
+            if generator.variables >> variable & 1 and generator.kind != "exp":
                 field.assume(generator.diff(variable).num)
         rates = [
             (i, g.diff(variable) / g.value)
