@@ -7,10 +7,11 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from .algebra.budget import Budget, GaveUp, OutOfTime
-from .algebra.field import Plan, Restart, with_restarts
+from .algebra.field import DOUBTFUL, Plan, Restart, with_restarts
 from .algebra.linalg import cleared, size
 from .algebra.notation import Notation
 from .algebra.problem import Problem, parse
+from .algebra.space import ONE
 from .assemble import Census, assemble, census, inconsistent, unsolved
 from .certificate.check import is_sound
 from .cross_check import cross_checked, maxima_session
@@ -110,6 +111,12 @@ class _Run:
             before = census(answers)
             for answer in answers if finished else ():
                 polish(answer)
+            for system, answer in zip(self.systems, answers, strict=True):
+                # Without its redundant items, a condition that completion did not reach may read 1 = 0.
+                for form in answer.conditions:
+                    if form.keys() == {ONE} and not system.field.traits(form[ONE]) & DOUBTFUL:
+                        system.obstruction = form[ONE]
+                        return inconsistent(problem, system, Derivation(steps))
         except Restart:
             self.budget.deadline = deadline
             raise
@@ -146,7 +153,8 @@ class _Run:
         self.systems = []
         self.unknowns = [reader.declare(item) for item in problem.unknowns]
         forms = [cleared(reader.field, reader.read_equation(equation))[0] for equation in problem.equations]
-        space, forms = with_simple_leads(reader.space, forms)
+        space, moved = with_simple_leads(reader.space, forms)
+        forms = list(map(moved, forms))
         # The answer should not depend on the order of the equations.
         forms.sort(key=lambda form: (size(form), sorted(form)))
         notation = Notation(space)

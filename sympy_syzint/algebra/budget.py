@@ -15,6 +15,7 @@ from ..errors import InputError, InputTypeError
 
 T = TypeVar("T")
 
+_MAX_AT_ONCE = 30_000_000  # FLINT cannot be interrupted, so no single operation may take long
 _MAX_SYMPY_CALLS = 1_000_000  # Python calls in all of one solve
 
 
@@ -59,7 +60,7 @@ class Budget:
     def spend(self, work: int = 1) -> None:
         """Count `work`, in units of about one product of two monomials."""
         self.spent += work
-        if self.spent > self.ceiling:
+        if self.spent > self.ceiling or work > _MAX_AT_ONCE:
             raise Exhausted
         if self.deadline is not None and time.monotonic() > self.deadline:
             raise OutOfTime

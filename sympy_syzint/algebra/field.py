@@ -17,6 +17,7 @@ from typing import Any, NoReturn, TypeVar
 import sympy as sp
 from flint import fmpz_mpoly_ctx
 
+from . import build
 from .ball import excludes_zero
 from .budget import Budget, Exhausted, Undecided
 from .frac import Frac, Poly
@@ -122,6 +123,7 @@ class Field:
         self._traits = [0] * size
         self._relations: list[Poly] = []
         self._moving: list[list[Generator]] = []
+        self._powers: dict[tuple[int, int], sp.Expr] = {}
         self._decided: dict[str, bool | None] = {}
         for symbol in variables:
             self.add_variable(symbol)
@@ -215,7 +217,7 @@ class Field:
                 relation = g**n - generator.radicand
                 other, moved = (self.evaluate(p, generator.index, self.lift(z)).num for p in (relation, poly))
                 factor = self.reduce(((other - relation) / (z - g)).resultant(moved, _CONJUGATE))
-            self.budget.spend(len(poly) * len(factor))
+            self.budget.spend(len(poly) * len(factor) * (1 + len(generator.radicand or self.one)))
             poly, cofactor = self.reduce(poly * factor), self.reduce(cofactor * factor)
         return cofactor
 
@@ -300,7 +302,7 @@ class Field:
         return verdict
 
     def _decide(self, poly: Poly) -> bool | None:
-        self.budget.spend(200 * len(poly))
+        self.budget.spend(3000 + 100 * len(poly))
         if not excludes_zero(poly, self.exprs):
             simplified = self.budget.call_sympy(lambda: sp.simplify(self.poly_expr(poly)))
             return False if simplified == 0 else None
@@ -327,13 +329,20 @@ class Field:
     def poly_expr(self, poly: Poly) -> sp.Expr:
         if poly.is_constant():
             return sp.Integer(int(poly.leading_coefficient()))
-        used = [(i, self.exprs[i]) for i in compress(range(len(self.exprs)), poly.degrees())]
-        return sp.Add(
-            *[
-                sp.Mul(sp.Integer(int(c)), *[sp.Pow(g, int(e[i])) for i, g in used if e[i]])
-                for e, c in poly.terms()
-            ]
-        )
+        used = list(compress(range(len(self.exprs)), poly.degrees()))
+        terms = [(sp.Integer(int(c)), [self._power(i, int(e[i])) for i in used if e[i]]) for e, c in poly.terms()]
+        if self.is_polynomial(poly):
+            return build.total(build.product(c, powers) for c, powers in terms)
+        return sp.Add(*(sp.Mul(c, *powers) for c, powers in terms))
+
+    def is_polynomial(self, poly: Poly) -> bool:
+        """Whether only variables and parameters occur."""
+        return not self.traits(poly) & (GIVEN | ALGEBRAIC | TRANSCENDENTAL)
+
+    def _power(self, index: int, exponent: int) -> sp.Expr:
+        if (index, exponent) not in self._powers:
+            self._powers[index, exponent] = sp.Pow(self.exprs[index], exponent)
+        return self._powers[index, exponent]
 
     def expr(self, value: Frac) -> sp.Expr:
         """The plain quotient; `writer` gives tidier forms."""

@@ -9,6 +9,8 @@ from typing import TypeVar
 from .field import ALGEBRAIC, Field
 from .frac import Frac, Poly
 
+_MAX_RATIONALISED = 200  # terms
+
 K = TypeVar("K", bound=Hashable)
 
 Form = dict[int, Poly]  # an equation, up to a factor; no entry is zero
@@ -107,7 +109,7 @@ def primitive(field: Field, form: Form, *, record: bool = True) -> Form:
             if record:
                 field.assume(common)
             form = {key: c / common for key, c in form.items()}
-        if not (field.algebraic and field.traits(form[lead]) & ALGEBRAIC):
+        if not (field.algebraic and field.traits(form[lead]) & ALGEBRAIC) or len(form[lead]) > _MAX_RATIONALISED:
             break
         # With radicals a gcd misses common factors, unless the leading coefficient is rational.
         cofactor = field.conjugate(form[lead])

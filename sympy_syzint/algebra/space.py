@@ -53,6 +53,9 @@ class Space:
     def new_key(self, mask: int) -> int:
         return self.keys[self.new(mask)]
 
+    def block(self, unknown: int) -> int:
+        return self.keys[unknown] >> self._block_shift
+
     def mask(self, key: int) -> int:
         """The variables of the unknown in `key`."""
         return self.masks[key & UNKNOWN]

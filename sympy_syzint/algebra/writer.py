@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 import sympy as sp
 
+from . import build
 from .calls import Call, derivative
 from .field import ALGEBRAIC, GIVEN, PARAMETRIC, SCRATCH_ROOT, SCRATCH_VARIABLE, TRANSCENDENTAL, Field
 from .frac import Frac, Poly
@@ -53,10 +54,11 @@ class Writer:
             if name not in self._coefficients:
                 self._coefficients[name] = tidy(c)
             factor = self._coefficients[name]
-            products.append(
-                self.derivative(key) if factor is sp.S.One else sp.Mul(factor, self.derivative(key))
-            )
-        return sp.Add(*products)
+            if key == ONE:
+                products += sp.Add.make_args(factor) if factor != 0 else ()
+            elif factor != 0:
+                products.append(build.times(factor, self.derivative(key)))
+        return build.total(products)
 
     def equation(self, form: Form) -> sp.Expr:
         """`form`, after undoing the rationalisation of its leading coefficient if that shortens it."""
@@ -75,6 +77,10 @@ def tidy(value: Frac) -> sp.Expr:
     field = value.field
     if value.den.is_constant() and len(value.num) <= 1:
         return field.expr(value)
+    if value.den.is_one() and field.is_polynomial(value.num):
+        monomial = value.num.term_content()
+        rest = field.poly_expr(value.num / monomial)
+        return rest if monomial.is_one() else build.times(field.poly_expr(monomial), rest)
     plain = _factored(field, value.num, value.den)
     if sp.cosh in field.styles and (other := _hyperbolic(value)) is not None:
         plain = min(other, plain, key=sp.count_ops)

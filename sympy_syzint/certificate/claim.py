@@ -17,6 +17,7 @@ from ..algebra.reader import inventory_of
 from ..algebra.writer import Writer
 from ..elimination.basis import Basis
 from ..elimination.groebner import groebner
+from ..elimination.ranking import with_simple_leads
 from ..errors import UnsupportedError
 
 
@@ -41,16 +42,15 @@ class Claim:
         )
         reader = problem.reader(plan, budget, extra_room=room)
         self.problem, self.given_values = problem, values
-        self.space, self.field = space, field = reader.space, reader.field
+        space, field = reader.space, reader.field
         self.unknowns = [reader.declare(item, 1) for item in problem.unknowns]
-        self.equations = [cleared(field, reader.read_equation(e))[0] for e in problem.equations]
-        self.writer = Writer(space, dict(zip(self.unknowns, problem.unknowns, strict=True)))
+        equations = [cleared(field, reader.read_equation(e))[0] for e in problem.equations]
         answer = AnswerReader(space, integral_block=2 * len(problem.variables) + 3)
         try:
             first = len(space.masks)
             for item in free:
                 answer.declare(item, 2 + len(item.args))
-            self.values = {
+            read = {
                 u: answer.read(values[item]) for u, item in zip(self.unknowns, problem.unknowns, strict=True)
             }
             constraints: list[Linear] = [
@@ -59,7 +59,12 @@ class Claim:
         except UnsupportedError as error:
             raise Unreadable(str(error)) from None
         self.free = list(range(first, len(space.masks)))
-        self.conditions = [cleared(field, terms)[0] for terms in constraints if terms]
+        self.field = field
+        self.space, moved = with_simple_leads(space, equations)
+        self.equations: list[Form] = list(map(moved, equations))
+        self.values: dict[int, Linear] = {u: moved(value) for u, value in read.items()}
+        self.conditions: list[Form] = [moved(cleared(field, terms)[0]) for terms in constraints if terms]
+        self.writer = Writer(self.space, dict(zip(self.unknowns, problem.unknowns, strict=True)))
 
     @cached_property
     def condition_basis(self) -> Basis:

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from math import inf
 from typing import Any
 
 import sympy as sp
 
-from ..algebra.budget import Budget, Exhausted, GaveUp, OutOfTime, check_timeout
+from ..algebra.budget import Budget, GaveUp, OutOfTime, check_timeout
 from ..algebra.field import Plan, with_restarts
 from ..algebra.linalg import cleared
 from ..algebra.problem import parse
 from ..algebra.space import ONE
+from ..elimination.full_rank import Bounds
 from ..elimination.groebner import groebner
 from ..elimination.hilbert import cones, dimension
-from .generality import allowances, bounds_within
+from ..elimination.ranking import with_simple_leads
 from .results import Classification
 
 
@@ -37,25 +39,22 @@ def classify_pde_system(
     problem = parse(eqs, funcs, variables)
 
     def classify(plan: Plan) -> Classification:
-        consistent, bound = None, None
+        consistent, bounds = None, None
         with suppress(OutOfTime, GaveUp):
             reader = problem.reader(plan, budget)
             unknowns = [reader.declare(item, 1) for item in problem.unknowns]
-            forms = [
-                form for e in problem.equations if (form := cleared(reader.field, reader.read_equation(e))[0])
-            ]
+            forms = [cleared(reader.field, reader.read_equation(e))[0] for e in problem.equations]
+            space, moved = with_simple_leads(reader.space, forms)
+            forms = list(map(moved, forms))
             consistent = None if any(ONE in form for form in forms) else True
-            for allowance in allowances(forms):
-                with suppress(Exhausted), budget.allowance(allowance):
-                    basis = groebner(reader.space, forms)
-                    if basis.inconsistent:
-                        return Classification(False)
-                    found = cones(basis, unknowns)
-                    size = dimension(found)
-                    listed = tuple((*cone, count) for cone, count in sorted(found.items()))
-                    return Classification(True, sp.oo if size is None else size, size, listed)
-                for better in bounds_within(reader.space, forms, unknowns, allowance):
-                    bound = better if bound is None else min(bound, better)
-        return Classification(consistent, None, bound)
+            bounds = running = Bounds(space, forms, unknowns)
+            basis = groebner(space, forms, until=lambda _: running.improve() < 0)
+            if basis.inconsistent:
+                return Classification(False)
+            found = cones(basis, unknowns)
+            size = dimension(found)
+            listed = tuple((*cone, count) for cone, count in sorted(found.items()))
+            return Classification(True, sp.oo if size is None else size, size, listed)
+        return Classification(consistent, None, None if bounds is None or bounds.best == inf else int(bounds.best))
 
     return with_restarts(classify)

@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
 
-from ..algebra.budget import Exhausted, GaveUp
 from ..algebra.field import DOUBTFUL
 from ..algebra.linalg import Form, Linear, cleared, dependencies, size
-from ..algebra.space import ONE, UNKNOWN, Space
+from ..algebra.space import ONE, UNKNOWN
 from ..elimination.basis import Basis
-from ..elimination.full_rank import dimension_bounds
+from ..elimination.full_rank import Bounds
 from ..elimination.groebner import groebner
 from ..elimination.hilbert import cones, dimension
 from .claim import Claim
@@ -45,39 +42,14 @@ def is_finite(claim: Claim) -> bool:
 
 
 def has_dimension_at_most(claim: Claim, rank: int) -> bool:
-    """Completion and prolongation modulo a prime take turns, with growing allowances."""
-    space, budget = claim.space, claim.field.budget
-    forms = [form for form in claim.equations if form]
+    """Any consequences of the system bound its dimension, so completion can stop early."""
+    bounds = Bounds(claim.space, claim.equations, claim.unknowns)
 
     def small_enough(basis: Basis) -> bool:
         found = dimension(cones(basis, claim.unknowns))
-        return found is not None and found <= rank
+        return (found is not None and found <= rank) or bounds.improve() <= rank
 
-    for allowance in allowances(forms):
-        with suppress(Exhausted), budget.allowance(allowance):
-            return small_enough(groebner(space, forms, until=small_enough))
-        if any(bound <= rank for bound in bounds_within(space, forms, claim.unknowns, allowance)):
-            return True
-    raise Exhausted
-
-
-def allowances(forms: Sequence[Form]) -> Iterator[float]:
-    return ((2e6 + 5e3 * sum(map(size, forms))) * 4**k for k in range(8))
-
-
-def bounds_within(
-    space: Space, forms: Sequence[Form], unknowns: Sequence[int], allowance: float
-) -> Iterator[int]:
-    """The modular bounds on the dimension that `allowance` pays for."""
-    budget = space.field.budget
-    bounds, limit = dimension_bounds(space, forms, unknowns), budget.spent + allowance
-    with suppress(GaveUp):
-        while True:
-            with budget.allowance(limit - budget.spent):
-                budget.spend(1000)
-                bound = next(bounds)
-            if bound is not None:
-                yield bound
+    return small_enough(groebner(claim.space, claim.equations, until=small_enough))
 
 
 def lost_relation(claim: Claim) -> Form | None:

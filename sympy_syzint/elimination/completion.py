@@ -7,6 +7,7 @@ before long ones can swell.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from heapq import heappop, heappush
 from itertools import count
 from math import inf, sqrt
@@ -51,6 +52,11 @@ def _price(form: Form) -> float:
     return size(form) * (1 if lead.is_constant() else 1 + int(lead.total_degree()) / 4 + sqrt(len(lead) - 1) / 2)
 
 
+def usual_price(forms: Iterable[Form]) -> float:
+    """Above this price, the completion of `forms` has begun to swell."""
+    return 40 + 1.5 * max(map(size, forms), default=0)
+
+
 class Completion:
     def __init__(self, space: Space, *, keep_moves: bool = False) -> None:
         self.space = space
@@ -58,6 +64,7 @@ class Completion:
         self.keep_moves = keep_moves
         self.abandoned = False  # whether a task met a coefficient that could not be decided
         self.setbacks = 0  # how often a task proved dearer than its price
+        self.log: list[Equation] = []  # all that there ever were
         self.put_off: dict[Task, Form] = {}  # results that were too long to take
         self._queue: list[tuple[float, int, Task]] = []
         self._fresh: list[Equation] = []
@@ -66,6 +73,7 @@ class Completion:
         self._done: dict[int, set[int]] = {}  # leading derivative -> the partners it was checked with
 
     def add(self, equation: Equation) -> None:
+        self.log.append(equation)
         self._fresh.append(equation)
 
     def discard(self, equation: Equation, *, reduced: bool = False) -> None:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
-from math import comb
+from math import comb, inf
 
 from ..algebra.budget import Exhausted, GaveUp
 from ..algebra.field import DOUBTFUL
@@ -97,3 +97,30 @@ def assume_generic(space: Space, forms: Iterable[Form]) -> None:
     for generator in field.support(*(c for form in forms for c in form.values())):
         if generator.kind in ("parameter", "given"):
             field.assume(generator.poly)
+
+
+class Bounds:
+    """Modular bounds on the dimension, computed alongside other work and with a share of it."""
+
+    def __init__(self, space: Space, forms: Sequence[Form], unknowns: Sequence[int]) -> None:
+        self.best: float = inf
+        self._budget = space.field.budget
+        self._bounds = dimension_bounds(space, [form for form in forms if form], unknowns)
+        self._start, self._own, self._failures = self._budget.spent, 0, 0
+        self._guess = 200_000  # at the cost of the next order
+        self._growth = max([2, *(space.masks[u].bit_count() // 2 for u in unknowns)])
+        self._patience = 5 + max((space.order(key) for form in forms for key in form), default=0)
+
+    def improve(self) -> float:
+        budget = self._budget
+        while self._failures < self._patience and self._own + self._guess < budget.spent - self._start - self._own:
+            before = budget.spent
+            try:
+                bound = next(self._bounds)
+            except GaveUp:
+                bound, self._failures = None, self._patience
+            cost = budget.spent - before
+            self._own, self._guess = self._own + cost, max(self._guess, cost * self._growth)
+            self._failures = self._failures + 1 if bound is None or bound >= self.best else 0
+            self.best = self.best if bound is None else min(self.best, bound)
+        return self.best

@@ -9,9 +9,10 @@ from ..algebra.forms import Substitution
 from ..algebra.linalg import Form, Linear, cleared, primitive, scaled, size
 from ..algebra.space import Space
 from .basis import Basis
-from .completion import Completion, Outcome
+from .completion import Completion, Outcome, usual_price
 from .equation import Equation
 from .history import history, ratio
+from .vanishing import VanishingSearch
 
 
 def groebner(
@@ -36,14 +37,28 @@ def groebner(
             before = budget.spent
             if until(completion.basis):
                 break
-            next_test = budget.spent + 4 * (budget.spent - before) + (before - start) // 10
+            next_test = budget.spent + min(4 * (budget.spent - before), 10**6) + (before - start) // 10
     return completion.basis
 
 
-def _complete(completion: Completion, reduced: bool) -> Iterator[tuple[Outcome, Equation | None]]:
+def _complete(completion: Completion, reduced: bool) -> Iterator[tuple[Outcome, Equation | None] | None]:
+    """Yields each outcome with its new equation, and None whenever the price rises."""
     space = completion.space
+    # Derivatives proved zero by a rank have no history, so they are of no use for syzygies.
+    search = None if completion.keep_moves else VanishingSearch(completion, patient=True)
+    limit = usual = usual_price(e.form for e in completion.log)
     while not completion.basis.inconsistent:
-        outcome = completion.advance()
+        outcome = completion.advance(limit)
+        if outcome is None and (price := completion.next_price()) is not None:
+            keys = search.attempt() if search else []
+            for key in keys:
+                completion.add(Equation(space, {key: space.field.one}))
+            if keys:
+                for member in list(completion.basis):
+                    completion.reopen(member)
+            limit = usual if keys else 1.2 * price
+            yield None
+            continue
         if outcome is None:
             if reduced and completion.reopen_reducible():
                 continue
@@ -82,7 +97,7 @@ def syzygies(space: Space, expressions: Sequence[Linear], labels: Sequence[int])
         record({space.keys[label]: field.lift(den)}, form, equation)
         if equation is not None:
             completion.add(equation)
-    for outcome, equation in _complete(completion, False):
+    for outcome, equation in filter(None, _complete(completion, False)):
         used = {move.equation.label: histories[move.equation.label] for move in outcome.moves}
         record(Substitution(space, used).linear(history(space, outcome.moves)), outcome.form, equation)
     return generating_subset(space, found)

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
 from ..algebra.linalg import Form
 from ..algebra.space import UNKNOWN, Space
 
 
-def with_simple_leads(space: Space, forms: list[Form]) -> tuple[Space, list[Form]]:
-    """The same unknowns and forms, with the variables first whose derivatives have simple coefficients.
+def with_simple_leads(space: Space, forms: Sequence[Form]) -> tuple[Space, Callable[[dict[int, Any]], dict[int, Any]]]:
+    """A space that ranks first the variables whose derivatives have simple coefficients, and the way there.
 
     Every reduction multiplies by a leading coefficient, so that is where swell starts.
     """
@@ -22,9 +26,9 @@ def with_simple_leads(space: Space, forms: list[Form]) -> tuple[Space, list[Form
                     worst[variable] = max(worst[variable], cost)
     priority = sorted(range(count), key=worst.__getitem__)
     if priority == list(range(count)):
-        return space, forms
+        return space, lambda terms: terms
     ranked = Space(space.field, priority=priority)
-    for mask, name in zip(space.masks[1:], space.names[1:], strict=True):
-        ranked.new(mask, name)
-    keys = {key: ranked.keys[key & UNKNOWN] + ranked.pack(space.counts(key)) for key in {k for form in forms for k in form}}
-    return ranked, [{keys[key]: c for key, c in form.items()} for form in forms]
+    for unknown in range(1, len(space.masks)):
+        ranked.new(space.masks[unknown], space.names[unknown], block=space.block(unknown))
+    moved = cache(lambda key: ranked.keys[key & UNKNOWN] + ranked.pack(space.counts(key)))
+    return ranked, lambda terms: {moved(key): c for key, c in terms.items()}

@@ -21,13 +21,13 @@ _ANSATZ_WORK = 3e6
 
 
 def antiderivative(integrand: Frac, variable: int, *, quick: bool = False) -> Frac:
-    """Some antiderivative. With `quick`, gives up rather than ask SymPy or leave an integral unevaluated."""
+    """Some antiderivative. With `quick`, gives up rather than bring in a function other than a logarithm."""
     return primitive_of(integrand, variable, quick=quick).value()
 
 
 def primitive_of(integrand: Frac, variable: int, *, quick: bool = False) -> Primitive:
     field = integrand.field
-    found = _laurent(integrand, variable) or _by_ansatz(integrand, variable)
+    found = _laurent(integrand, variable) or _by_ansatz(integrand, variable, quick)
     if found is not None:
         return found
     if quick:
@@ -90,11 +90,11 @@ def _laurent(integrand: Frac, variable: int) -> Primitive | None:
     return result
 
 
-def _by_ansatz(integrand: Frac, variable: int) -> Primitive | None:
+def _by_ansatz(integrand: Frac, variable: int, quick: bool = False) -> Primitive | None:
     budget = integrand.field.budget
     try:
         with budget.allowance(_ANSATZ_WORK):
-            return risch_norman(integrand, variable)
+            return risch_norman(integrand, variable, quick=quick)
     except GaveUp:
         budget.spend(0)
         return None

@@ -49,9 +49,9 @@ def divergence(space: Space, tensor: Tensor) -> Tensor:
     return {index: terms for index, terms in result.items() if terms}
 
 
-def divint(space: Space, tensor: Tensor, variables: Sequence[int], *, quick: bool = False) -> Potentials:
+def divint(space: Space, tensor: Tensor, variables: Sequence[int]) -> Potentials:
     """`variables`, in increasing order, are those in which to integrate; the others are passive."""
-    run = _Run(space, {index: dict(terms) for index, terms in tensor.items()}, quick)
+    run = _Run(space, {index: dict(terms) for index, terms in tensor.items()})
     rank = len(next(iter(tensor), ()))
     for _ in range(_MAX_SWEEPS):
         for index in combinations(variables, rank):
@@ -64,8 +64,8 @@ def divint(space: Space, tensor: Tensor, variables: Sequence[int], *, quick: boo
 
 
 class _Run:
-    def __init__(self, space: Space, rest: Tensor, quick: bool) -> None:
-        self.space, self.rest, self.quick = space, rest, quick
+    def __init__(self, space: Space, rest: Tensor) -> None:
+        self.space, self.rest = space, rest
         self.result = Potentials()
 
     def move(self, index: Index, variable: int, terms: Linear) -> None:
@@ -91,7 +91,7 @@ class _Run:
                     self.move(
                         index,
                         variable,
-                        {key: antiderivative(self.rest[index][key], variable, quick=self.quick)},
+                        {key: antiderivative(self.rest[index][key], variable)},
                     )
         groups: dict[int, Linear] = {}
         for key, c in self.rest[index].items():

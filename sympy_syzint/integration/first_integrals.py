@@ -73,7 +73,7 @@ def _linear_pairs(vector: Vector) -> Iterator[Frac]:
     for quick in (True, False):
         for slope, x, y in _slopes(vector):
             rate, value = slope.diff(y), slope.field.variables[y].value
-            if not rate.variables >> y & 1 and (quick or not _is_separable(slope, x, y) or not rate):
+            if not rate.variables >> y & 1:
                 try:
                     factor = exp_integral(-rate, x, quick=quick)
                     yield factor * value - antiderivative(factor * (slope - rate * value), x, quick=quick)

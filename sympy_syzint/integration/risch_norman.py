@@ -32,7 +32,8 @@ class Primitive:
         return sum((c * log_up_to_constant(c.field, p) for c, p in self.logs), self.plain)
 
 
-def risch_norman(integrand: Frac, variable: int) -> Primitive | None:
+def risch_norman(integrand: Frac, variable: int, *, quick: bool = False) -> Primitive | None:
+    """With `quick`, no new function but a logarithm is brought in."""
     field = integrand.field
     generators = _generators(integrand, variable)
     factors = [(p, k) for p, k in field.factors(integrand.den)[1] if field.variables_of(p) >> variable & 1]
@@ -48,7 +49,7 @@ def risch_norman(integrand: Frac, variable: int) -> Primitive | None:
     ]
     irreducible = [p for p, _ in factors if p not in exponentials]
     logs = _log_arguments(field, irreducible, generators)
-    arcs = list(known_integrals(integrand, irreducible, generators, variable))
+    arcs = [] if quick else list(known_integrals(integrand, irreducible, generators, variable))
     slopes = [slope for slope, _ in arcs] + [field.derive(p, variable) / field.lift(p) for p in logs]
     slopes += [q.diff(variable) for q in quotients]
     found = combination(field, integrand, slopes, field.depending_on(1 << variable))

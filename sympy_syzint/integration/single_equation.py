@@ -16,8 +16,9 @@ from ..elimination.equation import Equation
 from .antiderivative import exp_integral
 from .divergence import differentiated_in
 from .exact import Rewrite, by_parts
+from .hyperexponential import hyperexponential_solutions
 from .ode import fundamental_system, variation_weights
-from .operators import Operator, adjoint, applied, composed
+from .operators import Operator, adjoint, applied, composed, monic
 
 
 def top_keys(equation: Equation) -> list[int]:
@@ -159,10 +160,10 @@ def integrating_factor(equation: Equation, variable: int) -> Frac | None:
         field.assume(first[1].num)
         return exp_integral(rate, variable)
     try:
-        candidates = fundamental_system(first, variable)
+        candidates = fundamental_system(first, variable, quick=True)
     except GaveUp:
         field.budget.spend(0)
-        return None
+        candidates = hyperexponential_solutions(monic(first), variable)
     images = [{i: applied(other, y, derive) for i, other in enumerate(others)} for y in candidates]
     for relation in dependencies(field, images, field.depending_on(1 << variable)):
         return sum((candidates[i] * c for i, c in relation.items()), field.ZERO)

@@ -37,14 +37,14 @@ class SyzygyIntegral:
 
 
 def potentials_of(
-    space: Space, current: Tensor, equations: Mapping[int, Linear], *, quick: bool = False
+    space: Space, current: Tensor, equations: Mapping[int, Linear]
 ) -> Potentials:
     """DivInt of `current`, after `equations` have been put in for their labels."""
     substitution = Substitution(space, equations)
     explicit = {index: value for index, terms in current.items() if (value := substitution.linear(terms))}
     if not explicit:
         raise GaveUp
-    return divint(space, explicit, _variables(current), quick=quick)
+    return divint(space, explicit, _variables(current))
 
 
 def integrate_potentials(space: Space, current: Tensor, potentials: Potentials) -> SyzygyIntegral:

@@ -11,8 +11,8 @@ from ..algebra.forms import Substitution, unknowns_of
 from ..algebra.frac import Poly
 from ..algebra.linalg import Form, Linear, cleared, content, primitive, size
 from ..algebra.notation import Notation
-from ..algebra.space import ONE, UNKNOWN
-from ..elimination.completion import Completion
+from ..algebra.space import ONE
+from ..elimination.completion import Completion, usual_price
 from ..elimination.equation import Equation
 from ..elimination.history import ratio
 from ..integration.coordinates import Change
@@ -55,7 +55,6 @@ class System:
         self.values = {u: {self._result: -self.field.one, space.keys[u]: self.field.one} for u in unknowns}
         self._value_users = {u: {u} for u in unknowns}
         self._occurrences: dict[int, dict[Equation, None]] = {}
-        self._log: list[Equation] = []
         self._queues: dict[str, tuple[int, list[tuple[Any, int, Equation]]]] = {}
         self._unfinished: Callable[[], None] | None = None
         self.initial = [e.form for e in self.change(add=forms) if e is not None]
@@ -63,7 +62,7 @@ class System:
         # The work allowed for one attempt, and for all hard integrability conditions together.
         self.effort = 6e6 + 1e5 * self.scale
         self.hard_work = 0.0
-        self.usual_price = 40 + 1.5 * max(map(size, self.initial), default=0)
+        self.usual_price = usual_price(self.initial)
 
     def containing(self, unknown: int) -> Iterable[Equation]:
         return self._occurrences.get(unknown, {})
@@ -176,7 +175,6 @@ class System:
                 continue
             if equation.lead == ONE:
                 self.obstruction = equation.form[ONE]
-            self._log.append(equation)
             self.completion.add(equation)
         for owner, form in values.items():
             for unknown in unknowns_of(form):
@@ -199,11 +197,11 @@ class System:
     def unseen(self, step: str, priority: Callable[[Equation], Any]) -> Iterator[Equation]:
         """The equations that `step` has not taken yet, by `priority`; None there passes one over."""
         start, queue = self._queues.get(step, (0, []))
-        for number in range(start, len(self._log)):
-            equation = self._log[number]
+        for number in range(start, len(self.completion.log)):
+            equation = self.completion.log[number]
             if equation.alive and (rank := priority(equation)) is not None:
                 heappush(queue, (rank, number, equation))
-        self._queues[step] = len(self._log), queue
+        self._queues[step] = len(self.completion.log), queue
         while queue:
             equation = heappop(queue)[2]
             if equation.alive:
@@ -214,13 +212,6 @@ class System:
         return sorted(
             (e for e in self.equations if not e.undecided), key=lambda e: (e.arguments.bit_count(), e.size)
         )
-
-    def known_consequences(self) -> list[Form]:
-        """The equations, their earlier forms and the results that were put off; simplest first."""
-        live = self._occurrences.keys() | {0}
-        forms = [e.form for e in self._log if live.issuperset(e.unknowns)]
-        forms += [form for form in self.completion.put_off.values() if all(key & UNKNOWN in live for key in form)]
-        return sorted(forms, key=size)
 
     def first_time(self, *key: Hashable) -> bool:
         if key in self.memory:

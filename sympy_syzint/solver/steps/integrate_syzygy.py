@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from ...algebra.forms import unknowns_of
 from ...algebra.linalg import cleared
@@ -18,44 +18,42 @@ _MAX_CURL_SYZYGIES = 30
 
 
 def integrate_syzygy(system: System) -> str | None:
-    return _integrate(system, "syzygy", lambda syzygy: True)
+    return _integrate(system, "syzygy", lambda syzygies: True)
 
 
 def integrate_whole_syzygy(system: System) -> str | None:
-    """Only a syzygy of all equations of its unknowns: then no redundancy arises at all (section 6)."""
+    """Only syzygies that hold all equations: then no redundancy arises at all (section 6)."""
 
-    def is_whole(syzygy: Syzygy) -> bool:
-        equations = [system.ledger.equations[label] for label in unknowns_of(syzygy.terms)]
-        tops = {u for e in equations for u in e.unknowns if system.space.masks[u] == e.arguments}
-        return all(other in equations for u in tops for other in system.containing(u))
+    def is_whole(syzygies: Sequence[Syzygy]) -> bool:
+        return len(unknowns_of(key for s in syzygies for key in s.terms)) == len(system.equations)
 
     return _integrate(system, "whole syzygy", is_whole)
 
 
-def _integrate(system: System, name: str, suitable: Callable[[Syzygy], bool]) -> str | None:
+def _integrate(system: System, name: str, suitable: Callable[[Sequence[Syzygy]], bool]) -> str | None:
     if not system.ledger.log:
         return None
     laws = _conservation_laws(system, name, suitable)
     return system.first_success(laws, lambda law: integrate_current(system, *law))
 
 
-def _conservation_laws(system: System, name: str, suitable: Callable[[Syzygy], bool]) -> Iterator[tuple[Tensor, Syzygy | None]]:
+def _conservation_laws(system: System, name: str, suitable: Callable[[Sequence[Syzygy]], bool]) -> Iterator[tuple[Tensor, Syzygy | None]]:
     space, ledger = system.space, system.ledger
     while (seen := system.memory.get(name, 0)) < len(ledger.log):
         syzygy, system.memory[name] = ledger.log[seen], seen + 1
-        if syzygy.alive and suitable(syzygy):
+        if syzygy.alive and suitable([syzygy]):
             yield from ((current, syzygy) for current in currents(space, syzygy.terms, range(2, 3)))
     # More components bring functions of all variables, so wait until all syzygies are known: a curl is better.
     if system.completion.next_price() is not None or not system.first_time(name, len(ledger.log)):
         return
     syzygies = [s for s in ledger.all() if _is_underdetermined(system, s)]
-    if 3 <= len(syzygies) <= _MAX_CURL_SYZYGIES and system.first_time("curl", *syzygies):
+    if 3 <= len(syzygies) <= _MAX_CURL_SYZYGIES and suitable(syzygies) and system.first_time("curl", *syzygies):
         mask = 0
         for label in unknowns_of(key for s in syzygies for key in s.terms):
             mask |= space.masks[label]
         yield from ((tensor, None) for tensor in curls(space, [s.terms for s in syzygies], mask))
     for syzygy in syzygies:
-        if suitable(syzygy) and system.first_time("divergence", syzygy):
+        if suitable([syzygy]) and system.first_time("divergence", syzygy):
             yield from ((current, syzygy) for current in currents(space, syzygy.terms, range(3, 7)))
 
 
@@ -72,7 +70,7 @@ def integrate_current(system: System, current: Tensor, syzygy: Syzygy | None) ->
     equations = {
         label: {k: field.lift(c) for k, c in ledger.equations[label].form.items()} for label in labels
     }
-    potentials = potentials_of(space, current, equations, quick=True)
+    potentials = potentials_of(space, current, equations)
     if potentials.equations:  # functions for inexact terms would breed further syzygies
         return None
     variables = {v for index in current for v in index}

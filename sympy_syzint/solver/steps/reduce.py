@@ -12,6 +12,7 @@ from ...elimination.history import history
 from ...integration.single_equation import solved_for
 from ..system import System
 
+_RETRIES = 3
 _MAX_MOVES = 12  # longer histories are not worth keeping
 
 
@@ -27,8 +28,12 @@ def reduce_further(system: System) -> str | None:
         if not system.first_time("recheck", *system.equations):
             return None
         completion.recheck()
-    if system.hard_work > system.effort:
-        return None
+    if system.hard_work >= system.effort:
+        # An integration may have made the system much simpler; a few times that earns another try.
+        tries, last = system.memory["swells"]
+        if tries > _RETRIES or last == system.integrations:
+            return None
+        system.hard_work = 0.75 * system.effort
     if system.memory.get("before the swell", (None,))[0] != system.integrations:
         system.memory["before the swell"] = system.integrations, [e.form for e in system.equations]
     start = budget.spent
@@ -37,12 +42,13 @@ def reduce_further(system: System) -> str | None:
             text = _advance(system, inf)
     except Exhausted:
         budget.spend(0)
-        system.hard_work, forms = inf, system.memory["before the swell"][1]
+        system.hard_work, forms = system.effort, system.memory["before the swell"][1]
+        system.memory["swells"] = 1 + system.memory.get("swells", (0,))[0], system.integrations
         if sum(map(size, forms)) >= sum(e.size for e in system.equations):
             return None
         system.change(list(system.equations), forms)
         return "completion swells, so the equations go back to what they were before"
-    system.hard_work += budget.spent - start
+    system.hard_work = min(system.hard_work + budget.spent - start, system.effort - 1)
     return text
 
 
