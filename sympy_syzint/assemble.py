@@ -7,9 +7,10 @@ from collections.abc import Sequence
 
 import sympy as sp
 
+from .algebra.assumptions import assumptions
 from .algebra.calls import derivative
 from .algebra.problem import Problem, fresh_names
-from .algebra.writer import assumptions, tidy
+from .algebra.tidy import tidy
 from .solution import Derivation, PDESolution, Statistics
 from .solver.answer import Answer
 from .solver.system import System

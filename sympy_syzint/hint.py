@@ -92,7 +92,7 @@ def _classify(eq: Any, func: Any, as_dict: bool, **kwargs: Any) -> Any:
     if hints is None:
         hints = {"order": order_of(eq, func), "default": None, "ordered_hints": ()}
     if accepts(eq, func):
-        ordered = (*hints["ordered_hints"], HINT)
+        ordered = (*hints.get("ordered_hints", ()), HINT)
         hints |= {HINT: match_of(eq, func, kwargs), "default": ordered[0], "ordered_hints": ordered}
     return hints if as_dict else hints["ordered_hints"]
 

@@ -101,7 +101,7 @@ def _power(field: Field, expr: sp.Pow) -> Frac:
 def _function(field: Field, expr: sp.Function) -> Frac:
     name = expr.func.__name__
     if name in _RATIOS:
-        field.styles.add(expr.func)
+        field.styles |= {expr.func, sp.sin}
         return _RATIOS[name](*elementary.cos_sin(coefficient(field, expr.args[0])))
     if name.endswith("h") and name[:-1] in _RATIOS:
         field.styles.add(sp.cosh)

@@ -11,7 +11,7 @@ from ..algebra.field import Field, Plan, with_restarts
 from ..algebra.frac import Frac
 from ..algebra.linalg import Linear, add_term, combination
 from ..algebra.problem import parse
-from ..algebra.writer import tidy
+from ..algebra.tidy import tidy
 from .jets import JetSpace
 from .leaders import solve_for_leaders
 from .span import read_vector, with_field, write_vector
@@ -49,7 +49,7 @@ def commutator_table(fields: Sequence[VectorField], equations: Sequence[sp.Expr]
         return _table(jets.field, vectors, act, coordinates, jets.in_functions)
 
     if coordinates[0].is_Symbol:
-        return with_field(coordinates, (c for f in fields for c in f.components), of_points)
+        return with_field(coordinates, [c for f in fields for c in f.components], of_points)
     return with_restarts(of_characteristics)
 
 

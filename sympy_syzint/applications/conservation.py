@@ -13,7 +13,7 @@ from ..algebra.frac import Frac
 from ..algebra.linalg import Linear, add_into, add_term
 from ..algebra.problem import Problem, parse
 from ..algebra.reader import inventory_of
-from ..algebra.writer import tidy
+from ..algebra.tidy import tidy
 from ..certificate.check import is_sound
 from ..solution import Step
 from .currents import current_of

@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+from ..algebra.assumptions import assumptions
 from ..algebra.field import DOUBTFUL, GIVEN, PARAMETRIC, bits
 from ..algebra.forms import variables_of
 from ..algebra.linalg import Form, Linear, cleared, lifted, primitive, split_form
 from ..algebra.space import Space
-from ..algebra.writer import Writer, assumptions
+from ..algebra.writer import Writer
 from ..certificate.classify import classify_pde_system
 from ..errors import InputError, InputTypeError
 from ..solution import PDESolution

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ..algebra.budget import Budget
+from ..algebra.budget import Budget, GaveUp
 from ..algebra.calls import derivative, placeholder, substituted
 from ..algebra.coefficients import carried_out, coefficient
 from ..algebra.composition import composed
@@ -18,6 +18,9 @@ from ..algebra.linalg import Linear, add_term
 from ..algebra.problem import Problem
 from ..algebra.reader import new_space, shortened
 from ..errors import InputError
+
+
+_MAX_DEPTH = 60
 
 
 class Jet(NamedTuple):
@@ -56,6 +59,7 @@ class JetSpace:
         self.leading: list[Jet] = []  # the leaders of the equations themselves, without their consequences
         self._variables: dict[Jet, int] = {}
         self._values: dict[Jet, Frac] = {}
+        self._open: list[Jet] = []  # the values being computed
         for function in range(len(self.functions)):
             self.variable(self.base(function))
         self.equations = [self.read(equation) for equation in problem.equations]
@@ -132,7 +136,13 @@ class JetSpace:
         """A derivative on shell."""
         if jet not in self._values:
             leader = next((leader for leader in self.rules if leader.divides(jet)), None)
-            self._values[jet] = self.coordinate(jet) if leader is None else self.consequence(leader, jet)
+            if jet in self._open or len(self._open) > _MAX_DEPTH:
+                raise GaveUp
+            self._open.append(jet)
+            try:
+                self._values[jet] = self.coordinate(jet) if leader is None else self.consequence(leader, jet)
+            finally:
+                self._open.pop()
         return self._values[jet]
 
     def consequence(self, leader: Jet, jet: Jet) -> Frac:

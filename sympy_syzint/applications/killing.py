@@ -62,7 +62,7 @@ def killing_vectors(
     system = g.killing_equations(1, size if conformal else 0 if homothetic else None)
     solution = system.solve({"timeout": timeout, "progress": progress})
     finite, families = parts_of(solution)
-    basis = tidy_values(g.coordinates, finite)
+    basis = tidy_values(g.coordinates, finite, g.entries)
     return KillingVectors(
         tuple(VectorField(g.coordinates, values[:size]) for values in basis),
         tuple(Family(VectorField(g.coordinates, f.values[:size]), f.free, f.conditions) for f in families),
@@ -101,7 +101,7 @@ def killing_tensors(
 
     reducible = new = None
     if any(families for _, families in parts.values()):
-        generators = tuple(map(tensor, tidy_values(g.coordinates, finite)))
+        generators = tuple(map(tensor, tidy_values(g.coordinates, finite, g.entries)))
     else:
         ranks = {n: found for n, (found, _) in parts.items()}
         exprs = [*g.entries, *(value for found in ranks.values() for values in found for value in values)]

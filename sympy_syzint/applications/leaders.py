@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from itertools import combinations, islice, permutations
+from functools import partial
+from itertools import combinations
 from typing import Any
 
 from ..algebra.budget import GaveUp
@@ -23,7 +24,7 @@ def solve_for_leaders(jets: JetSpace, leading: Any = None) -> None:
     """Set the rules of `jets`. An evolution form is preferred, since it has no integrability conditions."""
     wanted = None if leading is None else {_jet(jets, entry) for entry in items(leading, "leading derivatives")}
     field, options = jets.field, []
-    for number, ranking in enumerate(_rankings(jets, thorough=wanted is not None)):
+    for number, ranking in enumerate(_rankings(jets, wanted or set())):
         assumed = len(field.assumed)
         try:
             with field.budget.allowance(_WORK):
@@ -45,7 +46,7 @@ def solve_for_leaders(jets: JetSpace, leading: Any = None) -> None:
         raise UnsupportedError("cannot solve the integrability conditions of the equations for leading derivatives")
     if wanted is not None:
         names = ", ".join(str(jets.expr_of(jet)) for jet in sorted(wanted))
-        raise InputError(f"cannot solve for {names}: give one derivative per equation, which occurs linearly and leads it")
+        raise InputError(f"cannot solve for {names}: give one derivative per equation, which occurs linearly and whose derivatives do not")
     raise UnsupportedError(
         "cannot solve the equations for leading derivatives: each must be linear in a highest derivative. "
         "Rewrite them in solved form"
@@ -67,22 +68,15 @@ def _awkwardness(jets: JetSpace, leaders: list[Jet]) -> tuple[int, ...]:
     return not evolution, divisions, overlaps, sum(jet.order for jet in leaders) if evolution else 0
 
 
-def _rankings(jets: JetSpace, *, thorough: bool) -> Iterator[Ranking]:
+def _rankings(jets: JetSpace, wanted: set[Jet]) -> Iterator[Ranking]:
+    """Orderly, by the derivatives in one variable, and by dependent variable; what the user wants goes first."""
     variables = sorted(range(jets.dimension), key=lambda i: jets.field.variables[i].expr.name != "t")
-    orders = [[first, *(i for i in variables if i != first)] for first in variables]
-    count = len(jets.functions)
-    places = list(islice(permutations(range(count)), 120)) if thorough else [tuple(range(count))]
 
-    def ranking(kind: int, order: list[int], place: tuple[int, ...]) -> Ranking:
-        def key(jet: Jet) -> tuple[Any, ...]:
-            counts, own = [jet.counts[i] for i in order], -place[jet.function]
-            lead = (jet.order, counts[0], own)[kind]
-            return lead, jet.order, counts, own
+    def key(kind: int, order: list[int], jet: Jet) -> tuple[Any, ...]:
+        counts = [jet.counts[i] for i in order]
+        return jet in wanted, (jet.order, counts[0], -jet.function)[kind], jet.order, counts, -jet.function
 
-        return key
-
-    # Orderly, by the derivatives in one variable, and by dependent variable.
-    return (ranking(kind, order, place) for kind in range(3) for place in places for order in orders)
+    return (partial(key, kind, [i, *(j for j in variables if j != i)]) for kind in range(3) for i in variables)
 
 
 def _solve(jets: JetSpace, ranking: Ranking, *, complete: bool) -> list[Jet]:
@@ -101,6 +95,7 @@ def _solve(jets: JetSpace, ranking: Ranking, *, complete: bool) -> list[Jet]:
             covered = [other for other in jets.rules if leader.divides(other)]
             waiting += [jets.coordinate(other) - jets.rules[other] for other in covered]
             jets.set_rules({k: v for k, v in jets.rules.items() if k not in covered} | {leader: value})
+            jets.value(leader)  # gives up if the rules lead in a circle
             if len(jets.rules) > _MAX_RULES:
                 raise GaveUp
         for left, right in combinations(jets.rules, 2) if complete and not waiting else ():

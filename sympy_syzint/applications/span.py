@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 import sympy as sp
@@ -13,17 +13,20 @@ from ..algebra.field import Field, Plan, with_restarts
 from ..algebra.frac import Poly
 from ..algebra.linalg import Echelon, Form, Linear, cleared, content
 from ..algebra.reader import inventory_of
-from ..algebra.writer import tidy
+from ..algebra.tidy import tidy
 from .determining import Values
 
 T = TypeVar("T")
 
 
-def with_field(variables: Sequence[sp.Symbol], exprs: Iterable[sp.Expr], task: Callable[[Field], T]) -> T:
+def with_field(variables: Sequence[sp.Symbol], exprs: Sequence[sp.Expr], task: Callable[[Field], T]) -> T:
     room = inventory_of(exprs).room(variables, 0)
+    styles = {sp.cosh for e in exprs if e.has(sp.sinh, sp.cosh, sp.tanh)}
 
     def run(plan: Plan) -> T:
-        return task(Field(variables, room, plan, Budget()))
+        field = Field(variables, room, plan, Budget())
+        field.styles |= styles
+        return task(field)
 
     return with_restarts(run)
 
@@ -93,9 +96,11 @@ def tidy_basis(field: Field, vectors: Sequence[Linear], known: Sequence[Linear] 
     return sorted(best, key=weight)
 
 
-def tidy_values(variables: Sequence[sp.Symbol], generators: Sequence[Values]) -> list[Values]:
+def tidy_values(variables: Sequence[sp.Symbol], generators: Sequence[Values], like: Sequence[sp.Expr] = ()) -> list[Values]:
+    """A tidy basis, written with the functions that `like` uses."""
+
     def task(field: Field) -> list[Values]:
         basis = tidy_basis(field, [read_vector(field, values) for values in generators])
         return [write_vector(field, vector, len(generators[0])) for vector in basis]
 
-    return with_field(variables, (value for values in generators for value in values), task)
+    return with_field(variables, [*like, *(value for values in generators for value in values)], task)

@@ -14,7 +14,7 @@ from ..algebra.elementary import exp, log_up_to_constant
 from ..algebra.field import GIVEN, INTEGRAL
 from ..algebra.frac import Frac
 from ..algebra.radicals import any_root
-from ..algebra.writer import tidy
+from ..algebra.tidy import tidy
 from .risch_norman import Primitive, risch_norman
 
 _ANSATZ_WORK = 3e6

@@ -11,7 +11,7 @@ from ..algebra.elementary import cos_sin, exp, log_up_to_constant
 from ..algebra.field import DOUBTFUL, GIVEN, SCRATCH_ROOT
 from ..algebra.frac import Frac, Poly
 from ..algebra.linalg import cleared, combination
-from ..algebra.writer import tidy
+from ..algebra.tidy import tidy
 from .antiderivative import antiderivative, exp_integral
 from .hyperexponential import hyperexponential_solutions
 from .operators import Operator, adjoint, applied, composed, falling, monic

@@ -10,7 +10,7 @@ from ..algebra.coefficients import coefficient
 from ..algebra.elementary import cos_sin, exp, rational_power
 from ..algebra.frac import Frac
 from ..algebra.radicals import any_root, looks_negative
-from ..algebra.writer import tidy
+from ..algebra.tidy import tidy
 from .antiderivative import antiderivative, exp_integral
 from .operators import Operator
 

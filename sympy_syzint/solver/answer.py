@@ -13,7 +13,8 @@ from ..algebra.forms import Substitution, unknowns_of
 from ..algebra.frac import Frac
 from ..algebra.linalg import Form, Linear, cleared, lifted, primitive
 from ..algebra.space import UNKNOWN, Space
-from ..algebra.writer import Writer, tidy
+from ..algebra.tidy import tidy
+from ..algebra.writer import Writer
 from ..integration.coordinates import Change
 from .system import System
 

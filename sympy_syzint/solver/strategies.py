@@ -29,12 +29,12 @@ _MODULES = (
     *(integrate_syzygy, integrate_exact, separate_indirectly, reduce, integrate_partially),
 )
 _BEYOND_THE_PAPER = (
-    *(solve_finite_type, solve_ode, characteristics, parametrize, uncouple),
+    *(find_vanishing, solve_finite_type, solve_ode, characteristics, parametrize, uncouple),
     *(absorb_source, integrate_combination, reduce_further),
 )
 
 STEPS: Mapping[str, Callable[[System], str | None]] = MappingProxyType(
-    {step.__name__: step for step in (*_MODULES, *_BEYOND_THE_PAPER, substitute_lower, integrate_directly, null_coordinates, differentiate_away, find_vanishing, integrate_whole_syzygy)}
+    {step.__name__: step for step in (*_MODULES, *_BEYOND_THE_PAPER, substitute_lower, integrate_directly, null_coordinates, differentiate_away, integrate_whole_syzygy)}
 )
 
 
