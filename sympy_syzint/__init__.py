@@ -1,4 +1,4 @@
-"""General solutions of systems of linear PDEs, for SymPy. Importing this registers the hint with `pdsolve`."""
+"""General solutions of systems of linear PDEs. Importing this registers the hint with `sympy.pdsolve`."""
 
 from .applications.conservation import conservation_laws
 from .applications.killing import killing_tensors, killing_vectors

@@ -95,7 +95,9 @@ class _Workspace:
 
     def tensor(self, tensor: Tensor) -> dict[Any, sp.Expr]:
         return {
-            self.symbols(index) if len(index) > 1 else self.problem.variables[index[0]]: self.writer.linear(terms)
+            self.symbols(index) if len(index) > 1 else self.problem.variables[index[0]]: self.writer.linear(
+                terms
+            )
             for index, terms in sorted(tensor.items())
         }
 
@@ -114,7 +116,9 @@ def _run(problem: Problem, task: Callable[[_Workspace], T], ranking: str = "orde
         raise UnsupportedError("a coefficient could be proved neither zero nor non-zero") from None
 
 
-def groebner_basis(eqs: Any, funcs: Any = None, *, variables: Any = None, ranking: str = "orderly") -> list[sp.Expr]:
+def groebner_basis(
+    eqs: Any, funcs: Any = None, *, variables: Any = None, ranking: str = "orderly"
+) -> list[sp.Expr]:
     """The reduced differential Groebner basis, lowest leading derivative first; ``[1]`` if inconsistent.
 
     :param ranking: ``"orderly"`` (total order first), ``"lexicographic"`` (derivatives in the first
@@ -125,7 +129,9 @@ def groebner_basis(eqs: Any, funcs: Any = None, *, variables: Any = None, rankin
         raise InputError(f"unknown ranking {ranking!r}; the rankings are {', '.join(RANKINGS)}")
 
     def task(work: _Workspace) -> list[sp.Expr]:
-        basis = elimination.groebner(work.space, [cleared(work.field, e)[0] for e in work.expressions], reduced=True)
+        basis = elimination.groebner(
+            work.space, [cleared(work.field, e)[0] for e in work.expressions], reduced=True
+        )
         if basis.inconsistent:
             return [sp.S.One]
         return [work.writer.equation(e.form) for e in sorted(basis, key=lambda e: e.lead)]
@@ -142,12 +148,18 @@ def _named(eqs: Any, funcs: Any, variables: Any) -> tuple[Problem, list[sp.Expr]
         raise InputError("each name must stand for one equation")
     for name in names:
         if name.name in problem.names or set(name.args) != set(problem.variables):
-            raise InputError(f"the name {name} must be a new function of all the variables {problem.variables}")
+            raise InputError(
+                f"the name {name} must be a new function of all the variables {problem.variables}"
+            )
     return problem, list(names)
 
 
 def _labels(work: _Workspace, names: Sequence[sp.Expr] | None) -> list[int]:
-    return [work.new_label() for _ in work.expressions] if names is None else [work.declare(name) for name in names]
+    return (
+        [work.new_label() for _ in work.expressions]
+        if names is None
+        else [work.declare(name) for name in names]
+    )
 
 
 def syzygies(eqs: Any, funcs: Any = None, *, variables: Any = None) -> list[sp.Expr]:
@@ -165,7 +177,9 @@ def syzygies(eqs: Any, funcs: Any = None, *, variables: Any = None) -> list[sp.E
     return _run(problem, task)
 
 
-def divergence_form(expr: Any, funcs: Any = None, *, variables: Any = None) -> dict[sp.Symbol, sp.Expr] | None:
+def divergence_form(
+    expr: Any, funcs: Any = None, *, variables: Any = None
+) -> dict[sp.Symbol, sp.Expr] | None:
     """P, by variable, such that ``expr`` is the sum of ``P[x].diff(x)``; ``None`` if there is none.
 
     This is the fast test of section 5.3, which finds a current with as few components as it can.
@@ -173,7 +187,11 @@ def divergence_form(expr: Any, funcs: Any = None, *, variables: Any = None) -> d
 
     def task(work: _Workspace) -> dict[sp.Symbol, sp.Expr] | None:
         (terms,) = work.expressions
-        found = next(currents(work.space, terms, range(1, len(work.problem.variables) + 1)), None) if terms else {}
+        found = (
+            next(currents(work.space, terms, range(1, len(work.problem.variables) + 1)), None)
+            if terms
+            else {}
+        )
         return None if found is None else work.tensor(found)
 
     return _run(parse([expression(expr, "expr")], funcs, variables, variables_first=True), task)
@@ -232,7 +250,9 @@ def integrate_exact(expr: Any, x: sp.Symbol, funcs: Any = None) -> sp.Expr | Non
     return _run(parse([expression(expr, "expr")], funcs, [x], variables_first=True), task)
 
 
-def syzygy_integrate(eqs: Any, funcs: Any = None, *, syzygy: Any = None, variables: Any = None) -> SyzygyIntegration | None:
+def syzygy_integrate(
+    eqs: Any, funcs: Any = None, *, syzygy: Any = None, variables: Any = None
+) -> SyzygyIntegration | None:
     """One syzygy integration (sections 3 and 4); ``None`` if no syzygy is a divergence.
 
     It prefers a divergence with two components, then a curl, then the divergence with the fewest.
@@ -247,14 +267,21 @@ def syzygy_integrate(eqs: Any, funcs: Any = None, *, syzygy: Any = None, variabl
         labels = _labels(work, names)
         equations = dict(zip(labels, work.expressions, strict=True))
         if syzygy is None:
-            known = [lifted(work.field, form) for form in elimination.syzygies(space, work.expressions, labels)]
+            known = [
+                lifted(work.field, form) for form in elimination.syzygies(space, work.expressions, labels)
+            ]
         else:
             known = [_read_syzygy(work, expression(syzygy, "the syzygy"), equations)]
         size = len(problem.variables)
         candidates = chain(
             (current for terms in known for current in currents(space, terms, range(2, 3))),
             curls(space, known, (1 << size) - 1),
-            (current for n in range(3, size + 1) for terms in known for current in currents(space, terms, range(n, n + 1))),
+            (
+                current
+                for n in range(3, size + 1)
+                for terms in known
+                for current in currents(space, terms, range(n, n + 1))
+            ),
         )
         for current in candidates:
             if any(Substitution(space, equations).linear(terms) for terms in current.values()):
@@ -266,7 +293,11 @@ def syzygy_integrate(eqs: Any, funcs: Any = None, *, syzygy: Any = None, variabl
 
 def _read_syzygy(work: _Workspace, syzygy: sp.Expr, equations: dict[int, Linear]) -> Linear:
     terms = work.reader.read(syzygy)
-    if not terms or any(key & UNKNOWN not in equations for key in terms) or Substitution(work.space, equations).linear(terms):
+    if (
+        not terms
+        or any(key & UNKNOWN not in equations for key in terms)
+        or Substitution(work.space, equations).linear(terms)
+    ):
         raise InputError(f"{syzygy} is not a syzygy of the equations")
     return terms
 
@@ -278,7 +309,9 @@ def _integrate(work: _Workspace, current: Tensor, equations: dict[int, Linear]) 
     added = {work.new_label(): terms for terms in integral.equations}
     found = integral.syzygies(space, [{space.keys[label]: work.field.ONE} for label in added])
     redundant = []
-    while pair := next(((t, key) for t in found for key in algebraic_keys(space, t) if key & UNKNOWN in equations), None):
+    while pair := next(
+        ((t, key) for t in found for key in algebraic_keys(space, t) if key & UNKNOWN in equations), None
+    ):
         terms, key = pair
         substitution = Substitution(space, {key & UNKNOWN: solved_for(terms, key)})
         found = [rest for other in found if (rest := substitution.linear(other))]
@@ -289,7 +322,11 @@ def _integrate(work: _Workspace, current: Tensor, equations: dict[int, Linear]) 
         functions,
         {work.items[label]: write(terms) for label, terms in added.items()},
         tuple(work.items[label] for label in redundant),
-        {work.items[label]: write(terms) for label, terms in (equations | added).items() if label not in redundant},
+        {
+            work.items[label]: write(terms)
+            for label, terms in (equations | added).items()
+            if label not in redundant
+        },
         tuple(map(write, found)),
         len(integral.integrals) == 1 or len(solved_unknowns(space, integral)) > len(integral.functions),
     )

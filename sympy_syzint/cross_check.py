@@ -44,11 +44,17 @@ def cross_checked(solution: PDESolution, systems: Sequence[System], session: Any
             raise CrossCheckError(f"integrating {integrand} in {x} gave {ours}, but Maxima finds {theirs}")
         verdicts.append(comparison.agrees)
     if solution.values:
-        checks = check_solution(solution.equations, dict(solution.values), solution.conditions, session, variables=solution.variables)
+        checks = check_solution(
+            solution.equations,
+            dict(solution.values),
+            solution.conditions,
+            session,
+            variables=solution.variables,
+        )
         for equation, check in zip(solution.equations, checks, strict=True):
             if check.holds is False:
                 raise CrossCheckError(
-                    f"the answer {list(solution)} should make {equation} zero, but Maxima finds {check.residual}"
+                    f"{list(solution)} should make {equation} zero, but Maxima finds {check.residual}"
                 )
             verdicts.append(check.holds)
     statistics = dataclasses.replace(

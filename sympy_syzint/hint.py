@@ -58,14 +58,21 @@ def unregister() -> None:
 
 
 def _additions() -> dict[str, Any]:
-    return {"pdsolve_system": pdsolve_system, f"pde_{HINT}": pde_syzygy_integrate, "_syzint_classify": _classify}
+    return {
+        "pdsolve_system": pdsolve_system,
+        f"pde_{HINT}": pde_syzygy_integrate,
+        "_syzint_classify": _classify,
+    }
 
 
 def _surprise() -> str | None:
     """What this SymPy does differently from the versions that are known."""
     for name, expected in _EXPECTED.items():
         function = getattr(pde, name, None)
-        if not isinstance(function, FunctionType) or list(inspect.signature(function).parameters)[: len(expected)] != expected:
+        if (
+            not isinstance(function, FunctionType)
+            or list(inspect.signature(function).parameters)[: len(expected)] != expected
+        ):
             return f"sympy.solvers.pde.{name} is missing or has other parameters"
     if not {"_desolve", "_helper_simplify"} <= set(pde.pdsolve.__code__.co_names):
         return "sympy.pdsolve works in another way"

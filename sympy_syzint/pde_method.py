@@ -21,7 +21,9 @@ _OPTIONS = ("variables", "strategy", "timeout", "max_steps", "progress", "cross_
 
 def is_system(eq: Any, func: Any) -> bool:
     sides = eq.args if isinstance(eq, sp.Equality) else (eq,)
-    return not all(isinstance(e, sp.Expr) and not e.is_Matrix for e in (*sides, *(() if func is None else (func,))))
+    return not all(
+        isinstance(e, sp.Expr) and not e.is_Matrix for e in (*sides, *(() if func is None else (func,)))
+    )
 
 
 def match_of(eq: Any, func: Any, kwargs: Mapping[str, Any]) -> dict[str, Any]:
@@ -92,8 +94,10 @@ def pde_syzygy_integrate(eq: Any, func: Any, order: Any, match: Mapping[str, Any
 def _only_renames(solution: PDESolution) -> bool:
     pairs = solution.values.items()
     plain = all(value in solution.free and set(value.args) == set(unknown.args) for unknown, value in pairs)
-    return plain and len(solution.free) == len(set(solution.values.values())) == len(pairs) and not any(
-        step.name.startswith("integrate") for step in solution.steps
+    return (
+        plain
+        and len(solution.free) == len(set(solution.values.values())) == len(pairs)
+        and not any(step.name.startswith("integrate") for step in solution.steps)
     )
 
 
@@ -103,4 +107,7 @@ def _renaming(solution: PDESolution, solvefun: Any) -> dict[Any, Any]:
     taken = parse(solution.equations, solution.unknowns).names | {c.name for c in solution.free if not c.args}
     if len(functions) == 1 and solvefun.__name__ not in taken:
         return {functions[0]: solvefun}
-    return {f: sp.Function(name) for f, name in zip(functions, fresh_names(solvefun.__name__, taken), strict=False)}
+    return {
+        f: sp.Function(name)
+        for f, name in zip(functions, fresh_names(solvefun.__name__, taken), strict=False)
+    }

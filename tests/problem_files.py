@@ -38,4 +38,6 @@ def load(name):
         unknowns.append(sp.Function(head)(*arguments) if arguments else sp.Symbol(head))
         scope[head] = unknowns[-1]
     equations = [sp.parse_expr(text, scope) for text in data["equations"]]
-    return Case(equations, unknowns, [scope[text] for text in data["variables"]], data["expect"], data["about"])
+    return Case(
+        equations, unknowns, [scope[text] for text in data["variables"]], data["expect"], data["about"]
+    )

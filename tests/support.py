@@ -53,7 +53,9 @@ def random_coefficient(rng, variables, *, transcendental=False):
 
 def random_unknowns(rng, variables, count):
     """The first depends on all variables, the others on some."""
-    subsets = [sorted(rng.sample(variables, rng.randint(1, len(variables))), key=str) for _ in range(count - 1)]
+    subsets = [
+        sorted(rng.sample(variables, rng.randint(1, len(variables))), key=str) for _ in range(count - 1)
+    ]
     return [sp.Function(name)(*args) for name, args in zip("fgh", [variables, *subsets], strict=False)]
 
 

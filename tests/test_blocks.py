@@ -94,7 +94,9 @@ def leader(expr, unknowns, variables, ranking):
     def rank(term):
         unknown, counts = (term.expr, dict(term.variable_count)) if term.is_Derivative else (term, {})
         index, place = [counts.get(v, 0) for v in variables], -unknowns.index(unknown)
-        return {"orderly": (sum(index), index, place), "lexicographic": (index, place)}.get(ranking, (place, sum(index), index))
+        return {"orderly": (sum(index), index, place), "lexicographic": (index, place)}.get(
+            ranking, (place, sum(index), index)
+        )
 
     return max(terms_of(expr, unknowns), key=rank, default=None)
 
@@ -137,7 +139,9 @@ def test_the_input_and_every_s_pair_reduce_to_zero(seed, ranking):
     def reduces_to_zero(expr):
         while (expr := sp.expand(sp.together(expr).as_numer_denom()[0])) != 0:
             top = leader(expr, unknowns, variables, ranking)
-            reducer = next(filter(None, (prolonged(e, lead, top, variables) for e, lead in leads.items())), None)
+            reducer = next(
+                filter(None, (prolonged(e, lead, top, variables) for e, lead in leads.items())), None
+            )
             if reducer is None:
                 return False
             expr -= slope(expr, top) * reducer
@@ -148,7 +152,10 @@ def test_the_input_and_every_s_pair_reduce_to_zero(seed, ranking):
         (f, i), (g, j) = (index_of(leads[e], variables) for e in (left, right))
         if f == g:
             target = f.diff(*zip(variables, map(max, i, j), strict=True))
-            assert reduces_to_zero(prolonged(left, leads[left], target, variables) - prolonged(right, leads[right], target, variables))
+            assert reduces_to_zero(
+                prolonged(left, leads[left], target, variables)
+                - prolonged(right, leads[right], target, variables)
+            )
 
 
 def test_a_function_of_fewer_variables_gives_an_integrability_condition():

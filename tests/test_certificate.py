@@ -7,7 +7,13 @@ from sympy_syzint import InputError, checkpdesol_system, classify_pde_system
 
 MUTATED = [
     *("paper/introductory", "paper/separable", "basics/wave", "basics/janet", "basics/given_function"),
-    *("lie/heat", "lie/kp", "killing/sphere", "killing/schwarzschild", "reported/inhomogeneous_cauchy_riemann"),
+    *(
+        "lie/heat",
+        "lie/kp",
+        "killing/sphere",
+        "killing/schwarzschild",
+        "reported/inhomogeneous_cauchy_riemann",
+    ),
 ]
 
 
@@ -16,7 +22,9 @@ def check(case, values, free, conditions):
 
 
 def replaced(expr, item, value):
-    return (expr.replace(item.func, lambda *args: value(*args)) if item.args else expr.subs(item, value())).doit()
+    return (
+        expr.replace(item.func, lambda *args: value(*args)) if item.args else expr.subs(item, value())
+    ).doit()
 
 
 @pytest.mark.parametrize("name", MUTATED)
@@ -85,7 +93,9 @@ def test_gauge_freedom_is_reported():
 def test_answers_as_others_write_them():
     u, F, G = functions("u", x, t), sp.Function("F"), sp.Function("G")
     wave = sp.Eq(u.diff(t, 2), c**2 * u.diff(x, 2))
-    assert checkpdesol_system(wave, [sp.Eq(u, F(x - c * t) + G(x + c * t).diff(x))], [F(x - c * t), G(x + c * t)])
+    assert checkpdesol_system(
+        wave, [sp.Eq(u, F(x - c * t) + G(x + c * t).diff(x))], [F(x - c * t), G(x + c * t)]
+    )
     assert checkpdesol_system(wave, sp.Eq(u, F(x - c * t) + G(2 * x + 2 * c * t)), [F, G])
     assert checkpdesol_system(wave, {u: F(x - t) + G(x + t)}, [F, G]).sound is False
     assert checkpdesol_system(u.diff(x, t), {u: sp.Integral(F(x), x) + G(t)}, [F(x), G(t)])
@@ -126,4 +136,17 @@ def test_the_hilbert_function_of_c4():
     (c4,) = case.unknowns
     equations = [e.xreplace({c4: c4.func(*case.variables[2:])}) for e in case.equations]
     found = classify_pde_system(equations)
-    assert [found.hilbert_function(k) for k in range(12)] == [1, 7, 28, 84, 209, 451, 871, 1535, 2520, 3913, 5811, 8321]
+    assert [found.hilbert_function(k) for k in range(12)] == [
+        1,
+        7,
+        28,
+        84,
+        209,
+        451,
+        871,
+        1535,
+        2520,
+        3913,
+        5811,
+        8321,
+    ]

@@ -85,7 +85,21 @@ def test_assumptions_are_listed():
 @pytest.mark.parametrize("seed", range(30))
 def test_arithmetic_and_derivatives_agree_with_sympy_numerically(seed):
     rng = random.Random(seed)
-    atoms = [x, y, a, sin(x), cos(2 * x), tan(y), exp(x / 2), cosh(y), log(x + y), sqrt(x + 2), x**a, sp.atan(x), sp.I]
+    atoms = [
+        x,
+        y,
+        a,
+        sin(x),
+        cos(2 * x),
+        tan(y),
+        exp(x / 2),
+        cosh(y),
+        log(x + y),
+        sqrt(x + 2),
+        x**a,
+        sp.atan(x),
+        sp.I,
+    ]
 
     def poly():
         return sum(rng.randint(1, 3) * rng.choice(atoms) * rng.choice(atoms) for _ in range(2))
@@ -100,7 +114,15 @@ def test_arithmetic_and_derivatives_agree_with_sympy_numerically(seed):
     "integrand",
     [
         *(x**a, 1 / (x**3 + 1), 1 / (x**2 + a**2), x**2 * exp(a * x) * sin(b * x), log(x) ** 2, 1 / sin(x)),
-        *(1 / (2 + cos(x)), tanh(x), sqrt(1 - x**2), 1 / sqrt(x**2 + a**2), sp.atan(x), exp(-(x**2)), sin(x) / x),
+        *(
+            1 / (2 + cos(x)),
+            tanh(x),
+            sqrt(1 - x**2),
+            1 / sqrt(x**2 + a**2),
+            sp.atan(x),
+            exp(-(x**2)),
+            sin(x) / x,
+        ),
         *(exp(x) / x**2, 1 / (x**4 + 1), sqrt(x) / (1 + x), y / (x**2 + y**2) ** sp.Rational(3, 2)),
     ],
     ids=str,

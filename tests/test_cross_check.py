@@ -15,7 +15,9 @@ pytestmark = pytest.mark.maxima
 
 LARGE = {"paper/c4", "lie/navier_stokes", "lie/monatomic_gas"}
 CHECKED = [
-    pytest.param(name, marks=[pytest.mark.slow] * (name in LARGE)) for name in NAMES if name.startswith(("paper", "lie"))
+    pytest.param(name, marks=[pytest.mark.slow] * (name in LARGE))
+    for name in NAMES
+    if name.startswith(("paper", "lie"))
 ]
 
 
@@ -32,7 +34,10 @@ def test_the_two_integrators_agree(seed, session):
     expr = random_form(rng, unknowns, [x, y, z], 3, transcendental=True).diff(x)
     if seed % 2:
         expr += random_form(rng, unknowns, [x, y, z], 1, transcendental=True)
-    ours, theirs = integrate_exact(expr, x, unknowns), maxima_bridge.integrate_exact(expr, x, unknowns, session)
+    ours, theirs = (
+        integrate_exact(expr, x, unknowns),
+        maxima_bridge.integrate_exact(expr, x, unknowns, session),
+    )
     assert (ours is None) == (theirs is None)
     assert ours is None or is_zero((ours - theirs).diff(x))
 

@@ -20,7 +20,12 @@ F = sp.Function("F")
 TRANSPORT = u.diff(x) + 2 * u.diff(y)
 
 # These assert the exact list of hints.
-LISTING_HINTS = {"test_pde_classify", "test_pdsolve_all", "test_pde_1st_linear_constant_coeff_homogeneous", "test_pde_1st_linear_constant_coeff"}
+LISTING_HINTS = {
+    "test_pde_classify",
+    "test_pdsolve_all",
+    "test_pde_1st_linear_constant_coeff_homogeneous",
+    "test_pde_1st_linear_constant_coeff",
+}
 
 
 @pytest.fixture
@@ -35,7 +40,10 @@ def test_it_works_for_a_pdsolve_imported_earlier():
         "from sympy import *\nx, y, z = symbols('x y z'); f = Function('f')(x, y, z)\nimport sympy_syzint\n"
         f"print(pdsolve(f.diff(x), f, hint='{HINT}'), classify_pde(f.diff(x)))"
     )
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == f"Eq(f(x, y, z), F(y, z)) ('{HINT}',)\n"
+    assert (
+        subprocess.check_output([sys.executable, "-c", script], text=True)
+        == f"Eq(f(x, y, z), F(y, z)) ('{HINT}',)\n"
+    )
 
 
 def test_it_is_listed():
@@ -50,7 +58,9 @@ def test_it_is_listed():
 
 def test_one_equation_gives_an_eq_and_honours_solvefun():
     assert pdsolve(TRANSPORT, u, hint=HINT) == sp.Eq(u, F(2 * x - y))
-    assert pdsolve(TRANSPORT, u.func, hint=HINT, solvefun=sp.Function("G")) == sp.Eq(u, sp.Function("G")(2 * x - y))
+    assert pdsolve(TRANSPORT, u.func, hint=HINT, solvefun=sp.Function("G")) == sp.Eq(
+        u, sp.Function("G")(2 * x - y)
+    )
     wave = u.diff(x, 2) - u.diff(y, 2)
     answer = pdsolve(wave, solvefun=sp.Function("G"))
     assert {call.name for call in answer.rhs.atoms(sp.Function)} == {"G1", "G2"}

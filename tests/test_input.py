@@ -52,7 +52,13 @@ def test_an_unknown_without_equations_is_free():
 
 @pytest.mark.parametrize(
     "variables",
-    [sp.symbols("x y", positive=True), (sp.Dummy("x"), sp.Dummy("x")), sp.symbols("θ φ"), sp.symbols("xi eta"), sp.symbols("v3 s2")],
+    [
+        sp.symbols("x y", positive=True),
+        (sp.Dummy("x"), sp.Dummy("x")),
+        sp.symbols("θ φ"),
+        sp.symbols("xi eta"),
+        sp.symbols("v3 s2"),
+    ],
     ids=str,
 )
 def test_any_symbols(variables):
@@ -83,11 +89,19 @@ def test_other_functions_are_given_and_other_symbols_are_generic():
         (f.diff(x) - f.func(0, y), InputError, r"in the equation .*f\(0, y\)"),
         (f.diff(x) - f.func(y, x), InputError, r"f\(y, x\)"),
         (f - sp.Integral(f, x), InputError, "under an integral"),
-        (f.diff(x) - sp.Symbol("x", positive=True), InputError, "two different symbols are named x, in the equation"),
+        (
+            f.diff(x) - sp.Symbol("x", positive=True),
+            InputError,
+            "two different symbols are named x, in the equation",
+        ),
         (sp.Derivative(f, (x, a)), InputError, "symbolic order"),
         (f.diff(x) + sp.oo * f, InputError, "not a finite number"),
         (sp.nan, InputError, "not a finite number"),
-        (f.diff(x) / (sp.sin(x) ** 2 + sp.cos(x) ** 2 - 1), InputError, "divides by an expression that is zero"),
+        (
+            f.diff(x) / (sp.sin(x) ** 2 + sp.cos(x) ** 2 - 1),
+            InputError,
+            "divides by an expression that is zero",
+        ),
         ("__import__('os')", InputTypeError, "never evaluated"),
         ([f, "f"], InputTypeError, "never evaluated"),
         (f > 0, InputTypeError, "expressions or Eq"),

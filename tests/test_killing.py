@@ -27,7 +27,9 @@ def static(h):
 
 def kerr(delta):
     sigma = r**2 + a**2 * cos(th) ** 2
-    rotating = squares((-delta / sigma, [1, 0, 0, -a * sin(th) ** 2]), (sin(th) ** 2 / sigma, [a, 0, 0, -(r**2) - a**2]))
+    rotating = squares(
+        (-delta / sigma, [1, 0, 0, -a * sin(th) ** 2]), (sin(th) ** 2 / sigma, [a, 0, 0, -(r**2) - a**2])
+    )
     return rotating + diag(0, sigma / delta, sigma, 0)
 
 
@@ -66,7 +68,10 @@ def assert_killing(result, metric, coordinates):
         if hasattr(result, "momenta"):
             integral, factor = result.first_integral(generator), 0
         else:
-            integral, factor = sum(k * s for k, s in zip(generator.components, momenta, strict=True)), result.factors[i]
+            integral, factor = (
+                sum(k * s for k, s in zip(generator.components, momenta, strict=True)),
+                result.factors[i],
+            )
         rate = sum(number(integral.diff(q)) * w for q, w in zip(coordinates, velocity, strict=True))
         rate += sum(number(integral.diff(s)) * w for s, w in zip(momenta, force, strict=True))
         assert abs(sp.N(rate - number(sp.S(factor)) * (p.T * velocity)[0] / 2, 40)) < 1e-25
@@ -76,7 +81,9 @@ def test_every_problem_has_its_metric():
     assert {f"killing/{name}" for name in PROBLEMS} == {name for name in NAMES if name.startswith("killing/")}
 
 
-@pytest.mark.parametrize("name", [pytest.param(n, marks=[slow] * (n in ("kerr_rank2", "flat4_rank3"))) for n in PROBLEMS])
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=[slow] * (n in ("kerr_rank2", "flat4_rank3"))) for n in PROBLEMS]
+)
 def test_known_counts_and_the_defining_identity(name):
     metric, coordinates, options = PROBLEMS[name]
     result = (killing_tensors if "rank" in options else killing_vectors)(metric, coordinates, **options)
@@ -94,7 +101,10 @@ def test_the_new_tensor_of_kerr_is_carters():
     mass = (Matrix([result.momenta]) * KERR.inv("ADJ") * Matrix(result.momenta))[0]
     carter = pth**2 + (a * pt * sin(th) + pph / sin(th)) ** 2 - a**2 * cos(th) ** 2 * mass
     integrals = [carter, *map(result.first_integral, result.generators)]
-    points = [{s: 0.2 + (k + 2) ** (i + 1) % 11 / 13 for i, s in enumerate([r, th, *result.momenta])} for k in range(8)]
+    points = [
+        {s: 0.2 + (k + 2) ** (i + 1) % 11 / 13 for i, s in enumerate([r, th, *result.momenta])}
+        for k in range(8)
+    ]
     values = Matrix([[f.subs({M: 3, a: 2}).evalf(40, subs=point) for f in integrals] for point in points])
 
     def rank(matrix):
@@ -115,7 +125,16 @@ def test_the_new_tensor_of_kerr_is_carters():
         (eye(3) / (1 + x**2 + y**2 + z**2) ** 2, [x, y, z], 6),
         (squares((1, [sp.sqrt(2 * M / r), 1, 0, 0])) + diag(-1, 0, r**2, r**2 * sin(th) ** 2), POLAR, 4),
     ],
-    ids=["Reissner-Nordstroem", "Kerr-Newman", "Kasner", "hyperbolic", "torus", "elliptic", "stereographic", "Painleve"],
+    ids=[
+        "Reissner-Nordstroem",
+        "Kerr-Newman",
+        "Kasner",
+        "hyperbolic",
+        "torus",
+        "elliptic",
+        "stereographic",
+        "Painleve",
+    ],
 )
 def test_further_metrics(metric, coordinates, dimension):
     result = killing_vectors(metric, coordinates)
@@ -150,12 +169,18 @@ def test_a_two_form():
     result = killing_vectors(TensorProduct(d1, d1) + sin(angle) ** 2 * TensorProduct(d2, d2))
     assert result.dimension == 3
     table = result.commutator_table()
-    assert all(is_zero(table[i][j] ** 2 - sp.Symbol(f"X{4 - i - j}") ** 2) for i in range(3) for j in range(i))
+    assert all(
+        is_zero(table[i][j] ** 2 - sp.Symbol(f"X{4 - i - j}") ** 2) for i in range(3) for j in range(i)
+    )
 
 
 @pytest.mark.parametrize(
     ("metric", "message"),
-    [(eye(3), "square matrix"), (Matrix([[1, x], [0, 1]]), "not symmetric"), (Matrix([[1, x], [x, x**2]]), "degenerate")],
+    [
+        (eye(3), "square matrix"),
+        (Matrix([[1, x], [0, 1]]), "not symmetric"),
+        (Matrix([[1, x], [x, x**2]]), "degenerate"),
+    ],
 )
 def test_bad_metrics(metric, message):
     with pytest.raises(InputError, match=message):

@@ -106,7 +106,10 @@ def test_underdetermined_systems_get_potentials(equations, unknowns, expected):
 
 
 def test_inexact_terms_in_functions_of_fewer_variables():
-    assert census(solved(u.diff(x) + x**2 * y * f + exp(x) * g.diff(x) + sin(x * y) * a, [u, f, g, a])) == {1: 3, 0: 1}
+    assert census(solved(u.diff(x) + x**2 * y * f + exp(x) * g.diff(x) + sin(x * y) * a, [u, f, g, a])) == {
+        1: 3,
+        0: 1,
+    }
 
 
 def test_a_function_that_only_a_condition_holds_is_removed():

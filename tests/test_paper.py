@@ -7,7 +7,14 @@ import sympy as sp
 from problem_files import load
 from support import assert_proved, census, functions, is_zero, step_names, t, x, y, z
 
-from sympy_syzint import checkpdesol_system, divergence_form, divint, pdsolve_system, syzygies, syzygy_integrate
+from sympy_syzint import (
+    checkpdesol_system,
+    divergence_form,
+    divint,
+    pdsolve_system,
+    syzygies,
+    syzygy_integrate,
+)
 
 HINTS = ["default", "groebner_first", "conventional", "syzygy_integrate"]
 SYZYGIES_FIRST = [
@@ -132,7 +139,9 @@ def c4_reordered(seed):
     case, rng = load("paper/c4"), random.Random(seed)
     (old,) = case.unknowns
     variables = case.variables[::-1] if seed == 0 else rng.sample(case.variables, len(case.variables))
-    equations = [e.xreplace({old: old.func(*variables)}) for e in rng.sample(case.equations, len(case.equations))]
+    equations = [
+        e.xreplace({old: old.func(*variables)}) for e in rng.sample(case.equations, len(case.equations))
+    ]
     return case._replace(equations=equations, unknowns=[old.func(*variables)], variables=variables)
 
 
@@ -168,7 +177,9 @@ def test_the_printed_c4_solution_misses_one_function():
         + c[170] + c[172] + c[173] * x3 + c[181] * y3 + c[191] - c[192] - c[193] * x3 - c[194]
         + c[200] + c[205] - c[65] * x3**2 * y3 / 2 - c[81] * x3 - c[83]
     )  # fmt: skip
-    condition = c[194].diff(x3, y1) * x1 + c[194].diff(y1, y3) * y1 - c[194].diff(y3) - c[228] - c[229] - c[230] * x3
+    condition = (
+        c[194].diff(x3, y1) * x1 + c[194].diff(y1, y3) * y1 - c[194].diff(y3) - c[228] - c[229] - c[230] * x3
+    )
     verdict = checkpdesol_system(case.equations, {c4: printed}, list(c.values()), [condition])
     assert (verdict.sound, verdict.general) == (True, False)
     g = functions("g", t, r, x1, x2, x3)

@@ -34,7 +34,9 @@ def test_answer_is_general_and_lean(name):
 def test_classification_counts_the_known_taylor_coefficients(name):
     case = load(name)
     if case.expect.get("inconsistent"):
-        assert classify_pde_system(case.equations, case.unknowns, variables=case.variables).consistent is False
+        assert (
+            classify_pde_system(case.equations, case.unknowns, variables=case.variables).consistent is False
+        )
         return
     # The known counts leave out variables that only ride along.
     used = {v for e in case.equations for v in case.variables if any(_uses(e, v, case.unknowns))}

@@ -3,6 +3,7 @@
 import random
 
 import pytest
+from problem_files import NAMES, load
 from support import assert_proved, random_system
 
 from sympy_syzint import pdsolve_system
@@ -16,7 +17,9 @@ from sympy_syzint.solver.loop import new_system, steps_taken
 from sympy_syzint.solver.strategies import HINTS
 
 
-@pytest.mark.parametrize("seed", [*range(150), *(pytest.param(s, marks=pytest.mark.slow) for s in range(150, 600))])
+@pytest.mark.parametrize(
+    "seed", [*range(150), *(pytest.param(s, marks=pytest.mark.slow) for s in range(150, 600))]
+)
 def test_the_answer_is_sound_and_general(seed):
     equations, unknowns, variables = random_system(random.Random(seed), transcendental=True)
     assert_proved(pdsolve_system(equations, unknowns, variables=variables))
@@ -53,4 +56,5 @@ def checked_syzygies(problem, plan):
 
 def test_every_recorded_syzygy_vanishes_after_every_step():
     problems = [parse(*random_system(random.Random(seed))) for seed in range(150)]
+    problems += [parse(*load(name)[:3]) for name in NAMES if name.startswith("paper/")]
     assert sum(with_restarts(lambda plan, p=problem: checked_syzygies(p, plan)) for problem in problems) > 100

@@ -18,7 +18,14 @@ from support import a, assert_proved, functions, is_zero, x, y
 from sympy_syzint import InputError, SolveInterrupted, pdsolve_system
 from sympy_syzint.algebra.budget import Budget, OutOfTime
 
-SAMPLE = ["paper/introductory", "basics/wave", "basics/given_function", "lie/black_scholes", "killing/sphere", "basics/no_potential"]
+SAMPLE = [
+    "paper/introductory",
+    "basics/wave",
+    "basics/given_function",
+    "lie/black_scholes",
+    "killing/sphere",
+    "basics/no_potential",
+]
 
 
 def solve_named(name):
@@ -83,7 +90,13 @@ def test_the_live_line(capsys):
 def test_every_display_shows_conditions_and_assumptions():
     u = functions("u", x, y)
     solution = pdsolve_system(a * (u.diff(y) - u.diff(x, 2)), u)
-    for text in (str(solution), sp.sstr(solution), sp.pretty(solution), sp.latex(solution), solution._repr_latex_()):
+    for text in (
+        str(solution),
+        sp.sstr(solution),
+        sp.pretty(solution),
+        sp.latex(solution),
+        solution._repr_latex_(),
+    ):
         assert text.index("u") < text.index("where") < text.index("assuming")
     assert "no solution" in sp.pretty(load("basics/no_potential").solve())
     assert "f,xyz" in str(load("paper/introductory").solve().steps)
@@ -97,7 +110,9 @@ def test_members_of_the_result():
     assert solution[first.func] == solution.values[first]
     assert [str(item) for item in solution.free] == ["C1", "C2", "C3"]
     generators = solution.basis()
-    assert is_zero(sum(k * g[first] for k, g in zip(solution.free, generators, strict=True)) - solution[first])
+    assert is_zero(
+        sum(k * g[first] for k, g in zip(solution.free, generators, strict=True)) - solution[first]
+    )
     assert all(is_zero(e.subs(g)) for g in generators for e in case.equations)
     with pytest.raises(dataclasses.FrozenInstanceError):
         solution.status = "partial"
@@ -137,7 +152,11 @@ def test_output_does_not_depend_on_the_hash_seed():
     names = [*SAMPLE, "paper/c4", "killing/kerr", "reported/four_vector_fields_seven_variables"]
     script = f"from problem_files import load\nfor n in {names}:\n s = load(n).solve(); print(s, s.steps)"
     outputs = {
-        subprocess.check_output([sys.executable, "-c", script], cwd=Path(__file__).parent, env={**os.environ, "PYTHONHASHSEED": seed})
+        subprocess.check_output(
+            [sys.executable, "-c", script],
+            cwd=Path(__file__).parent,
+            env={**os.environ, "PYTHONHASHSEED": seed},
+        )
         for seed in ("0", "1", "42")
     }
     assert len(outputs) == 1

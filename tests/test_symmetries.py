@@ -19,7 +19,9 @@ def characteristics(field, dependent):
     if not field.coordinates[0].is_Symbol:
         return dict(zip(dependent, field.components, strict=True))
     named = {sp.Symbol(f.name): f for f in dependent}
-    return {f: field[f].subs(named) - sum(field[s].subs(named) * f.diff(s) for s in f.args) for f in dependent}
+    return {
+        f: field[f].subs(named) - sum(field[s].subs(named) * f.diff(s) for s in f.args) for f in dependent
+    }
 
 
 def assert_symmetry(field, rules, conditions=()):
@@ -29,7 +31,9 @@ def assert_symmetry(field, rules, conditions=()):
     varied = {f: f + epsilon * q for f, q in characteristics(field, dependent).items()}
     for leader, value in rules.items():
         variation = (leader - value).subs(varied, simultaneous=True).doit().diff(epsilon).subs(epsilon, 0)
-        solved = {max(c.atoms(sp.Derivative), key=lambda d: (d.derivative_count, str(d))): c for c in conditions}
+        solved = {
+            max(c.atoms(sp.Derivative), key=lambda d: (d.derivative_count, str(d))): c for c in conditions
+        }
         extra = {d: sp.solve(c, d)[0] for d, c in solved.items()}
         assert is_zero(sp.together(on_shell(variation, rules | extra)).as_numer_denom()[0])
 
@@ -43,7 +47,11 @@ def test_every_problem_has_its_pde():
 
 
 @pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name in ("navier_stokes", "monatomic_gas"))) for name in LIE]
+    "name",
+    [
+        pytest.param(name, marks=[pytest.mark.slow] * (name in ("navier_stokes", "monatomic_gas")))
+        for name in LIE
+    ],
 )
 def test_known_counts_and_the_defining_identity(name):
     rules, expect = LIE[name], load(f"lie/{name}").expect
@@ -123,7 +131,9 @@ def test_the_commutator_table():
         for j, b in enumerate(fields):
             for s in a.coordinates:
                 bracket = sum(a[r] * b[s].diff(r) - b[r] * a[s].diff(r) for r in a.coordinates)
-                assert is_zero(bracket - table[i][j].subs({sp.Symbol(f"X{k}"): f[s] for k, f in enumerate(fields, 1)}))
+                assert is_zero(
+                    bracket - table[i][j].subs({sp.Symbol(f"X{k}"): f[s] for k, f in enumerate(fields, 1)})
+                )
 
 
 def test_errors_say_what_cannot_be_solved():

@@ -46,7 +46,7 @@ def _generic(expr: sp.Expr) -> acb:
 
 def _ball(expr: sp.Expr) -> acb:
     if expr.is_Rational:
-        return acb(expr.p) / expr.q
+        return acb(expr.p) / acb(expr.q)
     if expr is sp.I:
         return acb(0, 1)
     if expr is sp.pi:

@@ -29,7 +29,8 @@ def times(expr: sp.Expr, factor: sp.Expr) -> sp.Expr:
 
 def total(terms: Iterable[sp.Expr]) -> sp.Expr:
     """No term is zero or a sum, and no two differ only by a number."""
-    numbers, others = [], []
+    numbers: list[sp.Expr] = []
+    others: list[sp.Expr] = []
     for term in terms:
         (numbers if term.is_Number else others).append(term)
     return sp.Add._from_args([*numbers, *sorted(others, key=_CANONICAL)], is_commutative=True)

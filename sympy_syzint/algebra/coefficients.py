@@ -94,7 +94,7 @@ def _power(field: Field, expr: sp.Pow) -> Frac:
     if terms > 1 and min(comb(n + terms - 1, n), comb(n * int(degree) + used, used)) > MAX_TERMS:
         raise InputError(f"{expr} expands to more terms than the limit of {MAX_TERMS}")
     if expr.exp.is_Integer:
-        return base**expr.exp.p
+        return base ** int(expr.exp)
     return elementary.rational_power(base, Fraction(expr.exp.p, expr.exp.q))
 
 

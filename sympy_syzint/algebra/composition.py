@@ -28,7 +28,9 @@ def composed(value: Frac, variable: int, point: Frac) -> Frac:
         parts = [field.evaluate(p, x.index, point) for p in (value.num, value.den)]
     else:
         expr = field.expr(point)
-        parts = [checked(field, substituted(field.poly_expr(p), x.expr, expr)) for p in (value.num, value.den)]
+        parts = [
+            checked(field, substituted(field.poly_expr(p), x.expr, expr)) for p in (value.num, value.den)
+        ]
     if parts[0] is None or not parts[1]:
         raise GaveUp
     return parts[0] / parts[1]

@@ -285,9 +285,14 @@ class Field:
         """The integer content with its sign, and the irreducible factors with their multiplicities."""
         if poly.is_constant():
             return int(poly.leading_coefficient()), []
-        self.budget.spend(50 * len(poly))
+        self.budget.spend(len(poly) * (50 + len(poly)))
         content, found = poly.factor()
         return int(content), [(factor, int(k)) for factor, k in found]
+
+    def resultant(self, left: Poly, right: Poly, index: int) -> Poly:
+        m, n = (min(4, int(p.degrees()[index])) for p in (left, right))
+        self.budget.spend(len(left) ** n * len(right) ** m // 10)
+        return self.reduce(left.resultant(right, index))
 
     def is_nonzero(self, poly: Poly) -> bool:
         """The zero test; raises Undecided rather than guess."""
@@ -330,7 +335,9 @@ class Field:
         if poly.is_constant():
             return sp.Integer(int(poly.leading_coefficient()))
         used = list(compress(range(len(self.exprs)), poly.degrees()))
-        terms = [(sp.Integer(int(c)), [self._power(i, int(e[i])) for i in used if e[i]]) for e, c in poly.terms()]
+        terms = [
+            (sp.Integer(int(c)), [self._power(i, int(e[i])) for i in used if e[i]]) for e, c in poly.terms()
+        ]
         if self.is_polynomial(poly):
             return build.total(build.product(c, powers) for c, powers in terms)
         return sp.Add(*(sp.Mul(c, *powers) for c, powers in terms))

@@ -30,7 +30,7 @@ class Frac:
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, int):
-            return self.den.is_one() and self.num == other
+            return self.den.is_one() and self.num == self.field.ctx.constant(other)
         return isinstance(other, Frac) and self.num == other.num and self.den == other.den
 
     def __repr__(self) -> str:

@@ -109,7 +109,10 @@ def primitive(field: Field, form: Form, *, record: bool = True) -> Form:
             if record:
                 field.assume(common)
             form = {key: c / common for key, c in form.items()}
-        if not (field.algebraic and field.traits(form[lead]) & ALGEBRAIC) or len(form[lead]) > _MAX_RATIONALISED:
+        if (
+            not (field.algebraic and field.traits(form[lead]) & ALGEBRAIC)
+            or len(form[lead]) > _MAX_RATIONALISED
+        ):
             break
         # With radicals a gcd misses common factors, unless the leading coefficient is rational.
         cofactor = field.conjugate(form[lead])

@@ -30,7 +30,7 @@ def polynomial_root(field: Field, root: sp.CRootOf) -> Frac:
 
 def split_content(value: Frac) -> tuple[Fraction, Frac]:
     """A positive rational number and the rest, which has no integer content."""
-    top, bottom = value.num.content(), value.den.content()
+    top, bottom = (p.term_content().leading_coefficient() for p in (value.num, value.den))
     return Fraction(int(top), int(bottom)), Frac(value.field, value.num / top, value.den / bottom)
 
 
@@ -119,7 +119,12 @@ def any_root(base: Frac, n: int, *, up_to_constant: bool = False) -> Frac:
     for generator in reversed(field.algebraic):
         radicand = generator.radicand
         assert radicand is not None
-        if generator.kind != "algebraic" and generator.order % n == 0 and not radicand.is_constant() and not inside % radicand:
+        if (
+            generator.kind != "algebraic"
+            and generator.order % n == 0
+            and not radicand.is_constant()
+            and not inside % radicand
+        ):
             inside /= radicand
             outside *= generator.value ** (generator.order // n)
     if up_to_constant:

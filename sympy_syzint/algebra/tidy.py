@@ -122,7 +122,7 @@ def _with_tangents(expr: sp.Expr, styles: set[type]) -> sp.Expr:
 
 
 def _in_multiple_angles(value: Frac) -> sp.Expr | None:
-    """Powers of a sine and cosine as a Fourier sum, if that is shorter, or no longer and the input had no such powers."""
+    """A Fourier sum, if that is shorter; or no longer, where the input had no sines to imitate."""
     field = value.field
     for sine in field.of_kind("sin"):
         indices = [sine.index, field.named["cos", sine.index].index]
@@ -138,5 +138,7 @@ def _in_multiple_angles(value: Frac) -> sp.Expr | None:
                     add_term(waves, (k, i % 2), field.cancel(c, value.den) * weight)
         if sum(len(c.num) for c in waves.values()) < len(value.num) + (sp.sin not in field.styles):
             angle = sine.expr.args[0]
-            return sp.Add(*(tidy(c) * (sp.sin if odd else sp.cos)(k * angle) for (k, odd), c in waves.items()))
+            return sp.Add(
+                *(tidy(c) * (sp.sin if odd else sp.cos)(k * angle) for (k, odd), c in waves.items())
+            )
     return None

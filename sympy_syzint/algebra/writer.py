@@ -44,7 +44,7 @@ class Writer:
         return self._derivatives[key]
 
     def linear(self, terms: Linear) -> sp.Expr:
-        products = []
+        products: list[sp.Expr] = []
         for key, c in terms.items():
             name = (str(c.num), str(c.den))
             if name not in self._coefficients:

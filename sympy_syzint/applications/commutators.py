@@ -20,7 +20,9 @@ from .vector_field import VectorField
 Table = list[list[sp.Expr | VectorField]]
 
 
-def commutator_table(fields: Sequence[VectorField], equations: Sequence[sp.Expr] = (), leading: Sequence[sp.Expr] = ()) -> Table:
+def commutator_table(
+    fields: Sequence[VectorField], equations: Sequence[sp.Expr] = (), leading: Sequence[sp.Expr] = ()
+) -> Table:
     """Fields along dependent variables act through their prolongation, on the solutions of `equations`."""
     if not fields:
         return []
@@ -30,7 +32,9 @@ def commutator_table(fields: Sequence[VectorField], equations: Sequence[sp.Expr]
         def act(vector: Linear, value: Frac) -> Frac:
             return sum((c * value.diff(v) for v, c in vector.items()), field.ZERO)
 
-        return _table(field, [read_vector(field, f.components) for f in fields], act, coordinates, lambda e: e)
+        return _table(
+            field, [read_vector(field, f.components) for f in fields], act, coordinates, lambda e: e
+        )
 
     def of_characteristics(plan: Plan) -> Table:
         jets = JetSpace(parse(equations, coordinates), plan)
@@ -69,7 +73,9 @@ def _table(
         found = combination(field, bracket, vectors, field.depending_on(-1))
         if found is None:
             components = tuple(map(translate, write_vector(field, bracket, len(coordinates))))
-            table[i][j], table[j][i] = (VectorField(coordinates, tuple(s * c for c in components)) for s in (1, -1))
+            table[i][j], table[j][i] = (
+                VectorField(coordinates, tuple(s * c for c in components)) for s in (1, -1)
+            )
         else:
             entry = sp.Add(*(tidy(c) * sp.Symbol(f"X{k + 1}") for k, c in found.items()))
             table[i][j], table[j][i] = entry, -entry

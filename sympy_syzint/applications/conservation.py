@@ -66,7 +66,10 @@ def conservation_laws(
 
     return ConservationLaws(
         tuple(law(Part(values, (), ())) for values in tidy_values(system.unknowns[0].args, finite)),
-        tuple(Family(law(f), *(tuple(map(jets.in_functions, p)) for p in (f.free, f.conditions))) for f in families),
+        tuple(
+            Family(law(f), *(tuple(map(jets.in_functions, p)) for p in (f.free, f.conditions)))
+            for f in families
+        ),
         dimension_of(solution, finite, families),
         solution,
         tuple(map(jets.expr_of, jets.leading)),
@@ -102,7 +105,9 @@ def _current(problem: Problem, original: JetSpace, part: Part, plan: Plan) -> tu
     for argument in original.jets.values():
         if original.field.variables[original.variable(argument)].expr in sp.Tuple(*part.values).free_symbols:
             jets.variable(argument)
-    density = sum((jets.read(m) * e for m, e in zip(part.values, jets.equations, strict=True)), jets.field.ZERO)
+    density = sum(
+        (jets.read(m) * e for m, e in zip(part.values, jets.equations, strict=True)), jets.field.ZERO
+    )
 
     def vanishes(residual: Frac) -> bool:
         if not residual or not part.conditions:

@@ -101,7 +101,9 @@ def _by_homotopy(jets: JetSpace, density: Frac, base: Frac) -> Current:
     while partials and (top := max(partials, key=lambda jet: (jet.order, jet))).order:
         i = max(i for i, k in enumerate(top.counts) if k)
         factor, lower = partials.pop(top), top.shifted(i, -1)
-        integrands[i] += on_path(factor, field.variables[time].value) * (jets.coordinate(lower) - start(lower))
+        integrands[i] += on_path(factor, field.variables[time].value) * (
+            jets.coordinate(lower) - start(lower)
+        )
         partials[lower] = partials.get(lower, field.ZERO) - jets.total(factor, i)
     integrals = [antiderivative(integrand, time, quick=True) for integrand in integrands]
     current = [composed(p, time, field.ONE) - composed(p, time, field.ZERO) for p in integrals]

@@ -74,7 +74,9 @@ def determining_system(space: Space, identities: Iterable[Linear], names: Mappin
         used |= variables_of(space, lifted(field, form))
     writer = Writer(space, items)
     equations = [writer.equation(form) for form in forms.values()]
-    return Determining(equations, list(items.values()), [field.variables[v].expr for v in bits(used)], assumptions(field))
+    return Determining(
+        equations, list(items.values()), [field.variables[v].expr for v in bits(used)], assumptions(field)
+    )
 
 
 def parts_of(solution: PDESolution) -> tuple[list[Values], list[Part]]:
@@ -95,7 +97,9 @@ def parts_of(solution: PDESolution) -> tuple[list[Values], list[Part]]:
     for items in held:
         linked = frozenset().union(*(group[item] for item in items))
         group |= dict.fromkeys(linked, linked)
-    terms: dict[frozenset[sp.Expr], list[list[sp.Expr]]] = {g: [[] for _ in solution.unknowns] for g in group.values()}
+    terms: dict[frozenset[sp.Expr], list[list[sp.Expr]]] = {
+        g: [[] for _ in solution.unknowns] for g in group.values()
+    }
     for position, value in enumerate(solution.values.values()):
         for term in sp.Add.make_args(value) if value != 0 else ():
             terms[group[next(items_in(term))]][position].append(term)
@@ -111,7 +115,9 @@ def parts_of(solution: PDESolution) -> tuple[list[Values], list[Part]]:
     return finite, families
 
 
-def dimension_of(solution: PDESolution, finite: Sequence[Values], families: Sequence[Part]) -> int | sp.Expr | None:
+def dimension_of(
+    solution: PDESolution, finite: Sequence[Values], families: Sequence[Part]
+) -> int | sp.Expr | None:
     """Functions under conditions may span a finite dimension that has no closed form."""
     if solution.status == "interrupted":
         return None
@@ -120,4 +126,6 @@ def dimension_of(solution: PDESolution, finite: Sequence[Values], families: Sequ
     if not all(family.conditions for family in families):
         return sp.oo
     equations, unknowns = solution.equations, solution.unknowns
-    return classify_pde_system(equations, unknowns, variables=solution.variables, timeout=_CLASSIFY_SECONDS).dimension
+    return classify_pde_system(
+        equations, unknowns, variables=solution.variables, timeout=_CLASSIFY_SECONDS
+    ).dimension

@@ -19,7 +19,6 @@ from ..algebra.problem import Problem
 from ..algebra.reader import new_space, shortened
 from ..errors import InputError
 
-
 _MAX_DEPTH = 60
 
 
@@ -37,7 +36,9 @@ class Jet(NamedTuple):
         return Jet(self.function, tuple(k + by * (j == i) for j, k in enumerate(self.counts)))
 
     def divides(self, other: Jet) -> bool:
-        return self.function == other.function and all(a <= b for a, b in zip(self.counts, other.counts, strict=True))
+        return self.function == other.function and all(
+            a <= b for a, b in zip(self.counts, other.counts, strict=True)
+        )
 
 
 class JetSpace:
@@ -45,11 +46,17 @@ class JetSpace:
 
     def __init__(self, problem: Problem, plan: Plan) -> None:
         self.functions = problem.unknowns
-        if not self.functions or any(not f.args or set(f.args) != set(problem.variables) for f in self.functions):
-            raise InputError("the dependent variables must all be functions of the same independent variables")
+        if not self.functions or any(
+            not f.args or set(f.args) != set(problem.variables) for f in self.functions
+        ):
+            raise InputError(
+                "the dependent variables must all be functions of the same independent variables"
+            )
         self.dimension = len(problem.variables)
         spare = plan.spare_variables + 12 * len(self.functions)
-        roomy = dataclasses.replace(plan, spare_variables=spare, spare_generators=plan.spare_generators + spare)
+        roomy = dataclasses.replace(
+            plan, spare_variables=spare, spare_generators=plan.spare_generators + spare
+        )
         self.space = new_space(problem.variables, problem.room, roomy, Budget())
         self.field = self.space.field
         self.field.plan = plan
@@ -89,12 +96,17 @@ class JetSpace:
         return [self.jets[v] for v in bits(value.variables) if v in self.jets]
 
     def jet_of(self, expr: sp.Basic) -> Jet | None:
-        function, counts = (expr.expr, dict(expr.variable_count)) if isinstance(expr, sp.Derivative) else (expr, {})
+        function, counts = (
+            (expr.expr, dict(expr.variable_count)) if isinstance(expr, sp.Derivative) else (expr, {})
+        )
         if function not in self.functions or not counts.keys() <= set(function.args):
             return None
         pairs = expr.variable_count if counts else ()
         variables = self.field.variables[: self.dimension]
-        return Jet(self.functions.index(function), tuple(sum(int(k) for v, k in pairs if v == x.expr) for x in variables))
+        return Jet(
+            self.functions.index(function),
+            tuple(sum(int(k) for v, k in pairs if v == x.expr) for x in variables),
+        )
 
     def read(self, expr: sp.Expr) -> Frac:
         try:
@@ -108,7 +120,9 @@ class JetSpace:
         if not expr.has(*(f.func for f in self.functions)):
             return expr
         if isinstance(expr, sp.Integral) or any(expr.func == f.func for f in self.functions):
-            raise InputError(f"the term {shortened(expr)} has a dependent variable at other arguments or under an integral")
+            raise InputError(
+                f"the term {shortened(expr)} has a dependent variable at other arguments or under an integral"
+            )
         if isinstance(expr, sp.Derivative | sp.Subs) and (done := carried_out(expr)) != expr:
             return self._in_symbols(done)
         return expr.func(*map(self._in_symbols, expr.args))
@@ -170,7 +184,9 @@ class JetSpace:
                 yield v, self.value(jet) if on_shell else self.coordinate(jet)
 
     def total(self, value: Frac, i: int, *, on_shell: bool = False) -> Frac:
-        return sum((value.diff(v) * s for v, s in self._speeds(value.variables, i, on_shell)), self.field.ZERO)
+        return sum(
+            (value.diff(v) * s for v, s in self._speeds(value.variables, i, on_shell)), self.field.ZERO
+        )
 
     def total_terms(self, terms: Linear, i: int, *, on_shell: bool = False) -> Linear:
         """The total derivative of an expression that is linear in unknown functions on jet space."""

@@ -97,7 +97,11 @@ def killing_tensors(
 
     def tensor(values: Values) -> Any:
         entries = [values[positions[tuple(sorted(index))]] for index in product(range(size), repeat=top)]
-        return sp.ImmutableMatrix(size, size, entries) if top == 2 else sp.ImmutableDenseNDimArray(entries, (size,) * top)
+        return (
+            sp.ImmutableMatrix(size, size, entries)
+            if top == 2
+            else sp.ImmutableDenseNDimArray(entries, (size,) * top)
+        )
 
     reducible = new = None
     if any(families for _, families in parts.values()):
@@ -105,7 +109,10 @@ def killing_tensors(
     else:
         ranks = {n: found for n, (found, _) in parts.items()}
         exprs = [*g.entries, *(value for found in ranks.values() for values in found for value in values)]
-        reducible, new = (tuple(map(tensor, b)) for b in with_field(g.coordinates, exprs, lambda f: _sorted_out(f, g, ranks)))
+        reducible, new = (
+            tuple(map(tensor, b))
+            for b in with_field(g.coordinates, exprs, lambda f: _sorted_out(f, g, ranks))
+        )
         generators = reducible + new
     return KillingTensors(
         generators,
@@ -123,7 +130,9 @@ def _sorted_out(field: Field, g: Metric, ranks: dict[int, list[Values]]) -> tupl
     size, top = len(g.coordinates), max(ranks)
     indices = {n: monomials(size, n) for n in ranks}
     positions = {monomial: i for i, monomial in enumerate(indices[top])}
-    tensors = {n: tidy_basis(field, [read_vector(field, values) for values in found]) for n, found in ranks.items()}
+    tensors = {
+        n: tidy_basis(field, [read_vector(field, values) for values in found]) for n, found in ranks.items()
+    }
     products: list[Linear] = []
     for n in range(1, top // 2 + 1):
         for left, right in product(tensors[n], tensors[top - n]):
@@ -131,12 +140,20 @@ def _sorted_out(field: Field, g: Metric, ranks: dict[int, list[Values]]) -> tupl
             for (i, a), (j, b) in product(left.items(), right.items()):
                 own = indices[n][i], indices[top - n][j]
                 monomial = tuple(sorted(own[0] + own[1]))
-                add_term(total, positions[monomial], a * b * prod(map(multiplicity, own)) / multiplicity(monomial))
+                add_term(
+                    total, positions[monomial], a * b * prod(map(multiplicity, own)) / multiplicity(monomial)
+                )
             products.append(normalised(field, total))
     products.sort(key=weight)
     if top == 2:
-        products.insert(0, {positions[pair]: h / multiplicity(pair) for pair, h in g.hamiltonian(field).items()})
+        products.insert(
+            0, {positions[pair]: h / multiplicity(pair) for pair, h in g.hamiltonian(field).items()}
+        )
     echelon = Echelon(field)
-    reducible = [p for p, row in zip(products, Coordinates(field, products).rows(), strict=True) if echelon.add(row)]
+    reducible = [
+        p for p, row in zip(products, Coordinates(field, products).rows(), strict=True) if echelon.add(row)
+    ]
     new = tidy_basis(field, tensors[top], reducible)
-    return [write_vector(field, v, len(positions)) for v in reducible], [write_vector(field, v, len(positions)) for v in new]
+    return [write_vector(field, v, len(positions)) for v in reducible], [
+        write_vector(field, v, len(positions)) for v in new
+    ]

@@ -22,7 +22,9 @@ _MAX_RULES = 60
 
 def solve_for_leaders(jets: JetSpace, leading: Any = None) -> None:
     """Set the rules of `jets`. An evolution form is preferred, since it has no integrability conditions."""
-    wanted = None if leading is None else {_jet(jets, entry) for entry in items(leading, "leading derivatives")}
+    wanted = (
+        None if leading is None else {_jet(jets, entry) for entry in items(leading, "leading derivatives")}
+    )
     field, options = jets.field, []
     for number, ranking in enumerate(_rankings(jets, wanted or set())):
         assumed = len(field.assumed)
@@ -43,10 +45,14 @@ def solve_for_leaders(jets: JetSpace, leading: Any = None) -> None:
         except GaveUp:
             continue
     if options:
-        raise UnsupportedError("cannot solve the integrability conditions of the equations for leading derivatives")
+        raise UnsupportedError(
+            "cannot solve the integrability conditions of the equations for leading derivatives"
+        )
     if wanted is not None:
         names = ", ".join(str(jets.expr_of(jet)) for jet in sorted(wanted))
-        raise InputError(f"cannot solve for {names}: give one derivative per equation, which occurs linearly and whose derivatives do not")
+        raise InputError(
+            f"cannot solve for {names}: give one per equation, linear there and not differentiated further"
+        )
     raise UnsupportedError(
         "cannot solve the equations for leading derivatives: each must be linear in a highest derivative. "
         "Rewrite them in solved form"
@@ -69,14 +75,16 @@ def _awkwardness(jets: JetSpace, leaders: list[Jet]) -> tuple[int, ...]:
 
 
 def _rankings(jets: JetSpace, wanted: set[Jet]) -> Iterator[Ranking]:
-    """Orderly, by the derivatives in one variable, and by dependent variable; what the user wants goes first."""
+    """Orderly, by the derivatives in one variable, and by function; what the user wants goes first."""
     variables = sorted(range(jets.dimension), key=lambda i: jets.field.variables[i].expr.name != "t")
 
     def key(kind: int, order: list[int], jet: Jet) -> tuple[Any, ...]:
         counts = [jet.counts[i] for i in order]
         return jet in wanted, (jet.order, counts[0], -jet.function)[kind], jet.order, counts, -jet.function
 
-    return (partial(key, kind, [i, *(j for j in variables if j != i)]) for kind in range(3) for i in variables)
+    return (
+        partial(key, kind, [i, *(j for j in variables if j != i)]) for kind in range(3) for i in variables
+    )
 
 
 def _solve(jets: JetSpace, ranking: Ranking, *, complete: bool) -> list[Jet]:

@@ -47,8 +47,14 @@ class Metric:
         coordinates = list(items(coords, "coordinates"))
         entries = [expression(entry, "entries of the metric") for entry in items(metric, "the metric")]
         size = len(coordinates)
-        if not size or len(entries) != size**2 or tuple(getattr(metric, "shape", (size, size))) != (size, size):
-            raise InputError(f"the metric must be a square matrix with one row for each of the {size} coordinates")
+        if (
+            not size
+            or len(entries) != size**2
+            or tuple(getattr(metric, "shape", (size, size))) != (size, size)
+        ):
+            raise InputError(
+                f"the metric must be a square matrix with one row for each of the {size} coordinates"
+            )
         problem = parse(entries, [], coordinates)
         if len(problem.variables) != size:
             raise InputError("the coordinates must be distinct")
@@ -58,10 +64,12 @@ class Metric:
         """The inverse metric, contracted with the momenta."""
         size = len(self.coordinates)
         values = [coefficient(field, entry) for entry in self.entries]
-        if any(field.is_nonzero((values[i * size + j] - values[j * size + i]).num) for i, j in monomials(size, 2)):
+        if any(
+            field.is_nonzero((values[i * size + j] - values[j * size + i]).num) for i, j in monomials(size, 2)
+        ):
             raise InputError("the metric is not symmetric")
         columns = [{j: c for j in range(size) if (c := values[i * size + j])} for i in range(size)]
-        result = {}
+        result: dict[Monomial, Frac] = {}
         for i in range(size):
             row = combination(field, {i: field.ONE}, columns)
             if row is None:
@@ -113,11 +121,15 @@ def _from_two_form(form: sp.Expr, coords: Any) -> tuple[sp.Matrix, list[sp.Symbo
 
     systems = form.atoms(CoordSystem)
     if len(systems) != 1 or covariant_order(form) != 2:
-        raise InputTypeError("the metric must be a matrix, or a two-form of sympy.diffgeom in one coordinate system")
+        raise InputTypeError(
+            "the metric must be a matrix, or a two-form of sympy.diffgeom in one coordinate system"
+        )
     (system,) = systems
     scalars = system.base_scalars()
     given = scalars if coords is None or coords == system else list(items(coords, "coordinates"))
-    if len(given) != len(scalars) or (any(isinstance(c, BaseScalarField) for c in given) and given != scalars):
+    if len(given) != len(scalars) or (
+        any(isinstance(c, BaseScalarField) for c in given) and given != scalars
+    ):
         raise InputError(f"the coordinates must stand for {scalars}, in this order")
     symbols = [sp.Symbol(s.name, real=True) for s in system.symbols] if given == scalars else given
     matrix = twoform_to_matrix(form).xreplace(dict(zip(scalars, symbols, strict=True)))

@@ -66,7 +66,9 @@ class Generators(Displayed):
 
     def _sections(self) -> list[Section]:
         state = "interrupted" if self.solution.status == "interrupted" else "undecided"
-        sections: list[Section] = [("", [Labelled("dimension", sp.Symbol(state) if self.dimension is None else self.dimension)])]
+        sections: list[Section] = [
+            ("", [Labelled("dimension", sp.Symbol(state) if self.dimension is None else self.dimension)])
+        ]
         sections += self._finite_sections()
         for number, family in enumerate(self.families, len(self.generators) + 1):
             sections.append(("", self._lines(family.generator, str(number))))
@@ -119,7 +121,9 @@ class KillingTensors(Generators):
         weights: dict[tuple[int, ...], int] = {}
         for index in product(range(len(self.momenta)), repeat=len(tensor.shape)):
             weights[tuple(sorted(index))] = weights.get(tuple(sorted(index)), 0) + 1
-        return sp.Add(*(sp.Mul(n, tensor[index], *(self.momenta[i] for i in index)) for index, n in weights.items()))
+        return sp.Add(
+            *(sp.Mul(n, tensor[index], *(self.momenta[i] for i in index)) for index, n in weights.items())
+        )
 
     def _lines(self, generator: Any, label: str) -> Sequence[Any]:
         return [Labelled(f"K{label}", self.first_integral(generator))]
@@ -151,6 +155,8 @@ class ConservationLaws(Generators):
     """The derivatives on which, with their consequences, the multipliers do not depend."""
 
     def _lines(self, generator: ConservationLaw, label: str) -> Sequence[Any]:
-        multipliers = generator.multipliers[0] if len(generator.multipliers) == 1 else sp.Tuple(*generator.multipliers)
+        multipliers = (
+            generator.multipliers[0] if len(generator.multipliers) == 1 else sp.Tuple(*generator.multipliers)
+        )
         current = sp.Symbol("unknown") if generator.current is None else sp.Tuple(*generator.current)
         return [Labelled(f"Lambda{label}", multipliers), Labelled(f"P{label}", current)]

@@ -46,15 +46,21 @@ class Coordinates:
         self.field = field
         self._moving = field.depending_on(-1)
         components = sorted({i for vector in vectors for i in vector})
-        self._dens = {i: cleared(field, {n: v[i] for n, v in enumerate(vectors) if i in v})[1] for i in components}
+        self._dens = {
+            i: cleared(field, {n: v[i] for n, v in enumerate(vectors) if i in v})[1] for i in components
+        }
         self._terms = [self._split(vector) for vector in vectors]
         # The most complicated columns become pivots, and so drop out of the other vectors.
-        self._columns = sorted({c for terms in self._terms for c in terms}, key=lambda c: (sum(c[1]), -c[0], c[1][::-1]))
+        self._columns = sorted(
+            {c for terms in self._terms for c in terms}, key=lambda c: (sum(c[1]), -c[0], c[1][::-1])
+        )
         self._number = {column: n for n, column in enumerate(self._columns)}
 
     def _split(self, vector: Linear) -> dict[tuple[int, tuple[int, ...]], Poly]:
         scaled = {i: c.num * (self._dens[i] / c.den) for i, c in vector.items()}
-        return {(i, e): part for i, p in scaled.items() for e, part in self.field.split(p, self._moving).items()}
+        return {
+            (i, e): part for i, p in scaled.items() for e, part in self.field.split(p, self._moving).items()
+        }
 
     def rows(self) -> list[Form]:
         return [{self._number[column]: c for column, c in terms.items()} for terms in self._terms]
@@ -74,7 +80,9 @@ def normalised(field: Field, vector: Linear) -> Linear:
     """`vector` without a constant factor, and with a positive first term."""
     numerators, den = cleared(field, vector)
     moving = field.depending_on(-1)
-    top, bottom = (content(field, field.split(p, moving).values()) for p in (content(field, numerators.values()), den))
+    top, bottom = (
+        content(field, field.split(p, moving).values()) for p in (content(field, numerators.values()), den)
+    )
     scale = field.quotient(bottom, top if vector[min(vector)].num.leading_coefficient() > 0 else -top)
     return {i: c * scale for i, c in vector.items()}
 
@@ -90,13 +98,17 @@ def tidy_basis(field: Field, vectors: Sequence[Linear], known: Sequence[Linear] 
     rows = coordinates.rows()
     echelon = Echelon(field, rows[: len(known)])
     old = set(echelon.rows)
-    kept = [normalised(field, v) for v, row in zip(vectors, rows[len(known) :], strict=True) if echelon.add(row)]
+    kept = [
+        normalised(field, v) for v, row in zip(vectors, rows[len(known) :], strict=True) if echelon.add(row)
+    ]
     reduced = [coordinates.vector(row) for pivot, row in echelon.reduced_rows().items() if pivot not in old]
     best = min(reduced, kept, key=lambda basis: sum(weight(vector)[1] for vector in basis))
     return sorted(best, key=weight)
 
 
-def tidy_values(variables: Sequence[sp.Symbol], generators: Sequence[Values], like: Sequence[sp.Expr] = ()) -> list[Values]:
+def tidy_values(
+    variables: Sequence[sp.Symbol], generators: Sequence[Values], like: Sequence[sp.Expr] = ()
+) -> list[Values]:
     """A tidy basis, written with the functions that `like` uses."""
 
     def task(field: Field) -> list[Values]:

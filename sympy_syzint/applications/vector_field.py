@@ -24,13 +24,17 @@ class VectorField:
 
     def __getitem__(self, coordinate: Any) -> sp.Expr:
         for own, component in zip(self.coordinates, self.components, strict=True):
-            if coordinate == own or (getattr(coordinate, "args", ()) and getattr(coordinate, "name", None) == own.name):
+            if coordinate == own or (
+                getattr(coordinate, "args", ()) and getattr(coordinate, "name", None) == own.name
+            ):
                 return component
         raise KeyError(coordinate)
 
     __iter__ = None  # a field is no sequence, though it has __getitem__
 
-    def _written(self, render: Callable[[sp.Expr], str], direction: Callable[[sp.Expr], str], brackets: str) -> str:
+    def _written(
+        self, render: Callable[[sp.Expr], str], direction: Callable[[sp.Expr], str], brackets: str
+    ) -> str:
         terms = []
         for coordinate, c in zip(self.coordinates, self.components, strict=True):
             if c != 0:
@@ -48,7 +52,9 @@ class VectorField:
         return repr(self)
 
     def _latex(self, printer: Any) -> str:
-        return self._written(printer._print, lambda x: rf"\partial_{{{printer._print(sp.Symbol(x.name))}}}", r"\left(%s\right)")
+        return self._written(
+            printer._print, lambda x: rf"\partial_{{{printer._print(sp.Symbol(x.name))}}}", r"\left(%s\right)"
+        )
 
     def _repr_latex_(self) -> str:
         return f"${sp.latex(self)}$"

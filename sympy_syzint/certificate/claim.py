@@ -26,7 +26,7 @@ class Unreadable(Exception):
 
 
 class Claim:
-    """The unknowns rank lowest and orderly among themselves, so a Groebner basis eliminates the free items."""
+    """The unknowns rank below the free items, so that a Groebner basis eliminates those."""
 
     def __init__(
         self,

@@ -55,6 +55,8 @@ def classify_pde_system(
             size = dimension(found)
             listed = tuple((*cone, count) for cone, count in sorted(found.items()))
             return Classification(True, sp.oo if size is None else size, size, listed)
-        return Classification(consistent, None, None if bounds is None or bounds.best == inf else int(bounds.best))
+        return Classification(
+            consistent, None, None if bounds is None or bounds.best == inf else int(bounds.best)
+        )
 
     return with_restarts(classify)

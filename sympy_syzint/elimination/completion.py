@@ -49,7 +49,9 @@ class Outcome(NamedTuple):
 def _price(form: Form) -> float:
     """The size, and more for a leading coefficient by which every reduced equation is multiplied."""
     lead = form[max(form)]
-    return size(form) * (1 if lead.is_constant() else 1 + int(lead.total_degree()) / 4 + sqrt(len(lead) - 1) / 2)
+    return size(form) * (
+        1 if lead.is_constant() else 1 + int(lead.total_degree()) / 4 + sqrt(len(lead) - 1) / 2
+    )
 
 
 def usual_price(forms: Iterable[Form]) -> float:
@@ -63,7 +65,6 @@ class Completion:
         self.basis = Basis(space)
         self.keep_moves = keep_moves
         self.abandoned = False  # whether a task met a coefficient that could not be decided
-        self.setbacks = 0  # how often a task proved dearer than its price
         self.log: list[Equation] = []  # all that there ever were
         self.put_off: dict[Task, Form] = {}  # results that were too long to take
         self._queue: list[tuple[float, int, Task]] = []
@@ -137,14 +138,11 @@ class Completion:
             if task.target is None and form is task.first.form:
                 self._admit(task.first)
                 continue
-            if actual > 1.25 * price + 4:
-                self.setbacks += 1
-                if form is None or actual > min(limit, self.next_price() or inf):
-                    self._push(task, actual)
-                    if form is not None:
-                        self.put_off[task] = form
-                    continue
-            assert form is not None
+            if form is None or actual > max(1.25 * price + 4, min(limit, self.next_price() or inf)):
+                self._push(task, actual)
+                if form is not None:
+                    self.put_off[task] = form
+                continue
             if task.target is not None:
                 self._done.setdefault(task.first.lead, set()).add(self._partner(task))
                 if task.second is not None:
@@ -163,7 +161,9 @@ class Completion:
                 if other is not equation:
                     target = space.lcm(equation.lead, other.lead)
                     steps = 2 * space.order(target) - space.order(equation.lead) - space.order(other.lead)
-                    self._push(Task(equation, other, target), (own + other.size) * steps / 2 + space.order(target))
+                    self._push(
+                        Task(equation, other, target), (own + other.size) * steps / 2 + space.order(target)
+                    )
             for variable in bits(equation.variables & ~space.mask(equation.lead)):
                 self._push(Task(equation, None, variable), own)
 

@@ -88,7 +88,9 @@ def vanishing_derivatives(space: Space, forms: Sequence[Form]) -> Iterator[list[
                     echelon.add(row)
             zero = echelon.forced_to_zero()
         keys = {column & (1 << prolongation.top) - 1 for column in zero}
-        yield sorted(key for key in keys if not any(key - space.step[v] in keys for v, _ in space.counts(key)))
+        yield sorted(
+            key for key in keys if not any(key - space.step[v] in keys for v, _ in space.counts(key))
+        )
 
 
 def assume_generic(space: Space, forms: Iterable[Form]) -> None:
@@ -113,7 +115,10 @@ class Bounds:
 
     def improve(self) -> float:
         budget = self._budget
-        while self._failures < self._patience and self._own + self._guess < budget.spent - self._start - self._own:
+        while (
+            self._failures < self._patience
+            and self._own + self._guess < budget.spent - self._start - self._own
+        ):
             before = budget.spent
             try:
                 bound = next(self._bounds)

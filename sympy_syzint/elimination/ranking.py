@@ -10,7 +10,9 @@ from ..algebra.linalg import Form
 from ..algebra.space import UNKNOWN, Space
 
 
-def with_simple_leads(space: Space, forms: Sequence[Form]) -> tuple[Space, Callable[[dict[int, Any]], dict[int, Any]]]:
+def with_simple_leads(
+    space: Space, forms: Sequence[Form]
+) -> tuple[Space, Callable[[dict[int, Any]], dict[int, Any]]]:
     """A space that ranks first the variables whose derivatives have simple coefficients, and the way there.
 
     Every reduction multiplies by a leading coefficient, so that is where swell starts.

@@ -32,7 +32,9 @@ class VanishingSearch:
         """If `patient`, completion has the first turn."""
         self.completion = completion
         self._allowance = 0.0
-        self._next_turn = completion.space.field.budget.spent + _first_allowance(completion.log) if patient else 0.0
+        self._next_turn = (
+            completion.space.field.budget.spent + _first_allowance(completion.log) if patient else 0.0
+        )
         self._found: set[int] = set()
 
     def attempt(self, most: float = float("inf")) -> list[int]:
@@ -51,7 +53,9 @@ class VanishingSearch:
         known = [e.lead for e in alive if len(e.form) == 1]
 
         def is_new(key: int) -> bool:
-            return key not in self._found and not any(key & UNKNOWN == k & UNKNOWN and space.divides(k, key) for k in known)
+            return key not in self._found and not any(
+                key & UNKNOWN == k & UNKNOWN and space.divides(k, key) for k in known
+            )
 
         self._allowance = max(2 * self._allowance, _first_allowance(alive))
         # Subsystems in fewer variables are far smaller, so they go first.

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import combinations_with_replacement, product
 from math import comb, prod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import nmod_mat
 
@@ -65,22 +65,28 @@ class Ansatz:
                     self.factors.append(factor)
 
     def rounds(self) -> Iterator[list[Linear]]:
-        """Solutions from ever larger ansatzes. Each maps the unknowns to values, and ONE to the source's weight."""
+        """Ever larger ansatzes. A solution maps the unknowns to values, and ONE to the source's weight."""
         masks = [self.space.masks[u] for u in self.unknowns]
         has_angles = any(g.kind == "sin" for g in self.explicit)
-        widths = {s: sum(self._count(mask, s) for mask in masks) for s in _SHAPES if has_angles or not s.periodic}
+        widths = {
+            s: sum(self._count(mask, s) for mask in masks) for s in _SHAPES if has_angles or not s.periodic
+        }
         for shape in sorted(widths, key=widths.__getitem__):
             if widths[shape] <= _MAX_COLUMNS:
                 functions = {mask: self._functions(mask, shape) for mask in dict.fromkeys(masks)}
-                columns = [(u, f) for u, mask in zip(self.unknowns, masks, strict=True) for f in functions[mask]]
+                columns = [
+                    (u, f) for u, mask in zip(self.unknowns, masks, strict=True) for f in functions[mask]
+                ]
                 if any(ONE in form for form in self.forms):
                     columns.append((ONE, self.field.ONE))
                 yield self._solve(columns)
 
     def _box(self, mask: int, shape: _Shape) -> tuple[Poly, dict[Generator, int], list[Frac]]:
-        """The denominator, the highest power of each generator, and the variables that no coefficient holds."""
+        """The denominator, each generator's highest power, and the variables that no coefficient holds."""
         field = self.field
-        den = prod((p**shape.power for p in self.factors if not field.variables_of(p) & ~mask), start=field.one)
+        den = prod(
+            (p**shape.power for p in self.factors if not field.variables_of(p) & ~mask), start=field.one
+        )
         tops = {
             g: int(den.degrees()[g.index]) + shape.excess if not g.order else (g.order - 1) * any(shape)
             for g in self.explicit
@@ -91,7 +97,11 @@ class Ansatz:
 
     def _count(self, mask: int, shape: _Shape) -> int:
         _, tops, absent = self._box(mask, shape)
-        hidden = 1 + 2 * shape.hidden * len(absent) if shape.periodic else comb(len(absent) + shape.hidden, shape.hidden)
+        hidden = (
+            1 + 2 * shape.hidden * len(absent)
+            if shape.periodic
+            else comb(len(absent) + shape.hidden, shape.hidden)
+        )
         return hidden * prod(top + 1 for top in tops.values())
 
     def _functions(self, mask: int, shape: _Shape) -> list[Frac]:
@@ -103,10 +113,16 @@ class Ansatz:
             waves = [[wave for k in reversed(degrees) for wave in cos_sin(x * k)] for x in absent]
             hidden = [wave for own in waves for wave in reversed(own)]
         else:
-            hidden = [prod(xs, start=field.ONE) for k in degrees for xs in combinations_with_replacement(absent, k)]
+            hidden = [
+                prod(xs, start=field.ONE) for k in degrees for xs in combinations_with_replacement(absent, k)
+            ]
         exponents = sorted(product(*(range(top + 1) for top in tops.values())), key=sum, reverse=True)
-        monomials = [prod((g.poly**k for g, k in zip(tops, e, strict=True)), start=field.one) for e in exponents]
-        return [factor * field.cancel(monomial, den) for factor in (*hidden, field.ONE) for monomial in monomials]
+        monomials = [
+            prod((g.poly**k for g, k in zip(tops, e, strict=True)), start=field.one) for e in exponents
+        ]
+        return [
+            factor * field.cancel(monomial, den) for factor in (*hidden, field.ONE) for monomial in monomials
+        ]
 
     def _solve(self, columns: list[tuple[int, Frac]]) -> list[Linear]:
         space, field = self.space, self.field
@@ -122,8 +138,8 @@ class Ansatz:
                 images.append({})
                 for number, form in enumerate(self.forms):
                     for index, slope in jets[id(f)].items():
-                        if c := form.get(space.keys[unknown] + index):
-                            add_term(images[-1], number, slope * field.lift(c))
+                        if weight := form.get(space.keys[unknown] + index):
+                            add_term(images[-1], number, slope * field.lift(weight))
             for relation in dependencies(field, images, field.depending_on(-1)):
                 solution: Linear = {}
                 for i, c in relation.items():
@@ -140,7 +156,7 @@ class Ansatz:
         for i, (unknown, f) in enumerate(columns):
             own.setdefault(unknown, []).append((i, id(f)))
         matrix, rank = nmod_mat(0, width, point.prime), -1
-        known: list[int] = []
+        known: list[Any] = []
         while True:
             rows: list[int] = []
             for _ in range(1 + width // len(self.forms) // (1 if rank < 0 else 3)):
@@ -150,8 +166,8 @@ class Ansatz:
                     row = [0] * width
                     for key, c in form.items():
                         weight, index = point.poly(c), space.index(key)
-                        for i, f in own[key & UNKNOWN]:
-                            row[i] += weight * values[f].get(index, 0)
+                        for i, name in own[key & UNKNOWN]:
+                            row[i] += weight * values[name].get(index, 0)
                     rows += row
             self.field.budget.spend((len(rows) + len(known)) * (2 + width // 300))
             matrix, found = nmod_mat(

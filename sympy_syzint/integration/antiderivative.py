@@ -45,7 +45,7 @@ def primitive_of(integrand: Frac, variable: int, *, quick: bool = False) -> Prim
 
 
 def _unevaluated(integrand: Frac, variable: int) -> Frac:
-    """An `Integral`. That of g(x*y) is written as a function of x*y, so that its other derivatives are known."""
+    """An `Integral`. That of g(x*y) becomes a function of x*y, whose other derivatives are known."""
     field, x, bound = integrand.field, integrand.field.variables[variable], placeholder("tau")
     inner = _inner_argument(integrand, variable)
     if inner is not None and inner.variables != 1 << variable and not field.expr(integrand).has(bound):

@@ -123,8 +123,7 @@ class Change:
             radical = next(
                 g for g in field_.support(root.num) if g.kind == "root" and g.variables >> self.new & 1
             )
-            meant = composed(
-                (a * x.value * 2 + b) * radical.value / root, self.new, self.invariant)
+            meant = composed((a * x.value * 2 + b) * radical.value / root, self.new, self.invariant)
             self.branch = radical.expr.base, field_.expr(meant)
             return (root - b) / (a * 2)
         equation = field_.expr(self.invariant) - s.expr
@@ -134,5 +133,3 @@ class Change:
             if value is not None and self.backward(value) == x.value:
                 return value
         raise GaveUp
-
-

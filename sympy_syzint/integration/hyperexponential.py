@@ -108,7 +108,7 @@ def _local_rates(field: Field, coefficients: dict[int, Poly], factor: Poly) -> l
     indicial = sum(
         (c * slope**k * falling(root, k) for k, (s, c) in leading.items() if s == least), field.zero
     )
-    exponents = roots_in_field(field, field.reduce(indicial.resultant(factor, SCRATCH_VARIABLE)))
+    exponents = roots_in_field(field, field.resultant(indicial, factor, SCRATCH_VARIABLE))
     minimal = [e for e in exponents if not any(_natural(e - other) for other in exponents if other != e)]
     return [
         e * field.quotient(slope, factor) for e in sorted(minimal, key=lambda e: e.den.is_one(), reverse=True)

@@ -17,7 +17,9 @@ from ..algebra.radicals import any_root, looks_negative
 Known = Iterator[tuple[Frac, Callable[[], Frac]]]  # an integrand, and how to get its integral
 
 
-def known_integrals(integrand: Frac, factors: list[Poly], generators: list[Generator], variable: int) -> Known:
+def known_integrals(
+    integrand: Frac, factors: list[Poly], generators: list[Generator], variable: int
+) -> Known:
     """`factors` are those of the denominator."""
     for generator in generators:
         if generator.kind == "exp":
@@ -62,9 +64,7 @@ def _trigonometric(sine: Generator, factors: list[Poly], variable: int) -> Known
             yield -s * speed / field.lift(factor), partial(_over_quadratic, -b * c * 2, b * (a + b) * 4)
 
 
-def _arcs(
-    field: Field, factors: list[Poly], generators: list[Generator], variable: int
-) -> Known:
+def _arcs(field: Field, factors: list[Poly], generators: list[Generator], variable: int) -> Known:
     """Integrands of the form t'/quadratic(t) and t'/sqrt(quadratic(t)), each with its integral."""
     roots = [g for g in generators if g.kind == "root" and g.order == 2]
     for poly, root in [*((p, None) for p in factors), *((g.radicand, g) for g in roots)]:

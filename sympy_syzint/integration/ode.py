@@ -17,6 +17,8 @@ from .hyperexponential import hyperexponential_solutions
 from .operators import Operator, adjoint, applied, composed, falling, monic
 from .second_order import elementary_pair, quadratic_pair, special_pair
 
+_MAX_TERMS = 500  # beyond that, an ODE with variable coefficients comes from swell
+
 
 def fundamental_system(operator: Operator, variable: int, *, quick: bool = False) -> list[Frac]:
     """A basis of the solutions; raises GaveUp if none is found. With `quick`, only the cheap methods."""
@@ -36,7 +38,7 @@ def fundamental_system(operator: Operator, variable: int, *, quick: bool = False
     if not operator[0]:
         lower = fundamental_system(operator[1:], variable, quick=quick)
         return [field.ONE, *(antiderivative(y, variable, quick=quick) for y in lower)]
-    if quick:
+    if quick or sum(c.size for c in operator) > _MAX_TERMS:
         raise GaveUp
     if known := hyperexponential_solutions(operator, variable):
         return known if len(known) == order else _reduce_order(operator, known[0], variable)
@@ -52,7 +54,7 @@ def _from_roots(characteristic: Poly, t: Frac) -> list[Frac]:
     solutions = []
     for i, (factor, multiplicity) in enumerate(factors):
         for other, _ in factors[:i]:
-            resultant = field.reduce(factor.resultant(other, SCRATCH_ROOT))
+            resultant = field.resultant(factor, other, SCRATCH_ROOT)
             if not field.is_nonzero(resultant):
                 raise GaveUp
             field.assume(resultant)

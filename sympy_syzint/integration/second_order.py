@@ -87,7 +87,11 @@ def _bessel(invariant: Frac, variable: int) -> list[Frac]:
     sign = -1 if looks_negative(size.num) else 1
     z = any_root(size * sign, 2) * rational_power(x, number / 2) * 2 / abs(number)
     nu = any_root((power - scaled) * 4 + 1, 2) / abs(number)
-    if (n := (nu - Fraction(1, 2)).rational()) is not None and n.denominator == 1 and 0 <= n <= _MAX_ELEMENTARY_ORDER:
+    if (
+        (n := (nu - Fraction(1, 2)).rational()) is not None
+        and n.denominator == 1
+        and 0 <= n <= _MAX_ELEMENTARY_ORDER
+    ):
         # Half-integer orders are elementary: raise the order from 1/2.
         pair = list(cos_sin(z)) if sign > 0 else [exp(z), exp(-z)]
         for k in range(1, int(n) + 1):

@@ -38,7 +38,9 @@ def algebraic_keys(space: Space, keys: Collection[int]) -> list[int]:
 
 def algebraic_key(space: Space, top: Linear) -> int | None:
     """Of those, the one with the simplest coefficient."""
-    return min(algebraic_keys(space, top), key=lambda key: (top[key].size, bool(top[key].traits)), default=None)
+    return min(
+        algebraic_keys(space, top), key=lambda key: (top[key].size, bool(top[key].traits)), default=None
+    )
 
 
 def solved_for(terms: Linear, key: int) -> Linear:

@@ -14,13 +14,13 @@ def characteristic_directions(space: Space, operator: Form) -> Iterator[Vector]:
     """`operator` holds the terms of one unknown."""
     field = space.field
     order = max(map(space.order, operator))
-    principal = {key: c for key, c in operator.items() if space.order(key) == order}
+    principal = {key: w for key, w in operator.items() if space.order(key) == order}
     variables = sorted({v for key in principal for v, _ in space.counts(key)})
     ctx = field.ctx.append_gens(*(f"p{v}" for v in variables))
     momenta = ctx.gens()[field.ctx.nvars() :]
     symbol = ctx.constant(0)
-    for key, c in principal.items():
-        term = c.project_to_context(ctx)
+    for key, weight in principal.items():
+        term = weight.project_to_context(ctx)
         for v, p in zip(variables, momenta, strict=True):
             term *= p ** space.count(key, v)
         symbol += term

@@ -36,9 +36,7 @@ class SyzygyIntegral:
         return [terms for terms in result.values() if terms]
 
 
-def potentials_of(
-    space: Space, current: Tensor, equations: Mapping[int, Linear]
-) -> Potentials:
+def potentials_of(space: Space, current: Tensor, equations: Mapping[int, Linear]) -> Potentials:
     """DivInt of `current`, after `equations` have been put in for their labels."""
     substitution = Substitution(space, equations)
     explicit = {index: value for index, terms in current.items() if (value := substitution.linear(terms))}

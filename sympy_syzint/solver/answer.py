@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import sympy as sp
@@ -66,11 +66,13 @@ class Answer:
     def _original(self, terms: Linear) -> Linear:
         return {key: original for key, c in terms.items() if (original := self.original(c))}
 
+    def derivatives(self) -> list[Iterable[int]]:
+        """The derivatives in each value and each condition."""
+        return [*self.values.values(), *self.conditions]
+
     def free(self) -> list[int]:
         """The free items, in the order in which they first occur."""
-        return list(
-            {u: None for terms in (*self.values.values(), *self.conditions) for u in unknowns_of(terms)}
-        )
+        return list({u: None for terms in self.derivatives() for u in unknowns_of(terms)})
 
     def simplest_first(self) -> list[int]:
         """The free items in the order of their numbering."""

@@ -15,9 +15,13 @@ from .system import System
 _STEPS, _STEPS_PER_TERM = 2000, 200
 
 
-def new_system(notation: Notation, forms: Sequence[Form], unknowns: Sequence[int], strategy: Sequence[str]) -> System:
+def new_system(
+    notation: Notation, forms: Sequence[Form], unknowns: Sequence[int], strategy: Sequence[str]
+) -> System:
     system = System(notation, forms, unknowns, solve_auxiliary=partial(_solve_auxiliary, notation))
-    system.wants_syzygies = any(name in strategy for name in ("integrate_syzygy", "integrate_whole_syzygy", "integrate_combination"))
+    system.wants_syzygies = any(
+        name in strategy for name in ("integrate_syzygy", "integrate_whole_syzygy", "integrate_combination")
+    )
     # Histories cost time, and most systems are solved before any is needed.
     if "integrate_syzygy" in strategy:
         system.completion.keep_moves = "reduce" in strategy[strategy.index("integrate_syzygy") :]

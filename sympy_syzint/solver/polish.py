@@ -23,7 +23,7 @@ def lower_derivatives(answer: Answer) -> None:
     """If F occurs only through F_x and its derivatives, call that F."""
     space = answer.space
     common: dict[int, dict[int, int]] = {}
-    for terms in (*answer.values.values(), *answer.conditions):
+    for terms in answer.derivatives():
         for key in terms:
             counts = dict(space.counts(key))
             known = common.setdefault(key & UNKNOWN, counts)
@@ -59,7 +59,9 @@ def remove_common_factors(answer: Answer) -> None:
             p if p.is_constant() else content(field, field.split(p, foreign).values()) for p in (top, bottom)
         )
         first = coefficients[0]
-        if (first.num.leading_coefficient() < 0) != bool(field.traits(first.den) & TRANSCENDENTAL and looks_negative(first.den)):
+        if (first.num.leading_coefficient() < 0) != bool(
+            field.traits(first.den) & TRANSCENDENTAL and looks_negative(first.den)
+        ):
             top = -top
         if top != bottom:
             scales[unknown] = {space.keys[unknown]: field.quotient(bottom, top)}
@@ -82,7 +84,10 @@ def tidy_arguments(answer: Answer) -> None:
             scales[variable] = scale.inverse()
 
     def rescaled(terms: Linear) -> Linear:
-        return {key: prod((s ** space.count(key, v) for v, s in scales.items()), start=c) for key, c in terms.items()}
+        return {
+            key: prod((s ** space.count(key, v) for v, s in scales.items()), start=c)
+            for key, c in terms.items()
+        }
 
     if scales:
         values = {u: rescaled(value) for u, value in answer.values.items()}
@@ -97,7 +102,9 @@ def clear_denominators(answer: Answer) -> None:
     constrained = {u for form in answer.conditions for u in unknowns_of(form)}
     for unknown in answer.free():
         if space.masks[unknown] and unknown not in constrained and not answer.changes:
-            parts = [{k: c for k, c in value.items() if k & UNKNOWN == unknown} for value in answer.values.values()]
+            parts = [
+                {k: c for k, c in value.items() if k & UNKNOWN == unknown} for value in answer.values.values()
+            ]
             den = cleared(field, dict(enumerate(c for part in parts for c in part.values())))[1]
             if (mask := field.variables_of(den)) and not mask & ~space.masks[unknown]:
                 scaling = {unknown: {space.keys[unknown]: field.lift(den)}}
@@ -112,7 +119,13 @@ def shorten_particular_solution(answer: Answer) -> None:
     space, field = answer.space, answer.space.field
     moving = field.depending_on(-1)
     columns = [
-        (owner, field.cancel(prod((field.ctx.gen(i) ** k for i, k in zip(moving, e, strict=True)), start=field.one), value[ONE].den))
+        (
+            owner,
+            field.cancel(
+                prod((field.ctx.gen(i) ** k for i, k in zip(moving, e, strict=True)), start=field.one),
+                value[ONE].den,
+            ),
+        )
         for owner, value in answer.values.items()
         if ONE in value
         for e in sorted(field.split(value[ONE].num, moving), key=sum, reverse=True)

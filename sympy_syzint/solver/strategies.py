@@ -7,7 +7,6 @@ from types import MappingProxyType
 
 from .steps.absorb_source import absorb_source
 from .steps.characteristics import characteristics
-from .steps.differentiate_away import differentiate_away
 from .steps.eliminate import eliminate, substitute_lower, substitute_short
 from .steps.find_vanishing import find_vanishing
 from .steps.finite_type import solve_finite_type
@@ -15,7 +14,6 @@ from .steps.integrate import integrate_directly, integrate_exact, integrate_part
 from .steps.integrate_combination import integrate_combination
 from .steps.integrate_monomial import integrate_monomial
 from .steps.integrate_syzygy import drop_redundant, integrate_syzygy, integrate_whole_syzygy
-from .steps.null_coordinates import null_coordinates
 from .steps.parametrize import parametrize
 from .steps.reduce import reduce, reduce_further
 from .steps.separate import separate
@@ -33,13 +31,16 @@ _BEYOND_THE_PAPER = (
     *(absorb_source, integrate_combination, reduce_further),
 )
 
+_RESTRICTED = (substitute_lower, integrate_directly, integrate_whole_syzygy)
+
 STEPS: Mapping[str, Callable[[System], str | None]] = MappingProxyType(
-    {step.__name__: step for step in (*_MODULES, *_BEYOND_THE_PAPER, substitute_lower, integrate_directly, null_coordinates, differentiate_away, integrate_whole_syzygy)}
+    {step.__name__: step for step in (*_MODULES, *_BEYOND_THE_PAPER, *_RESTRICTED)}
 )
 
-
 # Steps that only restrict or extend one of the paper's modules are recorded under its name.
-RECORDED_AS: Mapping[str, str] = MappingProxyType({"integrate_whole_syzygy": "integrate_syzygy", "reduce_further": "reduce"})
+RECORDED_AS: Mapping[str, str] = MappingProxyType(
+    {"integrate_whole_syzygy": "integrate_syzygy", "reduce_further": "reduce"}
+)
 
 
 def _run(*numbers: int) -> tuple[str, ...]:
@@ -50,8 +51,21 @@ HINTS: Mapping[str, tuple[str, ...]] = MappingProxyType(
     {
         "default": (
             *("substitute_short", "integrate_monomial", "separate", "substitute_lower", "drop_redundant"),
-            *("integrate_directly", "integrate_whole_syzygy", "reduce", "find_vanishing", "solve_finite_type"),
-            *("reduce_further", "solve_ode", "integrate_exact", "integrate_syzygy", "eliminate", "characteristics"),
+            *(
+                "integrate_directly",
+                "integrate_whole_syzygy",
+                "reduce",
+                "find_vanishing",
+                "solve_finite_type",
+            ),
+            *(
+                "reduce_further",
+                "solve_ode",
+                "integrate_exact",
+                "integrate_syzygy",
+                "eliminate",
+                "characteristics",
+            ),
             *("integrate_partially", "parametrize", "uncouple", "absorb_source", "integrate_combination"),
         ),
         "groebner_first": _run(1, 2, 3, 4, 8, 9, 7, 10),
@@ -60,8 +74,12 @@ HINTS: Mapping[str, tuple[str, ...]] = MappingProxyType(
     }
 )
 
-CHANGES_OF_VARIABLES = ("characteristics", "uncouple", "null_coordinates")
+CHANGES_OF_VARIABLES = ("characteristics", "uncouple")
 _NOT_AUXILIARY = (
-    "drop_redundant", "integrate_syzygy", "integrate_whole_syzygy", "integrate_combination",
-    *CHANGES_OF_VARIABLES)
+    "drop_redundant",
+    "integrate_syzygy",
+    "integrate_whole_syzygy",
+    "integrate_combination",
+    *CHANGES_OF_VARIABLES,
+)
 AUXILIARY = tuple(name for name in HINTS["default"] if name not in _NOT_AUXILIARY)

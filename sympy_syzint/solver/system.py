@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from heapq import heappop, heappush
 from typing import Any, TypeVar
 
@@ -130,10 +131,8 @@ class System:
         self._unfinished = None
         self._index(gone, come, new_values, reduced)
         if labels:
-            try:
+            with suppress(GaveUp):
                 self.ledger.replace(labels)
-            except GaveUp:
-                pass
         return added
 
     def recover(self) -> None:

@@ -12,4 +12,6 @@ def find_vanishing(system: System) -> str | None:
     if not keys:
         return None
     system.change(add=[{key: system.field.one} for key in keys])
-    return f"a matrix of full rank modulo a prime shows 0 = {' = '.join(map(system.notation.derivative, keys))}"
+    return (
+        f"a matrix of full rank modulo a prime shows 0 = {' = '.join(map(system.notation.derivative, keys))}"
+    )

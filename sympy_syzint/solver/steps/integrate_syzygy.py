@@ -37,17 +37,23 @@ def _integrate(system: System, name: str, suitable: Callable[[Sequence[Syzygy]],
     return system.first_success(laws, lambda law: integrate_current(system, *law))
 
 
-def _conservation_laws(system: System, name: str, suitable: Callable[[Sequence[Syzygy]], bool]) -> Iterator[tuple[Tensor, Syzygy | None]]:
+def _conservation_laws(
+    system: System, name: str, suitable: Callable[[Sequence[Syzygy]], bool]
+) -> Iterator[tuple[Tensor, Syzygy | None]]:
     space, ledger = system.space, system.ledger
     while (seen := system.memory.get(name, 0)) < len(ledger.log):
         syzygy, system.memory[name] = ledger.log[seen], seen + 1
         if syzygy.alive and suitable([syzygy]):
             yield from ((current, syzygy) for current in currents(space, syzygy.terms, range(2, 3)))
-    # More components bring functions of all variables, so wait until all syzygies are known: a curl is better.
+    # More components bring functions of all variables. Wait for all syzygies, since a curl is better.
     if system.completion.next_price() is not None or not system.first_time(name, len(ledger.log)):
         return
     syzygies = [s for s in ledger.all() if _is_underdetermined(system, s)]
-    if 3 <= len(syzygies) <= _MAX_CURL_SYZYGIES and suitable(syzygies) and system.first_time("curl", *syzygies):
+    if (
+        3 <= len(syzygies) <= _MAX_CURL_SYZYGIES
+        and suitable(syzygies)
+        and system.first_time("curl", *syzygies)
+    ):
         mask = 0
         for label in unknowns_of(key for s in syzygies for key in s.terms):
             mask |= space.masks[label]
@@ -102,7 +108,8 @@ def integrate_current(system: System, current: Tensor, syzygy: Syzygy | None) ->
     results = "; ".join(
         f"{write(name)} = {write(terms)}" for name, terms in zip(names, integral.equations, strict=True)
     )
-    return f"the {'divergence' if len(next(iter(current))) == 1 else 'curl'} of {parts} vanishes, so 0 = {results}"
+    kind = "divergence" if len(next(iter(current))) == 1 else "curl"
+    return f"the {kind} of {parts} vanishes, so 0 = {results}"
 
 
 def _is_new(system: System, potentials: Potentials, variables: int) -> bool:
@@ -133,6 +140,8 @@ def drop_redundant(system: System) -> str | None:
             if label in syzygy.integrated:
                 equation, value = ledger.equations[label], solved_for(syzygy.terms, key)
                 ledger.remove(syzygy)
-                system.change([equation], carried=lambda _, known={label: value}: known)
-                return f"{space.names[label]} = {system.notation.terms(value)}, so 0 = {system.notation.terms(equation.form)} goes"
+                ledger.replace({label: value})
+                system.change([equation])
+                write = system.notation.terms
+                return f"{space.names[label]} = {write(value)}, so 0 = {write(equation.form)} goes"
     return None

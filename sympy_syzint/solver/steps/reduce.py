@@ -117,5 +117,6 @@ def _take(system: System, outcome: Outcome) -> str | None:
     if new is None:
         return f"syzygy 0 = {write(terms)}" if terms else None
     if second is None:
-        return f"the {system.notation.variable(target)}-derivative of 0 = {write(first.form)} gives 0 = {write(new.form)}"
+        variable = system.notation.variable(target)
+        return f"the {variable}-derivative of 0 = {write(first.form)} gives 0 = {write(new.form)}"
     return f"cross-differentiation at {system.notation.derivative(target)} gives 0 = {write(new.form)}"

@@ -6,6 +6,7 @@ This is how coupled ODEs, systems of finite type and hyperbolic systems are solv
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 from ...algebra.field import bits
 from ...algebra.forms import diff_form, unknowns_of
@@ -50,7 +51,7 @@ def _integrate_pde(system: System, equation: Equation) -> str | None:
 def _lowest_first(system: System, searches: list[_Search], top: int) -> Iterator[Equation]:
     for _ in range(top):
         found: list[Equation] = []
-        system.first_success(searches, lambda search, found=found: search.extend(found))
+        system.first_success(searches, partial(_Search.extend, found=found))
         yield from sorted(found, key=lambda e: e.size)
 
 
