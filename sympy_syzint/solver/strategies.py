@@ -14,6 +14,7 @@ from .steps.integrate import integrate_directly, integrate_exact, integrate_part
 from .steps.integrate_combination import integrate_combination
 from .steps.integrate_monomial import integrate_monomial
 from .steps.integrate_syzygy import drop_redundant, integrate_syzygy, integrate_whole_syzygy
+from .steps.null_coordinates import null_coordinates
 from .steps.parametrize import parametrize
 from .steps.reduce import reduce, reduce_further
 from .steps.separate import separate
@@ -31,10 +32,10 @@ _BEYOND_THE_PAPER = (
     *(absorb_source, integrate_combination, reduce_further),
 )
 
-_RESTRICTED = (substitute_lower, integrate_directly, integrate_whole_syzygy)
+_FOR_SPEED = (null_coordinates, substitute_lower, integrate_directly, integrate_whole_syzygy)
 
 STEPS: Mapping[str, Callable[[System], str | None]] = MappingProxyType(
-    {step.__name__: step for step in (*_MODULES, *_BEYOND_THE_PAPER, *_RESTRICTED)}
+    {step.__name__: step for step in (*_MODULES, *_BEYOND_THE_PAPER, *_FOR_SPEED)}
 )
 
 # Steps that only restrict or extend one of the paper's modules are recorded under its name.
@@ -54,6 +55,7 @@ HINTS: Mapping[str, tuple[str, ...]] = MappingProxyType(
             *(
                 "integrate_directly",
                 "integrate_whole_syzygy",
+                "null_coordinates",
                 "reduce",
                 "find_vanishing",
                 "solve_finite_type",
@@ -80,6 +82,7 @@ _NOT_AUXILIARY = (
     "integrate_syzygy",
     "integrate_whole_syzygy",
     "integrate_combination",
+    "null_coordinates",
     *CHANGES_OF_VARIABLES,
 )
 AUXILIARY = tuple(name for name in HINTS["default"] if name not in _NOT_AUXILIARY)
