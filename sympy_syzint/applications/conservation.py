@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import sympy as sp
@@ -95,7 +95,15 @@ def _determining(jets: JetSpace, order: int) -> Determining:
         moved = jets.total_terms(partials.pop(top), i)
         add_into(partials.setdefault(top.shifted(i, -1), {}), moved, -1)
     names = {m: jets.fresh_name(f"Lambda_{n}") for n, m in enumerate(multipliers, 1)}
-    return determining_system(space, partials.values(), names)
+    identities = [part for identity in partials.values() for part in _on_and_off_shell(jets, identity)]
+    return determining_system(space, identities, names, jets.rank)
+
+
+def _on_and_off_shell(jets: JetSpace, identity: Linear) -> Iterator[Linear]:
+    """An identity holds if it does on shell and is constant across it. These parts are much the shorter."""
+    yield {key: value for key, c in identity.items() if (value := jets.on_shell(c))}
+    for jet in sorted({jet for c in identity.values() for jet in jets.jets_in(c) if jets.is_principal(jet)}):
+        yield {key: slope for key, c in identity.items() if (slope := c.diff(jets.variable(jet)))}
 
 
 def _current(problem: Problem, original: JetSpace, part: Part, plan: Plan) -> tuple[sp.Expr, ...] | None:

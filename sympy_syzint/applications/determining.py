@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -52,14 +52,22 @@ def natural(value: Any, name: str, least: int) -> int:
     return int(value)
 
 
-def determining_system(space: Space, identities: Iterable[Linear], names: Mapping[int, str]) -> Determining:
-    """Split identities in the variables that no unknown has, as far as that needs no assumption."""
+def determining_system(
+    space: Space,
+    identities: Iterable[Linear],
+    names: Mapping[int, str],
+    rank: Callable[[int], tuple[int, ...]] | None = None,
+) -> Determining:
+    """Split identities in the variables that no unknown has, as far as that needs no assumption.
+
+    The variables are listed by `rank`.
+    """
     field = space.field
     arguments = 0
     items = {}
     for unknown, name in names.items():
         arguments |= space.masks[unknown]
-        args = [field.variables[v].expr for v in bits(space.masks[unknown])]
+        args = [field.variables[v].expr for v in sorted(bits(space.masks[unknown]), key=rank)]
         items[unknown] = sp.Function(name)(*args) if args else sp.Symbol(name)
     forms: dict[str, Form] = {}
     for identity in identities:
@@ -75,7 +83,10 @@ def determining_system(space: Space, identities: Iterable[Linear], names: Mappin
     writer = Writer(space, items)
     equations = [writer.equation(form) for form in forms.values()]
     return Determining(
-        equations, list(items.values()), [field.variables[v].expr for v in bits(used)], assumptions(field)
+        equations,
+        list(items.values()),
+        [field.variables[v].expr for v in sorted(bits(used), key=rank)],
+        assumptions(field),
     )
 
 

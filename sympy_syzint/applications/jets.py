@@ -92,6 +92,11 @@ class JetSpace:
     def coordinate(self, jet: Jet) -> Frac:
         return self.field.variables[self.variable(jet)].value
 
+    def rank(self, variable: int) -> tuple[int, ...]:
+        """Independent variables, then jets by order and function, however the equations were written."""
+        jet = self.jets.get(variable)
+        return (-1, variable) if jet is None else (jet.order, jet.function, *(-k for k in jet.counts))
+
     def jets_in(self, value: Frac) -> list[Jet]:
         return [self.jets[v] for v in bits(value.variables) if v in self.jets]
 

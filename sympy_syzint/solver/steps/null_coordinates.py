@@ -40,10 +40,12 @@ _DEAR_STEPS = (reduce, find_vanishing, reduce_further)
 
 
 def null_coordinates(system: System) -> str | None:
-    """Tried once, when completion first begins to swell."""
-    if not system.completion.put_off or not system.first_time("null coordinates"):
+    """Tried once, when completion has begun to swell and a wave equation has shown itself."""
+    if not system.completion.put_off or system.changes or "null coordinates" in system.memory:
         return None
-    if max(e.arguments.bit_count() for e in system.equations) < _MANY_VARIABLES or system.changes:
+    if not system.first_time("waves", system.integrations, len(system.completion.put_off)):
+        return None
+    if max((e.arguments.bit_count() for e in system.equations), default=0) < _MANY_VARIABLES:
         return None
     return system.first_success([system], _probe)
 
@@ -52,6 +54,7 @@ def _probe(system: System) -> str | None:
     space, one = system.space, system.field.one
     if next(_waves(groebner(space, [e.form for e in _short(system)])), None) is None:
         return None
+    system.first_time("null coordinates")
     if not (derivatives := _in_null_coordinates(system)):
         return None
     keys = _followed_up(system, derivatives)
