@@ -8,7 +8,7 @@ one that may be secretly related to others; then `Field.is_nonzero` has to prove
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import compress
@@ -241,6 +241,15 @@ class Field:
 
     def variables_of(self, poly: Poly) -> int:
         return self.traits(poly) >> TRAIT_BITS
+
+    def joined(self, polys: Iterable[Poly]) -> Poly:
+        """One polynomial with every generator that occurs in `polys`: degrees are dear to ask one by one."""
+        level, shift = list(polys), self.ctx.gen(0)  # powers of a scratch generator keep the terms apart
+        while len(level) > 1:
+            odd = level[-1:] if len(level) % 2 else []
+            level = [a * shift + b for a, b in zip(level[::2], level[1::2], strict=False)] + odd
+            shift *= shift
+        return level[0]
 
     def support(self, *polys: Poly) -> list[Generator]:
         """The generators that occur, oldest first."""

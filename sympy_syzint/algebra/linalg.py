@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from math import isqrt
 from typing import TypeVar
+
+from flint.utils.flint_exceptions import DomainError
 
 from .field import ALGEBRAIC, Field
 from .frac import Frac, Poly
@@ -81,6 +84,10 @@ def content(field: Field, polys: Iterable[Poly]) -> Poly:
     for poly in sorted(polys, key=len):
         if len(common) > 3:
             field.budget.spend(len(poly) * (5 + isqrt(len(common) * len(poly)) // 4))
+        if len(common) > 1:
+            with suppress(DomainError):  # a trial division costs a twentieth of a gcd
+                poly / common
+                continue
         common = common.gcd(poly)
         if common.is_one():
             break

@@ -54,8 +54,7 @@ class Equation:
         if self._variables is None:
             field, mask = self.space.field, self.arguments
             if mask != (1 << len(field.variables)) - 1:
-                for c in self.form.values():
-                    mask |= field.variables_of(c)
+                mask |= field.variables_of(field.joined(self.form.values()))
             self._variables = mask
         return self._variables
 

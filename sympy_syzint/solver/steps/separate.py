@@ -20,7 +20,7 @@ def separate(system: System) -> str | None:
 def _separate(system: System, equation: Equation) -> str | None:
     field = system.field
     explicit = equation.variables & ~equation.arguments
-    moving = [g for g in field.support(*equation.form.values()) if g.variables & explicit]
+    moving = [g for g in field.support(field.joined(equation.form.values())) if g.variables & explicit]
     if any(g.traits & (DOUBTFUL | GIVEN) for g in moving):
         parts = _by_differentiation(system, equation.form, explicit)
     else:
