@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 import sympy as sp
 
 from ..algebra.budget import Budget, GaveUp
-from ..algebra.calls import derivative, placeholder, substituted
+from ..algebra.calls import as_call, derivative, placeholder, substituted
 from ..algebra.coefficients import carried_out, coefficient
 from ..algebra.composition import composed
 from ..algebra.field import Plan, bits
@@ -141,9 +142,18 @@ class JetSpace:
         meaning = {self.field.variables[v].expr: self.expr_of(jet) for v, jet in self.jets.items()}
         if not expr.has(sp.Derivative, sp.Integral, sp.Subs):
             return expr.xreplace(meaning)
-        for symbol in meaning:
-            expr = substituted(expr, symbol, meaning[symbol])
-        return expr
+
+        @cache
+        def rewritten(node: sp.Expr) -> sp.Expr:
+            if isinstance(node, sp.Integral):
+                for symbol, value in meaning.items():
+                    node = substituted(node, symbol, value)
+                return node
+            if (call := as_call(node)) is not None:
+                return call._replace(args=tuple(map(rewritten, call.args))).expr()
+            return node.func(*map(rewritten, node.args)) if node.args else meaning.get(node, node)
+
+        return rewritten(expr)
 
     def set_rules(self, rules: dict[Jet, Frac]) -> None:
         self.rules, self._values = rules, {}
