@@ -1,9 +1,11 @@
 """Time and peak memory on every problem, beside CRACK's recorded times, and the growth on families."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
 from statistics import geometric_mean
+from tempfile import TemporaryDirectory
 
 import sympy as sp
 
@@ -54,7 +56,9 @@ def import_seconds():
     script = (
         "import sympy, time; s = time.process_time(); import sympy_syzint; print(time.process_time() - s)"
     )
-    return min(float(subprocess.check_output([sys.executable, "-c", script])) for _ in range(5))
+    with TemporaryDirectory() as cache:  # with bytecode, as an installed package has
+        env = os.environ | {"PYTHONPYCACHEPREFIX": cache, "PYTHONDONTWRITEBYTECODE": ""}
+        return min(float(subprocess.check_output([sys.executable, "-c", script], env=env)) for _ in range(5))
 
 
 def main():
