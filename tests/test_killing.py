@@ -1,6 +1,7 @@
 """Each Killing field is checked by its Poisson bracket with the Hamiltonian, at rational points."""
 
 import pickle
+import random
 
 import pytest
 import sympy as sp
@@ -101,16 +102,16 @@ def test_the_new_tensor_of_kerr_is_carters():
     mass = (Matrix([result.momenta]) * KERR.inv("ADJ") * Matrix(result.momenta))[0]
     carter = pth**2 + (a * pt * sin(th) + pph / sin(th)) ** 2 - a**2 * cos(th) ** 2 * mass
     integrals = [carter, *map(result.first_integral, result.generators)]
-    points = [
-        {s: 0.2 + (k + 2) ** (i + 1) % 11 / 13 for i, s in enumerate([r, th, *result.momenta])}
-        for k in range(8)
-    ]
-    values = Matrix([[f.subs({M: 3, a: 2}).evalf(40, subs=point) for f in integrals] for point in points])
+    rng = random.Random(0)
 
-    def rank(matrix):
-        return matrix.rank(iszerofunc=lambda entry: abs(entry) < 1e-15)
+    def values():
+        point = {s: sp.Integer(rng.randint(2, 50)) for s in (r, *result.momenta)} | {M: 3, a: 2}
+        u = sp.Rational(rng.randint(2, 50), 51)
+        point |= {sin(th): 2 * u / (1 + u**2), cos(th): (1 - u**2) / (1 + u**2)}
+        return [sp.expand_trig(f).xreplace(point) for f in integrals]
 
-    assert (rank(values), rank(values[:, :-1])) == (5, 5)
+    table = Matrix([values() for _ in range(8)])
+    assert (table.rank(), table[:, :-1].rank()) == (5, 5)
 
 
 @pytest.mark.parametrize(

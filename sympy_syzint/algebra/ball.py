@@ -5,6 +5,7 @@ from __future__ import annotations
 import random
 import threading
 from collections.abc import Sequence
+from functools import lru_cache
 
 import flint
 import sympy as sp
@@ -39,6 +40,7 @@ def excludes_zero(poly: Poly, generators: Sequence[sp.Expr | None]) -> bool:
         return bool(total.is_finite() and not total.contains(acb(0)))
 
 
+@lru_cache(maxsize=256)  # printing a large integral takes long
 def _generic(expr: sp.Expr) -> acb:
     value = random.Random(str(expr)).uniform(0.3, 0.7)
     return acb(-value if expr.is_Symbol and expr.is_nonpositive else value)

@@ -315,23 +315,26 @@ class Field:
             raise Undecided
         return verdict
 
+    def _excludes_zero(self, poly: Poly) -> bool:
+        self.budget.spend(3000 + 200 * len(poly))
+        return excludes_zero(poly, self.exprs)
+
     def _decide(self, poly: Poly) -> bool | None:
-        self.budget.spend(3000 + 100 * len(poly))
-        if not excludes_zero(poly, self.exprs):
+        if not self._excludes_zero(poly):
             simplified = self.budget.call_sympy(lambda: sp.simplify(self.poly_expr(poly)))
             return False if simplified == 0 else None
         support = self.support(poly)
         if any(g.order and g.traits & DOUBTFUL for g in support):
             # sqrt(x**2) + x vanishes on another branch: require every conjugate to be non-zero.
             norm = self.reduce(poly * self.conjugate(poly))
-            if not (norm and excludes_zero(norm, self.exprs)):
+            if not (norm and self._excludes_zero(norm)):
                 return None
         for generator in support:
             if generator.kind == "integral" and len(parts := self.powers(poly, generator.index)) > 1:
                 # Integrals may combine to a mere constant of integration, which could be zero.
                 top, lifted = self.lift(parts[max(parts)]), self.lift(poly)
                 slopes = (lifted.diff(v) * top - lifted * top.diff(v) for v in bits(generator.variables))
-                if generator.variables and not any(s and excludes_zero(s.num, self.exprs) for s in slopes):
+                if generator.variables and not any(s and self._excludes_zero(s.num) for s in slopes):
                     return None
         return True
 

@@ -18,6 +18,7 @@ from ..algebra.tidy import tidy
 from .risch_norman import Primitive, risch_norman
 
 _ANSATZ_WORK = 3e6
+_MAX_NESTED = 100  # operations
 
 
 def antiderivative(integrand: Frac, variable: int, *, quick: bool = False) -> Frac:
@@ -47,6 +48,8 @@ def primitive_of(integrand: Frac, variable: int, *, quick: bool = False) -> Prim
 def _unevaluated(integrand: Frac, variable: int) -> Frac:
     """An `Integral`. That of g(x*y) becomes a function of x*y, whose other derivatives are known."""
     field, x, bound = integrand.field, integrand.field.variables[variable], placeholder("tau")
+    if integrand.traits & INTEGRAL and sp.count_ops(field.expr(integrand)) > _MAX_NESTED:
+        raise GaveUp  # integrals of integrals swell without bound, and the equation says it better
     inner = _inner_argument(integrand, variable)
     if inner is not None and inner.variables != 1 << variable and not field.expr(integrand).has(bound):
         slope = inner.diff(variable)
