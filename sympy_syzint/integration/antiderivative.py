@@ -18,6 +18,7 @@ from ..algebra.tidy import tidy
 from .risch_norman import Primitive, risch_norman
 
 _ANSATZ_WORK = 3e6
+_HARD_PART_WORK = 700_000  # an attempt that needs many hard integrals is better given up
 _MAX_NESTED = 100  # operations
 
 
@@ -38,6 +39,7 @@ def primitive_of(integrand: Frac, variable: int, *, quick: bool = False) -> Prim
     for part in parts:
         found = _by_ansatz(part, variable) if len(parts) > 1 else None
         if found is None:
+            field.budget.spend(_HARD_PART_WORK)
             result.plain += _by_sympy(part, variable) or _unevaluated(part, variable)
         else:
             result.plain += found.plain
