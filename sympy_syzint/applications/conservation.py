@@ -17,9 +17,8 @@ from ..algebra.tidy import tidy
 from ..certificate.check import is_sound
 from ..solution import Step
 from .currents import current_of
-from .determining import Determining, Part, determining_system, dimension_of, natural, parts_of
+from .determining import Determining, Part, determining_system, dimension_of, in_jet_space, natural, parts_of
 from .jets import Jet, JetSpace
-from .leaders import solve_for_leaders
 from .results import ConservationLaw, ConservationLaws, Family
 from .span import tidy_values
 
@@ -48,13 +47,7 @@ def conservation_laws(
     """
     problem = parse(eqs, funcs)
     depth = natural(order, "order", 0)
-
-    def generate(plan: Plan) -> tuple[JetSpace, Determining]:
-        jets = JetSpace(problem, plan)
-        solve_for_leaders(jets, leading)
-        return jets, _determining(jets, depth)
-
-    jets, system = with_restarts(generate)
+    jets, system = in_jet_space(problem, leading, lambda jets: _determining(jets, depth))
     solution = system.solve({"timeout": timeout, "progress": progress})
     finite, families = parts_of(solution)
     with_currents = solution.status != "interrupted"
@@ -110,8 +103,9 @@ def _current(problem: Problem, original: JetSpace, part: Part, plan: Plan) -> tu
     """In a jet space of its own, where the free functions are given ones."""
     room = inventory_of(part.values).room([g.expr for g in original.field.variables], 0)
     jets = JetSpace(dataclasses.replace(problem, room=problem.room + room), plan)
+    symbols = sp.Tuple(*part.values).free_symbols
     for argument in original.jets.values():
-        if original.field.variables[original.variable(argument)].expr in sp.Tuple(*part.values).free_symbols:
+        if original.field.variables[original.variable(argument)].expr in symbols:
             jets.variable(argument)
     density = sum(
         (jets.read(m) * e for m, e in zip(part.values, jets.equations, strict=True)), jets.field.ZERO

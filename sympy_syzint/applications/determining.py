@@ -10,15 +10,18 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from ..algebra.assumptions import assumptions
-from ..algebra.field import DOUBTFUL, GIVEN, PARAMETRIC, bits
+from ..algebra.field import DOUBTFUL, GIVEN, PARAMETRIC, Plan, bits, with_restarts
 from ..algebra.forms import variables_of
 from ..algebra.linalg import Form, Linear, cleared, lifted, primitive, split_form
+from ..algebra.problem import Problem
 from ..algebra.space import Space
 from ..algebra.writer import Writer
 from ..certificate.classify import classify_pde_system
 from ..errors import InputError, InputTypeError
 from ..solution import PDESolution
 from ..solve import pdsolve_system
+from .jets import JetSpace
+from .leaders import solve_for_leaders
 
 Values = tuple[sp.Expr, ...]  # one expression per unknown
 
@@ -50,6 +53,19 @@ def natural(value: Any, name: str, least: int) -> int:
     if int(value) < least:
         raise InputError(f"{name} must be at least {least}, and is {value}")
     return int(value)
+
+
+def in_jet_space(
+    problem: Problem, leading: Any, derive: Callable[[JetSpace], Determining]
+) -> tuple[JetSpace, Determining]:
+    """The jet space of a PDE solved for its leaders, and the system that `derive` sets up there."""
+
+    def generate(plan: Plan) -> tuple[JetSpace, Determining]:
+        jets = JetSpace(problem, plan)
+        solve_for_leaders(jets, leading)
+        return jets, derive(jets)
+
+    return with_restarts(generate)
 
 
 def determining_system(

@@ -5,13 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from ..algebra.field import Plan, with_restarts
 from ..algebra.linalg import Linear, add_into, add_term
 from ..algebra.problem import parse
 from ..solution import Step
-from .determining import Determining, Values, determining_system, dimension_of, natural, parts_of
+from .determining import (
+    Determining,
+    Values,
+    determining_system,
+    dimension_of,
+    in_jet_space,
+    natural,
+    parts_of,
+)
 from .jets import Jet, JetSpace
-from .leaders import solve_for_leaders
 from .results import Family, Symmetries
 from .span import tidy_values
 from .vector_field import VectorField
@@ -49,13 +55,7 @@ def lie_symmetries(
     """
     problem = parse(eqs, funcs)
     depth = None if order is None else natural(order, "order", 0)
-
-    def generate(plan: Plan) -> tuple[JetSpace, Determining]:
-        jets = JetSpace(problem, plan)
-        solve_for_leaders(jets, leading)
-        return jets, _determining(jets, depth)
-
-    jets, system = with_restarts(generate)
+    jets, system = in_jet_space(problem, leading, lambda jets: _determining(jets, depth))
     solution = system.solve({"timeout": timeout, "progress": progress})
     finite, families = parts_of(solution)
     arguments = system.unknowns[0].args

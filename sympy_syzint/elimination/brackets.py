@@ -31,13 +31,13 @@ def brackets(space: Space, forms: Sequence[Form], allowance: float) -> list[Form
     queue: list[tuple[int, int, int, Form]] = []
     found: list[Form] = []
 
-    def push(form: Form, highest: int) -> None:
-        if form and (order := max(map(space.order, form))) <= highest:
+    def push(form: Form) -> None:
+        if form and (order := max(map(space.order, form))) <= _MAX_ORDER:
             heappush(queue, (order, size(form), next(numbers), form))
 
     for form in forms:
         if size(form) < _MAX_START:
-            push(form, _MAX_ORDER)
+            push(form)
     with suppress(Exhausted), field.budget.allowance(allowance):
         while queue:
             form = simple.normal_form(heappop(queue)[3])
@@ -47,7 +47,7 @@ def brackets(space: Space, forms: Sequence[Form], allowance: float) -> list[Form
             if echelon.add({key: point.poly(c) for key, c in form.items()}) or _is_simple(equation):
                 found.append(form)
                 for other in simple.members.get(equation.lead & UNKNOWN, ()):
-                    push(_bracket(simple, equation, other), _MAX_ORDER)
+                    push(_bracket(simple, equation, other))
                 if _is_simple(equation):
                     simple.insert(equation)
     return found
