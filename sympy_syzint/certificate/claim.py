@@ -16,6 +16,7 @@ from ..algebra.problem import Problem
 from ..algebra.reader import inventory_of
 from ..algebra.writer import Writer
 from ..elimination.basis import Basis
+from ..elimination.descent import Descent
 from ..elimination.groebner import groebner
 from ..elimination.ranking import with_simple_leads
 from ..errors import UnsupportedError
@@ -69,6 +70,10 @@ class Claim:
     @cached_property
     def condition_basis(self) -> Basis:
         return groebner(self.space, self.conditions)
+
+    @cached_property
+    def system(self) -> Descent:
+        return Descent(self.space, self.equations, self.unknowns)
 
     def _vanishes(self, form: Form) -> bool:
         return not form or self.condition_basis.inconsistent or not self.condition_basis.normal_form(form)

@@ -7,10 +7,9 @@ from collections import Counter
 from ..algebra.field import DOUBTFUL
 from ..algebra.linalg import Form, Linear, cleared, dependencies, size
 from ..algebra.space import ONE, UNKNOWN
-from ..elimination.basis import Basis
 from ..elimination.full_rank import Bounds
 from ..elimination.groebner import groebner
-from ..elimination.hilbert import cones, dimension
+from ..elimination.hilbert import cones
 from .claim import Claim
 
 Freedom = tuple[tuple[int, int], ...]
@@ -45,11 +44,11 @@ def has_dimension_at_most(claim: Claim, rank: int) -> bool:
     """Any consequences of the system bound its dimension, so completion can stop early."""
     bounds = Bounds(claim.space, claim.equations, claim.unknowns)
 
-    def small_enough(basis: Basis) -> bool:
-        found = dimension(cones(basis, claim.unknowns))
+    def small_enough() -> bool:
+        found = claim.system.dimension_bound()
         return (found is not None and found <= rank) or bounds.improve() <= rank
 
-    return small_enough(groebner(claim.space, claim.equations, until=small_enough))
+    return claim.system.run(until=small_enough)
 
 
 def lost_relation(claim: Claim) -> Form | None:
@@ -60,13 +59,9 @@ def lost_relation(claim: Claim) -> Form | None:
     relations = [e.form for e in image if e.lead == ONE or e.lead & UNKNOWN in claim.values]
     relations.sort(key=lambda form: (max(form), size(form)), reverse=True)
 
-    def implies_all(basis: Basis) -> bool:
-        while relations and (basis.inconsistent or not basis.normal_form(relations[-1])):
+    def implies_all() -> bool:
+        while relations and claim.system.implies(relations[-1]):
             relations.pop()
         return not relations
 
-    return (
-        None
-        if not relations or implies_all(groebner(space, claim.equations, until=implies_all))
-        else relations[-1]
-    )
+    return None if not relations or claim.system.run(until=implies_all) else relations[-1]

@@ -1,76 +1,140 @@
-"""Integrability conditions that need no swelling pivot, as further rows for a rank modulo a prime.
+"""Integrability conditions along characteristics, for systems in too many variables to prolong.
 
-Equations with a simple leading coefficient are crossed with all others, again and again. For vector
-fields these are the iterated brackets with the generators, which span the whole Lie algebra. The others
-never reduce each other: whether a result is new is decided modulo the prime.
+The commutator of two equations X(w) + B*w = 0 is another, and takes no division and no reduction, so
+nothing swells. Whether it is new is decided modulo a prime, where their linear algebra is done as well.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from heapq import heappop, heappush
 from itertools import count
 
-from ..algebra.budget import Exhausted
-from ..algebra.linalg import Form, cancel_term, primitive, size
-from ..algebra.space import UNKNOWN, Space
-from .basis import Basis
-from .equation import Equation
+from ..algebra.budget import GaveUp
+from ..algebra.field import DOUBTFUL, Field
+from ..algebra.forms import diff, unknowns_of
+from ..algebra.frac import Frac
+from ..algebra.linalg import Form, Linear, add_into, add_term, cleared, primitive
+from ..algebra.space import Space
+from .characteristic import Transport, blocks, transports
+from .completion import Completion
+from .first_order import first_order_part
+from .full_rank import assume_generic, constant_consequences
 from .modular import ModularEchelon, Point
 
-_MAX_SIMPLE, _MAX_START, _MAX_SIZE = 60, 150, 600  # terms
-_MAX_ORDER = 3
+
+_MANY_VARIABLES = 12  # with fewer, a rank on the prolonged equations is within reach
+_ALLOWANCE = 2e7
 
 
-def brackets(space: Space, forms: Sequence[Form], allowance: float) -> list[Form]:
-    """Consequences of `forms`, as many as `allowance` pays for."""
-    field, numbers = space.field, count()
-    simple, point = Basis(space), Point(field)
-    echelon = ModularEchelon(field, point.prime)
-    queue: list[tuple[int, int, int, Form]] = []
+class BracketSearch:
+    """Takes a turn when completion has begun to swell, and another after three times its own work."""
+
+    def __init__(self, completion: Completion) -> None:
+        self.completion = completion
+        self._next_turn = self._seen = 0
+
+    def attempt(self) -> list[Form]:
+        completion, space = self.completion, self.completion.space
+        budget, start = space.field.budget, space.field.budget.spent
+        if not completion.put_off or len(space.field.variables) < _MANY_VARIABLES or start < self._next_turn:
+            return []
+        fresh, self._seen = completion.log[self._seen :], len(completion.log)
+        if not any(e.alive and e.arguments.bit_count() >= _MANY_VARIABLES and e.order <= 1 for e in fresh):
+            return []
+        found = []
+        with suppress(GaveUp), budget.allowance(_ALLOWANCE):
+            found = bracket_consequences(space, [e.form for e in completion.log if e.alive])
+        self._next_turn = budget.spent + 3 * (budget.spent - start)
+        return found
+
+
+def bracket_consequences(space: Space, forms: Sequence[Form]) -> list[Form]:
+    """New equations with constant coefficients that follow from the first-order ones among `forms`."""
+    field = space.field
+    forms = [f for f in forms if max(map(space.order, f)) <= 1]
+    forms = [f for f in forms if not field.traits(field.joined(f.values())) & DOUBTFUL]
+    solved = first_order_part(space, forms)
+    by_arguments: dict[int, list[int]] = {}
+    for unknown in unknowns_of(key for form in forms for key in form):
+        if space.keys[unknown] not in solved.values:
+            by_arguments.setdefault(space.masks[unknown], []).append(unknown)
     found: list[Form] = []
-
-    def push(form: Form) -> None:
-        if form and (order := max(map(space.order, form))) <= _MAX_ORDER:
-            heappush(queue, (order, size(form), next(numbers), form))
-
-    for form in forms:
-        if size(form) < _MAX_START:
-            push(form)
-    with suppress(Exhausted), field.budget.allowance(allowance):
-        while queue:
-            form = simple.normal_form(heappop(queue)[3])
-            if not form or size(form) > _MAX_SIZE:
-                continue
-            equation = Equation(space, form)
-            if echelon.add({key: point.poly(c) for key, c in form.items()}) or _is_simple(equation):
-                found.append(form)
-                for other in simple.members.get(equation.lead & UNKNOWN, ()):
-                    push(_bracket(simple, equation, other))
-                if _is_simple(equation):
-                    simple.insert(equation)
+    everywhere = (1 << len(field.variables)) - 1
+    for unknowns in by_arguments.values():
+        for block in blocks(space, solved, unknowns):
+            algebra = lie_closure(field, transports(space, solved, block, everywhere))
+            # The columns of a row: each member of the block, and each derivative of each member.
+            columns = [*block, *(diff(space, w, v) for v in range(len(field.variables)) for w in block)]
+            rows = [row for transport in algebra for row in _rows(field, transport, len(block))]
+            for relation in constant_consequences(field, rows):
+                terms: Linear = {}
+                for column, c in relation.items():
+                    add_into(terms, columns[column], field.number(c))
+                if solved.reduce(terms):
+                    found.append(cleared(field, terms)[0])
+    if found:
+        assume_generic(space, forms)
     return found
 
 
-def _is_simple(equation: Equation) -> bool:
-    """Whether the leading coefficient is a power of a variable that ranks above the leading derivative."""
-    space, lead = equation.space, equation.form[equation.lead]
-    variables = space.field.variables_of(lead)
-    if len(lead) > 1 or variables.bit_count() > 1 or equation.size >= _MAX_SIMPLE:
-        return False
-    return not variables or space.step[variables.bit_length() - 1] >= sorted(space.step)[-2]
+def _rows(field: Field, transport: Transport, members: int) -> Iterator[Form]:
+    for i in range(members):
+        row = {(v + 1) * members + i: c for v, c in transport.vector.items()}
+        if row := row | {j: c for (k, j), c in transport.matrix.items() if k == i}:
+            yield cleared(field, row)[0]
 
 
-def _bracket(simple: Basis, equation: Equation, other: Equation) -> Form:
-    """The cross-derivative, reduced by `equation` itself only where that multiplies by a monomial."""
-    space, field = simple.space, simple.space.field
-    target, lead = space.lcm(equation.lead, other.lead), equation.form[equation.lead]
-    form = dict(equation.prolongations[target - equation.lead][0])
-    form = simple.reduce(cancel_term(field, form, target, other.prolongations[target - other.lead][0])[0])
-    while form and (top := max(form)) != equation.lead and top & UNKNOWN == equation.lead & UNKNOWN:
-        if not space.divides(equation.lead, top) or len(lead / lead.gcd(form[top])) > 1:
-            break
-        row = equation.prolongations[top - equation.lead][0]
-        form = simple.reduce(cancel_term(field, dict(form), top, row)[0])
-    return primitive(field, form, record=False)
+def lie_closure(field: Field, generators: Sequence[Transport]) -> list[Transport]:
+    """A basis of what iterated commutators span, from the shortest ones."""
+    point, numbers = Point(field), count()
+    echelon = ModularEchelon(field, point.prime)
+    columns: dict[int | tuple[int, int], int] = {}
+    basis: list[Transport] = []
+    queue: list[tuple[int, int, Transport, Transport | None]] = []
+    for generator in generators:
+        heappush(queue, (_size(generator), next(numbers), generator, None))
+    while queue:
+        _, _, first, second = heappop(queue)
+        if second is not None:
+            new = commutator(first, second)
+            heappush(queue, (_size(new), next(numbers), new, None))
+        elif echelon.add(
+            {
+                columns.setdefault(place, len(columns)): point.frac(c)
+                for place, c in (*first.vector.items(), *first.matrix.items())
+            }
+        ):
+            for other in basis:
+                heappush(queue, (_size(first) + _size(other), next(numbers), first, other))
+            basis.append(first)
+    return basis
+
+
+def _size(transport: Transport) -> int:
+    return sum(c.size for c in (*transport.vector.values(), *transport.matrix.values()))
+
+
+def commutator(left: Transport, right: Transport) -> Transport:
+    """[X + A, Y + B] = [X, Y] + X(B) - Y(A) + A*B - B*A"""
+    vector: dict[int, Frac] = {}
+    matrix: dict[tuple[int, int], Frac] = {}
+    for first, second, sign in ((left, right, 1), (right, left, -1)):
+        for v, c in second.vector.items():
+            add_term(vector, v, _along(first, c) * sign)
+        for (i, j), c in second.matrix.items():
+            add_term(matrix, (i, j), _along(first, c) * sign)
+            for (k, middle), a in first.matrix.items():
+                if middle == i:
+                    add_term(matrix, (k, j), a * c * sign)
+    return Transport(vector, matrix)
+
+
+def _along(transport: Transport, c: Frac) -> Frac:
+    total, variables = c.field.ZERO, c.variables
+    for v, component in transport.vector.items():
+        if variables >> v & 1:
+            c.field.budget.spend(100 + 10 * c.size)
+            total += component * c.diff(v)
+    return total

@@ -8,14 +8,15 @@ rows cancel at the point, they need not cancel elsewhere.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
 from itertools import count
 from math import comb, inf
 
 from ..algebra.budget import Exhausted, GaveUp
-from ..algebra.field import DOUBTFUL
-from ..algebra.linalg import Form
+from ..algebra.field import DOUBTFUL, Field
+from ..algebra.linalg import Echelon, Form, Linear, add_into, cleared, size
 from ..algebra.space import ONE, UNKNOWN, Space
-from .modular import Jets, ModularEchelon, Point, Row
+from .modular import Jets, ModularEchelon, Point, Row, rational
 
 _MAX_COLUMNS = 30_000
 
@@ -91,6 +92,40 @@ def vanishing_derivatives(space: Space, forms: Sequence[Form]) -> Iterator[list[
         yield sorted(
             key for key in keys if not any(key - space.step[v] in keys for v, _ in space.counts(key))
         )
+
+
+def constant_consequences(field: Field, rows: Sequence[Form]) -> list[dict[int, Fraction]]:
+    """A basis of the combinations of `rows` whose entries are rational numbers; empty if not proved.
+
+    The kernels at several points suggest a constant subspace that holds the kernel. The rank at one point
+    bounds the kernel from above, so it does lie there if the rows, restricted exactly, leave as much.
+    """
+    point, columns = Point(field), sorted({column for row in rows for column in row})
+    span = ModularEchelon(field, point.prime)
+    coranks: list[int] = []
+    while True:
+        echelon = ModularEchelon(field, point.prime)
+        for row in rows:
+            echelon.add({column: point.poly(c) for column, c in row.items()})
+        coranks.append(len(columns) - len(echelon.pivots))
+        if not sum(map(span.add, echelon.kernel(columns))):
+            break
+        point.move(parameters=True)
+    relations = [
+        {column: rational(c, point.prime) for column, c in vector.items()} for vector in span.kernel(columns)
+    ]
+    if not relations:
+        return []
+    subspace: dict[int, Linear] = {pivot: {pivot: field.ONE} for pivot in span.pivots}
+    for relation in relations:
+        subspace[min(relation)] = {k: field.number(-c) for k, c in relation.items() if k in span.pivots}
+    restricted = Echelon(field)
+    for row in sorted(rows, key=size):
+        terms: Linear = {}
+        for column, c in row.items():
+            add_into(terms, subspace[column], field.lift(c))
+        restricted.add(cleared(field, terms)[0])
+    return relations if len(span.pivots) - len(restricted.rows) == min(coranks) else []
 
 
 def assume_generic(space: Space, forms: Iterable[Form]) -> None:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
-from ..algebra.budget import Undecided
+from ..algebra.budget import Budget, Undecided
 from ..algebra.forms import Substitution
 from ..algebra.linalg import Form, Linear, cleared, primitive, scaled, size
 from ..algebra.space import Space
 from .basis import Basis
+from .brackets import BracketSearch
 from .completion import Completion, Outcome, usual_price
 from .equation import Equation
 from .history import history, ratio
@@ -30,33 +31,49 @@ def groebner(
     for form in forms:
         if form := primitive(space.field, form):
             completion.add(Equation(space, form))
-    budget, start = space.field.budget, space.field.budget.spent
-    next_test = start
-    for _ in _complete(completion, reduced):
-        if until is not None and budget.spent >= next_test:
-            before = budget.spent
-            if until(completion.basis):
-                break
-            next_test = budget.spent + min(4 * (budget.spent - before), 10**6) + (before - start) // 10
+    test = throttled(space.field.budget, lambda: until is not None and until(completion.basis))
+    for _ in complete(completion, reduced=reduced):
+        if test():
+            break
     return completion.basis
 
 
-def _complete(completion: Completion, reduced: bool) -> Iterator[tuple[Outcome, Equation | None] | None]:
+def throttled(budget: Budget, test: Callable[[], bool]) -> Callable[[], bool]:
+    """`test`, passed over as False so often that it takes only a small share of the work."""
+    start = next_turn = budget.spent
+
+    def attempt() -> bool:
+        nonlocal next_turn
+        if (before := budget.spent) < next_turn:
+            return False
+        passed = test()
+        next_turn = budget.spent + min(4 * (budget.spent - before), 10**6) + (before - start) // 10
+        return passed
+
+    return attempt
+
+
+def complete(
+    completion: Completion, *, reduced: bool = False
+) -> Iterator[tuple[Outcome, Equation | None] | None]:
     """Yields each outcome with its new equation, and None whenever the price rises."""
     space = completion.space
     # Derivatives proved zero by a rank have no history, so they are of no use for syzygies.
     search = None if completion.keep_moves else VanishingSearch(completion, patient=True)
+    brackets = BracketSearch(completion)
     limit = usual = usual_price(e.form for e in completion.log)
     while not completion.basis.inconsistent:
         outcome = completion.advance(limit)
         if outcome is None and (price := completion.next_price()) is not None:
-            keys = search.attempt() if search else []
-            for key in keys:
-                completion.add(Equation(space, {key: space.field.one}))
-            if keys:
+            forms = []
+            if search:
+                forms = brackets.attempt() or [{key: space.field.one} for key in search.attempt()]
+            for form in forms:
+                completion.add(Equation(space, primitive(space.field, form)))
+            if forms:
                 for member in list(completion.basis):
                     completion.reopen(member)
-            limit = usual if keys else 1.2 * price
+            limit = usual if forms else 1.2 * price
             yield None
             continue
         if outcome is None:
@@ -67,11 +84,11 @@ def _complete(completion: Completion, reduced: bool) -> Iterator[tuple[Outcome, 
             return
         form = primitive(space.field, outcome.form)
         equation = Equation(space, form) if form else None
-        yield outcome, equation
         if outcome.task.target is None:
             completion.discard(outcome.task.first, reduced=True)
         if equation is not None:
             completion.add(equation)
+        yield outcome, equation
 
 
 def syzygies(space: Space, expressions: Sequence[Linear], labels: Sequence[int]) -> list[Form]:
@@ -97,7 +114,7 @@ def syzygies(space: Space, expressions: Sequence[Linear], labels: Sequence[int])
         record({space.keys[label]: field.lift(den)}, form, equation)
         if equation is not None:
             completion.add(equation)
-    for outcome, equation in filter(None, _complete(completion, False)):
+    for outcome, equation in filter(None, complete(completion)):
         used = {move.equation.label: histories[move.equation.label] for move in outcome.moves}
         record(Substitution(space, used).linear(history(space, outcome.moves)), outcome.form, equation)
     return generating_subset(space, found)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterable
+from fractions import Fraction
 from itertools import combinations_with_replacement
 from math import comb, prod
 
 from flint import fmpz, nmod_poly
 
 from ..algebra.budget import GaveUp
-from ..algebra.field import Field, bits
+from ..algebra.field import PARAMETRIC, TRAIT_BITS, Field, bits
 from ..algebra.frac import Frac, Poly
 from ..algebra.linalg import Form
 from ..algebra.space import Space
@@ -34,17 +35,18 @@ class Point:
                 return
         raise GaveUp
 
-    def move(self) -> None:
-        """Go to another point; the prime and the parameters stay."""
+    def move(self, *, parameters: bool = False) -> None:
+        """Go to another point; the prime stays, and the `parameters` change only on request."""
         for _ in range(500):
-            if self._assign(again=True):
+            if self._assign(again=-1 << TRAIT_BITS | (PARAMETRIC if parameters else 0)):
                 return
         raise GaveUp
 
-    def _assign(self, *, again: bool = False) -> bool:
+    def _assign(self, *, again: int = 0) -> bool:
+        """Give values to the new generators, and to those with one of the traits `again`."""
         p = self.prime
         for number, generator in enumerate(self.field.generators):
-            if number < self._assigned and not (again and generator.variables):
+            if number < self._assigned and not generator.traits & again:
                 continue
             value = self._random.randrange(1, p)
             if generator.kind == "sin":  # on the unit circle, so that the cosine exists
@@ -72,6 +74,15 @@ class Point:
         if not den:
             raise GaveUp
         return self.poly(value.num) * pow(den, -1, self.prime) % self.prime
+
+
+def rational(residue: int, prime: int) -> Fraction:
+    """The fraction with a small numerator that is congruent to `residue` (Wang's reconstruction)."""
+    previous, current = (prime, 0), (residue % prime, 1)
+    while 2 * current[0] ** 2 > prime:
+        q = previous[0] // current[0]
+        previous, current = current, (previous[0] - q * current[0], previous[1] - q * current[1])
+    return Fraction(*current)
 
 
 def multi_indices(space: Space, mask: int, order: int) -> list[int]:
@@ -170,9 +181,19 @@ class ModularEchelon:
     def forced_to_zero(self) -> set[int]:
         return {column for column in sorted(self.pivots) if not self._refreshed(column)}
 
+    def kernel(self, columns: Iterable[int]) -> list[Row]:
+        """One vector per column without a pivot; it is 1 there, and that is its smallest key."""
+        vectors = {column: {column: 1} for column in columns if column not in self.pivots}
+        for pivot in sorted(self.pivots):
+            for column, c in self._refreshed(pivot).items():
+                vectors[column][pivot] = c
+        return list(vectors.values())
+
     def add(self, row: Row) -> bool:
-        if row := self._reduced(row):
-            lead = max(row)
-            scale = self.prime - pow(row.pop(lead), -1, self.prime)
-            self.pivots[lead] = {column: c * scale % self.prime for column, c in row.items()}
-        return bool(row)
+        """Whether `row` was independent of the others."""
+        if not (row := self._reduced(row)):
+            return False
+        lead = max(row)
+        scale = self.prime - pow(row.pop(lead), -1, self.prime)
+        self.pivots[lead] = {column: c * scale % self.prime for column, c in row.items()}
+        return True

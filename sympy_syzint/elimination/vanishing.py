@@ -15,15 +15,12 @@ from operator import or_
 from ..algebra.budget import GaveUp
 from ..algebra.linalg import size
 from ..algebra.space import UNKNOWN
-from .brackets import brackets
 from .completion import Completion
 from .equation import Equation
 from .full_rank import assume_generic, vanishing_derivatives
 
 _LEAST_WORK, _WORK_PER_TERM = 2e6, 3000
-_MAX_ORDER, _MAX_ORDER_IN_PARTS = 10, 5
-_MAX_BRACKET_WORK = 1e7
-_LEAST_PART = 50  # equations
+_MAX_ORDER = 10
 
 
 def _first_allowance(equations: Iterable[Equation]) -> float:
@@ -31,12 +28,8 @@ def _first_allowance(equations: Iterable[Equation]) -> float:
 
 
 class VanishingSearch:
-    def __init__(
-        self, completion: Completion, *, patient: bool = False, interval: float | None = None
-    ) -> None:
-        """If `patient`, completion has the first turn. With an `interval` of work between its turns, the
-        search looks only at large subsystems in fewer variables, and adds their brackets."""
-        self._interval = interval
+    def __init__(self, completion: Completion, *, patient: bool = False) -> None:
+        """If `patient`, completion has the first turn."""
         self.completion = completion
         self._allowance = 0.0
         self._next_turn = (
@@ -65,20 +58,15 @@ class VanishingSearch:
             )
 
         self._allowance = max(2 * self._allowance, _first_allowance(alive))
-        orders = _MAX_ORDER_IN_PARTS if self._interval else _MAX_ORDER
         # Subsystems in fewer variables are far smaller, so they go first.
         for mask in sorted({e.arguments for e in alive}, key=lambda m: (m.bit_count(), m)):
             own = [form for form, arguments in zip(forms, masks, strict=True) if not arguments & ~mask]
-            if self._interval:
-                if mask == reduce(or_, masks) or len(own) < _LEAST_PART:
-                    continue
-                own += brackets(space, own, min(3 * self._interval, _MAX_BRACKET_WORK))
             with suppress(GaveUp), budget.allowance(min(self._allowance, most)):
-                for keys in islice(vanishing_derivatives(space, own), orders):
+                for keys in islice(vanishing_derivatives(space, own), _MAX_ORDER):
                     if new := list(filter(is_new, keys)):
                         assume_generic(space, own)
                         self._found.update(new)
                         self._allowance = 0
                         return new
-        self._next_turn = budget.spent + (self._interval or self._allowance)
+        self._next_turn = budget.spent + self._allowance
         return []

@@ -1,0 +1,118 @@
+"""Combinations of the unknowns that are transported along common characteristics.
+
+In a hyperbolic system such as f_t = g_x + ..., g_t = f_x + ..., these are the Riemann invariants f + g and
+f - g. On each block of them, part of the system reads X(w) + B*w = 0 with one vector field X.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import combinations
+from typing import NamedTuple
+
+from flint import fmpq, fmpq_mat, fmpz_mat
+
+from ..algebra.field import Field, bits
+from ..algebra.forms import diff
+from ..algebra.frac import Frac
+from ..algebra.linalg import Echelon, Form, Linear, add_into, cleared, split_form
+from ..algebra.space import Space
+from .first_order import SolvedForm, complexity
+
+Vector = tuple[Fraction, ...]
+
+
+class Transport(NamedTuple):
+    """The equations X(w) + B*w = 0 for a block w."""
+
+    vector: dict[int, Frac]  # X, by variable
+    matrix: dict[tuple[int, int], Frac]  # B
+
+
+def blocks(space: Space, solved: SolvedForm, unknowns: Sequence[int]) -> Iterator[list[Linear]]:
+    """Bases of the constant combinations w for which some w_x + c*w_y is free of derivatives.
+
+    The `unknowns` all have the same arguments.
+    """
+    field, n = space.field, len(unknowns)
+    variables = list(bits(space.masks[unknowns[0]]))
+    # A constant combination of first derivatives is free of derivatives if it satisfies these rows.
+    by_derivative: dict[int, Linear] = {}
+    for v in variables:
+        for i, unknown in enumerate(unknowns):
+            for key, c in solved.reduce({space.keys[unknown] + space.step[v]: field.ONE}).items():
+                by_derivative.setdefault(key, {})[v * n + i] = c
+    every = [g.index for g in field.generators]
+    rows = [
+        row
+        for terms in by_derivative.values()
+        for row in split_form(field, cleared(field, terms)[0], every).values()
+    ]
+    touching: dict[int, dict[int, list[int]]] = {v: {} for v in variables}
+    for number, row in enumerate(Echelon(field, rows).reduced_rows().values()):
+        for column, entry in row.items():
+            v, i = divmod(column, n)
+            touching[v].setdefault(number, [0] * n)[i] = int(entry.leading_coefficient())
+    seen: set[tuple[Vector, ...]] = set()
+    for x, y in combinations(variables, 2):
+        numbers = sorted(touching[x].keys() | touching[y].keys())
+        if touching[x].keys() & touching[y].keys():
+            field.budget.spend(20 * n * len(numbers))
+            left, right = (fmpq_mat([touching[v].get(k, [0] * n) for k in numbers]) for v in (x, y))
+            for basis in _eigenspaces(left, right):
+                if basis not in seen:
+                    seen.add(basis)
+                    yield [
+                        {space.keys[u]: field.number(c) for u, c in zip(unknowns, vector, strict=True) if c}
+                        for vector in basis
+                    ]
+
+
+def _eigenspaces(left: fmpq_mat, right: fmpq_mat) -> Iterator[tuple[Vector, ...]]:
+    """The kernels of `left + c*right` at those rational c where the rank drops."""
+    generic = left + right * fmpq(1009, 997)
+    columns, rows = _pivots(generic), _pivots(generic.transpose())
+    minor, slope = (fmpq_mat([[m[i, j] for j in columns] for i in rows]) for m in (generic, right))
+    for root, _ in minor.solve(slope).charpoly().roots():
+        if root:
+            kernel, nullity = fmpz_mat((generic - right / root).numer_denom()[0]).nullspace()
+            if nullity > generic.ncols() - len(columns):
+                basis = fmpq_mat(kernel.transpose()).rref()[0].tolist()[:nullity]
+                yield tuple(tuple(Fraction(int(c.p), int(c.q)) for c in vector) for vector in basis)
+
+
+def _pivots(matrix: fmpq_mat) -> list[int]:
+    echelon, rank = matrix.rref()
+    return [next(j for j, c in enumerate(row) if c) for row in echelon.tolist()[:rank]]
+
+
+def transports(space: Space, solved: SolvedForm, block: Sequence[Linear], variables: int) -> list[Transport]:
+    """A basis of the equations X(w) + B*w = 0 that the `block` satisfies, with X in the `variables`."""
+    field = space.field
+    names = SolvedForm()  # the column -1 - i stands for the member i of the block
+    for i, member in enumerate(block):
+        terms = names.reduce({**member, -1 - i: -field.ONE})
+        names.solve(terms, max(terms))
+    slopes = {v: [names.reduce(solved.reduce(diff(space, w, v))) for w in block] for v in bits(variables)}
+    foreign: dict[tuple[int, int], Linear] = {}
+    for v, derivatives in slopes.items():
+        for i, terms in enumerate(derivatives):
+            for column, c in terms.items():
+                if column >= 0:
+                    foreign.setdefault((i, column), {})[v] = c
+    components = SolvedForm()
+    for row in sorted(foreign.values(), key=lambda terms: sum(c.size for c in terms.values())):
+        if terms := components.reduce(row):
+            components.solve(terms, min(terms, key=lambda v: complexity(terms[v])))
+    found = []
+    for free in slopes.keys() - components.values.keys():
+        vector = {free: field.ONE, **{v: value[free] for v, value in components.values.items() if free in value}}
+        matrix = {}
+        for i in range(len(block)):
+            total: Linear = {}
+            for v, c in vector.items():
+                add_into(total, {column: entry for column, entry in slopes[v][i].items() if column < 0}, c)
+            matrix |= {(i, -1 - column): -c for column, c in total.items()}
+        found.append(Transport(vector, matrix))
+    return found
