@@ -107,7 +107,10 @@ def transports(space: Space, solved: SolvedForm, block: Sequence[Linear], variab
             components.solve(terms, min(terms, key=lambda v: complexity(terms[v])))
     found = []
     for free in slopes.keys() - components.values.keys():
-        vector = {free: field.ONE, **{v: value[free] for v, value in components.values.items() if free in value}}
+        vector = {
+            free: field.ONE,
+            **{v: value[free] for v, value in components.values.items() if free in value},
+        }
         matrix = {}
         for i in range(len(block)):
             total: Linear = {}

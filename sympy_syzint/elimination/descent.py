@@ -2,43 +2,64 @@
 
 If a power of one derivative vanishes, the unknown is a polynomial in that variable. Its coefficients fix it
 and are fixed by it, so the dimension of the solution space stays, and so does what the system implies.
+The certificate rests on this, so it shares nothing with the solver's steps of integration.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from math import inf
 
 from ..algebra.field import bits
-from ..algebra.forms import Substitution
+from ..algebra.forms import Substitution, unknowns_of
 from ..algebra.linalg import Form, Linear, primitive, split_form
 from ..algebra.space import UNKNOWN, Space
 from .completion import Completion
 from .equation import Equation
-from .groebner import complete, throttled
+from .groebner import complete, renaming, throttled
 from .hilbert import cones, dimension
+
+_CHEAP = 10  # a price of completion
+_SHORT = 3  # terms
 
 
 class Descent:
     def __init__(self, space: Space, forms: Iterable[Form], unknowns: Sequence[int]) -> None:
         self.space = space
         self._completion = Completion(space)
-        self._unknowns = dict.fromkeys(unknowns)
-        self._substitutions: list[Substitution] = []
+        # Functions of more variables rank higher, so that they are the ones to be eliminated.
+        copies = {unknown: space.new(space.masks[unknown]) for unknown in unknowns}
+        self._unknowns = dict.fromkeys(copies.values())
+        self._substitutions = [renaming(space, copies)]
         self._seen = 0  # how much of the completion's log
-        self._powers: list[Equation] = []
+        self._orders: dict[int, dict[int, int]] = {}  # by unknown and variable: an order that vanishes
+        self._solved: list[Equation] = []  # those that give their leading unknown in others
+        self._discarded = False
         for form in forms:
-            self._add(form)
-        self._expand()
-        self._work = complete(self._completion)
+            self._add(self._substitutions[0].form(form)[0])
+        self._work = self._steps()
 
     def run(self, until: Callable[[], bool]) -> bool:
-        """Whether the test `until` holds, as soon as it does or else once the basis is complete."""
+        """Whether the test `until` holds, as soon as it does or else once the basis is complete.
+
+        After an exception the basis stays incomplete, and the object must not be used again.
+        """
         test = throttled(self.space.field.budget, until)
-        for _ in self._work:
-            self._expand()
-            if test():
-                return True
-        return until()
+        return any(test() for _ in self._work) or until()
+
+    def _steps(self) -> Iterator[None]:
+        for _ in complete(self._completion):
+            self._read_log()
+            # The cheap tasks go first, since they tell which coefficients are needed at all.
+            while (self._solved or self._orders) and (self._completion.next_price() or inf) > _CHEAP:
+                self._substitute(self._eliminated() or self._expanded())
+                self._read_log()
+            yield
+        # A pair may have been reduced to zero by an equation that is gone.
+        if self._discarded and not self._completion.basis.inconsistent:
+            self._discarded = False
+            self._completion.recheck()
+            yield from self._steps()
 
     def dimension_bound(self) -> int | None:
         """What the consequences so far leave of the dimension; None for no bound."""
@@ -51,46 +72,97 @@ class Descent:
             form = substitution.form(form)[0]
         return basis.inconsistent or not basis.normal_form(form)
 
-    def _expand(self) -> None:
-        space, log = self.space, self._completion.log
-        while True:
-            orders: dict[int, dict[int, int]] = {}  # by unknown and variable: the lowest that vanishes
-            for equation in log[self._seen :]:
-                counts = space.counts(equation.lead) if len(equation.form) == 1 else ()
-                if equation.alive and len(counts) == 1:
-                    ((variable, count),) = counts
-                    known = orders.setdefault(equation.lead & UNKNOWN, {})
-                    known[variable] = min(count, known.get(variable, count))
-            self._seen = len(log)
-            if not orders:
-                return
-            substitution = Substitution(space, {u: self._polynomial(u, own) for u, own in orders.items()})
-            self._substitutions.append(substitution)
-            for equation in [e for e in log if e.alive and not orders.keys().isdisjoint(e.unknowns)]:
-                self._completion.discard(equation)
-                self._add(substitution.form(equation.form)[0])
-
-    def _polynomial(self, unknown: int, orders: dict[int, int]) -> Linear:
-        """`unknown` without the variables of order 1, or else as a polynomial in one variable."""
-        space, field = self.space, self.space.field
-        variable = min(orders, key=orders.__getitem__)
-        lost = sum(1 << v for v, order in orders.items() if order == 1) | 1 << variable
-        coefficients = [space.new(space.masks[unknown] & ~lost) for _ in range(orders[variable])]
-        del self._unknowns[unknown]
-        self._unknowns.update(dict.fromkeys(coefficients))
-        return {space.keys[c]: field.variables[variable].value ** k for k, c in enumerate(coefficients)}
-
     def _add(self, form: Form) -> None:
-        """Add `form`, split by the powers of the variables that none of its unknowns has."""
-        space, field = self.space, self.space.field
-        if form := primitive(field, form):
-            equation = Equation(space, form)
-            explicit = [
-                field.variables[v].index for v in bits(equation.variables & ~equation.arguments) if field.is_plain(v)
-            ]
-            if not explicit:
-                self._completion.add(equation)
-                return
-            for part in split_form(field, form, explicit).values():
-                if part := primitive(field, part):
-                    self._completion.add(Equation(space, part))
+        if form := primitive(self.space.field, form):
+            self._completion.add(Equation(self.space, form))
+
+    def _discard(self, equation: Equation) -> None:
+        self._completion.discard(equation)
+        self._discarded = True
+
+    def _read_log(self) -> None:
+        """Split the new equations by the variables that none of their unknowns has, and note the simple."""
+        field, log = self.space.field, self._completion.log
+        while self._seen < len(log):
+            equation = log[self._seen]
+            self._seen += 1
+            if not equation.alive:
+                continue
+            explicit = bits(equation.variables & ~equation.arguments)
+            if indices := [field.variables[v].index for v in explicit if field.is_plain(v)]:
+                self._discard(equation)
+                for part in split_form(field, equation.form, indices).values():
+                    self._add(part)
+            elif _gives_its_lead(equation):
+                self._solved.append(equation)
+            elif (found := _vanishing_power(equation)) is not None:
+                variable, order = found
+                known = self._orders.setdefault(equation.lead & UNKNOWN, {})
+                known[variable] = min(order, known.get(variable, order))
+
+    def _substitute(self, values: dict[int, Linear]) -> None:
+        if not values:
+            return
+        for unknown in values:
+            del self._unknowns[unknown]
+            self._orders.pop(unknown, None)
+        self._substitutions.append(substitution := Substitution(self.space, values))
+        for equation in [e for e in self._completion.log if e.alive and values.keys() & e.unknowns.keys()]:
+            self._discard(equation)
+            self._add(substitution.form(equation.form)[0])
+
+    def _eliminated(self) -> dict[int, Linear]:
+        """Values for unknowns that equations give outright; none of these unknowns occurs in a value."""
+        values: dict[int, Linear] = {}
+        for equation in sorted((e for e in self._solved if e.alive), key=lambda e: (e.lead, e.size)):
+            form, lead = equation.form, equation.lead
+            if not values.keys() & equation.unknowns.keys():
+                values[lead & UNKNOWN] = {
+                    key: self.space.field.quotient(-c, form[lead]) for key, c in form.items() if key != lead
+                }
+        self._solved = []
+        return values
+
+    def _expanded(self) -> dict[int, Linear]:
+        """Polynomials for the unknowns, without the monomials whose derivative reduces to zero."""
+        space, field, values = self.space, self.space.field, {}
+        for unknown, orders in self._orders.items():
+            monomials = {space.keys[unknown]: field.ONE}
+            for variable, order in orders.items():
+                for key, monomial in list(monomials.items()):
+                    for _ in range(1, order):
+                        key, monomial = key + space.step[variable], monomial * field.variables[variable].value
+                        if not self._completion.basis.reduce({key: field.one}):
+                            break
+                        monomials[key] = monomial
+            mask = space.masks[unknown] & ~sum(1 << variable for variable in orders)
+            values[unknown] = {space.new_key(mask): monomial for monomial in monomials.values()}
+            self._unknowns.update(dict.fromkeys(unknowns_of(values[unknown])))
+        return values
+
+
+def _gives_its_lead(equation: Equation) -> bool:
+    """Whether the leading unknown equals a few terms, or terms in functions of fewer variables."""
+    space, lead = equation.space, equation.lead
+    mask = space.mask(lead)
+    if not lead or space.order(lead) or equation.variables != mask:
+        return False
+    return len(equation.form) <= _SHORT or all(
+        space.mask(key) != mask for key in equation.form if key != lead
+    )
+
+
+def _vanishing_power(equation: Equation) -> tuple[int, int] | None:
+    """A variable, and an order at which the leading unknown's derivative in it plainly vanishes."""
+    space, field, form, lead = equation.space, equation.space.field, equation.form, equation.lead
+    if len(counts := space.counts(lead)) != 1:
+        return None
+    ((variable, order),) = counts
+    if len(form) == 1:
+        return variable, order
+    if any(space.mask(key) >> variable & 1 for key in form if key != lead) or not field.is_plain(variable):
+        return None
+    index = field.variables[variable].index
+    if form[lead].degrees()[index]:
+        return None
+    return variable, order + 1 + int(field.joined(form.values()).degrees()[index])

@@ -11,4 +11,6 @@ def null_coordinates(system: System) -> str | None:
     if not forms:
         return None
     system.change(add=forms)
-    return "brackets along characteristics give " + "; ".join(f"0 = {system.notation.terms(f)}" for f in forms)
+    return "brackets along characteristics give " + "; ".join(
+        f"0 = {system.notation.terms(f)}" for f in forms
+    )
