@@ -24,16 +24,17 @@ from .full_rank import assume_generic, constant_consequences
 from .modular import ModularEchelon, Point
 
 
-_MANY_VARIABLES = 12  # with fewer, a rank on the prolonged equations is within reach
+_MANY_VARIABLES = 6  # with fewer, a rank on the prolonged equations is cheap
 _ALLOWANCE = 2e7
 
 
 class BracketSearch:
-    """Takes a turn when completion has begun to swell, and another after three times its own work."""
+    """Takes a turn when completion has begun to swell, and waits ever longer while it finds nothing."""
 
     def __init__(self, completion: Completion) -> None:
         self.completion = completion
         self._next_turn = self._seen = 0
+        self._pause = 1  # in units of its own last turn
 
     def attempt(self) -> list[Form]:
         completion, space = self.completion, self.completion.space
@@ -46,7 +47,8 @@ class BracketSearch:
         found = []
         with suppress(GaveUp), budget.allowance(_ALLOWANCE):
             found = bracket_consequences(space, [e.form for e in completion.log if e.alive])
-        self._next_turn = budget.spent + 3 * (budget.spent - start)
+        self._pause = 3 if found else 3 * self._pause
+        self._next_turn = budget.spent + self._pause * (budget.spent - start)
         return found
 
 

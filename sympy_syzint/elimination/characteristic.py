@@ -31,13 +31,11 @@ class Transport(NamedTuple):
 
 
 def blocks(space: Space, solved: SolvedForm, unknowns: Sequence[int]) -> Iterator[list[Linear]]:
-    """Bases of the constant combinations w for which some w_x + c*w_y is free of derivatives.
-
-    The `unknowns` all have the same arguments.
-    """
+    """All `unknowns`, which have the same arguments; then the combinations w with some w_x + c*w_y = 0."""
     field, n = space.field, len(unknowns)
+    yield [{space.keys[u]: field.ONE} for u in unknowns]
     variables = list(bits(space.masks[unknowns[0]]))
-    # A constant combination of first derivatives is free of derivatives if it satisfies these rows.
+    # A constant combination of first derivatives vanishes if it satisfies these rows.
     by_derivative: dict[int, Linear] = {}
     for v in variables:
         for i, unknown in enumerate(unknowns):
@@ -61,7 +59,7 @@ def blocks(space: Space, solved: SolvedForm, unknowns: Sequence[int]) -> Iterato
             field.budget.spend(20 * n * len(numbers))
             left, right = (fmpq_mat([touching[v].get(k, [0] * n) for k in numbers]) for v in (x, y))
             for basis in _eigenspaces(left, right):
-                if basis not in seen:
+                if len(basis) < n and basis not in seen:
                     seen.add(basis)
                     yield [
                         {space.keys[u]: field.number(c) for u, c in zip(unknowns, vector, strict=True) if c}

@@ -145,7 +145,7 @@ def _gives_its_lead(equation: Equation) -> bool:
     """Whether the leading unknown equals a few terms, or terms in functions of fewer variables."""
     space, lead = equation.space, equation.lead
     mask = space.mask(lead)
-    if not lead or space.order(lead) or equation.variables != mask:
+    if not lead or space.order(lead) or equation.variables != mask or equation.swells_if_substituted:
         return False
     return len(equation.form) <= _SHORT or all(
         space.mask(key) != mask for key in equation.form if key != lead

@@ -6,6 +6,8 @@ from ..algebra.forms import Prolongations
 from ..algebra.linalg import Form
 from ..algebra.space import UNKNOWN, Space
 
+_SHORT = 12  # terms
+
 
 class Equation:
     """`form == 0`. The form never changes: a changed equation is a new object."""
@@ -61,6 +63,15 @@ class Equation:
     @property
     def order(self) -> int:
         return max(map(self.space.order, self.form))
+
+    @property
+    def swells_if_substituted(self) -> bool:
+        """Whether the leading term is worth many derivatives over a denominator that varies.
+
+        Such a value raises the order of the other equations, and every derivative of it is longer.
+        """
+        field = self.space.field
+        return self.size > _SHORT and self.order > 0 and bool(field.variables_of(self.form[self.lead]))
 
     @property
     def label(self) -> int:

@@ -58,22 +58,19 @@ def complete(
 ) -> Iterator[tuple[Outcome, Equation | None] | None]:
     """Yields each outcome with its new equation, and None whenever the price rises."""
     space = completion.space
-    # Derivatives proved zero by a rank have no history, so they are of no use for syzygies.
+    # What a rank proves has no history, so it is of no use for syzygies.
     search = None if completion.keep_moves else VanishingSearch(completion, patient=True)
-    brackets = BracketSearch(completion)
+    brackets = None if completion.keep_moves else BracketSearch(completion)
     limit = usual = usual_price(e.form for e in completion.log)
     while not completion.basis.inconsistent:
+        if brackets and (forms := brackets.attempt()):
+            _start_again(completion, forms)
+            limit = usual
         outcome = completion.advance(limit)
         if outcome is None and (price := completion.next_price()) is not None:
-            forms = []
-            if search:
-                forms = brackets.attempt() or [{key: space.field.one} for key in search.attempt()]
-            for form in forms:
-                completion.add(Equation(space, primitive(space.field, form)))
-            if forms:
-                for member in list(completion.basis):
-                    completion.reopen(member)
-            limit = usual if forms else 1.2 * price
+            if keys := search.attempt() if search else []:
+                _start_again(completion, [{key: space.field.one} for key in keys])
+            limit = usual if keys else 1.2 * price
             yield None
             continue
         if outcome is None:
@@ -89,6 +86,14 @@ def complete(
         if equation is not None:
             completion.add(equation)
         yield outcome, equation
+
+
+def _start_again(completion: Completion, short: Sequence[Form]) -> None:
+    """Add `short` consequences, and let them reduce the basis rather than be reduced by it."""
+    for form in short:
+        completion.add(Equation(completion.space, primitive(completion.space.field, form)))
+    for member in list(completion.basis):
+        completion.reopen(member)
 
 
 def syzygies(space: Space, expressions: Sequence[Linear], labels: Sequence[int]) -> list[Form]:

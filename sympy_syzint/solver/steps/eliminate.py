@@ -27,9 +27,11 @@ def substitute_short(system: System) -> str | None:
 
 def substitute_lower(system: System) -> str | None:
     """By any number of terms in functions of fewer variables, or in constants."""
-    return _first(
-        system, system.unseen("lower", lambda e: e.size if _is_lower(e) or not e.variables else None)
-    )
+
+    def priority(e: Equation) -> int | None:
+        return e.size if not e.variables or (_is_lower(e) and not e.swells_if_substituted) else None
+
+    return _first(system, system.unseen("lower", priority))
 
 
 def eliminate(system: System) -> str | None:
