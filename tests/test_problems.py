@@ -1,19 +1,16 @@
 """Every system with a known answer is solved, proved, and as lean as expected."""
 
+import random
+
 import pytest
 import sympy as sp
 from problem_files import NAMES, load
-from support import assert_proved, census
+from support import assert_proved, census, is_zero, solved
 
-from sympy_syzint import classify_pde_system
+from sympy_syzint import checkpdesol_system, classify_pde_system
 
 SLOW = {"killing/kerr_rank2", "multipliers/su2_order0", "multipliers/su2_order1", "multipliers/su2_order2"}
-BEYOND_THE_CERTIFICATE = "multipliers/su2_order2"  # see docs/limits.md
-CASES = [
-    pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW))
-    for name in NAMES
-    if name != BEYOND_THE_CERTIFICATE
-]
+CASES = [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in NAMES]
 
 
 def at_least(counts, arity):
@@ -36,14 +33,25 @@ def test_answer_is_general_and_lean(name):
 
 
 @pytest.mark.slow
-def test_the_largest_answer_is_sound_and_has_the_known_dimension():
-    case = load(BEYOND_THE_CERTIFICATE)
+@pytest.mark.parametrize("seed", [0, 9])
+def test_the_largest_system_is_solved_in_any_order(seed):
+    case, rng = load("multipliers/su2_order2"), random.Random(seed)
+    arguments = rng.sample(case.variables, len(case.variables))
+    moved = {u: u.func(*arguments) for u in case.unknowns}
+    equations = [e.xreplace(moved) for e in rng.sample(case.equations, len(case.equations))]
+    assert census(solved(equations, rng.sample(list(moved.values()), 6))) == {0: case.expect["free"]["0"]}
+
+
+@pytest.mark.slow
+def test_a_law_that_is_missing_from_the_largest_answer_is_noticed():
+    case = load("multipliers/su2_order2")
     solution = case.solve()
-    assert solution.status == "solved"
-    assert census(solution) == {0: case.expect["free"]["0"]}
-    certificate = solution.verify(timeout=15)
-    assert (certificate.sound, certificate.redundant) == (True, False)
-    assert certificate.general is not False
+    *kept, dropped = solution.free
+    values = {u: value.subs(dropped, 0) for u, value in solution.values.items()}
+    certificate = checkpdesol_system(case.equations, values, kept)
+    assert (certificate.sound, certificate.general) == (True, False)
+    assert is_zero(certificate.witness.subs(values))
+    assert not is_zero(certificate.witness.subs(dict(solution.values)))
 
 
 @pytest.mark.parametrize("name", [name for name in NAMES if name not in SLOW and "kerr" not in name])

@@ -16,22 +16,13 @@ from sympy_syzint.algebra.problem import parse
 from sympy_syzint.solver.loop import new_system, steps_taken
 from sympy_syzint.solver.strategies import HINTS
 
-UNDECIDED = pytest.mark.xfail(
-    raises=TimeoutError, strict=True, reason="the certificate cannot decide this yet"
-)
-SEEDS = [
-    pytest.param(s, marks=[pytest.mark.slow] * (s >= 150) + [UNDECIDED] * (s in (231, 245, 416)))
-    for s in range(600)
-]
+SEEDS = [pytest.param(s, marks=[pytest.mark.slow] * (s >= 150)) for s in range(600)]
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_answer_is_sound_and_general(seed):
     equations, unknowns, variables = random_system(random.Random(seed), transcendental=True)
-    certificate = pdsolve_system(equations, unknowns, variables=variables).verify(timeout=15)
-    assert False not in (certificate.sound, certificate.general), certificate
-    if None in (certificate.sound, certificate.general):
-        raise TimeoutError(certificate.method)
+    assert_proved(pdsolve_system(equations, unknowns, variables=variables))
 
 
 @pytest.mark.parametrize("hint", ["groebner_first", "conventional", "syzygy_integrate"])

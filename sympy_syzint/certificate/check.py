@@ -3,20 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
-from ..algebra.budget import Budget, GaveUp, OutOfTime, check_timeout
+from ..algebra.budget import Budget, Exhausted, GaveUp, OutOfTime, Undecided, check_timeout
 from ..algebra.field import Plan, with_restarts
 from ..algebra.problem import Problem, exact, expression, expressions, items, parse
 from ..errors import InputError, InputTypeError
 from .claim import Claim, Unreadable
 from .generality import freedom, has_dimension_at_most, is_finite, lost_relation
 from .results import Certificate
+
+_REASONS: Mapping[type, str] = {
+    OutOfTime: "out of time",
+    Exhausted: "the coefficients grow too large",
+    Undecided: "a coefficient could be proved neither zero nor non-zero",
+    GaveUp: "a coefficient is beyond the algebra at hand",
+}
 
 
 def checkpdesol_system(
@@ -63,28 +69,28 @@ def checkpdesol_system(
             )
 
     def check(plan: Plan) -> Certificate:
-        verdict = Certificate(method="undecided: a coefficient could be proved neither zero nor non-zero")
+        verdict = Certificate()
         try:
-            with suppress(GaveUp):
-                claim = Claim(problem, answer, free_items, constraints, plan, budget)
-                witness = claim.residual()
-                verdict = replace(verdict, sound=witness is None, witness=witness)
-                if is_finite(claim):
-                    verdict = _with_freedom(verdict, claim)
-                verdict = _with_generality(verdict, claim)
-                if verdict.redundant is None:
-                    verdict = _with_freedom(verdict, claim)
-        except Unreadable as reason:
-            return Certificate(method=f"undecided: {reason}")
-        except OutOfTime:
-            return replace(verdict, method="undecided: out of time") if verdict.general is None else verdict
+            claim = Claim(problem, answer, free_items, constraints, plan, budget)
+            witness = claim.residual()
+            verdict = replace(verdict, sound=witness is None, witness=witness)
+            if is_finite(claim):
+                verdict = _with_freedom(verdict, claim)
+            verdict = _with_generality(verdict, claim)
+            if verdict.redundant is None:
+                verdict = _with_freedom(verdict, claim)
+        except (Unreadable, OutOfTime, GaveUp) as reason:
+            if verdict.general is None:
+                return replace(verdict, method=f"undecided: {_REASONS.get(type(reason), reason)}")
         return verdict
 
     return with_restarts(check)
 
 
 def _with_freedom(verdict: Certificate, claim: Claim) -> Certificate:
-    found = () if claim.condition_basis.inconsistent else freedom(claim)
+    found = freedom(claim)
+    if found and claim.is_empty():
+        found = ()
     return replace(verdict, redundant=bool(found), freedom=found)
 
 

@@ -14,10 +14,9 @@ from ..algebra.forms import Substitution, diff, variables_of
 from ..algebra.linalg import Form, Linear, cleared
 from ..algebra.problem import Problem
 from ..algebra.reader import inventory_of
+from ..algebra.space import ONE
 from ..algebra.writer import Writer
-from ..elimination.basis import Basis
 from ..elimination.descent import Descent
-from ..elimination.groebner import groebner
 from ..elimination.ranking import with_simple_leads
 from ..errors import UnsupportedError
 
@@ -68,15 +67,20 @@ class Claim:
         self.writer = Writer(self.space, dict(zip(self.unknowns, problem.unknowns, strict=True)))
 
     @cached_property
-    def condition_basis(self) -> Basis:
-        return groebner(self.space, self.conditions)
-
-    @cached_property
     def system(self) -> Descent:
         return Descent(self.space, self.equations, self.unknowns)
 
+    @cached_property
+    def _constraints(self) -> Descent:
+        return Descent(self.space, self.conditions, self.free)
+
+    def is_empty(self) -> bool:
+        """Whether the conditions contradict each other."""
+        inhomogeneous = any(ONE in form for form in self.conditions)
+        return inhomogeneous and self._vanishes({ONE: self.field.one})
+
     def _vanishes(self, form: Form) -> bool:
-        return not form or self.condition_basis.inconsistent or not self.condition_basis.normal_form(form)
+        return not form or self._constraints.not_implied([form]) is None
 
     def residual(self) -> sp.Expr | None:
         """What an equation leaves if the answer is not sound."""

@@ -8,7 +8,7 @@ from ..algebra.field import DOUBTFUL
 from ..algebra.linalg import Form, Linear, cleared, dependencies, size
 from ..algebra.space import ONE, UNKNOWN
 from ..elimination.full_rank import Bounds
-from ..elimination.groebner import groebner
+from ..elimination.groebner import eliminated, groebner
 from ..elimination.hilbert import cones
 from .claim import Claim
 
@@ -55,13 +55,7 @@ def lost_relation(claim: Claim) -> Form | None:
     """A relation among the unknowns that the answer obeys and the system does not imply."""
     space, field = claim.space, claim.field
     graph = [cleared(field, {**value, space.keys[u]: -field.ONE})[0] for u, value in claim.values.items()]
-    image = groebner(space, [*graph, *claim.conditions])
-    relations = [e.form for e in image if e.lead == ONE or e.lead & UNKNOWN in claim.values]
-    relations.sort(key=lambda form: (max(form), size(form)), reverse=True)
-
-    def implies_all() -> bool:
-        while relations and claim.system.implies(relations[-1]):
-            relations.pop()
-        return not relations
-
-    return None if not relations or claim.system.run(until=implies_all) else relations[-1]
+    relations = eliminated(space, [*graph, *claim.conditions], claim.values)
+    relations.sort(key=lambda form: (max(form), size(form)))
+    position = claim.system.not_implied(relations)
+    return None if position is None else relations[position]

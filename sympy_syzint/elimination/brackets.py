@@ -6,7 +6,7 @@ nothing swells. Whether it is new is decided modulo a prime, where their linear 
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 from heapq import heappop, heappush
 from itertools import count
@@ -15,14 +15,13 @@ from ..algebra.budget import GaveUp
 from ..algebra.field import DOUBTFUL, Field
 from ..algebra.forms import diff, unknowns_of
 from ..algebra.frac import Frac
-from ..algebra.linalg import Form, Linear, add_into, add_term, cleared, primitive
+from ..algebra.linalg import Form, Linear, add_into, add_term, cleared
 from ..algebra.space import Space
 from .characteristic import Transport, blocks, transports
 from .completion import Completion
 from .first_order import first_order_part
 from .full_rank import assume_generic, constant_consequences
 from .modular import ModularEchelon, Point
-
 
 _MANY_VARIABLES = 6  # with fewer, a rank on the prolonged equations is cheap
 _ALLOWANCE = 2e7
@@ -92,7 +91,7 @@ def lie_closure(field: Field, generators: Sequence[Transport]) -> list[Transport
     """A basis of what iterated commutators span, from the shortest ones."""
     point, numbers = Point(field), count()
     echelon = ModularEchelon(field, point.prime)
-    columns: dict[int | tuple[int, int], int] = {}
+    columns: dict[Hashable, int] = {}
     basis: list[Transport] = []
     queue: list[tuple[int, int, Transport, Transport | None]] = []
     for generator in generators:

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat, fmpz_mat
 
-from ..algebra.field import Field, bits
+from ..algebra.field import bits
 from ..algebra.forms import diff
 from ..algebra.frac import Frac
-from ..algebra.linalg import Echelon, Form, Linear, add_into, cleared, split_form
+from ..algebra.linalg import Echelon, Linear, add_into, cleared, split_form
 from ..algebra.space import Space
 from .first_order import SolvedForm, complexity
 
@@ -109,7 +109,7 @@ def transports(space: Space, solved: SolvedForm, block: Sequence[Linear], variab
             free: field.ONE,
             **{v: value[free] for v, value in components.values.items() if free in value},
         }
-        matrix = {}
+        matrix: dict[tuple[int, int], Frac] = {}
         for i in range(len(block)):
             total: Linear = {}
             for v, c in vector.items():

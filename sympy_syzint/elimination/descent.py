@@ -14,6 +14,7 @@ from ..algebra.field import bits
 from ..algebra.forms import Substitution, unknowns_of
 from ..algebra.linalg import Form, Linear, primitive, split_form
 from ..algebra.space import UNKNOWN, Space
+from .basis import Basis
 from .completion import Completion
 from .equation import Equation
 from .groebner import complete, renaming, throttled
@@ -35,6 +36,7 @@ class Descent:
         self._orders: dict[int, dict[int, int]] = {}  # by unknown and variable: an order that vanishes
         self._solved: list[Equation] = []  # those that give their leading unknown in others
         self._discarded = False
+        self._record, self._recorded = Basis(space), 0
         for form in forms:
             self._add(self._substitutions[0].form(form)[0])
         self._work = self._steps()
@@ -65,12 +67,26 @@ class Descent:
         """What the consequences so far leave of the dimension; None for no bound."""
         return dimension(cones(self._completion.basis, self._unknowns))
 
-    def implies(self, form: Form) -> bool:
-        """Whether the consequences so far reduce `form`, which is in the original unknowns, to zero."""
-        basis = self._completion.basis
+    def not_implied(self, forms: Sequence[Form]) -> int | None:
+        """The position of the first of `forms`, in the original unknowns, that the system does not imply."""
+        position = 0
+
+        def implies_all() -> bool:
+            nonlocal position
+            while position < len(forms) and self._reduces_to_zero(forms[position]):
+                position += 1
+            return position == len(forms)
+
+        return None if implies_all() or self.run(until=implies_all) else position
+
+    def _reduces_to_zero(self, form: Form) -> bool:
+        """Earlier equations take part, since their successors may be waiting outside the basis."""
+        for equation in self._completion.log[self._recorded :]:
+            self._record.insert(equation)
+        self._recorded = len(self._completion.log)
         for substitution in self._substitutions:
             form = substitution.form(form)[0]
-        return basis.inconsistent or not basis.normal_form(form)
+        return self._record.inconsistent or not self._record.normal_form(form)
 
     def _add(self, form: Form) -> None:
         if form := primitive(self.space.field, form):
@@ -146,6 +162,8 @@ def _gives_its_lead(equation: Equation) -> bool:
     space, lead = equation.space, equation.lead
     mask = space.mask(lead)
     if not lead or space.order(lead) or equation.variables != mask or equation.swells_if_substituted:
+        return False
+    if len(equation.form[lead]) > _SHORT:  # reduction does the same, and can put off what swells
         return False
     return len(equation.form) <= _SHORT or all(
         space.mask(key) != mask for key in equation.form if key != lead

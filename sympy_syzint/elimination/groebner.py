@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 
 from ..algebra.budget import Budget, Undecided
 from ..algebra.forms import Substitution
 from ..algebra.linalg import Form, Linear, cleared, primitive, scaled, size
-from ..algebra.space import Space
+from ..algebra.space import ONE, UNKNOWN, Space
 from .basis import Basis
 from .brackets import BracketSearch
 from .completion import Completion, Outcome, usual_price
@@ -36,6 +37,24 @@ def groebner(
         if test():
             break
     return completion.basis
+
+
+def eliminated(space: Space, forms: Iterable[Form], kept: Container[int]) -> list[Form]:
+    """Generators of the consequences in the `kept` unknowns alone, which rank below all others.
+
+    They are set aside as they appear: their own integrability conditions would add nothing to eliminate.
+    """
+    completion, relations, seen = Completion(space), [], 0
+    for form in forms:
+        if form := primitive(space.field, form):
+            completion.add(Equation(space, form))
+    for _ in chain([None], complete(completion)):
+        for equation in completion.log[seen:]:
+            if equation.lead == ONE or equation.lead & UNKNOWN in kept:
+                relations.append(equation.form)
+                completion.discard(equation, reduced=True)
+        seen = len(completion.log)
+    return relations
 
 
 def throttled(budget: Budget, test: Callable[[], bool]) -> Callable[[], bool]:
