@@ -7,6 +7,7 @@ import pytest
 import sympy as sp
 from support import a, functions, random_form, random_system, t, x, y, z
 
+from sympy_syzint import checkpdesol_system
 from sympy_syzint.algebra.budget import Budget
 from sympy_syzint.algebra.field import Plan
 from sympy_syzint.algebra.linalg import Echelon, cleared
@@ -159,3 +160,18 @@ def test_elimination_generates_all_relations(seed):
     assert not any(map(whole.normal_form, relations))
     generated = groebner(space, relations)
     assert not any(generated.normal_form(e.form) for e in whole if e.lead & UNKNOWN in kept)
+
+
+def test_unknowns_that_descent_replaced_do_not_come_back():
+    u, v = functions("u v", x, y, z, t)
+    first, second = functions("F", x, t), functions("G", x)
+    equations = [
+        v.diff(t) + 2 * v.diff(x, z) - 3,
+        2 * v + sp.exp(-x) * u.diff(y),
+        t + (1 + y - t) * u.diff(z) + 2 * v.diff(y),
+    ]
+    values = {
+        u: (y**3 / 6 + y**2 / 2 - 6 * t * y + 2 * y * second) * sp.exp(x) + z + first,
+        v: 3 * t - y**2 / 4 - y / 2 - second,
+    }
+    assert checkpdesol_system(equations, values, [first, second])

@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 from collections import Counter
+from contextlib import suppress
 
+from ..algebra.budget import GaveUp
 from ..algebra.field import DOUBTFUL
 from ..algebra.linalg import Form, Linear, cleared, dependencies, size
 from ..algebra.space import ONE, UNKNOWN
+from ..elimination.basis import Basis
+from ..elimination.equation import Equation
 from ..elimination.full_rank import Bounds
 from ..elimination.groebner import eliminated, groebner
 from ..elimination.hilbert import cones
 from .claim import Claim
 
 Freedom = tuple[tuple[int, int], ...]
+
+_TIDYING = 1e6  # work
 
 
 def freedom(claim: Claim) -> Freedom:
@@ -58,4 +64,13 @@ def lost_relation(claim: Claim) -> Form | None:
     relations = eliminated(space, [*graph, *claim.conditions], claim.values)
     relations.sort(key=lambda form: (max(form), size(form)))
     position = claim.system.not_implied(relations)
-    return None if position is None else relations[position]
+    if position is None:
+        return None
+    # The relations before it are implied, so the remainder modulo them is a witness too.
+    witness, implied = relations[position], Basis(space)
+    with suppress(GaveUp), field.budget.allowance(_TIDYING):
+        for form in relations[:position]:
+            if form := implied.normal_form(form):
+                implied.insert(Equation(space, form))
+        witness = min(implied.normal_form(witness), witness, key=size)
+    return witness

@@ -82,7 +82,8 @@ class Descent:
     def _reduces_to_zero(self, form: Form) -> bool:
         """Earlier equations take part, since their successors may be waiting outside the basis."""
         for equation in self._completion.log[self._recorded :]:
-            self._record.insert(equation)
+            if equation.unknowns.keys() <= self._unknowns.keys():
+                self._record.insert(equation)
         self._recorded = len(self._completion.log)
         for substitution in self._substitutions:
             form = substitution.form(form)[0]
@@ -122,6 +123,7 @@ class Descent:
         for unknown in values:
             del self._unknowns[unknown]
             self._orders.pop(unknown, None)
+        self._record, self._recorded = Basis(self.space), 0  # it must not bring these unknowns back
         self._substitutions.append(substitution := Substitution(self.space, values))
         for equation in [e for e in self._completion.log if e.alive and values.keys() & e.unknowns.keys()]:
             self._discard(equation)
