@@ -70,3 +70,21 @@ def test_families_with_free_functions_in_three_variables():
 def test_a_negative_order_is_refused():
     with pytest.raises(InputError, match="at least 0"):
         conservation_laws(KDV, order=-1)
+
+
+def test_a_free_function_of_an_invariant_has_its_current():
+    w = functions("w", t, x)
+    waves = [u.diff(t) - u.diff(x) - v * w, v.diff(t) - v.diff(x) + u * w, w.diff(t) + w.diff(x) - u]
+    (family,) = conservation_laws(waves).families
+    assert is_zero(residual(family.generator, waves))
+
+
+def test_the_timeout_covers_the_currents(monkeypatch):
+    def endless(jets, density, vanishes):
+        jets.field.budget.deadline -= 1000
+        jets.field.budget.spend()
+
+    monkeypatch.setattr("sympy_syzint.applications.conservation.current_of", endless)
+    laws = conservation_laws(KDV, timeout=500)
+    assert laws.dimension == 3
+    assert [law.current for law in laws] == [None] * 3

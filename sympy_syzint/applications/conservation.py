@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any
 
 import sympy as sp
 
+from ..algebra.budget import Budget, OutOfTime, check_timeout
 from ..algebra.field import Plan, with_restarts
 from ..algebra.frac import Frac
 from ..algebra.linalg import Linear, add_into, add_term
@@ -48,13 +50,17 @@ def conservation_laws(
     problem = parse(eqs, funcs)
     depth = natural(order, "order", 0)
     jets, system = in_jet_space(problem, leading, lambda jets: _determining(jets, depth))
+    deadline = Budget(check_timeout(timeout)).deadline
     solution = system.solve({"timeout": timeout, "progress": progress})
     finite, families = parts_of(solution)
     with_currents = solution.status != "interrupted"
 
     def law(part: Part) -> ConservationLaw:
         multipliers = tuple(map(jets.in_functions, part.values))
-        current = with_restarts(lambda plan: _current(problem, jets, part, plan)) if with_currents else None
+        current = None
+        if with_currents:
+            with suppress(OutOfTime):
+                current = with_restarts(lambda plan: _current(problem, jets, part, plan, deadline))
         return ConservationLaw(multipliers, current, problem.variables)
 
     return ConservationLaws(
@@ -99,10 +105,13 @@ def _on_and_off_shell(jets: JetSpace, identity: Linear) -> Iterator[Linear]:
         yield {key: slope for key, c in identity.items() if (slope := c.diff(jets.variable(jet)))}
 
 
-def _current(problem: Problem, original: JetSpace, part: Part, plan: Plan) -> tuple[sp.Expr, ...] | None:
+def _current(
+    problem: Problem, original: JetSpace, part: Part, plan: Plan, deadline: float | None
+) -> tuple[sp.Expr, ...] | None:
     """In a jet space of its own, where the free functions are given ones."""
     room = inventory_of(part.values).room([g.expr for g in original.field.variables], 0)
     jets = JetSpace(dataclasses.replace(problem, room=problem.room + room), plan)
+    jets.field.budget.deadline = deadline
     symbols = sp.Tuple(*part.values).free_symbols
     for argument in original.jets.values():
         if original.field.variables[original.variable(argument)].expr in symbols:

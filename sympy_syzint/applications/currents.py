@@ -8,6 +8,7 @@ from typing import Any
 
 from ..algebra.budget import GaveUp
 from ..algebra.composition import composed, polynomial_degree
+from ..algebra.field import INTEGRAL
 from ..algebra.frac import Frac
 from ..integration.antiderivative import antiderivative
 from .jets import Jet, JetSpace
@@ -36,8 +37,13 @@ def _candidates(jets: JetSpace, density: Frac) -> Iterator[Current]:
     for first in reversed(range(jets.dimension)):
         attempts.append(_by_parts(jets, density, first))
         yield attempts[-1]
-    current = min(attempts, key=lambda attempt: _rest(jets, density, attempt).size)
-    rest, field = _rest(jets, density, current), jets.field
+    field = jets.field
+    # Unevaluated integrals along the path would be nested in those that are there.
+    explicit = [a for a in attempts if not any(c.traits & INTEGRAL for c in a)]
+    current = min(
+        explicit or [[field.ZERO] * jets.dimension], key=lambda attempt: _rest(jets, density, attempt).size
+    )
+    rest = _rest(jets, density, current)
     slope = sum((field.variables[i].value * (i + 2) for i in range(jets.dimension)), field.ONE)
     for base in (field.ZERO, field.ONE, slope):
         try:

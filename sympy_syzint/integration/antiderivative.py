@@ -60,7 +60,23 @@ def _unevaluated(integrand: Frac, variable: int) -> Frac:
         below = field.split(changed.den, [g.index for g in moving])
         if not any(g.variables for g in moving) and (len(below) == 1 or not field.variables_of(changed.den)):
             return formal_integral(changed, bound, (field.expr(inner),))
-    return formal_integral(integrand, x.expr)
+    return _by_substitution(integrand, variable) or formal_integral(integrand, x.expr)
+
+
+def _by_substitution(integrand: Frac, variable: int) -> Frac | None:
+    """The integral of s' * g(s), for a given function g and any s, as a function of s."""
+    field, bound = integrand.field, placeholder("tau")
+    for generator in field.support(integrand.num):
+        if isinstance(call := generator.key, Call) and not generator.expr.has(bound):
+            slopes = [coefficient(field, argument).diff(variable) for argument in call.args]
+            moving = [i for i, slope in enumerate(slopes) if slope]
+            if len(moving) == 1 and not call.args[moving[0]].is_Symbol:
+                (i,) = moving
+                factor = integrand / (generator.value * slopes[i])
+                if not factor.variables >> variable & 1:
+                    inner = call._replace(args=(*call.args[:i], bound, *call.args[i + 1 :]))
+                    return factor * formal_integral(coefficient(field, inner.expr()), bound, (call.args[i],))
+    return None
 
 
 def _inner_argument(value: Frac, variable: int) -> Frac | None:

@@ -70,9 +70,14 @@ def remove_common_factors(answer: Answer) -> None:
 
 
 def tidy_arguments(answer: Answer) -> None:
-    """F(c*t - x) becomes F(x - c*t), and F(2*x + 4*y) becomes F(x + 2*y)."""
+    """F(c*t - x) becomes F(x - c*t), and F(2*x + 4*y) becomes F(x + 2*y), and F(1/(x*y)) becomes F(x*y)."""
     space, field = answer.space, answer.space.field
     moving, scales = field.depending_on(-1), {}
+    differentiated = {v for terms in answer.derivatives() for key in terms for v, _ in space.counts(key)}
+    answer.arguments = {
+        v: argument if v in differentiated or field.variables_of(argument.num) else argument.inverse()
+        for v, argument in answer.arguments.items()
+    }
     for variable, argument in answer.arguments.items():
         top, bottom = (content(field, field.split(p, moving).values()) for p in (argument.num, argument.den))
         scale, slope = field.quotient(top, bottom), argument.diff(next(bits(argument.variables)))
