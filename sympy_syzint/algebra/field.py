@@ -33,6 +33,7 @@ _CONJUGATE, SCRATCH_ROOT, SCRATCH_VARIABLE = 0, 1, 2
 _SCRATCH = 3
 _MAX_RESTARTS = 30
 _MAX_GENERATORS = 1000
+_DEAR_RESTART = 2e6  # work
 
 
 @dataclass(frozen=True)
@@ -133,13 +134,22 @@ class Field:
             raise Exhausted
         raise Restart(dataclasses.replace(self.plan, restarts=self.plan.restarts + 1, **changes))
 
+    def _outgrown(self, *, variables: bool) -> NoReturn:
+        """Start again with more room. After much work, with so much of both kinds that once will do."""
+        plan, dear = self.plan, self.budget.spent > _DEAR_RESTART
+        more = (plan.spare_variables + 8) * (2 if dear else variables)  # each of them takes a generator too
+        extra = (plan.spare_generators + 12) * (dear or not variables)
+        self.restart(
+            spare_variables=plan.spare_variables + more, spare_generators=plan.spare_generators + more + extra
+        )
+
     def adjoin(
         self, kind: str, name: Hashable, expr: sp.Expr, traits: int, rule: Callable[[int], Frac] | None = None
     ) -> Generator:
         # Later generators rank higher, so that g**n leads its relation.
         index = len(self.exprs) - 1 - len(self.generators)
         if index < _SCRATCH:
-            self.restart(spare_generators=2 * self.plan.spare_generators + 12)
+            self._outgrown(variables=False)
         generator = Generator(index, kind, expr, traits, self.lift(self.ctx.gen(index)), rule)
         self.generators.append(generator)
         self.named[name] = self._at[index] = generator
@@ -158,7 +168,7 @@ class Field:
     def add_variable(self, symbol: sp.Symbol) -> int:
         number = len(self.variables)
         if number == self.slots:
-            self.restart(spare_variables=2 * self.plan.spare_variables + 8)
+            self._outgrown(variables=True)
         self.variables.append(self.adjoin("variable", symbol, symbol, 1 << number + TRAIT_BITS))
         self.variable_number[symbol] = number
         self._moving.append([])

@@ -35,12 +35,24 @@ class _Prolongation:
         self.echelon = ModularEchelon(field, self.point.prime)
         self.top = max(space.keys[u] for u in unknowns).bit_length() + max(space.step).bit_length()
         self.columns = self.highest = 0  # how many there are in all, and of the highest order
+        self.free = 0  # the columns of the highest order that have no pivot
+        self._quiet: list[int] = []  # that number at each order since the last new condition
         self.rows: list[Row] = []
         self._arities = [space.masks[u].bit_count() for u in unknowns]
         self._waiting = [Jets(space, self.point, form, mask) for form in forms]
         self._independent: list[Jets] = []
 
+    def _looks_involutive(self, order: int) -> bool:
+        """After two orders with no new condition and ever more free derivatives, none is likely to come."""
+        if len(self._quiet) < 3 or any(jets.order >= order for jets in self._waiting):
+            return False
+        a, b, c = self._quiet[-3:]
+        return c > 0 and 0 <= b - a <= c - b
+
     def extend(self, order: int) -> None:
+        if self._looks_involutive(order):
+            raise GaveUp
+        lower = len(self.echelon.pivots)
         self.highest = sum(comb(n + order - 1, order) if n else order == 0 for n in self._arities)
         self.columns += self.highest
         if self.columns > _MAX_COLUMNS:
@@ -54,6 +66,13 @@ class _Prolongation:
                 self.rows.append(row)
                 if self.echelon.add(row):
                     self._independent.append(jets)
+        at_top = sum(pivot >> self.top == order for pivot in self.echelon.pivots)
+        self.free = self.highest - at_top
+        if len(self.echelon.pivots) - at_top > lower or any(
+            jets.order >= order for jets in self._independent
+        ):
+            self._quiet.clear()
+        self._quiet.append(self.free)
 
 
 def dimension_bounds(space: Space, forms: Sequence[Form], unknowns: Sequence[int]) -> Iterator[int | None]:
@@ -64,9 +83,7 @@ def dimension_bounds(space: Space, forms: Sequence[Form], unknowns: Sequence[int
     prolongation = _Prolongation(space, forms, unknowns)
     for order in count():
         prolongation.extend(order)
-        pivots = prolongation.echelon.pivots
-        closed = sum(pivot >> prolongation.top == order for pivot in pivots) == prolongation.highest
-        yield prolongation.columns - len(pivots) if closed else None
+        yield None if prolongation.free else prolongation.columns - len(prolongation.echelon.pivots)
 
 
 def vanishing_derivatives(space: Space, forms: Sequence[Form]) -> Iterator[list[int]]:
