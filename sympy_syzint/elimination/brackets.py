@@ -34,6 +34,7 @@ class BracketSearch:
         self.completion = completion
         self._next_turn = self._seen = 0
         self._pause = 1  # in units of its own last turn
+        self._found: set[str] = set()
 
     def attempt(self) -> list[Form]:
         completion, space = self.completion, self.completion.space
@@ -46,9 +47,11 @@ class BracketSearch:
         found = []
         with suppress(GaveUp), budget.allowance(_ALLOWANCE):
             found = bracket_consequences(space, [e.form for e in completion.log if e.alive])
-        self._pause = 3 if found else 3 * self._pause
+        new = {text: form for form in found if (text := str(sorted(form.items()))) not in self._found}
+        self._found.update(new)
+        self._pause = 3 if new else 3 * self._pause
         self._next_turn = budget.spent + self._pause * (budget.spent - start)
-        return found
+        return list(new.values())
 
 
 def bracket_consequences(space: Space, forms: Sequence[Form]) -> list[Form]:
@@ -62,10 +65,9 @@ def bracket_consequences(space: Space, forms: Sequence[Form]) -> list[Form]:
         if space.keys[unknown] not in solved.values:
             by_arguments.setdefault(space.masks[unknown], []).append(unknown)
     found: list[Form] = []
-    everywhere = (1 << len(field.variables)) - 1
     for unknowns in by_arguments.values():
         for block in blocks(space, solved, unknowns):
-            algebra = lie_closure(field, transports(space, solved, block, everywhere))
+            algebra = lie_closure(field, transports(space, solved, block))
             # The columns of a row: each member of the block, and each derivative of each member.
             columns = [*block, *(diff(space, w, v) for v in range(len(field.variables)) for w in block)]
             rows = [row for transport in algebra for row in _rows(field, transport, len(block))]

@@ -69,7 +69,7 @@ def blocks(space: Space, solved: SolvedForm, unknowns: Sequence[int]) -> Iterato
 
 def _eigenspaces(left: fmpq_mat, right: fmpq_mat) -> Iterator[tuple[Vector, ...]]:
     """The kernels of `left + c*right` at those rational c where the rank drops."""
-    generic = left + right * fmpq(1009, 997)
+    generic = left + right * fmpq(1009, 997)  # should this be such a c, a block is missed and no more
     columns, rows = _pivots(generic), _pivots(generic.transpose())
     minor, slope = (fmpq_mat([[m[i, j] for j in columns] for i in rows]) for m in (generic, right))
     for root, _ in minor.solve(slope).charpoly().roots():
@@ -85,14 +85,17 @@ def _pivots(matrix: fmpq_mat) -> list[int]:
     return [next(j for j, c in enumerate(row) if c) for row in echelon.tolist()[:rank]]
 
 
-def transports(space: Space, solved: SolvedForm, block: Sequence[Linear], variables: int) -> list[Transport]:
-    """A basis of the equations X(w) + B*w = 0 that the `block` satisfies, with X in the `variables`."""
+def transports(space: Space, solved: SolvedForm, block: Sequence[Linear]) -> list[Transport]:
+    """A basis of the equations X(w) + B*w = 0 that the `block` satisfies."""
     field = space.field
     names = SolvedForm()  # the column -1 - i stands for the member i of the block
     for i, member in enumerate(block):
         terms = names.reduce({**member, -1 - i: -field.ONE})
         names.solve(terms, max(terms))
-    slopes = {v: [names.reduce(solved.reduce(diff(space, w, v))) for w in block] for v in bits(variables)}
+    slopes = {
+        v: [names.reduce(solved.reduce(diff(space, w, v))) for w in block]
+        for v in range(len(field.variables))
+    }
     foreign: dict[tuple[int, int], Linear] = {}
     for v, derivatives in slopes.items():
         for i, terms in enumerate(derivatives):
@@ -104,7 +107,7 @@ def transports(space: Space, solved: SolvedForm, block: Sequence[Linear], variab
         if terms := components.reduce(row):
             components.solve(terms, min(terms, key=lambda v: complexity(terms[v])))
     found = []
-    for free in slopes.keys() - components.values.keys():
+    for free in sorted(slopes.keys() - components.values.keys()):
         vector = {
             free: field.ONE,
             **{v: value[free] for v, value in components.values.items() if free in value},

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from ..algebra.budget import Exhausted, GaveUp
 from ..algebra.field import bits
-from ..algebra.linalg import Form, cancel_term, size
+from ..algebra.linalg import Form, cancel_term, primitive, size
 from ..algebra.space import UNKNOWN, Space
 from .basis import Basis
 from .equation import Equation
@@ -76,6 +76,11 @@ class Completion:
     def add(self, equation: Equation) -> None:
         self.log.append(equation)
         self._fresh.append(equation)
+
+    def add_forms(self, forms: Iterable[Form]) -> None:
+        for form in forms:
+            if form := primitive(self.space.field, form):
+                self.add(Equation(self.space, form))
 
     def discard(self, equation: Equation, *, reduced: bool = False) -> None:
         """Forget an equation. Checked pairs stay valid only if it was `reduced` modulo the basis."""

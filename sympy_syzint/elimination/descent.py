@@ -12,7 +12,7 @@ from math import inf
 
 from ..algebra.field import bits
 from ..algebra.forms import Substitution, unknowns_of
-from ..algebra.linalg import Form, Linear, primitive, split_form
+from ..algebra.linalg import Form, Linear, split_form
 from ..algebra.space import UNKNOWN, Space
 from .basis import Basis
 from .completion import Completion
@@ -35,10 +35,9 @@ class Descent:
         self._seen = 0  # how much of the completion's log
         self._orders: dict[int, dict[int, int]] = {}  # by unknown and variable: an order that vanishes
         self._solved: list[Equation] = []  # those that give their leading unknown in others
-        self._discarded = False
-        self._record, self._recorded = Basis(space), 0
-        for form in forms:
-            self._add(self._substitutions[0].form(form)[0])
+        self._discarded = False  # since the pairs were last checked
+        self._record, self._recorded = Basis(space), 0  # the log as reducers, and how much of it
+        self._completion.add_forms(self._substitutions[0].form(form)[0] for form in forms)
         self._work = self._steps()
 
     def run(self, until: Callable[[], bool]) -> bool:
@@ -89,10 +88,6 @@ class Descent:
             form = substitution.form(form)[0]
         return self._record.inconsistent or not self._record.normal_form(form)
 
-    def _add(self, form: Form) -> None:
-        if form := primitive(self.space.field, form):
-            self._completion.add(Equation(self.space, form))
-
     def _discard(self, equation: Equation) -> None:
         self._completion.discard(equation)
         self._discarded = True
@@ -108,8 +103,7 @@ class Descent:
             explicit = bits(equation.variables & ~equation.arguments)
             if indices := [field.variables[v].index for v in explicit if field.is_plain(v)]:
                 self._discard(equation)
-                for part in split_form(field, equation.form, indices).values():
-                    self._add(part)
+                self._completion.add_forms(split_form(field, equation.form, indices).values())
             elif _gives_its_lead(equation):
                 self._solved.append(equation)
             elif (found := _vanishing_power(equation)) is not None:
@@ -127,7 +121,7 @@ class Descent:
         self._substitutions.append(substitution := Substitution(self.space, values))
         for equation in [e for e in self._completion.log if e.alive and values.keys() & e.unknowns.keys()]:
             self._discard(equation)
-            self._add(substitution.form(equation.form)[0])
+            self._completion.add_forms([substitution.form(equation.form)[0]])
 
     def _eliminated(self) -> dict[int, Linear]:
         """Values for unknowns that equations give outright; none of these unknowns occurs in a value."""

@@ -44,9 +44,9 @@ class SolvedForm:
 def first_order_part(space: Space, forms: Iterable[Form]) -> SolvedForm:
     """Those equations of order 0 or 1 that can be solved for a derivative by dividing by a monomial."""
     solved = SolvedForm()
-    waiting = [lifted(space.field, f) for f in sorted(forms, key=size) if max(map(space.order, f)) <= 1]
-    waiting.sort(key=lambda terms: max(map(space.order, terms)))
-    waiting.reverse()
+    low = [form for form in forms if max(map(space.order, form)) <= 1]
+    low.sort(key=lambda form: (max(map(space.order, form)), size(form)))
+    waiting = [lifted(space.field, form) for form in reversed(low)]
     while waiting:
         terms = solved.reduce(waiting.pop())
         order = max(map(space.order, terms), default=0)

@@ -29,9 +29,7 @@ def groebner(
     With `until`, it stops as soon as the consequences found so far satisfy that test.
     """
     completion = Completion(space)
-    for form in forms:
-        if form := primitive(space.field, form):
-            completion.add(Equation(space, form))
+    completion.add_forms(forms)
     test = throttled(space.field.budget, lambda: until is not None and until(completion.basis))
     for _ in complete(completion, reduced=reduced):
         if test():
@@ -45,9 +43,7 @@ def eliminated(space: Space, forms: Iterable[Form], kept: Container[int]) -> lis
     They are set aside as they appear: their own integrability conditions would add nothing to eliminate.
     """
     completion, relations, seen = Completion(space), [], 0
-    for form in forms:
-        if form := primitive(space.field, form):
-            completion.add(Equation(space, form))
+    completion.add_forms(forms)
     for _ in chain([None], complete(completion)):
         for equation in completion.log[seen:]:
             if equation.lead == ONE or equation.lead & UNKNOWN in kept:
@@ -109,8 +105,7 @@ def complete(
 
 def _start_again(completion: Completion, short: Sequence[Form]) -> None:
     """Add `short` consequences, and let them reduce the basis rather than be reduced by it."""
-    for form in short:
-        completion.add(Equation(completion.space, primitive(completion.space.field, form)))
+    completion.add_forms(short)
     for member in list(completion.basis):
         completion.reopen(member)
 

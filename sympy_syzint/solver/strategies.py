@@ -34,6 +34,17 @@ _BEYOND_THE_PAPER = (
 
 _FOR_SPEED = (null_coordinates, substitute_lower, integrate_directly, integrate_whole_syzygy)
 
+# The default strategy, in three parts.
+_WITHOUT_SWELL = (
+    *(substitute_short, integrate_monomial, separate, substitute_lower),
+    *(drop_redundant, integrate_directly, integrate_whole_syzygy),
+)
+_COMPLETING = (null_coordinates, reduce, find_vanishing, solve_finite_type, reduce_further)
+_INTEGRATING = (
+    *(solve_ode, integrate_exact, integrate_syzygy, eliminate, characteristics),
+    *(integrate_partially, parametrize, uncouple, absorb_source, integrate_combination),
+)
+
 STEPS: Mapping[str, Callable[[System], str | None]] = MappingProxyType(
     {step.__name__: step for step in (*_MODULES, *_BEYOND_THE_PAPER, *_FOR_SPEED)}
 )
@@ -50,26 +61,7 @@ def _run(*numbers: int) -> tuple[str, ...]:
 
 HINTS: Mapping[str, tuple[str, ...]] = MappingProxyType(
     {
-        "default": (
-            *("substitute_short", "integrate_monomial", "separate", "substitute_lower", "drop_redundant"),
-            *(
-                "integrate_directly",
-                "integrate_whole_syzygy",
-                "null_coordinates",
-                "reduce",
-                "find_vanishing",
-                "solve_finite_type",
-            ),
-            *(
-                "reduce_further",
-                "solve_ode",
-                "integrate_exact",
-                "integrate_syzygy",
-                "eliminate",
-                "characteristics",
-            ),
-            *("integrate_partially", "parametrize", "uncouple", "absorb_source", "integrate_combination"),
-        ),
+        "default": tuple(step.__name__ for step in (*_WITHOUT_SWELL, *_COMPLETING, *_INTEGRATING)),
         "groebner_first": _run(1, 2, 3, 4, 8, 9, 7, 10),
         "conventional": _run(1, 2, 3, 4, 7, 8, 9, 10),
         "syzygy_integrate": _run(1, 2, 3, 4, 5, 8, 6, 9, 7, 10),

@@ -26,7 +26,7 @@ def substitute_short(system: System) -> str | None:
 
 
 def substitute_lower(system: System) -> str | None:
-    """By any number of terms in functions of fewer variables, or in constants."""
+    """By any number of terms in functions of fewer variables, or in constants, unless that swells."""
 
     def priority(e: Equation) -> int | None:
         return e.size if not e.variables or (_is_lower(e) and not e.swells_if_substituted) else None

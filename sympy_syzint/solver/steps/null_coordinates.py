@@ -11,6 +11,4 @@ def null_coordinates(system: System) -> str | None:
     if not forms:
         return None
     system.change(add=forms)
-    return "brackets along characteristics give " + "; ".join(
-        f"0 = {system.notation.terms(f)}" for f in forms
-    )
+    return f"brackets along characteristics give 0 = {' = '.join(map(system.notation.terms, forms))}"
