@@ -1,6 +1,7 @@
 """Short cuts for large systems agree with plain completion, on systems small enough for it."""
 
 import random
+from collections import Counter
 from fractions import Fraction
 
 import pytest
@@ -137,7 +138,7 @@ def polynomial_system(rng):
 def test_descent_keeps_the_dimension_and_the_consequences(seed):
     rng = random.Random(seed)
     equations, functions_, variables = polynomial_system(rng)
-    reader, forms, unknowns = read(equations, functions_, variables)
+    reader, forms, unknowns = read(equations, functions_, variables, dict.fromkeys(functions_, 1))
     space = reader.space
     basis, descent = groebner(space, forms), Descent(space, forms, unknowns)
     guesses = [random_form(rng, functions_, variables, rng.randint(1, 2)) for _ in range(6)]
@@ -146,6 +147,8 @@ def test_descent_keeps_the_dimension_and_the_consequences(seed):
     if not basis.inconsistent:
         assert not descent.run(until=lambda: False)
         assert descent.dimension_bound() == dimension(cones(basis, unknowns))
+        if descent.dimension_bound() is not None:
+            assert Counter((order, 0) for order in descent.free_orders()) == cones(basis, unknowns)
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -54,7 +54,7 @@ def test_a_law_that_is_missing_from_the_largest_answer_is_noticed():
     assert not is_zero(certificate.witness.subs(dict(solution.values)))
 
 
-@pytest.mark.parametrize("name", [name for name in NAMES if name not in SLOW and "kerr" not in name])
+@pytest.mark.parametrize("name", [case for case in CASES if "kerr" not in case.values[0]])
 def test_classification_counts_the_known_taylor_coefficients(name):
     case = load(name)
     if case.expect.get("inconsistent"):

@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from math import inf
 from typing import Any
 
 import sympy as sp
 
-from ..algebra.budget import Budget, GaveUp, OutOfTime, check_timeout
+from ..algebra.budget import Budget, Exhausted, GaveUp, OutOfTime, check_timeout
 from ..algebra.field import Plan, with_restarts
-from ..algebra.linalg import cleared
+from ..algebra.linalg import Form, cleared
 from ..algebra.problem import parse
-from ..algebra.space import ONE
+from ..algebra.space import ONE, Space
+from ..elimination.descent import Descent
 from ..elimination.full_rank import Bounds
 from ..elimination.groebner import groebner
-from ..elimination.hilbert import cones, dimension
+from ..elimination.hilbert import Cones, cones, dimension
 from ..elimination.ranking import with_simple_leads
 from .results import Classification
+
+_FIRST_TRY = 5e6  # work
 
 
 def classify_pde_system(
@@ -39,24 +45,36 @@ def classify_pde_system(
     problem = parse(eqs, funcs, variables)
 
     def classify(plan: Plan) -> Classification:
-        consistent, bounds = None, None
+        known, bounds = Classification(), None
         with suppress(OutOfTime, GaveUp):
             reader = problem.reader(plan, budget)
             unknowns = [reader.declare(item, 1) for item in problem.unknowns]
             forms = [cleared(reader.field, reader.read_equation(e))[0] for e in problem.equations]
             space, moved = with_simple_leads(reader.space, forms)
             forms = list(map(moved, forms))
-            consistent = None if any(ONE in form for form in forms) else True
+            known = Classification(None if any(ONE in form for form in forms) else True)
+            with suppress(Exhausted), budget.allowance(_FIRST_TRY):
+                return _by_completion(space, forms, unknowns)
+            # A descent gets much further, but loses the orders that an infinite family is counted by.
             bounds = running = Bounds(space, forms, unknowns)
-            basis = groebner(space, forms, until=lambda _: running.improve() < 0)
-            if basis.inconsistent:
+            descent = Descent(space, forms, unknowns)
+            descent.run(until=lambda: running.improve() < 0)
+            if descent.not_implied([{ONE: space.field.one}]) is None:
                 return Classification(False)
-            found = cones(basis, unknowns)
-            size = dimension(found)
-            listed = tuple((*cone, count) for cone, count in sorted(found.items()))
-            return Classification(True, sp.oo if size is None else size, size, listed)
-        return Classification(
-            consistent, None, None if bounds is None or bounds.best == inf else int(bounds.best)
-        )
+            if descent.dimension_bound() is not None:
+                return _counted(Counter((order, 0) for order in descent.free_orders()))
+            known = Classification(True, sp.oo)
+            return _by_completion(space, forms, unknowns)
+        return known if bounds is None or bounds.best == inf else replace(known, upper_bound=int(bounds.best))
 
     return with_restarts(classify)
+
+
+def _by_completion(space: Space, forms: Sequence[Form], unknowns: Sequence[int]) -> Classification:
+    basis = groebner(space, forms)
+    return Classification(False) if basis.inconsistent else _counted(cones(basis, unknowns))
+
+
+def _counted(found: Cones) -> Classification:
+    size, listed = dimension(found), tuple((*cone, count) for cone, count in sorted(found.items()))
+    return Classification(True, sp.oo if size is None else size, size, listed)

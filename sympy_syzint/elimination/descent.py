@@ -12,8 +12,8 @@ from math import inf
 
 from ..algebra.field import bits
 from ..algebra.forms import Substitution, unknowns_of
-from ..algebra.linalg import Form, Linear, split_form
-from ..algebra.space import UNKNOWN, Space
+from ..algebra.linalg import Echelon, Form, Linear, split_form
+from ..algebra.space import ONE, UNKNOWN, Space
 from .basis import Basis
 from .completion import Completion
 from .equation import Equation
@@ -66,6 +66,21 @@ class Descent:
         """What the consequences so far leave of the dimension; None for no bound."""
         return dimension(cones(self._completion.basis, self._unknowns))
 
+    def free_orders(self) -> list[int]:
+        """The orders of the free Taylor coefficients of the original unknowns, once finitely many are left.
+
+        A derivative is free if its normal form does not depend on those of the lower ones.
+        """
+        space, basis, echelon = self.space, self._completion.basis, Echelon(self.space.field)
+        orders: list[int] = []
+        layer = {space.keys[unknown] for unknown in self._substitutions[0].values}
+        while layer:
+            forms = ((key, basis.reduce(self._image({key: space.field.one}))) for key in sorted(layer))
+            free = [key for key, form in forms if echelon.add({k: c for k, c in form.items() if k != ONE})]
+            orders += map(space.order, free)
+            layer = {key + space.step[v] for key in free for v in bits(space.mask(key))}
+        return orders
+
     def not_implied(self, forms: Sequence[Form]) -> int | None:
         """The position of the first of `forms`, in the original unknowns, that the system does not imply."""
         position = 0
@@ -84,9 +99,12 @@ class Descent:
             if equation.unknowns.keys() <= self._unknowns.keys():
                 self._record.insert(equation)
         self._recorded = len(self._completion.log)
+        return self._record.inconsistent or not self._record.normal_form(self._image(form))
+
+    def _image(self, form: Form) -> Form:
         for substitution in self._substitutions:
             form = substitution.form(form)[0]
-        return self._record.inconsistent or not self._record.normal_form(form)
+        return form
 
     def _discard(self, equation: Equation) -> None:
         self._completion.discard(equation)
