@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 import sympy as sp
-from support import a, functions, random_form, random_system, t, x, y, z
+from support import a, functions, random_coefficient, random_form, random_system, t, x, y, z
 
 from sympy_syzint import checkpdesol_system
 from sympy_syzint.algebra.budget import Budget
@@ -81,6 +81,34 @@ def test_brackets_find_true_consequences_in_mixed_unknowns(speeds, twist):
     span = Echelon(space.field, [*found, *forms])
     slope = space.step[space.field.variable_number[z]]
     assert not any(span.reduce({space.keys[u] + slope: space.field.one}) for u in unknowns)
+
+
+def transported_system(rng):
+    """Transport equations for a mixture of unknowns, and at times one equation of another kind."""
+    variables, unknowns = [t, x, y, z], [f, g, functions("h", *rng.sample([t, x, y, z], 2))]
+
+    def c():
+        return random_coefficient(rng, variables, transcendental=True) * rng.choice([0, 1, 1, 1, a])
+
+    p, q, r, s = rng.sample(variables, 4)
+    equations = []
+    for w, other in rng.sample([(f + 2 * g, g), (f - g, f)], rng.randint(1, 2)):
+        equations.append(w.diff(p) + rng.randint(-2, 2) * w.diff(q))
+        equations.append(w.diff(r) + c() * w.diff(s) + c() * rng.choice([w, w, w, 0, other, unknowns[2], 1]))
+    equations[0] += equations[-1]
+    if rng.random() < 0.3:
+        equations.append(random_form(rng, unknowns, variables, 2, order=1))
+    return equations, unknowns, variables
+
+
+def test_brackets_of_random_systems_follow_from_them():
+    count = 0
+    for seed in range(200):
+        reader, forms, _ = read(*transported_system(random.Random(seed)))
+        if found := bracket_consequences(reader.space, forms):
+            count += len(found)
+            assert not any(map(groebner(reader.space, forms).normal_form, found)), seed
+    assert count > 30
 
 
 def test_curvature_forces_a_combination_to_vanish():
