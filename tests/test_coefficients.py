@@ -10,7 +10,7 @@ from sympy import acos, asin, cos, cosh, exp, gamma, log, sin, sinh, sqrt, tan, 
 from sympy_syzint import UnsupportedError, integrate_exact, pdsolve_system
 from sympy_syzint.algebra.budget import Budget
 from sympy_syzint.algebra.coefficients import coefficient
-from sympy_syzint.algebra.field import Field, with_restarts
+from sympy_syzint.algebra.field import SCRATCH_VARIABLE, Field, with_restarts
 from sympy_syzint.algebra.tidy import tidy
 
 h = sp.Function("h")
@@ -142,3 +142,14 @@ def test_a_coefficient_that_is_not_analytic_is_refused():
     f = functions("f", x)
     with pytest.raises(UnsupportedError, match="Heaviside"):
         pdsolve_system(f.diff(x) - sp.Heaviside(x) * f, f)
+
+
+@pytest.mark.parametrize(("weight", "nonzero"), [(0, False), (1, True)])
+def test_the_zero_test_takes_an_auxiliary_indeterminate(weight, nonzero):
+    def decide(plan):
+        field = Field([x], 4, plan, Budget())
+        hidden = coefficient(field, gamma(x + 1) - x * gamma(x)).num
+        other = hidden + weight * coefficient(field, gamma(x)).num
+        return field.is_nonzero(hidden + other * field.ctx.gen(SCRATCH_VARIABLE))
+
+    assert with_restarts(decide) == nonzero

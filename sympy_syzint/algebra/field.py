@@ -317,6 +317,8 @@ class Field:
         """The zero test; raises Undecided rather than guess."""
         if not (poly and self.doubtful and self.traits(poly) & DOUBTFUL):
             return bool(poly)
+        if any(poly.degrees()[:_SCRATCH]):  # these have no value, and their powers are independent
+            return any(map(self.is_nonzero, self.split(poly, range(_SCRATCH)).values()))
         key = str(poly)
         if key not in self._decided:
             self._decided[key] = self._decide(poly)
