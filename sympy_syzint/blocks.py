@@ -13,7 +13,7 @@ import sympy as sp
 from .algebra.budget import Budget, GaveUp
 from .algebra.field import Plan, bits, with_restarts
 from .algebra.forms import Substitution, unknowns_of
-from .algebra.linalg import Linear, cleared, lifted, scaled
+from .algebra.linalg import Linear, cleared, lifted, scaled, solved_for
 from .algebra.problem import Problem, expression, fresh_names, parse
 from .algebra.space import UNKNOWN
 from .algebra.writer import Writer
@@ -23,7 +23,7 @@ from .integration import divint as potentials
 from .integration import exact
 from .integration.divergence import curls, currents
 from .integration.divint import Tensor
-from .integration.single_equation import algebraic_keys, solved_for
+from .integration.single_equation import algebraic_keys
 from .integration.syzygy_integral import integrate_potentials, potentials_of, solved_unknowns
 
 T = TypeVar("T")

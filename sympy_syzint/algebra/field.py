@@ -136,9 +136,15 @@ class Field:
 
     def _outgrown(self, *, variables: bool) -> NoReturn:
         """Start again with more room. After much work, with so much of both kinds that once will do."""
-        plan, dear = self.plan, self.budget.spent > _DEAR_RESTART
-        more = (plan.spare_variables + 8) * (2 if dear else variables)  # each of them takes a generator too
-        extra = (plan.spare_generators + 12) * (dear or not variables)
+        plan = self.plan
+        more, extra = plan.spare_variables + 8, plan.spare_generators + 12
+        if self.budget.spent > _DEAR_RESTART:
+            more *= 2
+        elif variables:
+            extra = 0
+        else:
+            more = 0
+        # Each variable takes a generator too.
         self.restart(
             spare_variables=plan.spare_variables + more, spare_generators=plan.spare_generators + more + extra
         )

@@ -39,6 +39,14 @@ def scaled(terms: Linear, factor: Frac | int) -> Linear:
     return {key: product for key, value in terms.items() if (product := value * factor)}
 
 
+def solved_for(terms: Linear, key: int, *, record: bool = True) -> Linear:
+    """What `terms == 0` gives for `key`. With `record`, its coefficient counts as an assumption."""
+    c = terms[key]
+    if record:
+        c.field.assume(c.num)
+    return scaled({k: v for k, v in terms.items() if k != key}, -c.inverse())
+
+
 def lifted(field: Field, form: Form) -> Linear:
     return {key: Frac(field, c, field.one) for key, c in form.items()}
 
@@ -187,6 +195,11 @@ class Echelon:
 
 def dependencies(field: Field, vectors: Sequence[Linear | Frac], avoid: Sequence[int] = ()) -> list[Linear]:
     """The linear relations among `vectors` whose coefficients are free of the generators `avoid`."""
+    return dependency_conditions(field, vectors, avoid).nullspace(range(len(vectors)))
+
+
+def dependency_conditions(field: Field, vectors: Sequence[Linear | Frac], avoid: Sequence[int]) -> Echelon:
+    """The equations for the coefficients of such a relation, with a column for each vector."""
     components: dict[int, Linear] = {}
     for column, vector in enumerate(vectors):
         for key, value in vector.items() if isinstance(vector, dict) else [(0, vector)]:
@@ -197,7 +210,7 @@ def dependencies(field: Field, vectors: Sequence[Linear | Frac], avoid: Sequence
         for terms in components.values()
         for row in split_form(field, cleared(field, terms)[0], avoid).values()
     ]
-    return Echelon(field, rows).nullspace(range(len(vectors)))
+    return Echelon(field, rows)
 
 
 def combination(

@@ -44,7 +44,7 @@ def commutator_table(
             total = jets.field.ZERO
             for jet in jets.jets_in(value):
                 moved = vector.get(jet.function, jets.field.ZERO)
-                for i in (i for i, k in enumerate(jet.counts) for _ in range(k)):
+                for i in jet.directions:
                     moved = jets.total(moved, i, on_shell=True)
                 total += moved * value.diff(jets.variable(jet))
             return total

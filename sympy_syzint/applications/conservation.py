@@ -90,7 +90,7 @@ def _determining(jets: JetSpace, order: int) -> Determining:
             add_term(partials.setdefault(jets.jets[v], {}), key + space.step[v], equation)
     # Horner's scheme: each integration by parts is done once, on the sum of all that needs it.
     while (top := max(partials, key=lambda jet: (jet.order, jet))).order:
-        i = max(i for i, k in enumerate(top.counts) if k)
+        i = top.directions[-1]
         moved = jets.total_terms(partials.pop(top), i)
         add_into(partials.setdefault(top.shifted(i, -1), {}), moved, -1)
     names = {m: jets.fresh_name(f"Lambda_{n}") for n, m in enumerate(multipliers, 1)}

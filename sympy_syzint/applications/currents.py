@@ -93,7 +93,7 @@ def _by_homotopy(jets: JetSpace, density: Frac, base: Frac) -> Current:
 
     def start(jet: Jet) -> Frac:
         value = base
-        for i in (i for i, k in enumerate(jet.counts) for _ in range(k)):
+        for i in jet.directions:
             value = value.diff(i)
         return value
 
@@ -105,7 +105,7 @@ def _by_homotopy(jets: JetSpace, density: Frac, base: Frac) -> Current:
     partials = {jet: density.diff(jets.variable(jet)) for jet in jets.jets_in(density)}
     integrands = [field.ZERO] * jets.dimension
     while partials and (top := max(partials, key=lambda jet: (jet.order, jet))).order:
-        i = max(i for i, k in enumerate(top.counts) if k)
+        i = top.directions[-1]
         factor, lower = partials.pop(top), top.shifted(i, -1)
         integrands[i] += on_path(factor, field.variables[time].value) * (
             jets.coordinate(lower) - start(lower)

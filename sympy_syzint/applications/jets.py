@@ -33,6 +33,11 @@ class Jet(NamedTuple):
     def order(self) -> int:
         return sum(self.counts)
 
+    @property
+    def directions(self) -> list[int]:
+        """The variable of each differentiation, in increasing order."""
+        return [i for i, k in enumerate(self.counts) for _ in range(k)]
+
     def shifted(self, i: int, by: int = 1) -> Jet:
         return Jet(self.function, tuple(k + by * (j == i) for j, k in enumerate(self.counts)))
 
@@ -83,7 +88,7 @@ class JetSpace:
 
     def variable(self, jet: Jet) -> int:
         if jet not in self._variables:
-            names = [self.field.variables[i].expr.name for i, k in enumerate(jet.counts) for _ in range(k)]
+            names = [self.field.variables[i].expr.name for i in jet.directions]
             subscript = ("" if all(len(name) == 1 for name in names) else "_").join(names)
             name = self.functions[jet.function].name + (f"_{subscript}" if subscript else "")
             self._variables[jet] = number = self.field.add_variable(sp.Symbol(self.fresh_name(name)))

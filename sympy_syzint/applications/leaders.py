@@ -67,7 +67,7 @@ def _jet(jets: JetSpace, entry: Any) -> Jet:
 
 
 def _awkwardness(jets: JetSpace, leaders: list[Jet]) -> tuple[int, ...]:
-    directions = {i for jet in leaders for i, k in enumerate(jet.counts) if k}
+    directions = {i for jet in leaders for i in jet.directions}
     overlaps = len(leaders) - len({jet.function for jet in leaders})
     divisions = sum(bool(jets.field.variables_of(rule.den) >> jets.dimension) for rule in jets.rules.values())
     evolution = len(directions) == 1 and not overlaps

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
 from typing import Any
 
 import sympy as sp
@@ -13,6 +12,7 @@ from ..certificate.results import Certificate
 from ..display import Displayed, Labelled, Section
 from ..solution import PDESolution
 from .commutators import commutator_table
+from .metric import monomials, multiplicity
 from .vector_field import VectorField
 
 
@@ -118,11 +118,11 @@ class KillingTensors(Generators):
 
     def first_integral(self, tensor: Any) -> sp.Expr:
         """The constant of geodesic motion that a tensor gives: its contraction with the momenta."""
-        weights: dict[tuple[int, ...], int] = {}
-        for index in product(range(len(self.momenta)), repeat=len(tensor.shape)):
-            weights[tuple(sorted(index))] = weights.get(tuple(sorted(index)), 0) + 1
         return sp.Add(
-            *(sp.Mul(n, tensor[index], *(self.momenta[i] for i in index)) for index, n in weights.items())
+            *(
+                sp.Mul(multiplicity(index), tensor[index], *(self.momenta[i] for i in index))
+                for index in monomials(len(self.momenta), len(tensor.shape))
+            )
         )
 
     def _lines(self, generator: Any, label: str) -> Sequence[Any]:

@@ -90,7 +90,7 @@ def _determining(jets: JetSpace, order: int | None) -> Determining:
 
     def derivative(jet: Jet) -> Linear:
         if jet not in derivatives:
-            i = max(i for i, k in enumerate(jet.counts) if k)
+            i = jet.directions[-1]
             derivatives[jet] = jets.total_terms(derivative(jet.shifted(i, -1)), i, on_shell=True)
         return derivatives[jet]
 

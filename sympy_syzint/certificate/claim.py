@@ -77,7 +77,7 @@ class Claim:
     def is_empty(self) -> bool:
         """Whether the conditions contradict each other."""
         inhomogeneous = any(ONE in form for form in self.conditions)
-        return inhomogeneous and self._vanishes({ONE: self.field.one})
+        return inhomogeneous and self._constraints.is_inconsistent()
 
     def _vanishes(self, form: Form) -> bool:
         return not form or self._constraints.not_implied([form]) is None

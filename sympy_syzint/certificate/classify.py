@@ -59,7 +59,7 @@ def classify_pde_system(
             bounds = running = Bounds(space, forms, unknowns)
             descent = Descent(space, forms, unknowns)
             descent.run(until=lambda: running.improve() < 0)
-            if descent.not_implied([{ONE: space.field.one}]) is None:
+            if descent.is_inconsistent():
                 return Classification(False)
             if descent.dimension_bound() is not None:
                 return _counted(Counter((order, 0) for order in descent.free_orders()))

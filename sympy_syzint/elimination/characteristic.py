@@ -16,7 +16,7 @@ from flint import fmpq, fmpq_mat, fmpz_mat
 from ..algebra.field import bits
 from ..algebra.forms import diff
 from ..algebra.frac import Frac
-from ..algebra.linalg import Echelon, Linear, add_into, cleared, split_form
+from ..algebra.linalg import Linear, add_into, dependency_conditions
 from ..algebra.space import Space
 from .first_order import SolvedForm, complexity
 
@@ -35,23 +35,13 @@ def blocks(space: Space, solved: SolvedForm, unknowns: Sequence[int]) -> Iterato
     field, n = space.field, len(unknowns)
     yield [{space.keys[u]: field.ONE} for u in unknowns]
     variables = list(bits(space.masks[unknowns[0]]))
-    # A constant combination of first derivatives vanishes if it satisfies these rows.
-    by_derivative: dict[int, Linear] = {}
-    for v in variables:
-        for i, unknown in enumerate(unknowns):
-            for key, c in solved.reduce({space.keys[unknown] + space.step[v]: field.ONE}).items():
-                by_derivative.setdefault(key, {})[v * n + i] = c
-    every = [g.index for g in field.generators]
-    rows = [
-        row
-        for terms in by_derivative.values()
-        for row in split_form(field, cleared(field, terms)[0], every).values()
-    ]
+    slopes = [solved.reduce({space.keys[u] + space.step[v]: field.ONE}) for v in variables for u in unknowns]
+    conditions = dependency_conditions(field, slopes, [g.index for g in field.generators])
     touching: dict[int, dict[int, list[int]]] = {v: {} for v in variables}
-    for number, row in enumerate(Echelon(field, rows).reduced_rows().values()):
+    for number, row in enumerate(conditions.reduced_rows().values()):
         for column, entry in row.items():
-            v, i = divmod(column, n)
-            touching[v].setdefault(number, [0] * n)[i] = int(entry.leading_coefficient())
+            position, i = divmod(column, n)
+            touching[variables[position]].setdefault(number, [0] * n)[i] = int(entry.leading_coefficient())
     seen: set[tuple[Vector, ...]] = set()
     for x, y in combinations(variables, 2):
         numbers = sorted(touching[x].keys() | touching[y].keys())

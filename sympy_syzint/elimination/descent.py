@@ -12,12 +12,12 @@ from math import inf
 
 from ..algebra.field import bits
 from ..algebra.forms import Substitution, unknowns_of
-from ..algebra.linalg import Echelon, Form, Linear, split_form
+from ..algebra.linalg import Echelon, Form, Linear, lifted, solved_for, split_form
 from ..algebra.space import ONE, UNKNOWN, Space
 from .basis import Basis
 from .completion import Completion
 from .equation import Equation
-from .groebner import complete, renaming, throttled
+from .groebner import complete, renaming
 from .hilbert import cones, dimension
 
 _CHEAP = 10  # a price of completion
@@ -45,8 +45,15 @@ class Descent:
 
         After an exception the basis stays incomplete, and the object must not be used again.
         """
-        test = throttled(self.space.field.budget, until)
-        return any(test() for _ in self._work) or until()
+        budget = self.space.field.budget
+        start = next_turn = budget.spent
+        for _ in self._work:
+            # The test is passed over so often that it takes only a small share of the work.
+            if (before := budget.spent) >= next_turn:
+                if until():
+                    return True
+                next_turn = budget.spent + min(4 * (budget.spent - before), 10**6) + (before - start) // 10
+        return until()
 
     def _steps(self) -> Iterator[None]:
         for _ in complete(self._completion):
@@ -92,6 +99,9 @@ class Descent:
             return position == len(forms)
 
         return None if implies_all() or self.run(until=implies_all) else position
+
+    def is_inconsistent(self) -> bool:
+        return self.not_implied([{ONE: self.space.field.one}]) is None
 
     def _reduces_to_zero(self, form: Form) -> bool:
         """Earlier equations take part, since their successors may be waiting outside the basis."""
@@ -145,11 +155,10 @@ class Descent:
         """Values for unknowns that equations give outright; none of these unknowns occurs in a value."""
         values: dict[int, Linear] = {}
         for equation in sorted((e for e in self._solved if e.alive), key=lambda e: (e.lead, e.size)):
-            form, lead = equation.form, equation.lead
             if not values.keys() & equation.unknowns.keys():
-                values[lead & UNKNOWN] = {
-                    key: self.space.field.quotient(-c, form[lead]) for key, c in form.items() if key != lead
-                }
+                values[equation.lead & UNKNOWN] = solved_for(
+                    lifted(self.space.field, equation.form), equation.lead
+                )
         self._solved = []
         return values
 

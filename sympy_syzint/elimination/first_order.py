@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from ..algebra.field import bits
 from ..algebra.forms import diff, variables_of
 from ..algebra.frac import Frac
-from ..algebra.linalg import Form, Linear, add_into, add_term, lifted, scaled, size
+from ..algebra.linalg import Form, Linear, add_into, add_term, lifted, size, solved_for
 from ..algebra.space import ONE, Space
 
 
@@ -33,7 +33,7 @@ class SolvedForm:
 
     def solve(self, terms: Linear, pivot: int) -> None:
         """Add the reduced equation `terms`."""
-        value = scaled({k: c for k, c in terms.items() if k != pivot}, -terms[pivot].inverse())
+        value = solved_for(terms, pivot, record=False)
         for other in self.values.values():
             if pivot in other:
                 terms[pivot].field.budget.spend(50 * len(value))
@@ -42,10 +42,9 @@ class SolvedForm:
 
 
 def first_order_part(space: Space, forms: Iterable[Form]) -> SolvedForm:
-    """Those equations of order 0 or 1 that can be solved for a derivative by dividing by a monomial."""
+    """Those of `forms`, all of order 0 or 1, that can be solved by dividing by a monomial."""
     solved = SolvedForm()
-    low = [form for form in forms if max(map(space.order, form)) <= 1]
-    low.sort(key=lambda form: (max(map(space.order, form)), size(form)))
+    low = sorted(forms, key=lambda form: (max(map(space.order, form)), size(form)))
     waiting = [lifted(space.field, form) for form in reversed(low)]
     while waiting:
         terms = solved.reduce(waiting.pop())

@@ -1,8 +1,8 @@
 """What a matrix of full rank modulo a prime proves about a system.
 
 A minor that is non-zero at one point modulo a prime is non-zero. So these are proofs, not estimates,
-and they involve no arithmetic on coefficients that could swell. Only full rank proves anything: where
-rows cancel at the point, they need not cancel elsewhere.
+and they involve no arithmetic on coefficients that could swell. The rank is bounded only from below:
+where rows cancel at the point, they need not cancel elsewhere.
 """
 
 from __future__ import annotations

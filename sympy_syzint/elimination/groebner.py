@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 
-from ..algebra.budget import Budget, Undecided
+from ..algebra.budget import Undecided
 from ..algebra.forms import Substitution
 from ..algebra.linalg import Form, Linear, cleared, primitive, scaled, size
 from ..algebra.space import ONE, UNKNOWN, Space
@@ -17,23 +17,12 @@ from .history import history, ratio
 from .vanishing import VanishingSearch
 
 
-def groebner(
-    space: Space,
-    forms: Iterable[Form],
-    *,
-    reduced: bool = False,
-    until: Callable[[Basis], bool] | None = None,
-) -> Basis:
-    """A basis in which every integrability condition reduces to zero. May raise GaveUp.
-
-    With `until`, it stops as soon as the consequences found so far satisfy that test.
-    """
+def groebner(space: Space, forms: Iterable[Form], *, reduced: bool = False) -> Basis:
+    """A basis in which every integrability condition reduces to zero. May raise GaveUp."""
     completion = Completion(space)
     completion.add_forms(forms)
-    test = throttled(space.field.budget, lambda: until is not None and until(completion.basis))
     for _ in complete(completion, reduced=reduced):
-        if test():
-            break
+        pass
     return completion.basis
 
 
@@ -51,21 +40,6 @@ def eliminated(space: Space, forms: Iterable[Form], kept: Container[int]) -> lis
                 completion.discard(equation, reduced=True)
         seen = len(completion.log)
     return relations
-
-
-def throttled(budget: Budget, test: Callable[[], bool]) -> Callable[[], bool]:
-    """`test`, passed over as False so often that it takes only a small share of the work."""
-    start = next_turn = budget.spent
-
-    def attempt() -> bool:
-        nonlocal next_turn
-        if (before := budget.spent) < next_turn:
-            return False
-        passed = test()
-        next_turn = budget.spent + min(4 * (budget.spent - before), 10**6) + (before - start) // 10
-        return passed
-
-    return attempt
 
 
 def complete(

@@ -10,7 +10,7 @@ from collections.abc import Collection
 from ..algebra.budget import GaveUp
 from ..algebra.forms import unknowns_of
 from ..algebra.frac import Frac
-from ..algebra.linalg import Linear, add_into, dependencies, lifted, scaled
+from ..algebra.linalg import Linear, add_into, dependencies, lifted, scaled, solved_for
 from ..algebra.space import UNKNOWN, Space
 from ..elimination.equation import Equation
 from .antiderivative import exp_integral
@@ -41,12 +41,6 @@ def algebraic_key(space: Space, top: Linear) -> int | None:
     return min(
         algebraic_keys(space, top), key=lambda key: (top[key].size, bool(top[key].traits)), default=None
     )
-
-
-def solved_for(terms: Linear, key: int) -> Linear:
-    c = terms[key]
-    c.field.assume(c.num)
-    return scaled({k: v for k, v in terms.items() if k != key}, -c.inverse())
 
 
 def exact_path(equation: Equation) -> tuple[list[int], bool]:

@@ -8,10 +8,10 @@ from itertools import combinations
 
 from ..algebra.budget import GaveUp
 from ..algebra.forms import Substitution, variables_of
-from ..algebra.linalg import Echelon, Linear, add_into, cleared
+from ..algebra.linalg import Echelon, Linear, add_into, cleared, solved_for
 from ..algebra.space import UNKNOWN, Space
 from .divint import Index, Potentials, Tensor, divergence, divint
-from .single_equation import algebraic_keys, solved_for
+from .single_equation import algebraic_keys
 
 
 @dataclass

@@ -70,7 +70,7 @@ def remove_common_factors(answer: Answer) -> None:
 
 
 def tidy_arguments(answer: Answer) -> None:
-    """F(c*t - x) becomes F(x - c*t), and F(2*x + 4*y) becomes F(x + 2*y), and F(1/(x*y)) becomes F(x*y)."""
+    """F(c*t - x) becomes F(x - c*t), F(2*x + 4*y) becomes F(x + 2*y), and F(1/(x*y)) becomes F(x*y)."""
     space, field = answer.space, answer.space.field
     moving, scales = field.depending_on(-1), {}
     differentiated = {v for terms in answer.derivatives() for key in terms for v, _ in space.counts(key)}

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from ..algebra.forms import unknowns_of
 from ..algebra.frac import Frac
 from ..elimination.equation import Equation
@@ -12,17 +10,17 @@ from .system import System
 
 
 class Trial:
-    def __init__(self, system: System, centre: Sequence[Equation]) -> None:
-        """The equations `centre` change, be they in the system or consequences, and all they reach."""
+    def __init__(self, system: System, centre: Equation) -> None:
+        """The equation `centre` changes, be it in the system or a consequence, and all that it reaches."""
         self.system, self.centre = system, centre
-        self.forms = {equation: equation.form for equation in (*system.equations, *centre)}
+        self.forms = {equation: equation.form for equation in (*system.equations, centre)}
         self.changes: list[Change] = []
 
     def _reach(self, old: int) -> tuple[list[Equation], set[int]]:
         """The equations and the unknowns that must change along with the centre if `old` is replaced."""
         masks = self.system.space.masks
         moving = {e: {u for u in unknowns_of(form) if masks[u] >> old & 1} for e, form in self.forms.items()}
-        unknowns = {u for equation in self.centre for u in moving[equation]}
+        unknowns = set(moving[self.centre])
         while more := [own for own in moving.values() if own & unknowns and not own <= unknowns]:
             unknowns.update(*more)
         return [e for e, own in moving.items() if own & unknowns], unknowns

@@ -49,7 +49,7 @@ def integrate_along_characteristics(system: System, equation: Equation) -> str |
 
 def _attempt(system: System, equation: Equation, direction: Vector) -> str | None:
     field = system.field
-    trial = Trial(system, [equation])
+    trial = Trial(system, equation)
     vector = primitive(field, cleared(field, direction)[0])
     while len(vector) > 1:
         for invariant, old in _candidates(trial, lifted(field, vector)):

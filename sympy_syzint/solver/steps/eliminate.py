@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ...algebra.linalg import Linear, lifted
+from ...algebra.linalg import Linear, lifted, solved_for
 from ...algebra.space import UNKNOWN
 from ...elimination.equation import Equation
-from ...integration.single_equation import solved_for, top_keys
+from ...integration.single_equation import top_keys
 from ..system import System
 
 

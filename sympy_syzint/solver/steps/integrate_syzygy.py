@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 
 from ...algebra.forms import unknowns_of
-from ...algebra.linalg import cleared
+from ...algebra.linalg import cleared, solved_for
 from ...algebra.space import UNKNOWN
 from ...integration.divergence import curls, currents
 from ...integration.divint import Potentials, Tensor
-from ...integration.single_equation import algebraic_keys, solved_for
+from ...integration.single_equation import algebraic_keys
 from ...integration.syzygy_integral import integrate_potentials, potentials_of, solved_unknowns
 from ..ledger import Syzygy
 from ..system import System

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...algebra.forms import Substitution, adjoint_term, unknowns_of
-from ...algebra.linalg import Form, Linear, add_into, lifted
+from ...algebra.linalg import Form, Linear, add_into, lifted, solved_for
 from ...algebra.space import ONE, UNKNOWN, Space
 from ...elimination.equation import Equation
 from ...elimination.groebner import generating_subset, groebner, syzygies
 from ...integration.exact import Rewrite, by_parts
-from ...integration.single_equation import algebraic_key, solved_for, top_keys
+from ...integration.single_equation import algebraic_key, top_keys
 from ..system import System
 from .integrate import carry_out
 
@@ -77,7 +77,7 @@ def _adjoint(
 
 def _by_potentials(system: System, equation: Equation) -> str | None:
     """The adjoint of the syzygies of the adjoint gives solutions; all, if its syzygies are the system."""
-    space, _field, mask = system.space, system.field, equation.variables
+    space, mask = system.space, equation.variables
     equations, unknowns = _family(system, equation)
     if any(e.undecided or e.variables != mask for e in equations) or not system.first_time(
         "potentials", *equations

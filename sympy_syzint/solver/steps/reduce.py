@@ -5,11 +5,10 @@ from __future__ import annotations
 from math import inf
 
 from ...algebra.budget import Exhausted, GaveUp
-from ...algebra.linalg import Linear, add_into, primitive, size
+from ...algebra.linalg import Linear, add_into, primitive, size, solved_for
 from ...elimination.completion import Outcome
 from ...elimination.equation import Equation
 from ...elimination.history import history
-from ...integration.single_equation import solved_for
 from ..system import System
 
 _RETRIES = 3
