@@ -31,6 +31,7 @@ from .errors import (
     InputError,
     InputTypeError,
     NonlinearError,
+    RefutedWarning,
     SolveInterrupted,
     UnsupportedError,
 )
@@ -53,6 +54,7 @@ __all__ = [
     "NonlinearError",
     "PDESolution",
     "Potentials",
+    "RefutedWarning",
     "SolveInterrupted",
     "Statistics",
     "Step",

@@ -7,10 +7,12 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from .algebra.assumptions import assumptions
-from .algebra.calls import derivative
+from .algebra.assumptions import assume_finite, assumptions, generic_items
+from .algebra.calls import derivative, substituted
+from .algebra.field import Field
 from .algebra.problem import Problem, fresh_names
 from .algebra.tidy import tidy
+from .integration.coordinates import Change
 from .solution import Derivation, PDESolution, Statistics
 from .solver.answer import Answer
 from .solver.system import System
@@ -30,6 +32,7 @@ def assemble(
     steps: Derivation,
     before: Census | None,
     finished: bool,
+    input_generators: int,
 ) -> PDESolution:
     constants, functions = fresh_names("C", problem.names), fresh_names("F", problem.names)
     values: dict[int, sp.Expr] = {}
@@ -44,19 +47,33 @@ def assemble(
         values |= {unknown: writer.linear(value) for unknown, value in answer.values.items()}
         conditions += [writer.equation(form) for form in answer.conditions]
     after = census(answers)
+    for answer in answers:
+        coefficients = [c for value in answer.values.values() for c in value.values()]
+        assume_finite(answer.space.field, [*coefficients, *answer.arguments.values()], input_generators)
+    changes = [change for answer in answers for change in answer.changes]
     return PDESolution(
         "interrupted" if not finished else "partial" if conditions else "solved",
         tuple((item, values[u]) for item, u in zip(problem.unknowns, unknowns, strict=True)),
         tuple(sorted(free, key=lambda item: not item.is_Symbol)),
         tuple(conditions),
-        tuple(assumptions(answers[0].space.field)) if answers else (),
+        _nonzero(answers[0].space.field, changes) if answers else (),
         None,
         problem.equations,
         problem.unknowns,
         problem.variables,
         steps,
         Statistics(after if before is None else before, after),
+        tuple(generic_items(answers[0].space.field)) if answers else (),
     )
+
+
+def _nonzero(field: Field, changes: Sequence[Change]) -> tuple[sp.Expr, ...]:
+    """The assumptions, in the user's variables."""
+    listed = assumptions(field)
+    for change in sorted(changes, key=lambda change: -change.new):
+        new, invariant = field.variables[change.new].expr, field.expr(change.invariant)
+        listed = [substituted(expr, new, invariant) for expr in listed]
+    return tuple(dict.fromkeys(listed))
 
 
 def inconsistent(problem: Problem, system: System, steps: Derivation) -> PDESolution:
@@ -65,7 +82,8 @@ def inconsistent(problem: Problem, system: System, steps: Derivation) -> PDESolu
     field.assume(system.obstruction)
     return PDESolution(
         "inconsistent",
-        nonzero=tuple(assumptions(field)),
+        nonzero=_nonzero(field, system.changes),
+        generic=tuple(generic_items(field)),
         obstruction=tidy(
             Answer(system.space, {}, [], system.changes, set()).original(field.lift(system.obstruction))
         ),

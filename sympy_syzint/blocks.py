@@ -11,9 +11,10 @@ from typing import Any, TypeVar
 import sympy as sp
 
 from .algebra.budget import Budget, GaveUp
-from .algebra.field import Plan, bits, with_restarts
+from .algebra.field import Plan, with_restarts
 from .algebra.forms import Substitution, unknowns_of
-from .algebra.linalg import Linear, cleared, lifted, scaled, solved_for
+from .algebra.generator import bits
+from .algebra.linalg import Linear, cleared, lifted, scaled, solved_for, without_zeros
 from .algebra.problem import Problem, expression, fresh_names, parse
 from .algebra.space import UNKNOWN
 from .algebra.writer import Writer
@@ -220,7 +221,7 @@ def divint(current: Mapping[Any, Any], funcs: Any = None, *, variables: Any = No
             if tuple(sorted(numbers)) in tensor:
                 raise InputError(f"the component {index} is given twice")
             tensor[tuple(sorted(numbers))] = scaled(terms, (-1) ** inversions)
-        for rest in potentials.divergence(work.space, tensor).values():
+        for rest in filter(without_zeros, potentials.divergence(work.space, tensor).values()):
             raise InputError(f"the current is not conserved: its divergence is {work.writer.linear(rest)}")
         if any(tensor.values()) and len(own) == len(indices[0]):
             raise InputError("the current needs another variable; give it a component that is zero")
@@ -296,7 +297,7 @@ def _read_syzygy(work: _Workspace, syzygy: sp.Expr, equations: dict[int, Linear]
     if (
         not terms
         or any(key & UNKNOWN not in equations for key in terms)
-        or Substitution(work.space, equations).linear(terms)
+        or without_zeros(Substitution(work.space, equations).linear(terms))
     ):
         raise InputError(f"{syzygy} is not a syzygy of the equations")
     return terms

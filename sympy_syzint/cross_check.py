@@ -9,8 +9,8 @@ from typing import Any
 
 import sympy as sp
 
-from .algebra.field import bits
 from .algebra.forms import unknowns_of
+from .algebra.generator import bits
 from .algebra.writer import Writer
 from .errors import CrossCheckError, InputError
 from .solution import PDESolution

@@ -25,6 +25,10 @@ class CrossCheckError(RuntimeError):
     """Maxima disagrees with an integration or with the final answer."""
 
 
+class RefutedWarning(RuntimeWarning):
+    """The numerical witness refuted an answer, so a less finished one was returned. Please report it."""
+
+
 class SolveInterrupted(KeyboardInterrupt):
     """Ctrl-C during a solve. ``partial`` is the result so far, still equivalent to the input."""
 

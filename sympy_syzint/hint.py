@@ -15,7 +15,7 @@ from typing import Any
 
 from sympy.solvers import pde
 
-from .pde_method import HINT, accepts, is_system, match_of, order_of, pde_syzygy_integrate
+from .pde_method import HINT, accepts, is_refuted, is_system, match_of, order_of, pde_syzygy_integrate
 from .solve import pdsolve_system
 
 _EXPECTED = {
@@ -114,7 +114,7 @@ def _desolve(eq: Any, func: Any = None, hint: str = "default", **kwargs: Any) ->
     match = match_of(eq, func, kwargs)
     eq, func = match["eq"], match["func"]
     ours = {"hint": HINT, "eq": eq, "func": func, "order": None, HINT: match}
-    if hint == HINT or (hint == "default" and is_system(eq, func)):
+    if hint == HINT or (hint == "default" and (is_system(eq, func) or "ics" in kwargs)):
         return ours
     if hint in ("all", "all_Integral") and is_system(eq, func):
         return {"all": True, "eq": match["eq"], HINT: ours}
@@ -137,9 +137,11 @@ def _desolve(eq: Any, func: Any = None, hint: str = "default", **kwargs: Any) ->
 def _helper_simplify(eq: Any, hint: str, func: Any, order: Any, match: Any, solvefun: Any) -> Any:
     if hint != HINT:
         try:
-            return _original("_helper_simplify")(eq, hint, func, order, match, solvefun)
+            answer = _original("_helper_simplify")(eq, hint, func, order, match, solvefun)
+            if not (isinstance(match, _ByDefault) and is_refuted(match.fallback["eq"], answer)):
+                return answer
         except NotImplementedError:
             if not isinstance(match, _ByDefault):
                 raise
-            match = match.fallback
+        match = match.fallback
     return pde_syzygy_integrate(eq, func, order, match, solvefun)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -10,13 +11,17 @@ from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from .algebra.budget import Budget, GaveUp
 from .algebra.field import Plan, with_restarts
+from .algebra.floats import exact
 from .algebra.problem import fresh_names, parse
+from .certificate.witness.answers import check_answer
+from .certificate.witness.verdict import QUICK, finding_of
 from .errors import InputError, InputTypeError, UnsupportedError
 from .solution import PDESolution
 from .solve import pdsolve_system
 
 HINT = "syzygy_integrate"
 _OPTIONS = ("variables", "strategy", "timeout", "max_steps", "progress", "cross_check")
+_SYMPYS_OWN = ("simplify", "type", "prep")  # keywords that `pdsolve` passes on by itself, or takes
 
 
 def is_system(eq: Any, func: Any) -> bool:
@@ -30,7 +35,22 @@ def match_of(eq: Any, func: Any, kwargs: Mapping[str, Any]) -> dict[str, Any]:
     eq, func = (list(given) if isinstance(given, Iterator) else given for given in (eq, func))
     if isinstance(func, UndefinedFunction) and isinstance(eq, sp.Basic):
         func = parse(eq, func).unknowns[0]
-    return {"eq": eq, "func": func, "options": {name: kwargs[name] for name in _OPTIONS if name in kwargs}}
+    return {"eq": eq, "func": func, "options": {k: v for k, v in kwargs.items() if k not in _SYMPYS_OWN}}
+
+
+def is_refuted(eq: Any, answer: Any) -> bool:
+    """Whether an answer of SymPy's own solver demonstrably fails its equation."""
+    if not isinstance(answer, sp.Equality):
+        return False
+    try:
+        problem = parse(eq, answer.lhs)
+        values = {answer.lhs: exact(answer.rhs)}
+    except (InputError, InputTypeError):
+        return False
+    check = partial(
+        check_answer, equations=problem.equations, values=values, free=(), conditions=(), variables=()
+    )
+    return finding_of(check, QUICK, None).holds is False
 
 
 def accepts(eq: Any, func: Any) -> bool:
@@ -73,6 +93,10 @@ def pde_syzygy_integrate(eq: Any, func: Any, order: Any, match: Mapping[str, Any
     then ``Eq(condition, 0)`` for each remaining condition; it is empty if there is no solution.
     """
     eq, func = match["eq"], match["func"]
+    if unknown := [name for name in match["options"] if name not in _OPTIONS]:
+        raise InputTypeError(
+            f"pdsolve got the unknown keyword {unknown[0]!r}; it takes {', '.join(_OPTIONS)}"
+        )
     solution = pdsolve_system(eq, _unknowns(eq, func), **match["options"])
     if solution.status == "inconsistent":
         return []

@@ -87,6 +87,9 @@ class PDESolution(Displayed):
     """A :class:`Step` for each step taken; ``print`` shows them as a derivation."""
     statistics: Statistics = field(default=Statistics(), compare=False)
     """See :class:`Statistics`."""
+    generic: tuple[sp.Expr, ...] = ()
+    """Parameters and given functions that may have special values beyond those in ``nonzero``. It is empty
+    unless a step relied on a determinant that it proved non-zero without computing it."""
 
     @property
     def values(self) -> Mapping[sp.Expr, sp.Expr]:
@@ -132,15 +135,21 @@ class PDESolution(Displayed):
             self.equations, values, self.free, conditions, variables=self.variables, timeout=timeout
         )
 
+    def _assumed(self) -> list[Section]:
+        return [
+            ("assuming", [sp.Ne(factor, 0, evaluate=False) for factor in self.nonzero]),
+            ("for generic", [sp.Tuple(*self.generic)] if len(self.generic) > 1 else self.generic),
+        ]
+
     def _sections(self) -> list[Section]:
-        assumed = ("assuming", [sp.Ne(factor, 0, evaluate=False) for factor in self.nonzero])
+        assumed = self._assumed()
         if self.status == "inconsistent":
             return [
                 ("no solution, since it would need", [sp.Eq(self.obstruction, 0, evaluate=False)]),
-                assumed,
+                *assumed,
             ]
         return [
             ("interrupted at" if self.status == "interrupted" else "", list(self)),
             ("where", [sp.Eq(condition, 0, evaluate=False) for condition in self.conditions]),
-            assumed,
+            *assumed,
         ]

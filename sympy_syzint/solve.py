@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 import dataclasses
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from .algebra.budget import Budget, GaveUp, OutOfTime
-from .algebra.field import DOUBTFUL, Plan, Restart, with_restarts
+from .algebra.field import Plan, Restart, with_restarts
+from .algebra.generator import DOUBTFUL
 from .algebra.linalg import cleared, size
 from .algebra.notation import Notation
 from .algebra.problem import Problem, parse
 from .algebra.space import ONE
 from .assemble import Census, assemble, census, inconsistent, unsolved
 from .certificate.check import is_sound
+from .certificate.witness.answers import check_answer
+from .certificate.witness.verdict import QUICK, Finding, finding_of
 from .cross_check import cross_checked, maxima_session
 from .elimination.ranking import with_simple_leads
-from .errors import SolveInterrupted
+from .errors import RefutedWarning, SolveInterrupted
 from .options import Options, options_of
 from .progress import reporter
 from .solution import Derivation, PDESolution, Step
@@ -82,7 +86,41 @@ def pdsolve_system(
             solution = with_restarts(run.solve)
         if run.ctrl_c:
             raise SolveInterrupted(solution)
-        return solution if session is None else cross_checked(solution, run.systems, session)
+        if session is not None:
+            solution = cross_checked(solution, run.systems, session)
+        if run.is_awkward and (finding := _witnessed(solution, budget)).holds is False:
+            solution = _after_refutation(solution, finding, run)
+        return solution
+
+
+def _witnessed(solution: PDESolution, budget: Budget) -> Finding:
+    if solution.status not in ("solved", "partial"):
+        return Finding(None)
+    return finding_of(
+        lambda expressions: check_answer(
+            expressions,
+            solution.equations,
+            solution.values,
+            solution.free,
+            solution.conditions,
+            solution.variables,
+        ),
+        QUICK,
+        budget.deadline,
+    )
+
+
+def _after_refutation(solution: PDESolution, finding: Finding, run: _Run) -> PDESolution:
+    """An answer that is true: the untidied one if the witness agrees with that, or else the input."""
+    run.tidies = False
+    try:
+        plain = with_restarts(run.solve)
+    except MixedCoordinates:
+        plain = solution
+    holds = _witnessed(plain, run.budget).holds
+    instead = "the untidied answer" if holds else "the input, as conditions,"
+    warnings.warn(f"a numerical check {finding}; {instead} is returned instead", RefutedWarning, stacklevel=3)
+    return plain if holds else unsolved(run.problem, "partial")
 
 
 class _Run:
@@ -93,6 +131,15 @@ class _Run:
         self.ctrl_c = False
         self.systems: list[System] = []
         self.unknowns: list[int] = []
+        self.input_generators = 0
+        self.tidies = True
+
+    @property
+    def is_awkward(self) -> bool:
+        """Whether a coefficient that is not rational came up, so that the witness should see the answer."""
+        return any(
+            g.kind not in ("variable", "parameter") for s in self.systems[:1] for g in s.field.generators
+        )
 
     def solve(self, plan: Plan) -> PDESolution:
         problem, deadline = self.problem, self.budget.deadline
@@ -109,7 +156,7 @@ class _Run:
                     return inconsistent(problem, system, Derivation(steps))
             answers = [Answer.of(system) for system in self.systems]
             before = census(answers)
-            for answer in answers if finished else ():
+            for answer in answers if finished and self.tidies else ():
                 polish(answer)
             for system, answer in zip(self.systems, answers, strict=True):
                 # Without its redundant items, a condition that completion did not reach may read 1 = 0.
@@ -137,7 +184,9 @@ class _Run:
             ):
                 return unsolved(problem, "interrupted")
             answers = answers or [Answer.of(system) for system in self.systems]
-            solution = assemble(problem, self.unknowns, answers, Derivation(steps), before, finished)
+            solution = assemble(
+                problem, self.unknowns, answers, Derivation(steps), before, finished, self.input_generators
+            )
         finally:
             self.budget.deadline = deadline
         # An inverse that is not rational may have left its branch on the way back.
@@ -153,6 +202,7 @@ class _Run:
         self.systems = []
         self.unknowns = [reader.declare(item) for item in problem.unknowns]
         forms = [cleared(reader.field, reader.read_equation(equation))[0] for equation in problem.equations]
+        self.input_generators = len(reader.field.generators)
         space, moved = with_simple_leads(reader.space, forms)
         forms = list(map(moved, forms))
         # The answer should not depend on the order of the equations.

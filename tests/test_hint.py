@@ -131,3 +131,15 @@ def test_sympys_own_tests(name, monkeypatch):
         monkeypatch.setattr(test_pde, "classify_pde", without_hint(classify_pde))
         monkeypatch.setattr(test_pde, "pdsolve", without_hint(pdsolve))
     getattr(test_pde, name)()
+
+
+def test_an_unknown_keyword_is_an_error_on_our_path():
+    with pytest.raises(TypeError, match="unknown keyword 'timeuot'"):
+        pdsolve(f.diff(x), timeuot=1)
+
+
+def test_a_wrong_answer_of_sympys_own_is_replaced():
+    rate = sp.Function("m")
+    equation = u.diff(x) + u.diff(y) + rate(x, y) * u
+    value = pdsolve(equation, u).rhs.replace(rate, sp.Lambda((x, y), y)).doit()
+    assert is_zero(value.diff(x) + value.diff(y) + y * value)

@@ -31,6 +31,10 @@ class Undecided(GaveUp):
     """A coefficient could be proved neither zero nor non-zero."""
 
 
+class DivisionByZero(GaveUp, ZeroDivisionError):
+    """A divisor is zero, perhaps by an identity that only the zero test sees."""
+
+
 class Exhausted(GaveUp):
     """An allowance of work is used up."""
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import count
 from typing import NamedTuple
 
 import sympy as sp
@@ -21,8 +22,8 @@ class Call(NamedTuple):
 
     def expr(self) -> sp.Expr:
         args, point = list(self.args), {}
-        for slot, count in enumerate(self.counts):
-            if count and not _is_lone_symbol(self.args, slot):
+        for slot, order in enumerate(self.counts):
+            if order and not _is_lone_symbol(self.args, slot):
                 args[slot] = placeholder(f"xi_{slot + 1}")
                 point[args[slot]] = self.args[slot]
         result = derivative(
@@ -62,13 +63,13 @@ def as_call(expr: sp.Expr) -> Call | None:
         point = dict(zip(expr.variables, expr.point, strict=True))
         return inner._replace(args=tuple(arg.xreplace(point) for arg in inner.args))
     counts = list(inner.counts)
-    for variable, count in expr.variable_count:
+    for variable, order in expr.variable_count:
         if variable not in inner.args:
             return None
         slot = inner.args.index(variable)
         if variable.is_Symbol and not _is_lone_symbol(inner.args, slot):
             return None
-        counts[slot] += int(count)
+        counts[slot] += int(order)
     return inner._replace(counts=tuple(counts))
 
 
@@ -81,9 +82,13 @@ def substituted(expr: sp.Expr, symbol: sp.Symbol, value: sp.Expr) -> sp.Expr:
     if isinstance(expr, sp.Integral):
         *inner, (bound, *ends) = expr.limits
         integrand = sp.Integral(expr.function, *inner) if inner else expr.function
-        if not ends and (bound == symbol or value.has(bound)):
-            dummy = placeholder(f"tau_{len(expr.atoms(sp.Dummy))}")
-            integrand, bound, ends = substituted(integrand, bound, dummy), dummy, [bound]
+        # The bound variable is another one than `symbol`, and must not capture anything in `value`.
+        if bound == symbol or value.has(bound):
+            taken = expr.atoms(sp.Dummy) | value.atoms(sp.Dummy) | {symbol}
+            dummy = next(
+                d for k in count(len(expr.atoms(sp.Dummy))) if (d := placeholder(f"tau_{k}")) not in taken
+            )
+            integrand, bound, ends = substituted(integrand, bound, dummy), dummy, ends or [bound]
         limit = (bound, *(substituted(end, symbol, value) for end in ends))
         return sp.Integral(substituted(integrand, symbol, value), limit)
     if (call := as_call(expr)) is not None:

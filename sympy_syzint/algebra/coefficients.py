@@ -8,17 +8,17 @@ from functools import partial
 from math import comb
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from ..errors import InputError, UnsupportedError
 from . import elementary
 from .budget import Undecided
 from .calls import Call, as_call, placeholder, substituted
-from .field import ALGEBRAIC, DOUBTFUL, GIVEN, INTEGRAL, PARAMETRIC, TRAIT_BITS, TRANSCENDENTAL, Field
+from .field import Field
 from .frac import Frac
+from .generator import ALGEBRAIC, DOUBTFUL, GIVEN, INTEGRAL, TRAIT_BITS, TRANSCENDENTAL
 from .limits import MAX_DEGREE, MAX_TERMS
 from .linalg import combination
-from .radicals import imaginary_unit, polynomial_root, power
+from .radicals import imaginary_unit, parity, polynomial_root, power
 
 _RATIOS: dict[str, Callable[[Frac, Frac], Frac]] = {
     "sin": lambda c, s: s,
@@ -39,7 +39,7 @@ _NOT_ANALYTIC = (
 
 def coefficient(field: Field, expr: sp.Expr) -> Frac:
     if expr.is_Symbol:
-        return field.symbol(expr)
+        return field.ZERO if expr.is_zero and expr not in field.variable_number else field.symbol(expr)
     if expr.is_Rational:
         return field.number(Fraction(expr.p, expr.q))
     if expr.is_Add:
@@ -85,7 +85,9 @@ def carried_out(expr: sp.Expr) -> sp.Expr:
 def _power(field: Field, expr: sp.Pow) -> Frac:
     base = coefficient(field, expr.base)
     if not expr.exp.is_Rational:
-        return elementary.exp(coefficient(field, expr.exp) * elementary.log(base))
+        if base == -1 and expr.exp.is_integer and not field.traits_of_symbols(expr) >> TRAIT_BITS:
+            return parity(field, expr.exp)
+        return elementary.exp(coefficient(field, expr.exp) * elementary.log(base), coefficient)
     n = abs(expr.exp.p)
     degree = max(base.num.total_degree(), base.den.total_degree(), 1)
     if n * degree > MAX_DEGREE or expr.exp.q > MAX_DEGREE:
@@ -99,27 +101,50 @@ def _power(field: Field, expr: sp.Pow) -> Frac:
 
 
 def _function(field: Field, expr: sp.Function) -> Frac:
-    name = expr.func.__name__
+    # A user's own subclass of Function may have the name of one of SymPy's.
+    name = expr.func.__name__ if expr.func.__module__.startswith("sympy.") else ""
     if name in _RATIOS:
         field.styles |= {expr.func, sp.sin}
-        return _RATIOS[name](*elementary.cos_sin(coefficient(field, expr.args[0])))
+        return _RATIOS[name](*elementary.cos_sin(coefficient(field, expr.args[0]), coefficient))
     if name.endswith("h") and name[:-1] in _RATIOS:
         field.styles.add(sp.cosh)
-        up = elementary.exp(coefficient(field, expr.args[0]))
+        up = elementary.exp(coefficient(field, expr.args[0]), coefficient)
         return _RATIOS[name[:-1]]((up + up.inverse()) / 2, (up - up.inverse()) / 2)
     if name == "exp":
-        return elementary.exp(coefficient(field, expr.args[0]))
+        return elementary.exp(coefficient(field, expr.args[0]), coefficient)
     if name == "log":
-        return elementary.log(coefficient(field, expr.args[0]))
+        value, *base = (elementary.log(coefficient(field, arg)) for arg in expr.args)
+        return value / base[0] if base else value
     if name in ("Abs", "sign"):
-        inner = coefficient(field, expr.args[0])
-        size = power(inner * inner, Fraction(1, 2))
-        return size if name == "Abs" else size / inner
+        size = _modulus(field, expr.args[0])
+        return size if name == "Abs" else size / coefficient(field, expr.args[0])
     if expr.func in _COMPLEMENTS and (other := _COMPLEMENTS[expr.func](*expr.args)) in field.named:
         return elementary.constant(field, sp.pi) / 2 - field.named[other].value
     if expr.func in _BESSEL:
         return _bessel(field, expr)
     return _opaque(field, "special", expr)
+
+
+def _modulus(field: Field, expr: sp.Expr) -> Frac:
+    """The absolute value. Where the input holds nothing complex, what varies is taken to be real."""
+    inner = coefficient(field, expr)
+    if not (inner.variables or expr.is_extended_real):
+        return _opaque(field, "special", sp.Abs(expr, evaluate=False))
+    plain = {s: sp.Dummy(positive=True) for s in expr.free_symbols if s.is_real is None}
+    if not (expr.has(sp.I) or any(node.xreplace(plain).is_real is False for node in _operands(expr))):
+        return power(inner * inner, Fraction(1, 2))
+    real = {s: sp.Dummy(real=True) for s in expr.free_symbols if s in field.variable_number and not s.is_real}
+    parts = field.budget.call_sympy(lambda: sp.Tuple(*expr.xreplace(real).as_real_imag()))
+    if parts is None or parts.has(*_NOT_ANALYTIC):
+        raise UnsupportedError(
+            f"Abs({expr}) is of a complex value; declare its parameters and functions real"
+        )
+    a, b = (coefficient(field, part.xreplace({dummy: s for s, dummy in real.items()})) for part in parts)
+    return power(a * a + b * b, Fraction(1, 2))
+
+
+def _operands(expr: sp.Expr) -> set[sp.Expr]:
+    return {*expr.free_symbols, *expr.atoms(sp.Pow, sp.Function)}
 
 
 def _bessel(field: Field, expr: sp.Function) -> Frac:
@@ -152,10 +177,7 @@ def _opaque(field: Field, kind: str, expr: sp.Expr, rule: Callable[[int], Frac] 
         return coefficient(field, slope)
 
     traits = TRANSCENDENTAL | DOUBTFUL | (INTEGRAL if kind == "integral" else 0)
-    traits |= GIVEN if expr.has(AppliedUndef) else 0
-    for symbol in expr.free_symbols:
-        number = field.variable_number.get(symbol)
-        traits |= PARAMETRIC if number is None else 1 << number + TRAIT_BITS
+    traits |= field.traits_of_symbols(expr)
     return field.adjoin(kind, expr, expr, traits, rule or by_sympy).value
 
 
@@ -182,7 +204,7 @@ def _integral(field: Field, expr: sp.Integral) -> Frac:
         if len(ends) == 1 and ends[0].is_Symbol and not integrand.has(ends[0]):
             renamed, ends = ends[0], []
         else:
-            taken = integrand.atoms(sp.Dummy) - {bound}
+            taken = (integrand.atoms(sp.Dummy) - {bound}) | sp.Tuple(*ends).atoms(sp.Dummy)
             renamed = next(
                 s for k in range(len(taken) + 1) if (s := placeholder("tau" + "'" * k)) not in taken
             )
@@ -205,7 +227,7 @@ def formal_integral(integrand: Frac, bound: sp.Symbol, ends: tuple[sp.Expr, ...]
             monomial *= field.ctx.gen(index) ** k
         term = field.cancel(monomial, integrand.den / fixed)
         family = [g for g in field.of_kind("integral") if g.key == (bound, ends)]
-        known = combination(field, term, [g.argument for g in family if g.argument is not None], moving)
+        known = combination(field, term, [g.argument for g in family if g.argument is not None], avoid=moving)
         if known is None:
             field.budget.spend(5_000 * term.size)
             expr = sp.Integral(field.expr(term), (bound, *ends))

@@ -11,8 +11,8 @@ import sympy as sp
 from ..errors import UnsupportedError
 from .calls import Call
 from .coefficients import coefficient
-from .field import bits
 from .forms import diff, variables_of
+from .generator import bits
 from .linalg import Linear, add_into, dependencies
 from .reader import Reader
 from .space import Space

@@ -6,15 +6,20 @@ so that exp(x/2) and exp(x/3), or sin(x) and cos(2*x), become powers of common g
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 import sympy as sp
 
-from .field import ALGEBRAIC, DOUBTFUL, GIVEN, PARAMETRIC, TRANSCENDENTAL, Field, Generator
+from .budget import DivisionByZero
+from .field import Field
 from .frac import Frac, Poly
+from .generator import ALGEBRAIC, DOUBTFUL, GIVEN, PARAMETRIC, TRANSCENDENTAL, Generator
 from .linalg import combination
-from .radicals import imaginary_unit, looks_negative, power, prime_powers, shares_factor, split_content
+from .radicals import imaginary_unit, power, prime_powers, shares_factor, split_content
+from .signs import declared_sign, is_against_presumption, looks_negative
+
+Read = Callable[[Field, sp.Expr], Frac]  # reads the closed form that SymPy has for a sine or cosine
 
 # Beyond this multiple of a basic angle, expanding would cost more than a separate generator.
 _MAX_MULTIPLE = {"exp": 10_000, "sin": 64}
@@ -26,19 +31,22 @@ def constant(field: Field, expr: sp.Expr) -> Frac:
     return (field.named.get(expr) or field.adjoin("constant", expr, expr, traits)).value
 
 
-def exp(argument: Frac) -> Frac:
+def exp(argument: Frac, read: Read | None = None) -> Frac:
     field = argument.field
     result = field.ONE
     for ratio, term, imaginary in _terms(argument):
         logarithm = next((g for g in field.of_kind("log") if g.value == term), None)
         if imaginary:
-            cos, sin = cos_sin(term * ratio)
+            cos, sin = cos_sin(term * ratio, read)
             result *= cos + imaginary_unit(field) * sin
         elif logarithm is not None and logarithm.argument is not None:
             result *= power(logarithm.argument, ratio)
         else:
-            for generator, multiple in _multiples("exp", ratio, term):
+            multiples, rest = _multiples("exp", ratio, term)
+            for generator, multiple in multiples:
                 result *= generator.value**multiple
+            if rest:
+                result *= exp(rest)
     return result
 
 
@@ -48,7 +56,7 @@ def rational_power(base: Frac, exponent: Fraction) -> Frac:
     return power(rest, exponent) * exp(argument * exponent)
 
 
-def cos_sin(argument: Frac) -> tuple[Frac, Frac]:
+def cos_sin(argument: Frac, read: Read | None = None) -> tuple[Frac, Frac]:
     field = argument.field
     turns: list[tuple[Frac, Frac]] = []
     for ratio, term, imaginary in _terms(argument):
@@ -57,14 +65,43 @@ def cos_sin(argument: Frac) -> tuple[Frac, Frac]:
             turns.append(((up + up.inverse()) / 2, imaginary_unit(field) * (up - up.inverse()) / 2))
         elif sp.pi in field.named and term == field.named[sp.pi].value and 12 % ratio.denominator == 0:
             turns += [_fifteen_degrees(field)] * int(ratio * 12 % 24)
+        elif read is not None and (known := _evaluated_turns(ratio, term, read)) is not None:
+            turns += known
         else:
-            for sine, multiple in _multiples("sin", ratio, term):
-                cosine = field.named["cos", sine.index]
-                turns += [(cosine.value, sine.value if multiple > 0 else -sine.value)] * abs(multiple)
+            multiples, rest = _multiples("sin", ratio, term)
+            for sine, multiple in multiples:
+                turns += _repeated(field.named["cos", sine.index].value, sine.value, multiple)
+            if rest:
+                turns.append(cos_sin(rest, read))
     cos, sin = field.ONE, field.ZERO
     for c, s in turns:
         cos, sin = cos * c - sin * s, sin * c + cos * s
     return cos, sin
+
+
+def _repeated(cos: Frac, sin: Frac, multiple: int) -> list[tuple[Frac, Frac]]:
+    return [(cos, sin if multiple > 0 else -sin)] * abs(multiple)
+
+
+def _evaluated_turns(ratio: Fraction, term: Frac, read: Read) -> list[tuple[Frac, Frac]] | None:
+    """The turns by `ratio*term` if SymPy evaluates their sines, as for pi/5, atan(2) or pi*n.
+
+    Such a sine would not stay a generator when it is written, so its closed form is read instead.
+    """
+    field = term.field
+    if not term.traits & TRANSCENDENTAL:
+        return None
+    whole = field.expr(term) * sp.Rational(ratio.numerator, ratio.denominator)
+    if term.variables and (whole / sp.pi).is_rational:  # a variable that is declared an integer still varies
+        return None
+    for multiple in (1, ratio.numerator) if 1 < abs(ratio.numerator) <= _MAX_MULTIPLE["sin"] else (1,):
+        angle = whole / multiple
+        waves = sp.Tuple(sp.cos(angle), sp.sin(angle))
+        if waves.atoms(sp.cos, sp.sin) <= angle.atoms(sp.cos, sp.sin) and all(
+            p.exp.is_integer for p in waves.atoms(sp.Pow) if p.base == -1
+        ):
+            return _repeated(read(field, waves[0]), read(field, waves[1]), multiple)
+    return None
 
 
 def _fifteen_degrees(field: Field) -> tuple[Frac, Frac]:
@@ -85,28 +122,38 @@ def _terms(argument: Frac) -> Iterator[tuple[Fraction, Frac, bool]]:
         yield content * int(coefficient), term, imaginary
 
 
-def _multiples(kind: str, ratio: Fraction, term: Frac) -> list[tuple[Generator, int]]:
-    """`ratio*term` as an integer combination of the arguments of the generators of one family."""
+def _multiples(kind: str, ratio: Fraction, term: Frac) -> tuple[list[tuple[Generator, int]], Frac]:
+    """`ratio*term` as an integer combination of the arguments of the generators of one family, and a rest.
+
+    The rest holds a logarithm or pi, for which the family has no generator. For example, x**(a/(a + 1)) is
+    x/x**(1/(a + 1)).
+    """
     field = term.field
     family = [g for g in field.of_kind(kind) if g.key is not None]
     arguments = [g.argument for g in family if g.argument is not None]
+    periods = [
+        g.value
+        for g in (field.support(term.num) if len(term.den) > 1 else ())
+        if (g.kind == "log" if kind == "exp" else g.expr is sp.pi)
+    ]
     everything = [g.index for g in field.generators]
-    found = combination(field, term * ratio, arguments, everything) if family else None
+    found = combination(field, term * ratio, [*arguments, *periods], avoid=everything) if family else None
     if found is None:
         key = (kind, field.expr(term))
         small = kind == "exp" and abs(ratio.numerator) <= 12
         unit = field.plan.units.get(key, Fraction(1, ratio.denominator) if small else abs(ratio))
         _adjoin(kind, term * unit, _is_plain_argument(term)).key = key
         return _multiples(kind, ratio, term)
-    multiples = [(family[i], c.rational() or Fraction(0)) for i, c in found.items()]
+    rest = sum((periods[i - len(family)] * c for i, c in found.items() if i >= len(family)), field.ZERO)
+    multiples = [(family[i], c.rational() or Fraction(0)) for i, c in found.items() if i < len(family)]
     if any(max(abs(m.numerator), m.denominator) > _MAX_MULTIPLE[kind] for _, m in multiples):
-        return [(_adjoin(kind, term * abs(ratio), False), 1 if ratio > 0 else -1)]
+        return [(_adjoin(kind, term * abs(ratio), False), 1 if ratio > 0 else -1)], field.ZERO
     for generator, multiple in multiples:
         if multiple.denominator != 1:
             assert generator.argument is not None
             unit = split_content(generator.argument)[0] / multiple.denominator
             field.restart(units={**field.plan.units, generator.key: unit})
-    return [(generator, int(multiple)) for generator, multiple in multiples]
+    return [(generator, int(multiple)) for generator, multiple in multiples], rest
 
 
 def _is_plain_argument(term: Frac) -> bool:
@@ -116,7 +163,10 @@ def _is_plain_argument(term: Frac) -> bool:
         return False
     if len(term.den) > 1 and field.variables_of(term.den):
         return False
-    moving = [g for g in field.support(term.num, term.den) if g.variables]
+    support = field.support(term.num, term.den)
+    moving = [g for g in support if g.variables]
+    if not moving and any(g.expr.is_Symbol and g.expr.is_rational for g in support):
+        return False  # sin(pi*n/3) takes few values, and so satisfies algebraic equations
     if [g.kind for g in moving] == ["log"]:
         return bool(term.traits & PARAMETRIC) and term.num.degrees()[moving[0].index] == 1
     return all(g.kind == "variable" for g in moving)
@@ -132,6 +182,8 @@ def _adjoin(kind: str, argument: Frac, independent: bool) -> Generator:
         new = field.adjoin(kind, name, _exp_expr(argument), traits, lambda v: new.value * argument.diff(v))
     else:
         angle = field.expr(argument)
+        if not isinstance(sp.cos(angle), sp.cos):  # SymPy has evaluated it, so it is nothing new
+            traits |= DOUBTFUL
         new = field.adjoin(kind, name, sp.sin(angle), traits, lambda v: cosine.value * argument.diff(v))
         cosine: Generator = field.adjoin(
             "cos",
@@ -161,16 +213,26 @@ def _without_exponentials(value: Frac) -> tuple[Frac, Frac]:
     for generator in field.of_kind("exp") if value else ():
         k = int(value.num.term_content().degrees()[generator.index])
         k -= int(value.den.term_content().degrees()[generator.index])
-        if k and generator.argument is not None:
+        if k and generator.argument is not None and _is_real_exponent(generator.argument):
             value, argument = value / generator.value**k, argument + generator.argument * k
     return value, argument
+
+
+def _is_real_exponent(argument: Frac) -> bool:
+    """Whether log(exp(argument)) is the argument itself, unless a symbol without assumptions is complex."""
+    field = argument.field
+    generators = field.support(argument.num, argument.den)
+    return all(
+        g.expr.is_real if is_against_presumption(g.expr) or g.expr.is_number else g.expr.is_real is not False
+        for g in generators
+    )
 
 
 def log(argument: Frac) -> Frac:
     """The logarithm. A product stays whole until one of its factors turns up in another logarithm."""
     field = argument.field
     if not argument:
-        raise ZeroDivisionError("logarithm of zero")
+        raise DivisionByZero
     argument, total = _without_exponentials(argument)
     content, rest = split_content(argument)
     for prime, k in prime_powers(content):
@@ -186,11 +248,16 @@ def log(argument: Frac) -> Frac:
     oriented = [(_oriented(field, p), k) for p, k in factors]
     for (p, k), (q, _) in zip(factors, oriented, strict=True):
         sign *= -1 if k % 2 and p != q else 1
+    if any(g.expr.is_real is False for g in field.support(rest.num, rest.den)) and len(oriented) > 1:
+        return total + _logarithm(rest)  # the phases of complex factors may add up to more than pi
+    fixed = [declared_sign(field, p) != 0 for p, _ in oriented]
     for i, (p, k) in enumerate(oriented):
-        if sign < 0 and k % 2 and _log_name(field.lift(p)) not in field.named:
+        if sign < 0 and k % 2 and not fixed[i] and _log_name(field.lift(p)) not in field.named:
             sign, oriented[i] = 1, (-p, k)
-    if sign < 0:
+    if sign < 0 and not all(fixed):
         return total + _logarithm(rest)
+    if sign < 0:
+        total += imaginary_unit(field) * constant(field, sp.pi)
     return sum((_logarithm(field.lift(p)) * k for p, k in oriented), total)
 
 
@@ -203,10 +270,12 @@ def _log_name(argument: Frac) -> tuple[str, ...]:
 
 
 def _oriented(field: Field, factor: Poly) -> Poly:
+    if sign := declared_sign(field, factor):
+        return factor * sign
     for candidate in (factor, -factor):
         if _log_name(field.lift(candidate)) in field.named:
             return candidate
-    return -factor if looks_negative(factor) else factor
+    return -factor if looks_negative(field, factor) else factor
 
 
 def _logarithm(argument: Frac) -> Frac:

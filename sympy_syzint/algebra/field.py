@@ -8,7 +8,7 @@ one that may be secretly related to others; then `Field.is_nonzero` has to prove
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import compress
@@ -16,17 +16,15 @@ from typing import Any, NoReturn, TypeVar
 
 import sympy as sp
 from flint import fmpz_mpoly_ctx
+from sympy.core.function import AppliedUndef
 
 from . import build
-from .ball import excludes_zero
-from .budget import Budget, Exhausted, Undecided
+from .budget import Budget, DivisionByZero, Exhausted
 from .frac import Frac, Poly
+from .generator import ALGEBRAIC, DOUBTFUL, GIVEN, PARAMETRIC, TRAIT_BITS, TRANSCENDENTAL, Generator, bits
+from .zero_test import ZeroTest
 
 T = TypeVar("T")
-
-# The traits of a generator. The bit mask of its variables stands above them.
-PARAMETRIC, GIVEN, DOUBTFUL, ALGEBRAIC, TRANSCENDENTAL, INTEGRAL = 1, 2, 4, 8, 16, 32
-TRAIT_BITS = 6
 
 # Indeterminates without a meaning, for auxiliary polynomials.
 _CONJUGATE, SCRATCH_ROOT, SCRATCH_VARIABLE = 0, 1, 2
@@ -64,43 +62,6 @@ def with_restarts(task: Callable[[Plan], T]) -> T:
             plan = restart.plan
 
 
-@dataclass(eq=False)
-class Generator:
-    index: int
-    kind: str
-    expr: sp.Expr
-    traits: int
-    value: Frac
-    rule: Callable[[int], Frac] | None = None
-    argument: Frac | None = None
-    order: int = 0  # if not 0, generator**order == radicand, which may hold lower powers of the generator
-    radicand: Poly | None = None
-    key: Hashable = None
-    derivatives: dict[int, Frac] = dataclasses.field(default_factory=dict)
-
-    @property
-    def poly(self) -> Poly:
-        return self.value.num
-
-    @property
-    def variables(self) -> int:
-        return self.traits >> TRAIT_BITS
-
-    def diff(self, variable: int) -> Frac:
-        if variable not in self.derivatives:
-            assert self.rule is not None
-            self.derivatives[variable] = self.rule(variable)
-        return self.derivatives[variable]
-
-
-def bits(mask: int) -> Iterator[int]:
-    """The positions of the bits that are set."""
-    while mask:
-        low = mask & -mask
-        yield low.bit_length() - 1
-        mask ^= low
-
-
 class Field:
     def __init__(self, variables: Sequence[sp.Symbol], room: int, plan: Plan, budget: Budget) -> None:
         """`room` is the expected number of parameters and other generators."""
@@ -118,6 +79,7 @@ class Field:
         self.algebraic: list[Generator] = []
         self.doubtful = False
         self.assumed: list[Poly] = []
+        self.unlisted: dict[Generator, None] = {}  # those with special values that `assumed` does not show
         self.styles: set[type] = set()  # functions as the user wrote them, such as tan or cosh
         self.exprs: list[sp.Expr | None] = [None] * size
         self._at: dict[int, Generator] = {}
@@ -125,7 +87,7 @@ class Field:
         self._relations: list[Poly] = []
         self._moving: list[list[Generator]] = []
         self._powers: dict[tuple[int, int], sp.Expr] = {}
-        self._decided: dict[str, bool | None] = {}
+        self._zero_test = ZeroTest(self)
         for symbol in variables:
             self.add_variable(symbol)
 
@@ -209,7 +171,7 @@ class Field:
 
     def quotient(self, num: Poly, den: Poly) -> Frac:
         if not self.is_nonzero(den):
-            raise ZeroDivisionError("division by zero")
+            raise DivisionByZero
         if self.algebraic and self.traits(den) & ALGEBRAIC:
             cofactor = self.conjugate(den)
             num, den = self.reduce(num * cofactor), self.reduce(den * cofactor)
@@ -255,6 +217,14 @@ class Field:
                 total |= traits
         return total
 
+    def traits_of_symbols(self, expr: sp.Expr) -> int:
+        """The traits that a generator has from the symbols and undefined functions in it."""
+        traits = GIVEN if expr.has(AppliedUndef) else 0
+        for symbol in expr.free_symbols:
+            number = self.variable_number.get(symbol)
+            traits |= PARAMETRIC if number is None else 1 << number + TRAIT_BITS
+        return traits
+
     def variables_of(self, poly: Poly) -> int:
         return self.traits(poly) >> TRAIT_BITS
 
@@ -273,7 +243,10 @@ class Field:
         return [self._at[i] for i in sorted(found, reverse=True) if i >= _SCRATCH]
 
     def depending_on(self, mask: int) -> list[int]:
-        """The indices of the generators that depend on a variable of `mask`."""
+        """The indices of the generators that depend on a variable of `mask`.
+
+        Differentiating can adjoin generators, so the list is stale after any derivative.
+        """
         return [g.index for g in self.generators if g.traits >> TRAIT_BITS & mask]
 
     def powers(self, poly: Poly, index: int) -> dict[int, Poly]:
@@ -325,36 +298,7 @@ class Field:
             return bool(poly)
         if any(poly.degrees()[:_SCRATCH]):  # these have no value, and their powers are independent
             return any(map(self.is_nonzero, self.split(poly, range(_SCRATCH)).values()))
-        key = str(poly)
-        if key not in self._decided:
-            self._decided[key] = self._decide(poly)
-        verdict = self._decided[key]
-        if verdict is None:
-            raise Undecided
-        return verdict
-
-    def _excludes_zero(self, poly: Poly) -> bool:
-        self.budget.spend(3000 + 200 * len(poly))
-        return excludes_zero(poly, self.exprs)
-
-    def _decide(self, poly: Poly) -> bool | None:
-        if not self._excludes_zero(poly):
-            simplified = self.budget.call_sympy(lambda: sp.simplify(self.poly_expr(poly)))
-            return False if simplified == 0 else None
-        support = self.support(poly)
-        if any(g.order and g.traits & DOUBTFUL for g in support):
-            # sqrt(x**2) + x vanishes on another branch: require every conjugate to be non-zero.
-            norm = self.reduce(poly * self.conjugate(poly))
-            if not (norm and self._excludes_zero(norm)):
-                return None
-        for generator in support:
-            if generator.kind == "integral" and len(parts := self.powers(poly, generator.index)) > 1:
-                # Integrals may combine to a mere constant of integration, which could be zero.
-                top, lifted = self.lift(parts[max(parts)]), self.lift(poly)
-                slopes = (lifted.diff(v) * top - lifted * top.diff(v) for v in bits(generator.variables))
-                if generator.variables and not any(s and self._excludes_zero(s.num) for s in slopes):
-                    return None
-        return True
+        return self._zero_test.is_nonzero(poly)
 
     def assume(self, poly: Poly) -> None:
         """Note that the result relies on `poly` not vanishing identically."""

@@ -70,6 +70,10 @@ class Frac:
             return self.inverse() ** -exponent
         return self.field.cancel(self.field.reduce(self.num**exponent), self.den**exponent)
 
+    def is_zero(self) -> bool:
+        """The zero test, which may raise Undecided. `bool` only looks at the normal form."""
+        return not self.field.is_nonzero(self.num)
+
     def inverse(self) -> Frac:
         return self.field.quotient(self.den, self.num)
 

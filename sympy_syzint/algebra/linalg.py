@@ -9,8 +9,9 @@ from typing import TypeVar
 
 from flint.utils.flint_exceptions import DomainError
 
-from .field import ALGEBRAIC, Field
+from .field import Field
 from .frac import Frac, Poly
+from .generator import ALGEBRAIC
 
 _MAX_RATIONALISED = 200  # terms
 
@@ -33,6 +34,11 @@ def add_into(total: Linear, terms: Linear, factor: Frac | int = 1) -> None:
     plain = factor == 1
     for key, value in terms.items():
         add_term(total, key, value if plain else value * factor)
+
+
+def without_zeros(terms: Mapping[K, Frac]) -> dict[K, Frac]:
+    """`terms` without the coefficients that are zero by a hidden identity. May raise Undecided."""
+    return {key: c for key, c in terms.items() if not c.is_zero()}
 
 
 def scaled(terms: Linear, factor: Frac | int) -> Linear:
@@ -133,6 +139,8 @@ def primitive(field: Field, form: Form, *, record: bool = True) -> Form:
         cofactor = field.conjugate(form[lead])
         field.budget.spend(len(cofactor) * size(form) * len(field.algebraic))
         form = times(field, form, cofactor)
+        if record:
+            field.assume(cofactor)
     return form
 
 
@@ -193,9 +201,17 @@ class Echelon:
         return list(vectors.values())
 
 
-def dependencies(field: Field, vectors: Sequence[Linear | Frac], avoid: Sequence[int] = ()) -> list[Linear]:
-    """The linear relations among `vectors` whose coefficients are free of the generators `avoid`."""
-    return dependency_conditions(field, vectors, avoid).nullspace(range(len(vectors)))
+def dependencies(
+    field: Field, vectors: Sequence[Linear | Frac], *, constant_in: int = 0, avoid: Sequence[int] = ()
+) -> list[Linear]:
+    """The linear relations among `vectors` whose coefficients are constant in some variables.
+
+    `constant_in` is a mask of variables, and `avoid` lists further generators that must not occur. The
+    generators of those variables are looked up here, after the vectors were computed, so that none is missed.
+    Every relation that is found is true, but one that rests on a hidden identity is not found.
+    """
+    indices = [*field.depending_on(constant_in), *avoid] if constant_in else avoid
+    return dependency_conditions(field, vectors, indices).nullspace(range(len(vectors)))
 
 
 def dependency_conditions(field: Field, vectors: Sequence[Linear | Frac], avoid: Sequence[int]) -> Echelon:
@@ -214,10 +230,15 @@ def dependency_conditions(field: Field, vectors: Sequence[Linear | Frac], avoid:
 
 
 def combination(
-    field: Field, target: Linear | Frac, candidates: Sequence[Linear | Frac], avoid: Sequence[int] = ()
+    field: Field,
+    target: Linear | Frac,
+    candidates: Sequence[Linear | Frac],
+    *,
+    constant_in: int = 0,
+    avoid: Sequence[int] = (),
 ) -> Linear | None:
-    """Coefficients free of the generators `avoid` that combine `candidates` into `target`."""
-    for relation in dependencies(field, [target, *candidates], avoid):
+    """Coefficients that combine `candidates` into `target`, restricted as for `dependencies`."""
+    for relation in dependencies(field, [target, *candidates], constant_in=constant_in, avoid=avoid):
         if 0 in relation:
             return {column - 1: -c for column, c in relation.items() if column}
     return None

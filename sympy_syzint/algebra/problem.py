@@ -13,6 +13,7 @@ from sympy.core.function import AppliedUndef, UndefinedFunction
 from ..errors import InputError, InputTypeError
 from .budget import Budget
 from .field import Plan
+from .floats import exact
 from .limits import MAX_VARIABLES
 from .reader import Inventory, Reader, new_space, shortened
 
@@ -114,18 +115,6 @@ def expression(entry: Any, what: str) -> sp.Expr:
     if not isinstance(expr, sp.Expr) or expr.is_Matrix:
         raise InputTypeError(f"{what} must be expressions or Eq, and {entry!r} is neither")
     return expr
-
-
-def exact(expr: sp.Expr) -> sp.Expr:
-    """`expr` with each float as the decimal that was typed."""
-
-    def decimal(number: sp.Float) -> sp.Rational:
-        rounded = sp.Rational(str(number))
-        # 0.1*3 should be 3/10, but a float typed with all its 17 digits keeps them.
-        noise = len(str(abs(rounded.p)).rstrip("0")) <= 12
-        return rounded if noise or number._prec != 53 else sp.Rational(repr(float(number)))
-
-    return expr.xreplace({number: decimal(number) for number in expr.atoms(sp.Float)})
 
 
 def _natural_key(entry: Any) -> list[tuple[int, str]]:

@@ -8,14 +8,33 @@ from math import gcd, lcm
 import sympy as sp
 from flint import fmpz
 
-from .field import ALGEBRAIC, DOUBTFUL, GIVEN, INTEGRAL, TRANSCENDENTAL, Field, Generator
+from .field import Field
 from .frac import Frac, Poly
+from .generator import ALGEBRAIC, DOUBTFUL, GIVEN, INTEGRAL, TRANSCENDENTAL, Generator
+from .signs import looks_negative
 
 
 def imaginary_unit(field: Field) -> Frac:
     if sp.I not in field.named:
         field.relate(field.adjoin("I", sp.I, sp.I, ALGEBRAIC), 2, -field.one)
     return field.named[sp.I].value
+
+
+def parity(field: Field, exponent: sp.Expr) -> Frac:
+    """(-1)**exponent for an integer exponent: a square root of 1, of which the sign is not known."""
+    result = field.ONE
+    terms = sp.Add.make_args(sp.expand(exponent))
+    for term in terms if all(term.is_integer for term in terms) else [exponent]:
+        number, rest = term.as_coeff_Mul()
+        if rest.is_integer and number.is_Integer:
+            term = rest * (number % 2)
+        expr = sp.Pow(-1, term)
+        if not expr.is_Number and ("parity", expr) not in field.named:
+            traits = field.traits_of_symbols(term) | ALGEBRAIC | DOUBTFUL
+            generator = field.adjoin("root", ("parity", expr), expr, traits, lambda v: field.ZERO)
+            field.relate(generator, 2, field.one)
+        result *= field.number(int(expr)) if expr.is_Number else field.named["parity", expr].value
+    return result
 
 
 def polynomial_root(field: Field, root: sp.CRootOf) -> Frac:
@@ -101,11 +120,6 @@ def _is_generic(base: Frac) -> bool:
     return bool(base.traits & GIVEN) and any(base == g.value for g in base.field.of_kind("given"))
 
 
-def looks_negative(poly: Poly) -> bool:
-    """Whether `poly` is negative where its generators are small and positive, parameters less small."""
-    return min((sum(e), tuple(-k for k in e), c < 0) for e, c in poly.terms())[2]
-
-
 def any_root(base: Frac, n: int, *, up_to_constant: bool = False) -> Frac:
     """Some n-th root of `base`, built from the radicals at hand where it can be."""
     field = base.field
@@ -128,7 +142,9 @@ def any_root(base: Frac, n: int, *, up_to_constant: bool = False) -> Frac:
             inside /= radicand
             outside *= generator.value ** (generator.order // n)
     if up_to_constant:
-        return outside * power(field.lift(-inside if looks_negative(inside) else inside), Fraction(1, n))
+        return outside * power(
+            field.lift(-inside if looks_negative(field, inside) else inside), Fraction(1, n)
+        )
     if n % 2 and content < 0:
         outside, content = -outside, -content
     return outside * power(field.lift(inside * content), Fraction(1, n))

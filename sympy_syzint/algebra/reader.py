@@ -48,12 +48,10 @@ class Inventory:
                 raise InputError(f"{node} has a symbolic order of differentiation")
             if sum(count.p for count in counts) > MAX_ORDER:
                 raise InputError(f"{node} has an order above the limit of {MAX_ORDER}")
-        elif isinstance(node, sp.Symbol):
+        elif isinstance(node, sp.Symbol | AppliedUndef):
             if not node.is_commutative:
                 raise InputTypeError(f"{node} is not commutative")
-            self.symbols.append(node)
-        elif isinstance(node, AppliedUndef):
-            self.calls.append(node)
+            (self.symbols if node.is_Symbol else self.calls).append(node)
         elif node.is_Float:
             self.has_floats = True
         elif node is sp.nan or node is sp.zoo or node is sp.oo or node is sp.S.NegativeInfinity:

@@ -11,7 +11,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from .budget import Exhausted
-from .field import Field, bits
+from .field import Field
+from .generator import bits
 
 ONE = 0
 _UNKNOWN_BITS, _INDEX_BITS, _ORDER_BITS = 24, 10, 20

@@ -8,8 +8,9 @@ from math import comb
 import sympy as sp
 
 from . import build
-from .field import SCRATCH_ROOT, SCRATCH_VARIABLE, TRANSCENDENTAL, Field
+from .field import SCRATCH_ROOT, SCRATCH_VARIABLE, Field
 from .frac import Frac, Poly
+from .generator import TRANSCENDENTAL
 from .linalg import add_term
 
 _MAX_FACTORED_TERMS = 300
@@ -84,7 +85,7 @@ def _hyperbolic(value: Frac) -> sp.Expr | None:
     """`value` with one exponential written as cosh + sinh."""
     field = value.field
     for generator in field.support(value.num, value.den):
-        if isinstance(generator.expr, sp.exp):
+        if generator.kind == "exp" and generator.argument is not None and isinstance(generator.expr, sp.exp):
             c, s = field.ctx.gen(SCRATCH_ROOT), field.ctx.gen(SCRATCH_VARIABLE)
             top, bottom = (field.powers(p, generator.index) for p in (value.num, value.den))
             middle = (max(bottom) + min(bottom)) // 2
@@ -96,7 +97,7 @@ def _hyperbolic(value: Frac) -> sp.Expr | None:
                 % (c**2 - s**2 - 1)
                 for parts in (top, bottom)
             )
-            angle = generator.expr.args[0]
+            angle = field.expr(generator.argument)
             return sp.factor_terms(_in_hyperbolics(field, num, angle) / _in_hyperbolics(field, den, angle))
     return None
 
@@ -137,7 +138,8 @@ def _in_multiple_angles(value: Frac) -> sp.Expr | None:
                 if k > 0 or (k == 0 and i % 2 == 0):
                     add_term(waves, (k, i % 2), field.cancel(c, value.den) * weight)
         if sum(len(c.num) for c in waves.values()) < len(value.num) + (sp.sin not in field.styles):
-            angle = sine.expr.args[0]
+            assert sine.argument is not None
+            angle = field.expr(sine.argument)
             return sp.Add(
                 *(tidy(c) * (sp.sin if odd else sp.cos)(k * angle) for (k, odd), c in waves.items())
             )

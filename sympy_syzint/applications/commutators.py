@@ -70,7 +70,7 @@ def _table(
         for a, b, sign in ((i, j, 1), (j, i, -1)):
             for component, value in vectors[b].items():
                 add_term(bracket, component, act(vectors[a], value) * sign)
-        found = combination(field, bracket, vectors, field.depending_on(-1))
+        found = combination(field, bracket, vectors, constant_in=-1)
         if found is None:
             components = tuple(map(translate, write_vector(field, bracket, len(coordinates))))
             table[i][j], table[j][i] = (

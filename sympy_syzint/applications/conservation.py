@@ -23,6 +23,7 @@ from .determining import Determining, Part, determining_system, dimension_of, in
 from .jets import Jet, JetSpace
 from .results import ConservationLaw, ConservationLaws, Family
 from .span import tidy_values
+from .witnessing import witnessed
 
 
 def conservation_laws(
@@ -63,8 +64,11 @@ def conservation_laws(
                 current = with_restarts(lambda plan: _current(problem, jets, part, plan, deadline))
         return ConservationLaw(multipliers, current, problem.variables)
 
-    return ConservationLaws(
-        tuple(law(Part(values, (), ())) for values in tidy_values(system.unknowns[0].args, finite)),
+    found = ConservationLaws(
+        tuple(
+            law(Part(values, (), ()))
+            for values in tidy_values(system.unknowns[0].args, finite, solution.nonzero)
+        ),
         tuple(
             Family(law(f), *(tuple(map(jets.in_functions, p)) for p in (f.free, f.conditions)))
             for f in families
@@ -72,7 +76,11 @@ def conservation_laws(
         dimension_of(solution, finite, families),
         solution,
         tuple(map(jets.expr_of, jets.leading)),
+        problem.equations,
+        problem.unknowns,
+        tuple((symbol, jet) for symbol, jet in jets.meaning().items() if symbol in system.unknowns[0].args),
     )
+    return witnessed(found, problem.equations)
 
 
 def _determining(jets: JetSpace, order: int) -> Determining:

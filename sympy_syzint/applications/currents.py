@@ -8,8 +8,8 @@ from typing import Any
 
 from ..algebra.budget import GaveUp
 from ..algebra.composition import composed, polynomial_degree
-from ..algebra.field import INTEGRAL
 from ..algebra.frac import Frac
+from ..algebra.generator import INTEGRAL
 from ..integration.antiderivative import antiderivative
 from .jets import Jet, JetSpace
 

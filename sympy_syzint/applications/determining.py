@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from ..algebra.assumptions import assumptions
-from ..algebra.field import DOUBTFUL, GIVEN, PARAMETRIC, Plan, bits, with_restarts
+from ..algebra.field import Plan, with_restarts
 from ..algebra.forms import variables_of
+from ..algebra.generator import DOUBTFUL, GIVEN, PARAMETRIC, bits
 from ..algebra.linalg import Form, Linear, cleared, lifted, primitive, split_form
 from ..algebra.problem import Problem
 from ..algebra.space import Space

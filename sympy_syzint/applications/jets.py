@@ -13,8 +13,9 @@ from ..algebra.budget import Budget, GaveUp
 from ..algebra.calls import as_call, derivative, placeholder, substituted
 from ..algebra.coefficients import carried_out, coefficient
 from ..algebra.composition import composed
-from ..algebra.field import Plan, bits
+from ..algebra.field import Plan
 from ..algebra.frac import Frac
+from ..algebra.generator import bits
 from ..algebra.linalg import Linear, add_term
 from ..algebra.problem import Problem
 from ..algebra.reader import new_space, shortened
@@ -58,6 +59,12 @@ class JetSpace:
             raise InputError(
                 "the dependent variables must all be functions of the same independent variables"
             )
+        names = {f.name for f in self.functions}
+        for symbol in sp.Tuple(*problem.equations, *problem.variables).free_symbols:
+            if symbol.name in names:
+                raise InputError(
+                    f"the symbol {symbol} has the name of a dependent variable; rename one of them"
+                )
         self.dimension = len(problem.variables)
         spare = plan.spare_variables + 12 * len(self.functions)
         roomy = dataclasses.replace(
@@ -66,7 +73,7 @@ class JetSpace:
         self.space = new_space(problem.variables, problem.room, roomy, Budget())
         self.field = self.space.field
         self.field.plan = plan
-        self.taken = set(problem.names) - {f.name for f in self.functions}
+        self.taken = set(problem.names) - names
         self.jets: dict[int, Jet] = {}  # by variable
         self.rules: dict[Jet, Frac] = {}
         self.leading: list[Jet] = []  # the leaders of the equations themselves, without their consequences
@@ -142,9 +149,13 @@ class JetSpace:
         counts = [(self.field.variables[i].expr, k) for i, k in enumerate(jet.counts) if k]
         return derivative(self.functions[jet.function], counts)
 
+    def meaning(self) -> dict[sp.Symbol, sp.Expr]:
+        """The derivative that each jet symbol stands for."""
+        return {self.field.variables[v].expr: self.expr_of(jet) for v, jet in self.jets.items()}
+
     def in_functions(self, expr: sp.Expr) -> sp.Expr:
         """`expr` with the user's functions and their derivatives in place of the jet symbols."""
-        meaning = {self.field.variables[v].expr: self.expr_of(jet) for v, jet in self.jets.items()}
+        meaning = self.meaning()
         if not expr.has(sp.Derivative, sp.Integral, sp.Subs):
             return expr.xreplace(meaning)
 

@@ -30,6 +30,7 @@ from .span import (
     write_vector,
 )
 from .vector_field import VectorField
+from .witnessing import witnessed
 
 
 def killing_vectors(
@@ -62,14 +63,17 @@ def killing_vectors(
     system = g.killing_equations(1, size if conformal else 0 if homothetic else None)
     solution = system.solve({"timeout": timeout, "progress": progress})
     finite, families = parts_of(solution)
-    basis = tidy_values(g.coordinates, finite, g.entries)
-    return KillingVectors(
+    basis = tidy_values(g.coordinates, finite, solution.nonzero, g.entries)
+    found = KillingVectors(
         tuple(VectorField(g.coordinates, values[:size]) for values in basis),
         tuple(Family(VectorField(g.coordinates, f.values[:size]), f.free, f.conditions) for f in families),
         dimension_of(solution, finite, families),
         solution,
         tuple(sp.Add(*values[size:]) for values in basis),
+        g.matrix,
+        g.coordinates,
     )
+    return witnessed(found, g.entries)
 
 
 def killing_tensors(
@@ -93,6 +97,7 @@ def killing_tensors(
     parts = {n: parts_of(solution) for n, solution in solutions.items()}
     finite, families = parts[top]
     nonzero = tuple(dict.fromkeys(factor for s in solutions.values() for factor in s.nonzero))
+    generic = tuple(dict.fromkeys(item for s in solutions.values() for item in s.generic))
     positions = {monomial: i for i, monomial in enumerate(monomials(size, top))}
 
     def tensor(values: Values) -> Any:
@@ -105,24 +110,27 @@ def killing_tensors(
 
     reducible = new = None
     if any(families for _, families in parts.values()):
-        generators = tuple(map(tensor, tidy_values(g.coordinates, finite, g.entries)))
+        generators = tuple(map(tensor, tidy_values(g.coordinates, finite, nonzero, g.entries)))
     else:
-        ranks = {n: found for n, (found, _) in parts.items()}
-        exprs = [*g.entries, *(value for found in ranks.values() for values in found for value in values)]
+        ranks = {n: basis for n, (basis, _) in parts.items()}
+        exprs = [*g.entries, *(value for basis in ranks.values() for values in basis for value in values)]
         reducible, new = (
             tuple(map(tensor, b))
             for b in with_field(g.coordinates, exprs, lambda f: _sorted_out(f, g, ranks))
         )
         generators = reducible + new
-    return KillingTensors(
+    found = KillingTensors(
         generators,
         tuple(Family(tensor(f.values), f.free, f.conditions) for f in families),
         dimension_of(solutions[top], finite, families),
-        dataclasses.replace(solutions[top], nonzero=nonzero),
+        dataclasses.replace(solutions[top], nonzero=nonzero, generic=generic),
         reducible,
         new,
         tuple(sp.Symbol(g.fresh_name(f"p_{x.name}")) for x in g.coordinates),
+        g.matrix,
+        g.coordinates,
     )
+    return witnessed(found, g.entries)
 
 
 def _sorted_out(field: Field, g: Metric, ranks: dict[int, list[Values]]) -> tuple[list[Values], list[Values]]:

@@ -60,6 +60,10 @@ class Metric:
             raise InputError("the coordinates must be distinct")
         return cls(problem.equations, problem.variables, problem.names, problem.room)
 
+    @property
+    def matrix(self) -> sp.ImmutableMatrix:
+        return sp.ImmutableMatrix(len(self.coordinates), len(self.coordinates), self.entries)
+
     def hamiltonian(self, field: Field) -> dict[Monomial, Frac]:
         """The inverse metric, contracted with the momenta."""
         size = len(self.coordinates)
@@ -74,6 +78,8 @@ class Metric:
             row = combination(field, {i: field.ONE}, columns)
             if row is None:
                 raise InputError("the metric is degenerate")
+            for c in row.values():
+                field.assume(c.den)
             result |= {(i, j): c * multiplicity((i, j)) for j, c in row.items() if j >= i}
         return result
 

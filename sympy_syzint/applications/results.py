@@ -8,12 +8,24 @@ from typing import Any
 
 import sympy as sp
 
+from ..certificate.check import reconciled, witness_deadline
 from ..certificate.results import Certificate
+from ..certificate.witness.applications import (
+    Freedom,
+    check_basis,
+    check_geodesic_integrals,
+    check_laws,
+    check_symmetries,
+)
+from ..certificate.witness.reading import Expressions
+from ..certificate.witness.verdict import THOROUGH, Finding, finding_of
 from ..display import Displayed, Labelled, Section
 from ..solution import PDESolution
 from .commutators import commutator_table
 from .metric import monomials, multiplicity
 from .vector_field import VectorField
+
+_TOO_OLD = Finding(None, "this result was stored by release 0.1, without its PDE or metric")
 
 
 @dataclass(frozen=True)
@@ -52,8 +64,32 @@ class Generators(Displayed):
         return self.solution.nonzero
 
     def verify(self, *, timeout: float | None = 120) -> Certificate:
-        """Prove the list complete, by :meth:`PDESolution.verify`."""
-        return self.solution.verify(timeout=timeout)
+        """Prove the list complete, by :meth:`PDESolution.verify`.
+
+        The numerical witness also checks the generators against the PDE or the metric itself.
+        """
+        verdict = self.solution.verify(timeout=timeout)
+        if verdict.numerical.startswith("refuted"):
+            return verdict
+        finding = finding_of(self._check, THOROUGH, witness_deadline(timeout))
+        if finding.holds and self.generators:
+            basis = finding_of(self._check_basis, THOROUGH, witness_deadline(timeout))
+            finding = basis if basis.holds is False else finding
+        return reconciled(verdict, finding._replace(whole=False))
+
+    def _check(self, expressions: Expressions) -> Finding:
+        """The witness's check of the generators and the families."""
+        raise NotImplementedError
+
+    def _check_basis(self, expressions: Expressions) -> Finding:
+        raise NotImplementedError
+
+    def _members(self) -> list[Any]:
+        return [*self.generators, *(family.generator for family in self.families)]
+
+    def _freedom(self) -> Freedom:
+        solution = self.solution
+        return Freedom(solution.free, solution.conditions, solution.variables)
 
     def __iter__(self) -> Any:
         return iter(self.generators)
@@ -73,7 +109,7 @@ class Generators(Displayed):
         for number, family in enumerate(self.families, len(self.generators) + 1):
             sections.append(("", self._lines(family.generator, str(number))))
             sections.append(("where", [sp.Eq(c, 0, evaluate=False) for c in family.conditions]))
-        return [*sections, ("assuming", [sp.Ne(factor, 0, evaluate=False) for factor in self.nonzero])]
+        return [*sections, *self.solution._assumed()]
 
 
 @dataclass(frozen=True, repr=False)
@@ -84,6 +120,27 @@ class Symmetries(Generators):
     """The differential equations."""
     leading: tuple[sp.Expr, ...] = ()
     """The derivatives for which they were solved."""
+    functions: tuple[sp.Expr, ...] = ()
+    """The dependent variables."""
+    _jets: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()  # the derivatives that symbols stand for
+
+    def _check(self, expressions: Expressions) -> Finding:
+        if not self.functions:
+            return _TOO_OLD
+        jets = dict(self._jets)
+        fields = [
+            {jets.get(x, x): c for x, c in zip(field.coordinates, field.components, strict=True)}
+            for field in self._members()
+        ]
+        return check_symmetries(
+            expressions, self.equations, self.functions, self.leading, fields, jets, self._freedom()
+        )
+
+    def _check_basis(self, expressions: Expressions) -> Finding:
+        coordinates = self.solution.unknowns[0].args
+        if not self.generators[0].coordinates[0].is_Symbol:
+            coordinates = [dict(self._jets).get(x, x) for x in coordinates]
+        return check_basis(expressions, [field.components for field in self.generators], coordinates)
 
     def commutator_table(self) -> list[list[sp.Expr | VectorField]]:
         """Entry (i, j) is the bracket of generators i and j, in the symbols ``X1, X2, ...``.
@@ -99,6 +156,25 @@ class KillingVectors(Generators):
 
     factors: tuple[sp.Expr, ...] = ()
     """For each generator X the factor w in ``L_X g = w g``."""
+    metric: Any = None
+    """The components of the metric, as a matrix."""
+    coordinates: tuple[sp.Symbol, ...] = ()
+    """The coordinates."""
+
+    def _check(self, expressions: Expressions) -> Finding:
+        if self.metric is None:
+            return _TOO_OLD
+        momenta = [sp.Dummy(f"p_{x.name}") for x in self.coordinates]
+        has_factor = len(self.solution.unknowns) > len(momenta)
+        factors = [*self.factors, *[None if has_factor else sp.S.Zero] * len(self.families)]
+        integrals = [sp.Add(*map(sp.Mul, field.components, momenta)) for field in self._members()]
+        pairs = list(zip(integrals, factors, strict=True))
+        return check_geodesic_integrals(
+            expressions, list(self.metric), self.coordinates, momenta, pairs, self._freedom()
+        )
+
+    def _check_basis(self, expressions: Expressions) -> Finding:
+        return check_basis(expressions, [field.components for field in self.generators], self.coordinates)
 
     def commutator_table(self) -> list[list[sp.Expr | VectorField]]:
         """As :meth:`Symmetries.commutator_table`."""
@@ -115,6 +191,22 @@ class KillingTensors(Generators):
     """The generators that complete ``reducible`` to a basis; ``None`` if that is."""
     momenta: tuple[sp.Symbol, ...] = ()
     """The symbols for the momenta in :meth:`first_integral`."""
+    metric: Any = None
+    """The components of the metric, as a matrix."""
+    coordinates: tuple[sp.Symbol, ...] = ()
+    """The coordinates."""
+
+    def _check(self, expressions: Expressions) -> Finding:
+        if self.metric is None:
+            return _TOO_OLD
+        pairs = [(self.first_integral(tensor), sp.S.Zero) for tensor in self._members()]
+        return check_geodesic_integrals(
+            expressions, list(self.metric), self.coordinates, self.momenta, pairs, self._freedom()
+        )
+
+    def _check_basis(self, expressions: Expressions) -> Finding:
+        indices = monomials(len(self.momenta), len(self.generators[0].shape))
+        return check_basis(expressions, [[k[i] for i in indices] for k in self.generators], self.coordinates)
 
     def first_integral(self, tensor: Any) -> sp.Expr:
         """The constant of geodesic motion that a tensor gives: its contraction with the momenta."""
@@ -153,6 +245,22 @@ class ConservationLaws(Generators):
 
     leading: tuple[sp.Expr, ...] = ()
     """The derivatives on which, with their consequences, the multipliers do not depend."""
+    equations: tuple[sp.Expr, ...] = ()
+    """The differential equations."""
+    functions: tuple[sp.Expr, ...] = ()
+    """The dependent variables."""
+    _jets: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()  # the derivatives that symbols stand for
+
+    def _check(self, expressions: Expressions) -> Finding:
+        if not self.functions:
+            return _TOO_OLD
+        laws = [(law.multipliers, law.current) for law in self._members()]
+        variables = self._members()[0].variables if laws else ()
+        return check_laws(expressions, self.equations, self.functions, variables, laws, self._freedom())
+
+    def _check_basis(self, expressions: Expressions) -> Finding:
+        coordinates = [dict(self._jets).get(x, x) for x in self.solution.unknowns[0].args]
+        return check_basis(expressions, [law.multipliers for law in self.generators], coordinates)
 
     def _lines(self, generator: ConservationLaw, label: str) -> Sequence[Any]:
         multipliers = (

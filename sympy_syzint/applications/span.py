@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import sympy as sp
 
+from ..algebra.assumptions import assumptions
 from ..algebra.budget import Budget
 from ..algebra.coefficients import coefficient
 from ..algebra.field import Field, Plan, with_restarts
@@ -92,8 +93,16 @@ def weight(vector: Linear) -> tuple[int, int, int]:
     return degree, sum(c.size for c in vector.values()), min(vector)
 
 
-def tidy_basis(field: Field, vectors: Sequence[Linear], known: Sequence[Linear] = ()) -> list[Linear]:
-    """A basis of the span of `vectors` modulo that of `known`, with few terms, simplest first."""
+def tidy_basis(
+    field: Field,
+    vectors: Sequence[Linear],
+    known: Sequence[Linear] = (),
+    nonzero: Sequence[sp.Expr] | None = None,
+) -> list[Linear]:
+    """A basis of the span of `vectors` modulo that of `known`, with few terms, simplest first.
+
+    If `nonzero` is given, it stays a basis at all values of the parameters at which none of those vanishes.
+    """
     coordinates = Coordinates(field, [*known, *vectors])
     rows = coordinates.rows()
     echelon = Echelon(field, rows[: len(known)])
@@ -103,16 +112,22 @@ def tidy_basis(field: Field, vectors: Sequence[Linear], known: Sequence[Linear] 
     ]
     reduced = [coordinates.vector(row) for pivot, row in echelon.reduced_rows().items() if pivot not in old]
     best = min(reduced, kept, key=lambda basis: sum(weight(vector)[1] for vector in basis))
+    if nonzero is not None:
+        causes = assumptions(field, [row[pivot] for pivot, row in echelon.rows.items()])
+        best = best if all(cause in nonzero or -cause in nonzero for cause in causes) else kept
     return sorted(best, key=weight)
 
 
 def tidy_values(
-    variables: Sequence[sp.Symbol], generators: Sequence[Values], like: Sequence[sp.Expr] = ()
+    variables: Sequence[sp.Symbol],
+    generators: Sequence[Values],
+    nonzero: Sequence[sp.Expr],
+    like: Sequence[sp.Expr] = (),
 ) -> list[Values]:
     """A tidy basis, written with the functions that `like` uses."""
 
     def task(field: Field) -> list[Values]:
-        basis = tidy_basis(field, [read_vector(field, values) for values in generators])
+        basis = tidy_basis(field, [read_vector(field, values) for values in generators], nonzero=nonzero)
         return [write_vector(field, vector, len(generators[0])) for vector in basis]
 
     return with_field(variables, [*like, *(value for values in generators for value in values)], task)

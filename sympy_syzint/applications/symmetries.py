@@ -21,6 +21,7 @@ from .jets import Jet, JetSpace
 from .results import Family, Symmetries
 from .span import tidy_values
 from .vector_field import VectorField
+from .witnessing import witnessed
 
 
 def lie_symmetries(
@@ -64,14 +65,17 @@ def lie_symmetries(
     def vector_field(values: Values) -> VectorField:
         return VectorField(coordinates, values if depth is None else tuple(map(jets.in_functions, values)))
 
-    return Symmetries(
-        tuple(map(vector_field, tidy_values(arguments, finite))),
+    found = Symmetries(
+        tuple(map(vector_field, tidy_values(arguments, finite, solution.nonzero))),
         tuple(Family(VectorField(coordinates, f.values), f.free, f.conditions) for f in families),
         dimension_of(solution, finite, families),
         solution,
         problem.equations,
         tuple(map(jets.expr_of, jets.leading)),
+        problem.unknowns,
+        tuple((symbol, jet) for symbol, jet in jets.meaning().items() if symbol in arguments),
     )
+    return witnessed(found, problem.equations)
 
 
 def _determining(jets: JetSpace, order: int | None) -> Determining:

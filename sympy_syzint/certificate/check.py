@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,12 +12,16 @@ from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from ..algebra.budget import Budget, Exhausted, GaveUp, OutOfTime, Undecided, check_timeout
 from ..algebra.field import Plan, with_restarts
-from ..algebra.problem import Problem, exact, expression, expressions, items, parse
+from ..algebra.floats import exact
+from ..algebra.problem import Problem, expression, expressions, items, parse
 from ..errors import InputError, InputTypeError
 from .claim import Claim, Unreadable
 from .generality import freedom, has_dimension_at_most, is_finite, lost_relation
 from .results import Certificate
+from .witness.answers import check_answer
+from .witness.verdict import DEPENDENT, THOROUGH, Finding, finding_of
 
+_WITNESS_SECONDS = 0.15
 _REASONS: Mapping[type, str] = {
     OutOfTime: "out of time",
     Exhausted: "the coefficients grow too large",
@@ -84,7 +89,43 @@ def checkpdesol_system(
                 return replace(verdict, method=f"undecided: {_REASONS.get(type(reason), reason)}")
         return verdict
 
-    return with_restarts(check)
+    verdict = with_restarts(check)
+    finding = finding_of(
+        lambda expressions: check_answer(
+            expressions,
+            problem.equations,
+            answer,
+            free_items,
+            constraints,
+            problem.variables,
+            independent=verdict.redundant is False,
+        ),
+        THOROUGH,
+        witness_deadline(timeout),
+    )
+    if finding.position is not None and verdict.sound is None:
+        verdict = replace(verdict, witness=problem.equations[finding.position].xreplace(answer))
+    return reconciled(verdict, finding)
+
+
+def witness_deadline(timeout: float | None) -> float | None:
+    """The proof may have used up the time, so the witness gets a small share of its own."""
+    return None if timeout is None else time.monotonic() + float(timeout) / 15 + _WITNESS_SECONDS
+
+
+def reconciled(verdict: Certificate, finding: Finding) -> Certificate:
+    """Where the exact proof and the witness contradict each other, neither is believed."""
+    verdict = replace(verdict, numerical=str(finding))
+    conflict = "undecided: the numerical witness contradicts the exact computation"
+    if finding.reason == DEPENDENT:
+        return replace(verdict, general=None, redundant=None, method=conflict)
+    if finding.holds is False and verdict.sound is None:
+        return replace(verdict, sound=False)
+    if (finding.holds is False and verdict.sound) or (
+        finding.holds and finding.whole and verdict.sound is False
+    ):
+        return Certificate(method=conflict, numerical=verdict.numerical)
+    return verdict
 
 
 def _with_freedom(verdict: Certificate, claim: Claim) -> Certificate:

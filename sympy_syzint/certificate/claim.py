@@ -9,8 +9,9 @@ import sympy as sp
 
 from ..algebra.budget import Budget
 from ..algebra.composite import AnswerReader
-from ..algebra.field import Plan, bits
+from ..algebra.field import Plan
 from ..algebra.forms import Substitution, diff, variables_of
+from ..algebra.generator import bits
 from ..algebra.linalg import Form, Linear, cleared
 from ..algebra.problem import Problem
 from ..algebra.reader import inventory_of

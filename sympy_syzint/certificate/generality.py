@@ -6,7 +6,7 @@ from collections import Counter
 from contextlib import suppress
 
 from ..algebra.budget import GaveUp
-from ..algebra.field import DOUBTFUL
+from ..algebra.generator import DOUBTFUL
 from ..algebra.linalg import Form, Linear, cleared, dependencies, size
 from ..algebra.space import ONE, UNKNOWN
 from ..elimination.basis import Basis
@@ -32,7 +32,7 @@ def freedom(claim: Claim) -> Freedom:
             for key, c in value.items():
                 if key:
                     vectors[key & UNKNOWN][owner] = c
-        relations = len(dependencies(field, list(vectors.values()), field.depending_on(-1)))
+        relations = len(dependencies(field, list(vectors.values()), constant_in=-1))
         return ((0, relations),) if relations else ()
     forms = [*(cleared(field, value)[0] for value in claim.values.values()), *claim.conditions]
     kernel = groebner(space, [{key: c for key, c in form.items() if key != ONE} for form in forms])

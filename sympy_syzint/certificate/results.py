@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from math import comb
 
 import sympy as sp
@@ -11,9 +11,9 @@ import sympy as sp
 from ..errors import InputError
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Certificate:
-    """The verdict on an answer. ``None`` means undecided; nothing here is probabilistic.
+    """The verdict on an answer. ``None`` means undecided, and ``True`` always rests on an exact proof.
 
     A certificate is true exactly if the answer is proved both sound and general.
     """
@@ -31,6 +31,13 @@ class Certificate:
     """How large the redundancy is: pairs (number of arguments, how many functions), 0 for constants."""
     method: str = ""
     """How generality was decided, or why it was not."""
+    numerical: str = ""
+    """What the numerical witness says of the answer: ``"agreed"``, ``"refuted"`` or ``"could not evaluate"``,
+    perhaps followed by a colon and a reason. Nothing is called proved that it refutes."""
+
+    def __repr__(self) -> str:
+        names = [f.name for f in fields(self) if f.name != "numerical" or self.numerical]
+        return f"Certificate({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
 
     def __bool__(self) -> bool:
         return self.sound is True and self.general is True

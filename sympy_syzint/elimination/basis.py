@@ -41,6 +41,11 @@ class Basis:
         if not self.members[unknown]:
             del self.members[unknown], self._reducers[unknown]
 
+    def assume_leads(self) -> None:
+        """Note that a result needs this to be a basis, as it is while no leading coefficient vanishes."""
+        for equation in self:
+            self.space.field.assume(equation.form[equation.lead])
+
     def reducer(self, key: int) -> Equation | None:
         """The shortest member whose leading derivative has `key` as a derivative."""
         known = self._reducers.get(key & UNKNOWN)
@@ -83,5 +88,6 @@ class Basis:
                 moves.append(Move(a, b * scale, equation, key - equation.lead, divisor))
         return result
 
-    def normal_form(self, form: Form) -> Form:
-        return primitive(self.space.field, self.reduce(form), record=False)
+    def normal_form(self, form: Form, *, record: bool = False) -> Form:
+        """With `record`, what is divided out counts as an assumption, as it must for a new equation."""
+        return primitive(self.space.field, self.reduce(form), record=record)

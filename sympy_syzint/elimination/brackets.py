@@ -12,9 +12,10 @@ from heapq import heappop, heappush
 from itertools import count
 
 from ..algebra.budget import GaveUp
-from ..algebra.field import DOUBTFUL, Field
+from ..algebra.field import Field
 from ..algebra.forms import diff, unknowns_of
 from ..algebra.frac import Frac
+from ..algebra.generator import DOUBTFUL
 from ..algebra.linalg import Form, Linear, add_into, add_term, cleared
 from ..algebra.space import Space
 from .characteristic import Transport, blocks, transports

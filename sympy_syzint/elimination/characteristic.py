@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat, fmpz_mat
 
-from ..algebra.field import bits
 from ..algebra.forms import diff
 from ..algebra.frac import Frac
+from ..algebra.generator import bits
 from ..algebra.linalg import Linear, add_into, dependency_conditions
 from ..algebra.space import Space
 from .first_order import SolvedForm, complexity

@@ -14,7 +14,7 @@ from math import inf, sqrt
 from typing import NamedTuple
 
 from ..algebra.budget import Exhausted, GaveUp
-from ..algebra.field import bits
+from ..algebra.generator import bits
 from ..algebra.linalg import Form, cancel_term, primitive, size
 from ..algebra.space import UNKNOWN, Space
 from .basis import Basis

@@ -10,8 +10,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from math import inf
 
-from ..algebra.field import bits
 from ..algebra.forms import Substitution, unknowns_of
+from ..algebra.generator import bits
 from ..algebra.linalg import Echelon, Form, Linear, lifted, solved_for, split_form
 from ..algebra.space import ONE, UNKNOWN, Space
 from .basis import Basis

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..algebra.field import bits
 from ..algebra.forms import diff, variables_of
 from ..algebra.frac import Frac
+from ..algebra.generator import bits
 from ..algebra.linalg import Form, Linear, add_into, add_term, lifted, size, solved_for
 from ..algebra.space import ONE, Space
 

@@ -13,7 +13,8 @@ from itertools import count
 from math import comb, inf
 
 from ..algebra.budget import Exhausted, GaveUp
-from ..algebra.field import DOUBTFUL, Field
+from ..algebra.field import Field
+from ..algebra.generator import DOUBTFUL, GIVEN, PARAMETRIC
 from ..algebra.linalg import Echelon, Form, Linear, add_into, cleared, size
 from ..algebra.space import ONE, UNKNOWN, Space
 from .modular import Jets, ModularEchelon, Point, Row, rational
@@ -146,11 +147,13 @@ def constant_consequences(field: Field, rows: Sequence[Form]) -> list[dict[int, 
 
 
 def assume_generic(space: Space, forms: Iterable[Form]) -> None:
-    """The minor is not computed, so all that can be listed is that the point had no parameter at zero."""
+    """The minor is not computed, so its zeros are not known: the parameters are noted as generic."""
     field = space.field
     for generator in field.support(*(c for form in forms for c in form.values())):
         if generator.kind in ("parameter", "given"):
             field.assume(generator.poly)
+        if generator.traits & (PARAMETRIC | GIVEN):
+            field.unlisted[generator] = None
 
 
 class Bounds:

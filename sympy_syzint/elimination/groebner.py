@@ -110,6 +110,7 @@ def syzygies(space: Space, expressions: Sequence[Linear], labels: Sequence[int])
     for outcome, equation in filter(None, complete(completion)):
         used = {move.equation.label: histories[move.equation.label] for move in outcome.moves}
         record(Substitution(space, used).linear(history(space, outcome.moves)), outcome.form, equation)
+    completion.basis.assume_leads()
     return generating_subset(space, found)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 
-from ..algebra.field import bits
+from ..algebra.generator import bits
 from ..algebra.space import Space
 from .basis import Basis
 

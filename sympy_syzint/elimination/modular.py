@@ -11,8 +11,9 @@ from math import comb, prod
 from flint import fmpz, nmod_poly
 
 from ..algebra.budget import GaveUp
-from ..algebra.field import PARAMETRIC, TRAIT_BITS, Field, bits
+from ..algebra.field import Field
 from ..algebra.frac import Frac, Poly
+from ..algebra.generator import PARAMETRIC, TRAIT_BITS, bits
 from ..algebra.linalg import Form
 from ..algebra.space import Space
 

@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 from flint import nmod_mat
 
 from ..algebra.elementary import cos_sin
-from ..algebra.field import Generator, bits
 from ..algebra.forms import diff_by
 from ..algebra.frac import Frac, Poly
+from ..algebra.generator import Generator, bits
 from ..algebra.linalg import Form, Linear, add_term, content, dependencies
 from ..algebra.space import ONE, UNKNOWN, Space
 from ..elimination.modular import Point
@@ -140,7 +140,7 @@ class Ansatz:
                     for index, slope in jets[id(f)].items():
                         if weight := form.get(space.keys[unknown] + index):
                             add_term(images[-1], number, slope * field.lift(weight))
-            for relation in dependencies(field, images, field.depending_on(-1)):
+            for relation in dependencies(field, images, constant_in=-1):
                 solution: Linear = {}
                 for i, c in relation.items():
                     unknown, f = columns[support[i]]

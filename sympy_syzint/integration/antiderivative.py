@@ -11,8 +11,8 @@ from ..algebra.calls import Call, placeholder
 from ..algebra.coefficients import coefficient, formal_integral
 from ..algebra.composition import checked, composed
 from ..algebra.elementary import exp, log_up_to_constant
-from ..algebra.field import GIVEN, INTEGRAL
 from ..algebra.frac import Frac
+from ..algebra.generator import GIVEN, INTEGRAL
 from ..algebra.radicals import any_root
 from ..algebra.tidy import tidy
 from .risch_norman import Primitive, risch_norman
@@ -166,6 +166,7 @@ def exp_integral(rate: Frac, variable: int, *, quick: bool = False) -> Frac:
     result = exp(found.plain)
     roots: dict[Fraction, Frac] = {}
     for c, argument in found.logs:
+        field.assume(argument)
         number = c.rational()
         if number is None:
             result *= exp(c * log_up_to_constant(field, argument))

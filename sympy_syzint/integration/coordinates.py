@@ -32,6 +32,10 @@ class Change:
 
     @classmethod
     def to(cls, space: Space, old: int, invariant: Frac) -> Change:
+        slope = invariant.diff(old)
+        if slope.is_zero():
+            raise GaveUp
+        space.field.assume(slope.num)
         symbol = placeholder(f"s{len(space.field.variables)}")
         return cls(space, old, space.field.add_variable(symbol), invariant)
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from ..algebra.field import bits
 from ..algebra.forms import diff
-from ..algebra.linalg import Linear, add_into, dependencies
+from ..algebra.generator import bits
+from ..algebra.linalg import Linear, add_into, dependencies, without_zeros
 from ..algebra.space import Space
 from .divint import Tensor, divint
 from .exact import by_parts
@@ -26,7 +26,7 @@ def current_in(space: Space, terms: Linear, variables: Sequence[int]) -> Tensor 
         component, terms = by_parts(space, terms, variable)
         if component:
             current[variable,] = component
-    return None if terms else current
+    return None if without_zeros(terms) else current
 
 
 def currents(space: Space, terms: Linear, sizes: range) -> Iterator[Tensor]:
@@ -54,7 +54,7 @@ def curls(space: Space, syzygies: Sequence[Linear], mask: int) -> Iterator[Tenso
     columns = [(syzygy, v) for syzygy in syzygies for v in bits(mask)]
     slopes = [diff(space, syzygy, v) for syzygy, v in columns]
     found = []
-    for relation in dependencies(space.field, slopes, space.field.depending_on(mask)):
+    for relation in dependencies(space.field, slopes, constant_in=mask):
         current: Tensor = {}
         for column, c in relation.items():
             syzygy, variable = columns[column]

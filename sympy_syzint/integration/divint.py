@@ -12,7 +12,7 @@ from itertools import combinations
 
 from ..algebra.budget import GaveUp
 from ..algebra.forms import diff, variables_of
-from ..algebra.linalg import Linear, add_into, scaled
+from ..algebra.linalg import Linear, add_into, scaled, without_zeros
 from ..algebra.space import ONE, Space
 from .antiderivative import antiderivative
 from .exact import by_parts
@@ -94,6 +94,7 @@ class _Run:
                         {key: antiderivative(self.rest[index][key], variable)},
                     )
         groups: dict[int, Linear] = {}
+        self.rest[index] = without_zeros(self.rest[index])
         for key, c in self.rest[index].items():
             groups.setdefault(variables_of(self.space, {key: c}), {})[key] = c
         for mask, terms in groups.items():

@@ -95,6 +95,7 @@ class Rewrite:
             return {space.new_key(mask) + order * space.step[variable]: field_.ONE}
         parts = _by_moving_factor(group, variable)
         if len(parts) == 1 and parts[0][0].variables == 1 << variable:
+            field_.assume(parts[0][0].num)
             return {space.new_key(mask) + space.step[variable]: parts[0][0].inverse()}
         return None
 

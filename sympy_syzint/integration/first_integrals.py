@@ -8,8 +8,8 @@ from itertools import combinations_with_replacement, permutations
 from math import gcd, lcm, prod
 
 from ..algebra.budget import GaveUp
-from ..algebra.field import INTEGRAL
 from ..algebra.frac import Frac
+from ..algebra.generator import INTEGRAL
 from ..algebra.linalg import Linear, cleared, combination, content, dependencies
 from .antiderivative import antiderivative, exp_integral, primitive_of
 from .ode import fundamental_system, wronskian_column
@@ -54,7 +54,7 @@ def _polynomial(vector: Vector, degree: int) -> Iterator[Frac]:
     ][::-1]
     if len(monomials) <= _MAX_MONOMIALS:
         images = [along(vector, m) for m in monomials]
-        for relation in dependencies(field, images, field.depending_on(_mask(vector))):
+        for relation in dependencies(field, images, constant_in=_mask(vector)):
             form = cleared(field, relation)[0]
             common = content(field, form.values())
             found = sum((monomials[i] * field.lift(c / common) for i, c in form.items()), field.ZERO)
@@ -136,11 +136,10 @@ def _linear_flows(vector: Vector) -> Iterator[Frac]:
     field = next(iter(vector.values())).field
     for time, first in permutations(sorted(vector), 2):
         flow = {v: c / vector[time] for v, c in vector.items()}
-        others = field.depending_on(_mask(vector) & ~(1 << time))
         chain = [field.variables[first].value]
         for _ in vector:
             following = along(flow, chain[-1])
-            relation = combination(field, following, chain, others)
+            relation = combination(field, following, chain, constant_in=_mask(vector) & ~(1 << time))
             if relation is not None:
                 operator = [*(-relation.get(k, field.ZERO) for k in range(len(chain))), field.ONE]
                 constants = wronskian_column(fundamental_system(operator, time), time, chain)

@@ -9,8 +9,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import islice, product
 
-from ..algebra.field import SCRATCH_ROOT, SCRATCH_VARIABLE, Field, Generator
+from ..algebra.field import SCRATCH_ROOT, SCRATCH_VARIABLE, Field
 from ..algebra.frac import Frac, Poly
+from ..algebra.generator import Generator
 from ..algebra.linalg import cleared, content, dependencies
 from .antiderivative import exp_integral
 from .operators import Operator, applied, composed, falling, roots_in_field
@@ -24,6 +25,7 @@ def hyperexponential_solutions(operator: Operator, variable: int) -> list[Frac]:
     field = operator[0].field
     for rational, z in _rational_forms(operator, variable):
         for rate, polynomials in _solutions(field, rational):
+            field.assume(z.diff(variable).num)
             factor = exp_integral(_at(rate, z) * z.diff(variable), variable)
             return [factor * _at(p, z) for p in polynomials]
     return []
@@ -147,5 +149,5 @@ def _polynomial_solutions(field: Field, operator: Operator) -> list[Frac]:
     degrees = [int(r.num.leading_coefficient()) for r in roots_in_field(field, indicial) if _natural(r)]
     top = max((d for d in degrees if d <= _MAX_DEGREE), default=-1)
     powers = [field.lift(field.ctx.gen(SCRATCH_VARIABLE) ** k) for k in range(top + 1)]
-    relations = dependencies(field, [applied(operator, p, _derive) for p in powers], [SCRATCH_VARIABLE])
+    relations = dependencies(field, [applied(operator, p, _derive) for p in powers], avoid=[SCRATCH_VARIABLE])
     return [sum((powers[k] * c for k, c in relation.items()), field.ZERO) for relation in relations]

@@ -10,9 +10,11 @@ import sympy as sp
 
 from ..algebra.coefficients import coefficient
 from ..algebra.elementary import constant, log
-from ..algebra.field import Field, Generator
+from ..algebra.field import Field
 from ..algebra.frac import Frac, Poly
-from ..algebra.radicals import any_root, looks_negative
+from ..algebra.generator import Generator
+from ..algebra.radicals import any_root
+from ..algebra.signs import looks_negative
 
 Known = Iterator[tuple[Frac, Callable[[], Frac]]]  # an integrand, and how to get its integral
 
@@ -43,7 +45,7 @@ def _exponential(integrand: Frac, generator: Generator, variable: int) -> Known:
 
 
 def _gaussian(a: Frac, x: Frac) -> Frac:
-    field, falls = a.field, looks_negative(a.num)
+    field, falls = a.field, looks_negative(a.field, a.num)
     field.assume(a.num)
     root = any_root(-a if falls else a, 2)
     return _applied(sp.erf if falls else sp.erfi, root * x) * any_root(constant(field, sp.pi), 2) / (root * 2)
@@ -76,7 +78,7 @@ def _arcs(field: Field, factors: list[Poly], generators: list[Generator], variab
             slope, discriminant = a * t * 2 + b, b * b - a * c * 4
             if root is None:
                 yield t.diff(variable) / field.lift(poly), partial(_over_quadratic, slope, discriminant)
-            elif discriminant:
+            elif not discriminant.is_zero():
                 yield t.diff(variable) / root.value, partial(_over_root, a, slope, discriminant, root.value)
 
 
@@ -86,7 +88,7 @@ def _applied(function: sp.FunctionClass, argument: Frac) -> Frac:
 
 def _over_quadratic(slope: Frac, discriminant: Frac) -> Frac:
     slope.field.assume(discriminant.num)
-    if looks_negative(discriminant.num):
+    if looks_negative(slope.field, discriminant.num):
         root = any_root(-discriminant, 2)
         return _applied(sp.atan, slope / root) * 2 / root
     root = any_root(discriminant, 2)
@@ -94,8 +96,8 @@ def _over_quadratic(slope: Frac, discriminant: Frac) -> Frac:
 
 
 def _over_root(a: Frac, slope: Frac, discriminant: Frac, radical: Frac) -> Frac:
-    a.field.assume(a.num)
-    if not looks_negative(a.num):
+    a.field.assume(a.num * discriminant.num)
+    if not looks_negative(a.field, a.num):
         root = any_root(a, 2)
         return log(radical + slope / (root * 2)) / root
     root = any_root(-a, 2)

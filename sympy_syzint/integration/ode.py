@@ -8,9 +8,10 @@ from ..algebra.budget import GaveUp
 from ..algebra.coefficients import coefficient
 from ..algebra.composition import checked
 from ..algebra.elementary import cos_sin, exp, log_up_to_constant
-from ..algebra.field import DOUBTFUL, GIVEN, SCRATCH_ROOT
+from ..algebra.field import SCRATCH_ROOT
 from ..algebra.frac import Frac, Poly
-from ..algebra.linalg import cleared, combination
+from ..algebra.generator import DOUBTFUL, GIVEN
+from ..algebra.linalg import Linear, cleared, dependencies
 from ..algebra.tidy import tidy
 from .antiderivative import antiderivative, exp_integral
 from .hyperexponential import hyperexponential_solutions
@@ -164,14 +165,16 @@ def _by_dsolve(operator: Operator, variable: int) -> list[Frac]:
         raise GaveUp
     if any(field.is_nonzero(applied(operator, s, lambda c: c.diff(variable)).num) for s in solutions):
         raise GaveUp
-    variation_weights(solutions, variable)  # gives up unless the Wronskian is non-zero
+    # This gives up unless the Wronskian is non-zero.
+    for weight in variation_weights(solutions, variable):
+        field.assume(weight.den)
     return solutions
 
 
 def wronskian_column(solutions: list[Frac], variable: int, target: list[Frac]) -> list[Frac]:
     """The c_i for which the sums of c_i times the k-th derivative of solution i are `target[k]`."""
     field = solutions[0].field
-    columns = []
+    columns: list[Linear] = []
     for y in solutions:
         column = {}
         for k in range(len(solutions)):
@@ -179,10 +182,10 @@ def wronskian_column(solutions: list[Frac], variable: int, target: list[Frac]) -
             if y:
                 column[k] = y
         columns.append(column)
-    found = combination(field, {k: c for k, c in enumerate(target) if c}, columns)
-    if found is None:
+    relations = dependencies(field, [{k: c for k, c in enumerate(target) if c}, *columns])
+    if len(relations) != 1 or 0 not in relations[0]:
         raise GaveUp
-    return [found.get(i, field.ZERO) for i in range(len(solutions))]
+    return [-relations[0].get(i + 1, field.ZERO) for i in range(len(solutions))]
 
 
 def variation_weights(solutions: list[Frac], variable: int) -> list[Frac]:

@@ -13,8 +13,9 @@ from math import prod
 from ..algebra.calls import Call
 from ..algebra.coefficients import coefficient
 from ..algebra.elementary import log_up_to_constant
-from ..algebra.field import Field, Generator
+from ..algebra.field import Field
 from ..algebra.frac import Frac, Poly
+from ..algebra.generator import Generator
 from ..algebra.linalg import combination
 from .known_integrals import known_integrals
 
@@ -52,7 +53,7 @@ def risch_norman(integrand: Frac, variable: int, *, quick: bool = False) -> Prim
     arcs = [] if quick else list(known_integrals(integrand, irreducible, generators, variable))
     slopes = [slope for slope, _ in arcs] + [field.derive(p, variable) / field.lift(p) for p in logs]
     slopes += [q.diff(variable) for q in quotients]
-    found = combination(field, integrand, slopes, field.depending_on(1 << variable))
+    found = combination(field, integrand, slopes, constant_in=1 << variable)
     if found is None:
         return None
     result = Primitive(field.ZERO, [])

@@ -9,7 +9,8 @@ import sympy as sp
 from ..algebra.coefficients import coefficient
 from ..algebra.elementary import cos_sin, exp, rational_power
 from ..algebra.frac import Frac
-from ..algebra.radicals import any_root, looks_negative
+from ..algebra.radicals import any_root
+from ..algebra.signs import looks_negative
 from ..algebra.tidy import tidy
 from .antiderivative import antiderivative, exp_integral
 from .operators import Operator
@@ -21,7 +22,7 @@ def quadratic_pair(b: Frac, c: Frac, t: Frac) -> list[Frac]:
     """The solutions of y'' + b y' + c y = 0 in the variable `t`; sines and cosines if they oscillate."""
     discriminant = b * b / 4 - c
     damping = exp(-b * t / 2)
-    if not discriminant:
+    if discriminant.is_zero():
         return [damping, damping * t]
     t.field.assume(discriminant.num)
     if _oscillates(discriminant):
@@ -32,7 +33,11 @@ def quadratic_pair(b: Frac, c: Frac, t: Frac) -> list[Frac]:
 
 def _oscillates(discriminant: Frac) -> bool:
     known = discriminant.field.expr(discriminant).is_negative if discriminant.size < 10 else None
-    return looks_negative(discriminant.num * discriminant.den) if known is None else bool(known)
+    return (
+        looks_negative(discriminant.field, discriminant.num * discriminant.den)
+        if known is None
+        else bool(known)
+    )
 
 
 def _invariant(operator: Operator, variable: int) -> Frac:
@@ -45,14 +50,15 @@ def elementary_pair(operator: Operator, variable: int) -> list[Frac]:
     q, p, _ = operator
     field = q.field
     invariant = _invariant(operator, variable)
-    if not invariant.diff(variable):
+    if invariant.diff(variable).is_zero():
         factor = exp_integral(-p / 2, variable)
         return [factor * w for w in quadratic_pair(field.ZERO, invariant, field.variables[variable].value)]
     # With dt = sqrt(q) dx the coefficients are constant if this one is.
     drift = (q.diff(variable) + p * q * 2) / (q * 2)
     if (drift * drift / q).diff(variable):
         return []
-    sign = -1 if looks_negative(q.num * q.den) else 1
+    field.assume(q.num)
+    sign = -1 if looks_negative(field, q.num * q.den) else 1
     speed = any_root(q * sign, 2)
     return quadratic_pair(drift / speed, field.number(sign), antiderivative(speed, variable))
 
@@ -68,7 +74,7 @@ def special_pair(operator: Operator, variable: int) -> list[Frac]:
 def _airy(invariant: Frac, slope: Frac) -> list[Frac]:
     field = invariant.field
     field.assume(slope.num)
-    sign = -1 if looks_negative(slope.num) else 1
+    sign = -1 if looks_negative(field, slope.num) else 1
     argument = tidy(-invariant / any_root(slope * sign, 3) ** 2)
     return [coefficient(field, function(argument)) for function in (sp.airyai, sp.airybi)]
 
@@ -84,7 +90,7 @@ def _bessel(invariant: Frac, variable: int) -> list[Frac]:
     power = slope / exponent  # A*x**(m + 2)
     size = power / rational_power(x, number)
     field.assume(size.num)
-    sign = -1 if looks_negative(size.num) else 1
+    sign = -1 if looks_negative(field, size.num) else 1
     z = any_root(size * sign, 2) * rational_power(x, number / 2) * 2 / abs(number)
     nu = any_root((power - scaled) * 4 + 1, 2) / abs(number)
     if (

@@ -161,7 +161,7 @@ def integrating_factor(equation: Equation, variable: int) -> Frac | None:
         field.budget.spend(0)
         candidates = hyperexponential_solutions(monic(first), variable)
     images = [{i: applied(other, y, derive) for i, other in enumerate(others)} for y in candidates]
-    for relation in dependencies(field, images, field.depending_on(1 << variable)):
+    for relation in dependencies(field, images, constant_in=1 << variable):
         return sum((candidates[i] * c for i, c in relation.items()), field.ZERO)
     return None
 

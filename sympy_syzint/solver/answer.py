@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from ..algebra.budget import GaveUp
-from ..algebra.field import bits
 from ..algebra.forms import Substitution, unknowns_of
 from ..algebra.frac import Frac
+from ..algebra.generator import bits
 from ..algebra.linalg import Form, Linear, cleared, lifted, primitive
 from ..algebra.space import UNKNOWN, Space
 from ..algebra.tidy import tidy

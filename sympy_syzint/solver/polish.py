@@ -6,11 +6,11 @@ from contextlib import suppress
 from math import prod
 
 from ..algebra.budget import GaveUp
-from ..algebra.field import TRANSCENDENTAL, bits
 from ..algebra.forms import Substitution, unknowns_of
 from ..algebra.frac import Frac
+from ..algebra.generator import TRANSCENDENTAL, bits
 from ..algebra.linalg import Linear, add_term, cleared, combination, content, lifted
-from ..algebra.radicals import looks_negative
+from ..algebra.signs import looks_negative
 from ..algebra.space import ONE, UNKNOWN
 from .answer import Answer
 from .redundancy import remove_dependent_conditions, remove_redundant
@@ -60,7 +60,7 @@ def remove_common_factors(answer: Answer) -> None:
         )
         first = coefficients[0]
         if (first.num.leading_coefficient() < 0) != bool(
-            field.traits(first.den) & TRANSCENDENTAL and looks_negative(first.den)
+            field.traits(first.den) & TRANSCENDENTAL and looks_negative(field, first.den)
         ):
             top = -top
         if top != bottom:
@@ -83,7 +83,7 @@ def tidy_arguments(answer: Answer) -> None:
         scale, slope = field.quotient(top, bottom), argument.diff(next(bits(argument.variables)))
         if slope and not slope.variables and (argument / slope).den.is_one():
             scale = slope
-        elif looks_negative(slope.num) if slope else False:
+        elif looks_negative(field, slope.num) if slope else False:
             scale = -scale
         if scale != 1:
             scales[variable] = scale.inverse()
@@ -143,7 +143,7 @@ def shorten_particular_solution(answer: Answer) -> None:
         results = (substitution.form({k: c for k, c in form.items() if k != ONE}) for form in answer.initial)
         images.append({n: field.cancel(form[ONE], den) for n, (form, den) in enumerate(results) if form})
     source = {n: -field.lift(form[ONE]) for n, form in enumerate(answer.initial) if ONE in form}
-    found = combination(field, source, images, moving)
+    found = combination(field, source, images, constant_in=-1)
     if found is not None and len(found) < len(columns):
         values = {u: {key: c for key, c in value.items() if key != ONE} for u, value in answer.values.items()}
         for i, c in found.items():

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from ..algebra.composite import AnswerReader
 from ..algebra.forms import unknowns_of
+from ..algebra.generator import DOUBTFUL
 from ..algebra.linalg import Form, Linear, cleared, dependencies, lifted, size
 from ..algebra.space import ONE, UNKNOWN
 from ..elimination.groebner import groebner, reranked
@@ -17,11 +18,14 @@ from .answer import Answer
 def remove_redundant(answer: Answer) -> None:
     space = answer.space
     free = answer.free()
-    if not answer.conditions and not any(space.masks[u] for u in free):
-        redundant = _dependent_constants(answer, free)
-    else:
-        redundant = _arbitrary_in_kernel(answer, free)
-    if redundant:
+    finite = not answer.conditions and not any(space.masks[u] for u in free)
+    if finite and (redundant := _dependent_constants(answer, free)):
+        answer.substitute({u: {} for u in redundant})
+    # Comparing coefficients misses hidden identities, and the kernel does not.
+    coefficients = (c for value in answer.values.values() for key, c in value.items() if key)
+    if (not finite or (len(free) > 1 and any(c.traits & DOUBTFUL for c in coefficients))) and (
+        redundant := _arbitrary_in_kernel(answer, answer.free())
+    ):
         answer.substitute({u: {} for u in redundant})
 
 
@@ -44,15 +48,16 @@ def _dependent_constants(answer: Answer, free: list[int]) -> list[int]:
         for key, c in value.items():
             if key:
                 vectors[key & UNKNOWN][owner] = c
-    return [
-        free[min(relation)]
-        for relation in dependencies(field, list(vectors.values()), field.depending_on(-1))
-    ]
+    relations = dependencies(field, list(vectors.values()), constant_in=-1)
+    for relation in relations:
+        for c in relation.values():
+            field.assume(c.den)
+    return [free[min(relation)] for relation in relations]
 
 
 def _arbitrary_in_kernel(answer: Answer, free: list[int]) -> list[int]:
     space = answer.space
-    weights = _weights(answer)
+    weights, noted = _weights(answer), len(space.field.assumed)
     # What ranks high absorbs: functions of many variables, with few derivatives and simple coefficients.
     ranking = sorted(free, key=lambda u: (space.masks[u].bit_count(), -weights[u][0], -weights[u][1], -u))
     blocks = {u: 1 + i for i, u in enumerate(ranking)}
@@ -69,6 +74,10 @@ def _arbitrary_in_kernel(answer: Answer, free: list[int]) -> list[int]:
         alone = all(removable.issuperset(e.unknowns.keys() - {copies[unknown]}) for e in limits)
         if alone and copies[unknown] not in gauge and not any(own.normal_form(e.form) for e in limits):
             removable.add(copies[unknown])
+    if removable:
+        kernel.assume_leads()
+    else:
+        del space.field.assumed[noted:]  # nothing rests on the kernel
     return [u for u in free if copies[u] in removable]
 
 

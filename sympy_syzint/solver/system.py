@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from ..algebra.budget import GaveUp, Undecided
 from ..algebra.forms import Substitution, unknowns_of
 from ..algebra.frac import Poly
+from ..algebra.generator import GIVEN, PARAMETRIC
 from ..algebra.linalg import Form, Linear, cleared, content, primitive, size
 from ..algebra.notation import Notation
 from ..algebra.space import ONE
@@ -21,6 +22,9 @@ from ..integration.exact import Rewrite
 from .ledger import Ledger
 
 T = TypeVar("T")
+
+EXACT_FIRST = 1e6  # work
+_SMALL = 100  # terms
 
 # Solves an auxiliary system; None unless it is solved without conditions.
 AuxiliarySolver = Callable[[Sequence[Form], Sequence[int]], dict[int, Linear] | None]
@@ -64,6 +68,17 @@ class System:
         self.effort = 6e6 + 1e5 * self.scale
         self.hard_work = 0.0
         self.usual_price = usual_price(self.initial)
+
+    def awaits_exact_work(self) -> bool:
+        """Whether the steps that work modulo a prime should wait.
+
+        They cannot tell for which parameters their result fails, so exact completion gets the first turn
+        on a small system. On a large one it would only waste that turn.
+        """
+        if self.scale > _SMALL or self.hard_work >= EXACT_FIRST or self.completion.next_price() is None:
+            return False
+        traits = self.field.traits(self.field.joined(c for e in self.equations for c in e.form.values()))
+        return bool(traits & (PARAMETRIC | GIVEN))
 
     def containing(self, unknown: int) -> Iterable[Equation]:
         return self._occurrences.get(unknown, {})

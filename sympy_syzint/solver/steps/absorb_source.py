@@ -5,8 +5,8 @@ In L f + g(x) = 0, put f = w + m*P(x) with L(m*P) + g = 0. Such a P exists local
 
 from __future__ import annotations
 
-from ...algebra.field import bits
 from ...algebra.forms import Substitution, unknowns_of, variables_of
+from ...algebra.generator import bits
 from ...algebra.linalg import add_into, lifted, scaled
 from ...algebra.space import UNKNOWN
 from ...elimination.equation import Equation

@@ -7,6 +7,8 @@ from ..system import System
 
 
 def find_vanishing(system: System) -> str | None:
+    if system.awaits_exact_work():
+        return None
     search = system.memory.setdefault("vanishing", VanishingSearch(system.completion))
     keys = search.attempt(system.effort)
     if not keys:

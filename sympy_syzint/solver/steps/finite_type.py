@@ -22,6 +22,8 @@ def solve_finite_type(system: System) -> str | None:
     """Takes turns with the dear integrability conditions, since either may be far quicker."""
     if system.completion.next_price() is None or any(e.undecided for e in system.equations):
         return None
+    if system.awaits_exact_work():
+        return None
     budget = system.field.budget
     search, work = system.memory.get("finite type") or (_search(system), 0)
     start = budget.spent
@@ -65,7 +67,7 @@ def _search(system: System) -> Iterator[list[Linear] | None]:
             exhausted = True
         else:
             for solution in found:
-                if not dependencies(field, [*solutions, solution], field.depending_on(-1)):
+                if not dependencies(field, [*solutions, solution], constant_in=-1):
                     solutions.append(solution)
         work[not prolong] += field.budget.spent - start
     yield solutions

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...algebra.field import bits
+from ...algebra.generator import bits
 from ...algebra.linalg import Linear
 from ...algebra.space import UNKNOWN
 from ...elimination.equation import Equation

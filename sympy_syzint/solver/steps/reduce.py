@@ -9,7 +9,7 @@ from ...algebra.linalg import Linear, add_into, primitive, size, solved_for
 from ...elimination.completion import Outcome
 from ...elimination.equation import Equation
 from ...elimination.history import history
-from ..system import System
+from ..system import EXACT_FIRST, System
 
 _RETRIES = 3
 _MAX_MOVES = 12  # longer histories are not worth keeping
@@ -35,16 +35,20 @@ def reduce_further(system: System) -> str | None:
         system.hard_work = 0.75 * system.effort
     if system.memory.get("before the swell", (None,))[0] != system.integrations:
         system.memory["before the swell"] = system.integrations, [e.form for e in system.equations]
-    start = budget.spent
+    start, first_turn = budget.spent, system.awaits_exact_work()
     try:
-        with budget.allowance(system.effort - system.hard_work):
+        with budget.allowance((EXACT_FIRST if first_turn else system.effort) - system.hard_work):
             text = _advance(system, inf)
     except Exhausted:
         budget.spend(0)
-        system.hard_work, forms = system.effort, system.memory["before the swell"][1]
-        system.memory["swells"] = 1 + system.memory.get("swells", (0,))[0], system.integrations
+        system.hard_work, forms = (
+            EXACT_FIRST if first_turn else system.effort,
+            system.memory["before the swell"][1],
+        )
+        if not first_turn:
+            system.memory["swells"] = 1 + system.memory.get("swells", (0,))[0], system.integrations
         if sum(map(size, forms)) >= sum(e.size for e in system.equations):
-            return None
+            return "exact completion swells, so ranks modulo a prime come next" if first_turn else None
         system.change(list(system.equations), forms)
         return "completion swells, so the equations go back to what they were before"
     system.hard_work = min(system.hard_work + budget.spent - start, system.effort - 1)

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from itertools import combinations
-
-from ...algebra.field import DOUBTFUL, GIVEN, PARAMETRIC, Generator, bits
+from ...algebra.coincidences import coincidences, is_understood
 from ...algebra.forms import diff_form
+from ...algebra.generator import DOUBTFUL, GIVEN, PARAMETRIC, bits
 from ...algebra.linalg import Echelon, Form, split_form
 from ...elimination.equation import Equation
 from ..system import System
@@ -21,11 +19,14 @@ def _separate(system: System, equation: Equation) -> str | None:
     field = system.field
     explicit = equation.variables & ~equation.arguments
     moving = [g for g in field.support(field.joined(equation.form.values())) if g.variables & explicit]
-    if any(g.traits & (DOUBTFUL | GIVEN) for g in moving):
+    if any(g.traits & (DOUBTFUL | GIVEN) for g in moving) or (
+        any(g.traits & PARAMETRIC for g in moving) and not is_understood(moving, explicit)
+    ):
         parts = _by_differentiation(system, equation.form, explicit)
     else:
         pieces = split_form(field, equation.form, [g.index for g in moving])
-        _assume_distinct(system, moving, pieces, explicit)
+        for poly in coincidences(field, moving, pieces, explicit):
+            field.assume(poly)
         parts = list(pieces.values())
     if len(parts) == 1:
         return None
@@ -42,35 +43,3 @@ def _by_differentiation(system: System, form: Form, explicit: int) -> list[Form]
         if row := echelon.add(waiting.pop()):
             waiting += [diff_form(system.space, row, v)[0] for v in bits(explicit)]
     return list(echelon.reduced_rows().values())
-
-
-def _assume_distinct(
-    system: System, moving: list[Generator], monomials: Iterable[tuple[int, ...]], explicit: int
-) -> None:
-    """exp(a*x) and exp(b*x) are independent only if a != b: note such conditions."""
-    field = system.field
-    special = [(i, g) for i, g in enumerate(moving) if g.traits & PARAMETRIC]
-    if not special:
-        return
-    for variable in bits(explicit):
-        for _, generator in special:
-            if generator.variables >> variable & 1 and generator.kind != "exp":
-                field.assume(generator.diff(variable).num)
-        rates = [
-            (i, g.diff(variable) / g.value)
-            for i, g in enumerate(moving)
-            if g.kind == "exp" and g.variables >> variable & 1
-        ]
-        x = field.variables[variable]
-        if x in moving and any(rate.den.degrees()[x.index] for _, rate in rates):  # x**a beside powers of x
-            rates.append((moving.index(x), x.value.inverse()))
-        for left, right in combinations(sorted({tuple(e[i] for i, _ in rates) for e in monomials})[:20], 2):
-            gap = sum(
-                (rate * (a - b) for (_, rate), a, b in zip(rates, left, right, strict=True)), field.ZERO
-            )
-            field.assume(gap.num)
-        speeds = [
-            g.argument.diff(variable) for g in moving if g.kind in ("sin", "cos") and g.argument is not None
-        ]
-        for a, b in combinations(speeds, 2):
-            field.assume(((a - b) * (a + b)).num)

@@ -7,7 +7,7 @@ has fewer variables than the old one, so this ends. Other cases are left to inte
 
 from __future__ import annotations
 
-from ...algebra.field import DOUBTFUL, GIVEN, PARAMETRIC, bits
+from ...algebra.generator import DOUBTFUL, GIVEN, PARAMETRIC, bits
 from ...algebra.linalg import Form, add_multiple, split_form
 from ...elimination.equation import Equation
 from ..system import System

@@ -8,8 +8,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import partial
 
-from ...algebra.field import bits
 from ...algebra.forms import diff_form, unknowns_of
+from ...algebra.generator import bits
 from ...algebra.linalg import Echelon, Form, primitive
 from ...algebra.space import UNKNOWN
 from ...elimination.equation import Equation
@@ -67,7 +67,7 @@ class _Search:
         self.system, self.unknown, self.mask = system, unknown, mask
         own = space.masks[unknown]
         self.tag = space.new(own, "tag", block=2 * own.bit_count() - 1)
-        self.echelon = Echelon(system.field)
+        self.echelon = Echelon(system.field, record=True)
         self.order = 0
         self.open = True
         self.layer: dict[int, Form] = {0: {space.keys[unknown]: one, space.keys[self.tag]: -one}}
@@ -79,14 +79,14 @@ class _Search:
         self.open = False  # and so it stays if the work is too much
         with system.field.budget.allowance(system.effort / 20):
             if not self.order:
-                self.layer[0] = system.completion.basis.normal_form(self.layer[0])
+                self.layer[0] = system.completion.basis.normal_form(self.layer[0], record=True)
                 self.echelon.add(self.layer[0])
             self.order += 1
             previous, self.layer = self.layer, {}
             for index in sorted(multi_indices(space, self.mask, self.order)):
                 v = space.counts(index)[0][0]
                 form = diff_form(space, previous[index - space.step[v]], v)[0]
-                self.layer[index] = system.completion.basis.normal_form(form)
+                self.layer[index] = system.completion.basis.normal_form(form, record=True)
                 row = self.echelon.add(self.layer[index])
                 if row and max(row) & UNKNOWN == self.tag:
                     row = renaming(space, {self.tag: self.unknown}).form(row)[0]

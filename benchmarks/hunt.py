@@ -1,0 +1,66 @@
+"""Looks for wrong answers and false verdicts among seeded problems with awkward coefficients.
+
+    python -m benchmarks.hunt FIRST LAST [TIMEOUT]
+
+Each problem runs in a process of its own, so that a crash or a hang is counted too.
+"""
+
+from __future__ import annotations
+
+import multiprocessing
+import sys
+import traceback
+from collections import Counter
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
+
+from awkward import faults
+
+_PATIENCE = 60  # times the timeout, for the solve, its proof and all special values
+
+
+def _work(seed: int, timeout: float, pipe: Connection) -> None:
+    try:
+        pipe.send(faults(seed, timeout))
+    except Exception as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        pipe.send(([f"{error!r} in {Path(place.filename).name}:{place.lineno}"], "raised"))
+
+
+def run(seed: int, timeout: float) -> tuple[list[str], str]:
+    ours, theirs = multiprocessing.Pipe(duplex=False)
+    worker = multiprocessing.get_context("fork").Process(target=_work, args=(seed, timeout, theirs))
+    worker.start()
+    theirs.close()
+    try:
+        return ours.recv() if ours.poll(_PATIENCE * timeout) else (["no end"], "hung")
+    except EOFError:
+        return ["the process died"], "died"
+    finally:
+        worker.kill()
+        worker.join()
+
+
+def main() -> int:
+    first, last = map(int, sys.argv[1:3])
+    timeout = float(sys.argv[3]) if sys.argv[3:] else 0.5
+    for seed in range(1, 20):  # SymPy imports much of itself only when it is needed
+        faults(seed, timeout)
+    outcomes: Counter[str] = Counter()
+    failed = 0
+    for seed in range(first, last):
+        found, outcome = run(seed, timeout)
+        outcomes[outcome] += 1
+        failed += bool(found)
+        for fault in found[:1]:
+            print(f"seed {seed}: {fault[:400]}", flush=True)
+    for outcome, count in outcomes.most_common():
+        print(f"{count:6} {outcome}")
+    print(f"{failed} of {last - first} with a fault")
+    return int(failed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

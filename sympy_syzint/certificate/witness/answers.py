@@ -1,0 +1,45 @@
+"""The witness for the answer to a linear system."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import sympy as sp
+
+from .conditions import impose
+from .reading import Expressions
+from .verdict import DEPENDENT, Finding, are_independent, first_failure
+
+
+def check_answer(
+    expressions: Expressions,
+    equations: Sequence[sp.Expr],
+    values: Mapping[sp.Expr, sp.Expr],
+    free: Sequence[sp.Expr],
+    conditions: Sequence[sp.Expr],
+    variables: Sequence[sp.Symbol],
+    *,
+    independent: bool = False,
+) -> Finding:
+    """Whether the values satisfy the equations. With `independent`, a finite family must be a basis too."""
+    graph, read = expressions.graph, expressions.read
+    whole = not conditions or impose(expressions, conditions, free, variables)
+    nodes = [read(value) for value in values.values()]
+    constants, coordinates = [read(item) for item in free if not item.args], list(map(read, variables))
+    foreign = [
+        graph.diff(node, coordinate)
+        for unknown, node in zip(values, nodes, strict=True)
+        for variable, coordinate in zip(variables, coordinates, strict=True)
+        if node.mask & coordinate.mask and variable not in unknown.args
+    ]
+    expressions.define(list(values), nodes)
+    position = first_failure(expressions, [*map(read, equations), *foreign])
+    if position is not None:
+        if position >= len(equations):
+            return Finding(False, "a value depends on a variable that its unknown does not have")
+        return Finding(False, f"equation {position + 1} does not hold", position)
+    if independent and not conditions and len(constants) == len(free):
+        vectors = [[graph.diff(node, constant) for node in nodes] for constant in constants]
+        if not are_independent(expressions, vectors, coordinates):
+            return Finding(False, DEPENDENT)
+    return Finding(True, "" if whole else "free items under conditions were left out", whole=whole)

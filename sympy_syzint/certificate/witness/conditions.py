@@ -1,0 +1,66 @@
+"""Chooses free functions that satisfy the conditions of an unfinished answer."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from .graph import CannotEvaluate, Node, Op, parts
+from .reading import Expressions, Rule
+from .verdict import first_failure
+
+
+def impose(
+    expressions: Expressions,
+    conditions: Sequence[sp.Expr],
+    free: Sequence[sp.Expr],
+    variables: Sequence[sp.Symbol],
+) -> bool:
+    """Make the conditions hold, and say whether that left every free item in play.
+
+    A condition with a function of its own, of all its variables, has no integrability conditions and
+    becomes a rule for the highest derivative. The items of any other condition are set to zero.
+    """
+    graph = expressions.graph
+    holders = {item: [c for c in conditions if c.has(item.func if item.args else item)] for item in free}
+    others, owners = [], {}
+    for condition in conditions:
+        own = [
+            item
+            for item in free
+            if holders[item] == [condition]
+            and _is_plain(item)
+            and condition.free_symbols.intersection(variables) <= set(item.args)
+            and not any(integral.has(item.func) for integral in condition.atoms(sp.Integral))
+        ]
+        if own:
+            owners[condition] = own[0]
+        else:
+            others.append(condition)
+    dropped = [item for item in free if any(condition in others for condition in holders[item])]
+    if dropped:
+        expressions.define(dropped, [graph.zero] * len(dropped))
+    if others and first_failure(expressions, list(map(expressions.read, others))) is not None:
+        raise CannotEvaluate("no simple functions satisfy the conditions")
+    for condition, item in owners.items():
+        expressions.rules[item.func] = _solved(expressions, expressions.read(condition), item)
+    return not dropped
+
+
+def _is_plain(item: sp.Expr) -> bool:
+    return bool(item.args) and all(arg.is_Symbol for arg in item.args)
+
+
+def _solved(expressions: Expressions, condition: Node, item: sp.Expr) -> Rule:
+    graph, arguments = expressions.graph, tuple(map(expressions.read, item.args))
+    jets = [node for node in parts(condition) if node.op is Op.JET and node.data[0] == item.func]
+    if not jets or any(jet.args != arguments for jet in jets):
+        raise CannotEvaluate(f"a condition cannot be solved for {item}")
+    lead = max(jets, key=lambda jet: (sum(jet.data[1]), jet.data[1]))
+    slope, rest = graph.diff(condition, lead), graph.substituted(condition, {lead: graph.zero})
+    if first_failure(expressions, [slope]) is None:
+        raise CannotEvaluate(f"the leading coefficient in the condition on {item} may vanish")
+    return Rule(
+        arguments, lead.data[1], graph.product(graph.minus_one, rest, graph.power(slope, graph.minus_one))
+    )

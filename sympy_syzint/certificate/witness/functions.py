@@ -1,0 +1,83 @@
+"""The numerical values of SymPy's functions."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from .graph import CannotEvaluate
+from .reading import Hypergeometric
+
+Number = Any  # a real or complex number of mpmath
+
+# Where mpmath has another name for a function. Any other is looked up under SymPy's name.
+_RENAMED = {
+    **{name: name.lower() for name in ("Ei", "Si", "Ci", "Shi", "Chi", "LambertW")},
+    **{"elliptic_f": "ellipf", "elliptic_e": "ellipe", "elliptic_k": "ellipk", "elliptic_pi": "ellippi"},
+    **{"uppergamma": "gammainc", "polygamma": "psi", "ceiling": "ceil", "exp_polar": "exp"},
+    **{"chebyshevt": "chebyt", "chebyshevu": "chebyu", "RisingFactorial": "rf", "FallingFactorial": "ff"},
+    **{"assoc_laguerre": "laguerre", "dirichlet_eta": "altzeta", "Mod": "fmod"},
+}
+_SPELLED_OUT: Mapping[str, Callable[..., Number]] = {
+    "airyaiprime": lambda mp, z: mp.airyai(z, 1),
+    "airybiprime": lambda mp, z: mp.airybi(z, 1),
+    "lowergamma": lambda mp, a, z: mp.gammainc(a, 0, z),
+    "Li": lambda mp, z: mp.li(z, offset=True),
+    "jn": lambda mp, n, z: mp.sqrt(mp.pi / 2) / mp.sqrt(z) * mp.besselj(n + 0.5, z),
+    "yn": lambda mp, n, z: mp.sqrt(mp.pi / 2) / mp.sqrt(z) * mp.bessely(n + 0.5, z),
+    "laguerre": lambda mp, n, z: mp.laguerre(n, 0, z),
+    "assoc_legendre": lambda mp, n, m, z: mp.legenp(n, m, z),
+    "Heaviside": lambda mp, z, at_zero=0.5: mp.mpf(z > 0 if z else at_zero),
+    "DiracDelta": lambda mp, z, order=0: mp.zero if z else mp.nan,
+    "SingularityFunction": lambda mp, z, a, n: (z - a) ** n if z >= a and n >= 0 else mp.zero,
+    "KroneckerDelta": lambda mp, i, j: mp.mpf(i == j),
+    "Max": lambda mp, *values: max(values),
+    "Min": lambda mp, *values: min(values),
+}
+_RELATIONS = {
+    **{"<": operator.lt, "<=": operator.le, ">": operator.gt},
+    **{">=": operator.ge, "==": operator.eq, "!=": operator.ne},
+}
+_ELEMENTARY = frozenset(("exp", "log", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh"))
+# mpmath cannot be interrupted, so it gets no argument with more bits before the point than these.
+_LARGEST_ELEMENTARY, _LARGEST_SPECIAL = 60, 12
+_SPECIAL_WORK = 300
+
+
+def cost(function: Any) -> int:
+    """A rough count of operations for one value."""
+    return 5 if getattr(function, "__name__", "exp") in _ELEMENTARY else _SPECIAL_WORK
+
+
+def on_axis(mp: Any, z: Number) -> Number:
+    """`z` without an imaginary part that is rounding noise, which could put it across a branch cut."""
+    if isinstance(z, mp.mpc) and (not z.imag or mp.mag(z.imag) < mp.mag(z.real) - mp.prec * 3 // 4):
+        return z.real
+    return z
+
+
+def power(mp: Any, base: Number, exponent: Number) -> Number:
+    if base and mp.mag(exponent) > _LARGEST_ELEMENTARY:
+        raise OverflowError
+    return on_axis(mp, base) ** exponent
+
+
+def value_of(mp: Any, function: Any, args: Sequence[Number]) -> Number:
+    args = [on_axis(mp, arg) for arg in args]
+    if isinstance(function, str):
+        return mp.mpf(_RELATIONS[function](*args))
+    name = getattr(function, "__name__", "hyper")
+    largest = _LARGEST_ELEMENTARY if name in _ELEMENTARY else _LARGEST_SPECIAL
+    if name != "log" and any(mp.mag(arg) > largest for arg in args):
+        if name == "exp" and mp.re(args[0]) < -(2**largest):
+            return mp.zero
+        raise OverflowError
+    if isinstance(function, Hypergeometric):
+        return mp.hyper(args[: function.p], args[function.p : -1], args[-1])
+    if name in _SPELLED_OUT:
+        return _SPELLED_OUT[name](mp, *args)
+    known = getattr(mp, _RENAMED.get(name, name), None)
+    if known is None or not function.__module__.startswith("sympy."):
+        raise CannotEvaluate(f"{name} has no numerical value")
+    return known(*args)
