@@ -1,7 +1,7 @@
 """General solutions of systems of linear PDEs. Importing this registers the hint with `sympy.pdsolve`."""
 
-from .applications.conservation import conservation_laws
-from .applications.killing import killing_tensors, killing_vectors
+from .applications.conservation.multipliers import conservation_laws
+from .applications.geometry.killing import killing_tensors, killing_vectors
 from .applications.results import (
     ConservationLaw,
     ConservationLaws,
@@ -11,18 +11,9 @@ from .applications.results import (
     KillingVectors,
     Symmetries,
 )
-from .applications.symmetries import lie_symmetries
+from .applications.symmetries.lie import lie_symmetries
 from .applications.vector_field import VectorField
-from .blocks import (
-    Potentials,
-    SyzygyIntegration,
-    divergence_form,
-    divint,
-    groebner_basis,
-    integrate_exact,
-    syzygies,
-    syzygy_integrate,
-)
+from .blocks import Potentials, SyzygyIntegration
 from .certificate.check import checkpdesol_system
 from .certificate.classify import classify_pde_system
 from .certificate.results import Certificate, Classification
@@ -35,9 +26,12 @@ from .errors import (
     SolveInterrupted,
     UnsupportedError,
 )
-from .hint import register, unregister
+from .frontend.blocks.completion import groebner_basis, syzygies
+from .frontend.blocks.exactness import divergence_form, divint, integrate_exact
+from .frontend.blocks.syzygy_step import syzygy_integrate
+from .frontend.solve import pdsolve_system
+from .plugin.patching import register, unregister
 from .solution import PDESolution, Statistics, Step
-from .solve import pdsolve_system
 
 __all__ = [
     "Certificate",

@@ -11,8 +11,8 @@ import sympy as sp
 
 from .certificate.check import checkpdesol_system
 from .certificate.results import Certificate
-from .display import Displayed, Section
 from .errors import InputError
+from .translation.display import Displayed, Section
 
 
 @dataclass(frozen=True)

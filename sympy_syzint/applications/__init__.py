@@ -1,1 +1,6 @@
-"""Symmetries, Killing fields and conservation laws, from the PDE or the metric itself."""
+"""Symmetries, Killing fields and conservation laws.
+
+Each application sets up linear determining equations, hands them to `pdsolve_system`, and reads the answer as
+a basis of generators and as families with free functions. The numerical witness checks those against the PDE
+or the metric itself.
+"""

@@ -9,20 +9,20 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from ..algebra.assumptions import assumptions
-from ..algebra.field import Plan, with_restarts
-from ..algebra.forms import variables_of
-from ..algebra.generator import DOUBTFUL, GIVEN, PARAMETRIC, bits
-from ..algebra.linalg import Form, Linear, cleared, lifted, primitive, split_form
-from ..algebra.problem import Problem
-from ..algebra.space import Space
-from ..algebra.writer import Writer
 from ..certificate.classify import classify_pde_system
 from ..errors import InputError, InputTypeError
+from ..field.plan import Plan, with_restarts
+from ..field.traits import DOUBTFUL, GIVEN, PARAMETRIC, bits
+from ..forms.calculus import variables_of
+from ..forms.linalg import Form, Linear, cleared, lifted, primitive, split_form
+from ..forms.space import Space
+from ..frontend.solve import pdsolve_system
 from ..solution import PDESolution
-from ..solve import pdsolve_system
-from .jets import JetSpace
-from .leaders import solve_for_leaders
+from ..translation.assumptions import assumptions
+from ..translation.problem import Problem
+from ..translation.writer import Writer
+from .jets.leaders import solve_for_leaders
+from .jets.space import JetSpace
 
 Values = tuple[sp.Expr, ...]  # one expression per unknown
 
@@ -146,7 +146,7 @@ def parts_of(solution: PDESolution) -> tuple[list[Values], list[Part]]:
 def dimension_of(
     solution: PDESolution, finite: Sequence[Values], families: Sequence[Part]
 ) -> int | sp.Expr | None:
-    """Functions under conditions may span a finite dimension that has no closed form."""
+    """The dimension. Functions under conditions may span a finite one, which completion then counts."""
     if solution.status == "interrupted":
         return None
     if not families:

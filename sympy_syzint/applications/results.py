@@ -19,10 +19,10 @@ from ..certificate.witness.applications import (
 )
 from ..certificate.witness.reading import Expressions
 from ..certificate.witness.verdict import THOROUGH, Finding, finding_of
-from ..display import Displayed, Labelled, Section
 from ..solution import PDESolution
-from .commutators import commutator_table
-from .metric import monomials, multiplicity
+from ..translation.display import Displayed, Labelled, Section
+from .lie_algebra.commutators import commutator_table
+from .tensors import monomials, multiplicity
 from .vector_field import VectorField
 
 _TOO_OLD = Finding(None, "this result was stored by release 0.1, without its PDE or metric")

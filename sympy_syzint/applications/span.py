@@ -7,14 +7,16 @@ from typing import TypeVar
 
 import sympy as sp
 
-from ..algebra.assumptions import assumptions
-from ..algebra.budget import Budget
-from ..algebra.coefficients import coefficient
-from ..algebra.field import Field, Plan, with_restarts
-from ..algebra.frac import Poly
-from ..algebra.linalg import Echelon, Form, Linear, cleared, content
-from ..algebra.reader import inventory_of
-from ..algebra.tidy import tidy
+from ..field.budget import Budget
+from ..field.construction import new_field
+from ..field.differential import Field
+from ..field.plan import Plan, with_restarts
+from ..field.ring import Poly
+from ..forms.linalg import Echelon, Form, Linear, cleared, content
+from ..translation.assumptions import assumptions
+from ..translation.coefficients import coefficient
+from ..translation.reader import inventory_of
+from ..translation.tidy import tidy
 from .determining import Values
 
 T = TypeVar("T")
@@ -25,7 +27,7 @@ def with_field(variables: Sequence[sp.Symbol], exprs: Sequence[sp.Expr], task: C
     styles = {sp.cosh for e in exprs if e.has(sp.sinh, sp.cosh, sp.tanh)}
 
     def run(plan: Plan) -> T:
-        field = Field(variables, room, plan, Budget())
+        field = new_field(variables, room, plan, Budget())
         field.styles |= styles
         return task(field)
 

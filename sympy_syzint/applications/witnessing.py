@@ -9,10 +9,10 @@ from typing import TypeVar
 
 import sympy as sp
 
-from ..algebra.problem import parse
-from ..assemble import unsolved
 from ..certificate.witness.verdict import QUICK, finding_of
 from ..errors import RefutedWarning
+from ..frontend.assemble import unsolved
+from ..translation.problem import parse
 from .results import Generators
 
 G = TypeVar("G", bound=Generators)

@@ -10,11 +10,11 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
-from ..algebra.budget import Budget, Exhausted, GaveUp, OutOfTime, Undecided, check_timeout
-from ..algebra.field import Plan, with_restarts
-from ..algebra.floats import exact
-from ..algebra.problem import Problem, expression, expressions, items, parse
 from ..errors import InputError, InputTypeError
+from ..field.budget import Budget, Exhausted, GaveUp, OutOfTime, Undecided, check_timeout
+from ..field.plan import Plan, with_restarts
+from ..translation.floats import exact
+from ..translation.problem import Problem, expression, expressions, items, parse
 from .claim import Claim, Unreadable
 from .generality import freedom, has_dimension_at_most, is_finite, lost_relation
 from .results import Certificate

@@ -7,19 +7,19 @@ from functools import cached_property
 
 import sympy as sp
 
-from ..algebra.budget import Budget
-from ..algebra.composite import AnswerReader
-from ..algebra.field import Plan
-from ..algebra.forms import Substitution, diff, variables_of
-from ..algebra.generator import bits
-from ..algebra.linalg import Form, Linear, cleared
-from ..algebra.problem import Problem
-from ..algebra.reader import inventory_of
-from ..algebra.space import ONE
-from ..algebra.writer import Writer
 from ..elimination.descent import Descent
-from ..elimination.ranking import with_simple_leads
 from ..errors import UnsupportedError
+from ..field.budget import Budget
+from ..field.plan import Plan
+from ..field.traits import bits
+from ..forms.calculus import Substitution, diff, variables_of
+from ..forms.linalg import Form, Linear, cleared
+from ..forms.space import ONE
+from ..translation.answer_reader import AnswerReader
+from ..translation.input_system import InputSystem
+from ..translation.problem import Problem
+from ..translation.reader import inventory_of
+from ..translation.writer import Writer
 
 
 class Unreadable(Exception):
@@ -41,11 +41,9 @@ class Claim:
         room = inventory_of([*values.values(), *conditions, *free]).room(
             [*problem.variables, *free], len(free)
         )
-        reader = problem.reader(plan, budget, extra_room=room)
-        self.problem, self.given_values = problem, values
-        space, field = reader.space, reader.field
-        self.unknowns = [reader.declare(item, 1) for item in problem.unknowns]
-        equations = [cleared(field, reader.read_equation(e))[0] for e in problem.equations]
+        system = InputSystem(problem, plan, budget, block=1, extra_room=room)
+        self.problem, self.given_values, self.unknowns = problem, values, system.unknowns
+        space, field = system.space, system.field
         answer = AnswerReader(space, integral_block=2 * len(problem.variables) + 3)
         try:
             first = len(space.masks)
@@ -61,8 +59,8 @@ class Claim:
             raise Unreadable(str(error)) from None
         self.free = list(range(first, len(space.masks)))
         self.field = field
-        self.space, moved = with_simple_leads(space, equations)
-        self.equations: list[Form] = list(map(moved, equations))
+        moved = system.rerank()
+        self.space, self.equations = system.space, system.forms
         self.values: dict[int, Linear] = {u: moved(value) for u, value in read.items()}
         self.conditions: list[Form] = [moved(cleared(field, terms)[0]) for terms in constraints if terms]
         self.writer = Writer(self.space, dict(zip(self.unknowns, problem.unknowns, strict=True)))

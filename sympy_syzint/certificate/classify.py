@@ -11,16 +11,16 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.budget import Budget, Exhausted, GaveUp, OutOfTime, check_timeout
-from ..algebra.field import Plan, with_restarts
-from ..algebra.linalg import Form, cleared
-from ..algebra.problem import parse
-from ..algebra.space import ONE, Space
 from ..elimination.descent import Descent
 from ..elimination.full_rank import Bounds
 from ..elimination.groebner import groebner
 from ..elimination.hilbert import Cones, cones, dimension
-from ..elimination.ranking import with_simple_leads
+from ..field.budget import Budget, Exhausted, GaveUp, OutOfTime, check_timeout
+from ..field.plan import Plan, with_restarts
+from ..forms.linalg import Form
+from ..forms.space import ONE, Space
+from ..translation.input_system import InputSystem
+from ..translation.problem import parse
 from .results import Classification
 
 _FIRST_TRY = 5e6  # work
@@ -47,11 +47,9 @@ def classify_pde_system(
     def classify(plan: Plan) -> Classification:
         known, bounds = Classification(), None
         with suppress(OutOfTime, GaveUp):
-            reader = problem.reader(plan, budget)
-            unknowns = [reader.declare(item, 1) for item in problem.unknowns]
-            forms = [cleared(reader.field, reader.read_equation(e))[0] for e in problem.equations]
-            space, moved = with_simple_leads(reader.space, forms)
-            forms = list(map(moved, forms))
+            system = InputSystem(problem, plan, budget, block=1)
+            system.rerank()
+            space, forms, unknowns = system.space, system.forms, system.unknowns
             known = Classification(None if any(ONE in form for form in forms) else True)
             with suppress(Exhausted), budget.allowance(_FIRST_TRY):
                 return _by_completion(space, forms, unknowns)

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections import Counter
 from contextlib import suppress
 
-from ..algebra.budget import GaveUp
-from ..algebra.generator import DOUBTFUL
-from ..algebra.linalg import Form, Linear, cleared, dependencies, size
-from ..algebra.space import ONE, UNKNOWN
 from ..elimination.basis import Basis
 from ..elimination.equation import Equation
 from ..elimination.full_rank import Bounds
 from ..elimination.groebner import eliminated, groebner
 from ..elimination.hilbert import cones
+from ..field.budget import GaveUp
+from ..field.traits import DOUBTFUL
+from ..forms.linalg import Form, Linear, cleared, dependencies, size
+from ..forms.space import ONE, UNKNOWN
 from .claim import Claim
 
 Freedom = tuple[tuple[int, int], ...]
@@ -47,7 +47,7 @@ def is_finite(claim: Claim) -> bool:
 
 
 def has_dimension_at_most(claim: Claim, rank: int) -> bool:
-    """Any consequences of the system bound its dimension, so completion can stop early."""
+    """Whether the dimension is at most `rank`. Any consequences bound it, so completion can stop early."""
     bounds = Bounds(claim.space, claim.equations, claim.unknowns)
 
     def small_enough() -> bool:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from heapq import heapify, heappop, heappush
 
-from ..algebra.linalg import Form, cancel_term, content, primitive
-from ..algebra.space import ONE, UNKNOWN, Space
+from ..forms.linalg import Form, cancel_term, content, primitive
+from ..forms.space import ONE, UNKNOWN, Space
 from .equation import Equation
 from .history import Move
 

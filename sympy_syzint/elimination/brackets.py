@@ -11,13 +11,12 @@ from contextlib import suppress
 from heapq import heappop, heappush
 from itertools import count
 
-from ..algebra.budget import GaveUp
-from ..algebra.field import Field
-from ..algebra.forms import diff, unknowns_of
-from ..algebra.frac import Frac
-from ..algebra.generator import DOUBTFUL
-from ..algebra.linalg import Form, Linear, add_into, add_term, cleared
-from ..algebra.space import Space
+from ..field.budget import GaveUp
+from ..field.differential import Field, Frac
+from ..field.traits import DOUBTFUL
+from ..forms.calculus import diff, unknowns_of
+from ..forms.linalg import Form, Linear, add_into, add_term, cleared
+from ..forms.space import Space
 from .characteristic import Transport, blocks, transports
 from .completion import Completion
 from .first_order import first_order_part
@@ -29,7 +28,7 @@ _ALLOWANCE = 2e7
 
 
 class BracketSearch:
-    """Takes a turn when completion has begun to swell, and waits ever longer while it finds nothing."""
+    """The search starts when completion begins to swell. Each time it finds nothing, it waits longer."""
 
     def __init__(self, completion: Completion) -> None:
         self.completion = completion

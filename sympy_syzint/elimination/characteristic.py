@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat, fmpz_mat
 
-from ..algebra.forms import diff
-from ..algebra.frac import Frac
-from ..algebra.generator import bits
-from ..algebra.linalg import Linear, add_into, dependency_conditions
-from ..algebra.space import Space
+from ..field.differential import Frac
+from ..field.traits import bits
+from ..forms.calculus import diff
+from ..forms.linalg import Linear, add_into, dependency_conditions
+from ..forms.space import Space
 from .first_order import SolvedForm, complexity
 
 Vector = tuple[Fraction, ...]

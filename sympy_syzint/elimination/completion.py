@@ -13,10 +13,10 @@ from itertools import count
 from math import inf, sqrt
 from typing import NamedTuple
 
-from ..algebra.budget import Exhausted, GaveUp
-from ..algebra.generator import bits
-from ..algebra.linalg import Form, cancel_term, primitive, size
-from ..algebra.space import UNKNOWN, Space
+from ..field.budget import Exhausted, GaveUp
+from ..field.traits import bits
+from ..forms.linalg import Form, cancel_term, primitive, size
+from ..forms.space import UNKNOWN, Space
 from .basis import Basis
 from .equation import Equation
 from .history import Move
@@ -47,7 +47,7 @@ class Outcome(NamedTuple):
 
 
 def _price(form: Form) -> float:
-    """The size, and more for a leading coefficient by which every reduced equation is multiplied."""
+    """The number of terms, raised if the leading coefficient varies, as that multiplies what it reduces."""
     lead = form[max(form)]
     return size(form) * (
         1 if lead.is_constant() else 1 + int(lead.total_degree()) / 4 + sqrt(len(lead) - 1) / 2
@@ -65,7 +65,7 @@ class Completion:
         self.basis = Basis(space)
         self.keep_moves = keep_moves
         self.abandoned = False  # whether a task met a coefficient that could not be decided
-        self.log: list[Equation] = []  # all that there ever were
+        self.log: list[Equation] = []  # every equation so far, also those that were discarded
         self.put_off: dict[Task, Form] = {}  # results that were too long to take
         self._queue: list[tuple[float, int, Task]] = []
         self._fresh: list[Equation] = []

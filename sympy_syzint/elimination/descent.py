@@ -10,10 +10,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from math import inf
 
-from ..algebra.forms import Substitution, unknowns_of
-from ..algebra.generator import bits
-from ..algebra.linalg import Echelon, Form, Linear, lifted, solved_for, split_form
-from ..algebra.space import ONE, UNKNOWN, Space
+from ..field.traits import bits
+from ..forms.calculus import Substitution, unknowns_of
+from ..forms.linalg import Echelon, Form, Linear, lifted, solved_for, split_form
+from ..forms.space import ONE, UNKNOWN, Space
 from .basis import Basis
 from .completion import Completion
 from .equation import Equation
@@ -32,11 +32,11 @@ class Descent:
         copies = {unknown: space.new(space.masks[unknown]) for unknown in unknowns}
         self._unknowns = dict.fromkeys(copies.values())
         self._substitutions = [renaming(space, copies)]
-        self._seen = 0  # how much of the completion's log
+        self._seen = 0  # how many entries of the completion's log were read
         self._orders: dict[int, dict[int, int]] = {}  # by unknown and variable: an order that vanishes
         self._solved: list[Equation] = []  # those that give their leading unknown in others
         self._discarded = False  # since the pairs were last checked
-        self._record, self._recorded = Basis(space), 0  # the log as reducers, and how much of it
+        self._record, self._recorded = Basis(space), 0  # the first entries of the log, to reduce with
         self._completion.add_forms(self._substitutions[0].form(form)[0] for form in forms)
         self._work = self._steps()
 
@@ -104,7 +104,7 @@ class Descent:
         return self.not_implied([{ONE: self.space.field.one}]) is None
 
     def _reduces_to_zero(self, form: Form) -> bool:
-        """Earlier equations take part, since their successors may be waiting outside the basis."""
+        """Reduce by every equation so far, since the ones that replaced them may not be in the basis yet."""
         for equation in self._completion.log[self._recorded :]:
             if equation.unknowns.keys() <= self._unknowns.keys():
                 self._record.insert(equation)
@@ -186,7 +186,7 @@ def _gives_its_lead(equation: Equation) -> bool:
     mask = space.mask(lead)
     if not lead or space.order(lead) or equation.variables != mask or equation.swells_if_substituted:
         return False
-    if len(equation.form[lead]) > _SHORT:  # reduction does the same, and can put off what swells
+    if len(equation.form[lead]) > _SHORT:  # Reduction does the same, and it can put off a long result.
         return False
     return len(equation.form) <= _SHORT or all(
         space.mask(key) != mask for key in equation.form if key != lead

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ..algebra.forms import Prolongations
-from ..algebra.linalg import Form
-from ..algebra.space import UNKNOWN, Space
+from ..forms.calculus import Prolongations
+from ..forms.linalg import Form
+from ..forms.space import UNKNOWN, Space
 
 _SHORT = 12  # terms
 
@@ -66,7 +66,7 @@ class Equation:
 
     @property
     def swells_if_substituted(self) -> bool:
-        """Whether the leading term is worth many derivatives over a denominator that varies.
+        """Whether solving for the leading term gives many derivatives over a denominator that varies.
 
         Such a value raises the order of the other equations, and every derivative of it is longer.
         """

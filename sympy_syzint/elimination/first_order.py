@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..algebra.forms import diff, variables_of
-from ..algebra.frac import Frac
-from ..algebra.generator import bits
-from ..algebra.linalg import Form, Linear, add_into, add_term, lifted, size, solved_for
-from ..algebra.space import ONE, Space
+from ..field.differential import Frac
+from ..field.traits import bits
+from ..forms.calculus import diff, variables_of
+from ..forms.linalg import Form, Linear, add_into, add_term, lifted, size, solved_for
+from ..forms.space import ONE, Space
 
 
 def complexity(c: Frac) -> tuple[int, int]:

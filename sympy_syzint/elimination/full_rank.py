@@ -12,11 +12,11 @@ from fractions import Fraction
 from itertools import count
 from math import comb, inf
 
-from ..algebra.budget import Exhausted, GaveUp
-from ..algebra.field import Field
-from ..algebra.generator import DOUBTFUL, GIVEN, PARAMETRIC
-from ..algebra.linalg import Echelon, Form, Linear, add_into, cleared, size
-from ..algebra.space import ONE, UNKNOWN, Space
+from ..field.budget import Exhausted, GaveUp
+from ..field.differential import Field
+from ..field.traits import DOUBTFUL, GIVEN, PARAMETRIC, Kind
+from ..forms.linalg import Echelon, Form, Linear, add_into, cleared, size
+from ..forms.space import ONE, UNKNOWN, Space
 from .modular import Jets, ModularEchelon, Point, Row, rational
 
 _MAX_COLUMNS = 30_000
@@ -44,7 +44,7 @@ class _Prolongation:
         self._independent: list[Jets] = []
 
     def _looks_involutive(self, order: int) -> bool:
-        """After two orders with no new condition and ever more free derivatives, none is likely to come."""
+        """Whether prolonging is unlikely to help: two orders gave no condition, and the freedom grows."""
         if len(self._quiet) < 3 or any(jets.order >= order for jets in self._waiting):
             return False
         a, b, c = self._quiet[-3:]
@@ -150,7 +150,7 @@ def assume_generic(space: Space, forms: Iterable[Form]) -> None:
     """The minor is not computed, so its zeros are not known: the parameters are noted as generic."""
     field = space.field
     for generator in field.support(*(c for form in forms for c in form.values())):
-        if generator.kind in ("parameter", "given"):
+        if generator.kind in (Kind.PARAMETER, Kind.GIVEN):
             field.assume(generator.poly)
         if generator.traits & (PARAMETRIC | GIVEN):
             field.unlisted[generator] = None
@@ -164,7 +164,7 @@ class Bounds:
         self._budget = space.field.budget
         self._bounds = dimension_bounds(space, [form for form in forms if form], unknowns)
         self._start, self._own, self._failures = self._budget.spent, 0, 0
-        self._guess = 200_000  # at the cost of the next order
+        self._guess = 200_000  # what the next order is expected to cost
         self._growth = max([2, *(space.masks[u].bit_count() // 2 for u in unknowns)])
         self._patience = 5 + max((space.order(key) for form in forms for key in form), default=0)
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 
-from ..algebra.budget import Undecided
-from ..algebra.forms import Substitution
-from ..algebra.linalg import Form, Linear, cleared, primitive, scaled, size
-from ..algebra.space import ONE, UNKNOWN, Space
+from ..field.budget import Undecided
+from ..forms.calculus import Substitution
+from ..forms.linalg import Form, Linear, cleared, primitive, scaled, size
+from ..forms.space import ONE, UNKNOWN, Space
 from .basis import Basis
 from .brackets import BracketSearch
 from .completion import Completion, Outcome, usual_price

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 
-from ..algebra.generator import bits
-from ..algebra.space import Space
+from ..field.traits import bits
+from ..forms.space import Space
 from .basis import Basis
 
 Cones = Counter[tuple[int, int]]

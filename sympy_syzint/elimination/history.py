@@ -7,9 +7,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..algebra.frac import Frac, Poly
-from ..algebra.linalg import Form, Linear, add_term, scaled
-from ..algebra.space import Space
+from ..field.differential import Frac
+from ..field.ring import Poly
+from ..forms.linalg import Form, Linear, add_term, scaled
+from ..forms.space import Space
 from .equation import Equation
 
 

@@ -10,12 +10,12 @@ from math import comb, prod
 
 from flint import fmpz, nmod_poly
 
-from ..algebra.budget import GaveUp
-from ..algebra.field import Field
-from ..algebra.frac import Frac, Poly
-from ..algebra.generator import PARAMETRIC, TRAIT_BITS, bits
-from ..algebra.linalg import Form
-from ..algebra.space import Space
+from ..field.budget import GaveUp
+from ..field.differential import Field, Frac
+from ..field.ring import Poly
+from ..field.traits import PARAMETRIC, TRAIT_BITS, Kind, bits
+from ..forms.linalg import Form
+from ..forms.space import Space
 
 Row = dict[int, int]
 
@@ -50,7 +50,7 @@ class Point:
             if number < self._assigned and not generator.traits & again:
                 continue
             value = self._random.randrange(1, p)
-            if generator.kind == "sin":  # on the unit circle, so that the cosine exists
+            if generator.kind == Kind.SIN:  # on the unit circle, so that the cosine exists
                 value = 2 * value * pow(1 + value * value, p - 2, p) % p
             elif generator.radicand is not None:
                 constant = int(-generator.radicand(*self._values) % p)

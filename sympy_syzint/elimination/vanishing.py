@@ -12,9 +12,9 @@ from functools import reduce
 from itertools import islice
 from operator import or_
 
-from ..algebra.budget import GaveUp
-from ..algebra.linalg import size
-from ..algebra.space import UNKNOWN
+from ..field.budget import GaveUp
+from ..forms.linalg import size
+from ..forms.space import UNKNOWN
 from .completion import Completion
 from .equation import Equation
 from .full_rank import assume_generic, vanishing_derivatives
@@ -29,7 +29,7 @@ def _first_allowance(equations: Iterable[Equation]) -> float:
 
 class VanishingSearch:
     def __init__(self, completion: Completion, *, patient: bool = False) -> None:
-        """If `patient`, completion has the first turn."""
+        """A `patient` search lets completion work for a while before it takes its first turn."""
         self.completion = completion
         self._allowance = 0.0
         self._next_turn = (

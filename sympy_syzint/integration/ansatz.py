@@ -13,13 +13,14 @@ from typing import Any, NamedTuple
 
 from flint import nmod_mat
 
-from ..algebra.elementary import cos_sin
-from ..algebra.forms import diff_by
-from ..algebra.frac import Frac, Poly
-from ..algebra.generator import Generator, bits
-from ..algebra.linalg import Form, Linear, add_term, content, dependencies
-from ..algebra.space import ONE, UNKNOWN, Space
 from ..elimination.modular import Point
+from ..field.differential import Frac, Generator
+from ..field.elementary import cos_sin
+from ..field.ring import Poly
+from ..field.traits import WAVES, Kind, bits
+from ..forms.calculus import diff_by
+from ..forms.linalg import Form, Linear, add_term, content, dependencies
+from ..forms.space import ONE, UNKNOWN, Space
 
 _MAX_COLUMNS = 2500
 
@@ -47,19 +48,15 @@ class Ansatz:
             g for g in field.support(*(c for form in forms for c in form.values())) if g.variables
         ]
         for generator in list(self.explicit):
-            if generator.kind in ("sin", "cos"):
-                pair = [
-                    g
-                    for g in field.generators
-                    if g.kind in ("sin", "cos") and g.argument == generator.argument
-                ]
+            if generator.kind in WAVES:
+                pair = [g for g in field.generators if g.kind in WAVES and g.argument == generator.argument]
                 self.explicit += [g for g in pair if g not in self.explicit]
         self.factors: list[Poly] = []
         for form in forms:
             order = max(map(space.order, form))
             principal = content(field, [c for key, c in form.items() if key and space.order(key) == order])
             for factor, _ in field.factors(principal)[1]:
-                if any(g.kind == "sin" and g.poly == factor for g in self.explicit):
+                if any(g.kind == Kind.SIN and g.poly == factor for g in self.explicit):
                     factor = factor**2  # as 1 - cos**2 it is a simple factor
                 if field.variables_of(factor) and factor not in self.factors:
                     self.factors.append(factor)
@@ -67,7 +64,7 @@ class Ansatz:
     def rounds(self) -> Iterator[list[Linear]]:
         """Ever larger ansatzes. A solution maps the unknowns to values, and ONE to the source's weight."""
         masks = [self.space.masks[u] for u in self.unknowns]
-        has_angles = any(g.kind == "sin" for g in self.explicit)
+        has_angles = any(g.kind == Kind.SIN for g in self.explicit)
         widths = {
             s: sum(self._count(mask, s) for mask in masks) for s in _SHAPES if has_angles or not s.periodic
         }

@@ -5,20 +5,18 @@ The *top* terms are those whose unknowns depend on every variable of the equatio
 
 from __future__ import annotations
 
-from collections.abc import Collection
-
-from ..algebra.budget import GaveUp
-from ..algebra.forms import unknowns_of
-from ..algebra.frac import Frac
-from ..algebra.linalg import Linear, add_into, dependencies, lifted, scaled, solved_for
-from ..algebra.space import UNKNOWN, Space
 from ..elimination.equation import Equation
-from .antiderivative import exp_integral
-from .divergence import differentiated_in
-from .exact import Rewrite, by_parts
-from .hyperexponential import hyperexponential_solutions
-from .ode import fundamental_system, variation_weights
-from .operators import Operator, adjoint, applied, composed, monic
+from ..field.budget import GaveUp
+from ..field.differential import Frac
+from ..forms.calculus import algebraic_keys, unknowns_of
+from ..forms.linalg import Linear, add_into, dependencies, lifted, scaled, solved_for
+from ..forms.space import UNKNOWN, Space
+from .exact.by_parts import Rewrite, by_parts
+from .exact.divergence import differentiated_in
+from .odes.fundamental_system import fundamental_system, variation_weights
+from .odes.hyperexponential import hyperexponential_solutions
+from .odes.operators import Operator, adjoint, applied, composed, monic
+from .quadrature.antiderivative import exp_integral
 
 
 def top_keys(equation: Equation) -> list[int]:
@@ -30,14 +28,8 @@ def _top(space: Space, terms: Linear, whole: int) -> Linear:
     return {key: c for key, c in terms.items() if key and space.mask(key) == whole}
 
 
-def algebraic_keys(space: Space, keys: Collection[int]) -> list[int]:
-    """The unknowns that occur without derivatives, highest first."""
-    differentiated = {key & UNKNOWN for key in keys if space.index(key)}
-    return sorted((key for key in keys if key and key & UNKNOWN not in differentiated), reverse=True)
-
-
 def algebraic_key(space: Space, top: Linear) -> int | None:
-    """Of those, the one with the simplest coefficient."""
+    """The unknown with the simplest coefficient among those that occur without derivatives."""
     return min(
         algebraic_keys(space, top), key=lambda key: (top[key].size, bool(top[key].traits)), default=None
     )

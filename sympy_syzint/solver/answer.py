@@ -7,15 +7,15 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
-from ..algebra.budget import GaveUp
-from ..algebra.forms import Substitution, unknowns_of
-from ..algebra.frac import Frac
-from ..algebra.generator import bits
-from ..algebra.linalg import Form, Linear, cleared, lifted, primitive
-from ..algebra.space import UNKNOWN, Space
-from ..algebra.tidy import tidy
-from ..algebra.writer import Writer
-from ..integration.coordinates import Change
+from ..field.budget import GaveUp
+from ..field.differential import Frac
+from ..field.traits import bits
+from ..forms.calculus import Substitution, unknowns_of
+from ..forms.linalg import Form, Linear, cleared, lifted, primitive
+from ..forms.space import UNKNOWN, Space
+from ..integration.characteristics.coordinates import Change
+from ..translation.tidy import tidy
+from ..translation.writer import Writer
 from .system import System
 
 
@@ -85,7 +85,7 @@ class Answer:
         return sorted(self.free(), key=lambda u: (-self.space.masks[u].bit_count(), weights[u]))
 
     def substitute(self, values: Mapping[int, Linear]) -> None:
-        """Only for values whose coefficients are constant, or which are not differentiated."""
+        """Replace free items. A value for one that is differentiated must have constant coefficients."""
         field_, substitution = self.space.field, Substitution(self.space, values)
         new_values = {u: substitution.linear(value) for u, value in self.values.items()}
         forms = [substitution.form(form)[0] for form in self.conditions]
@@ -115,7 +115,10 @@ class Answer:
 
 
 def _replaced(change: Change, system: System) -> int:
-    """The variables that cannot stand beside the new one of `change`: its ancestors and their other heirs."""
+    """The variables that cannot stand in one equation with the new variable of `change`.
+
+    They are the ones that it replaced, directly or not, and any others that replaced those.
+    """
     line, mask = change.new, 0
     for earlier in reversed(system.changes):
         if earlier.new == line:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import deque
 from dataclasses import dataclass
 
-from ..algebra.budget import GaveUp
-from ..algebra.forms import Substitution, unknowns_of
-from ..algebra.linalg import Linear, cleared, lifted, primitive
-from ..algebra.space import Space
 from ..elimination.equation import Equation
+from ..field.budget import GaveUp
+from ..forms.calculus import Substitution, unknowns_of
+from ..forms.linalg import Linear, cleared, lifted, primitive
+from ..forms.space import Space
 
 _MAX_SIZE = 40  # dropping a syzygy is always safe
 
@@ -25,7 +25,7 @@ class Ledger:
     def __init__(self, space: Space) -> None:
         self.space = space
         self.equations: dict[int, Equation] = {}  # by label
-        self.log: list[Syzygy] = []  # all that there ever were
+        self.log: list[Syzygy] = []  # every syzygy so far, also those that were removed
         self.from_integration: deque[Syzygy] = deque()
         self._users: dict[int, dict[Syzygy, None]] = {}
 
@@ -63,7 +63,7 @@ class Ledger:
             self._users[label].pop(syzygy, None)
 
     def replace(self, values: dict[int, Linear | None]) -> None:
-        """Carry the syzygies along: each label becomes its value, or takes them with it if that is None."""
+        """Put its value for each label in the syzygies. If the value is None, they are dropped."""
         affected = {syzygy: None for label in values for syzygy in self._users.get(label, ())}
         substitution = Substitution(self.space, {k: v for k, v in values.items() if v is not None})
         for syzygy in affected:

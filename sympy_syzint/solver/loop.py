@@ -5,14 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from ..algebra.budget import GaveUp
-from ..algebra.forms import unknowns_of
-from ..algebra.linalg import Form, Linear
-from ..algebra.notation import Notation
+from ..field.budget import GaveUp
+from ..forms.calculus import unknowns_of
+from ..forms.linalg import Form, Linear
+from ..forms.notation import Notation
 from .strategies import AUXILIARY, RECORDED_AS, STEPS
 from .system import System
-
-_STEPS, _STEPS_PER_TERM = 2000, 200
 
 
 def new_system(
@@ -22,7 +20,7 @@ def new_system(
     system.wants_syzygies = any(
         name in strategy for name in ("integrate_syzygy", "integrate_whole_syzygy", "integrate_combination")
     )
-    # Histories cost time, and most systems are solved before any is needed.
+    # Histories cost time, so they are kept from the start only if syzygies go before reductions.
     if "integrate_syzygy" in strategy:
         system.completion.keep_moves = "reduce" in strategy[strategy.index("integrate_syzygy") :]
     return system
@@ -34,8 +32,7 @@ def steps_taken(system: System, strategy: Sequence[str]) -> Iterator[tuple[str, 
     if "reduce" in strategy and "reduce_further" not in strategy:
         steps.append(("reduce", STEPS["reduce_further"]))
     budget = system.field.budget
-    # Each step that brings new functions lowers a measure. The bound is for what they might do together.
-    for _ in range(_STEPS + _STEPS_PER_TERM * system.scale):
+    for _ in range(system.effort.max_steps):
         if not system.equations or system.obstruction is not None:
             return
         budget.spend(100)

@@ -5,17 +5,17 @@ from __future__ import annotations
 from contextlib import suppress
 from math import prod
 
-from ..algebra.budget import GaveUp
-from ..algebra.forms import Substitution, unknowns_of
-from ..algebra.frac import Frac
-from ..algebra.generator import TRANSCENDENTAL, bits
-from ..algebra.linalg import Linear, add_term, cleared, combination, content, lifted
-from ..algebra.signs import looks_negative
-from ..algebra.space import ONE, UNKNOWN
+from ..field.budget import GaveUp
+from ..field.differential import Frac
+from ..field.signs import looks_negative
+from ..field.traits import TRANSCENDENTAL, bits
+from ..forms.calculus import Substitution, unknowns_of
+from ..forms.linalg import Linear, add_term, cleared, combination, content, lifted
+from ..forms.space import ONE, UNKNOWN
 from .answer import Answer
+from .effort import REMOVAL_WORK, TIDYING_WORK
 from .redundancy import remove_dependent_conditions, remove_redundant
 
-_WORK = 4e7
 _MAX_TERMS = 60
 
 
@@ -102,7 +102,7 @@ def tidy_arguments(answer: Answer) -> None:
 
 
 def clear_denominators(answer: Answer) -> None:
-    """Let a free function that is differentiated take up a denominator, if none is left then."""
+    """Replace a free function F by d*F, where d is its denominator, if no denominator is left after that."""
     space, field = answer.space, answer.space.field
     constrained = {u for form in answer.conditions for u in unknowns_of(form)}
     for unknown in answer.free():
@@ -153,12 +153,12 @@ def shorten_particular_solution(answer: Answer) -> None:
 
 
 def polish(answer: Answer) -> None:
-    """Each stage keeps the set of solutions, so one that is too dear can be skipped."""
+    """Run all stages. Each keeps the set of solutions, so one that takes too much work is skipped."""
     budget = answer.space.field.budget
     stages = (
         *(lower_derivatives, remove_redundant, remove_dependent_conditions, lower_derivatives),
         *(tidy_arguments, clear_denominators, remove_common_factors, shorten_particular_solution),
     )
     for stage in stages:
-        with suppress(GaveUp), budget.allowance(_WORK if stage is remove_redundant else _WORK / 20):
+        with suppress(GaveUp), budget.allowance(REMOVAL_WORK if stage is remove_redundant else TIDYING_WORK):
             stage(answer)

@@ -6,12 +6,12 @@ is arbitrary in the kernel, as far as its own conditions allow, can be set to ze
 
 from __future__ import annotations
 
-from ..algebra.composite import AnswerReader
-from ..algebra.forms import unknowns_of
-from ..algebra.generator import DOUBTFUL
-from ..algebra.linalg import Form, Linear, cleared, dependencies, lifted, size
-from ..algebra.space import ONE, UNKNOWN
 from ..elimination.groebner import groebner, reranked
+from ..field.traits import DOUBTFUL
+from ..forms.calculus import unknowns_of
+from ..forms.linalg import Form, Linear, cleared, dependencies, lifted, size
+from ..forms.space import ONE, UNKNOWN
+from ..translation.answer_reader import AnswerReader
 from .answer import Answer
 
 
@@ -58,7 +58,8 @@ def _dependent_constants(answer: Answer, free: list[int]) -> list[int]:
 def _arbitrary_in_kernel(answer: Answer, free: list[int]) -> list[int]:
     space = answer.space
     weights, noted = _weights(answer), len(space.field.assumed)
-    # What ranks high absorbs: functions of many variables, with few derivatives and simple coefficients.
+    # Items that rank high absorb the others, so these are the ones to keep: functions of many variables,
+    # with few derivatives and simple coefficients.
     ranking = sorted(free, key=lambda u: (space.masks[u].bit_count(), -weights[u][0], -weights[u][1], -u))
     blocks = {u: 1 + i for i, u in enumerate(ranking)}
     copies, values, conditions = _in_original_variables(answer, blocks)

@@ -5,29 +5,42 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from heapq import heappop, heappush
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
-from ..algebra.budget import GaveUp, Undecided
-from ..algebra.forms import Substitution, unknowns_of
-from ..algebra.frac import Poly
-from ..algebra.generator import GIVEN, PARAMETRIC
-from ..algebra.linalg import Form, Linear, cleared, content, primitive, size
-from ..algebra.notation import Notation
-from ..algebra.space import ONE
-from ..elimination.completion import Completion, usual_price
+from ..elimination.completion import Completion
 from ..elimination.equation import Equation
 from ..elimination.history import ratio
-from ..integration.coordinates import Change
-from ..integration.exact import Rewrite
+from ..field.budget import GaveUp, Undecided
+from ..field.ring import Poly
+from ..field.traits import GIVEN, PARAMETRIC
+from ..forms.calculus import Substitution, unknowns_of
+from ..forms.linalg import Form, Linear, cleared, content, primitive
+from ..forms.notation import Notation
+from ..forms.space import ONE
+from ..integration.characteristics.coordinates import Change
+from ..integration.exact.by_parts import Rewrite
+from .effort import Effort
 from .ledger import Ledger
 
 T = TypeVar("T")
 
-EXACT_FIRST = 1e6  # work
-_SMALL = 100  # terms
+S = TypeVar("S", bound="StepState")
 
 # Solves an auxiliary system; None unless it is solved without conditions.
 AuxiliarySolver = Callable[[Sequence[Form], Sequence[int]], dict[int, Linear] | None]
+
+
+class StepState:
+    """What a step remembers about a system. Each step that needs to has a subclass of its own."""
+
+    def __init__(self, system: System) -> None:
+        self._tried: set[tuple[Hashable, ...]] = set()
+
+    def is_new(self, *candidate: Hashable) -> bool:
+        """Whether the step meets `candidate` for the first time."""
+        new = candidate not in self._tried
+        self._tried.add(candidate)
+        return new
 
 
 class System:
@@ -54,7 +67,7 @@ class System:
         self.wants_syzygies = False
         self.integrations = 0  # how often unknowns were replaced
         self.ledger = Ledger(space)
-        self.memory: dict[Hashable, Any] = {}  # what steps remember between calls
+        self._states: dict[type[StepState], StepState] = {}
         # A value is a form in which the key `_result` stands for the original unknown.
         self._result = space.keys[space.new(0, "result")]
         self.values = {u: {self._result: -self.field.one, space.keys[u]: self.field.one} for u in unknowns}
@@ -63,19 +76,17 @@ class System:
         self._queues: dict[str, tuple[int, list[tuple[Any, int, Equation]]]] = {}
         self._unfinished: Callable[[], None] | None = None
         self.initial = [e.form for e in self.change(add=forms) if e is not None]
-        self.scale = sum(map(size, self.initial))
-        # The work allowed for one attempt, and for all hard integrability conditions together.
-        self.effort = 6e6 + 1e5 * self.scale
-        self.hard_work = 0.0
-        self.usual_price = usual_price(self.initial)
+        self.effort = Effort(self.initial)
+
+    def state(self, kind: type[S]) -> S:
+        """What one step remembers about this system between its calls."""
+        if kind not in self._states:
+            self._states[kind] = kind(self)
+        return cast(S, self._states[kind])
 
     def awaits_exact_work(self) -> bool:
-        """Whether the steps that work modulo a prime should wait.
-
-        They cannot tell for which parameters their result fails, so exact completion gets the first turn
-        on a small system. On a large one it would only waste that turn.
-        """
-        if self.scale > _SMALL or self.hard_work >= EXACT_FIRST or self.completion.next_price() is None:
+        """Whether the steps that work modulo a prime should wait, as they would hide special values."""
+        if not self.effort.is_exact_turn or self.completion.next_price() is None:
             return False
         traits = self.field.traits(self.field.joined(c for e in self.equations for c in e.form.values()))
         return bool(traits & (PARAMETRIC | GIVEN))
@@ -227,18 +238,12 @@ class System:
             (e for e in self.equations if not e.undecided), key=lambda e: (e.arguments.bit_count(), e.size)
         )
 
-    def first_time(self, *key: Hashable) -> bool:
-        if key in self.memory:
-            return False
-        self.memory[key] = None
-        return True
-
     def first_success(self, candidates: Iterable[T], action: Callable[[T], str | None]) -> str | None:
         """Try `action` on each candidate, within the allowance for one attempt."""
         budget = self.field.budget
         for candidate in candidates:
             try:
-                with budget.allowance(self.effort):
+                with budget.allowance(self.effort.per_attempt):
                     text = action(candidate)
             except GaveUp:
                 budget.spend(0)

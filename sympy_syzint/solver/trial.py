@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from ..algebra.forms import unknowns_of
-from ..algebra.frac import Frac
 from ..elimination.equation import Equation
-from ..integration.coordinates import Change
+from ..field.differential import Frac
+from ..forms.calculus import unknowns_of
+from ..integration.characteristics.coordinates import Change
 from .system import System
 
 
 class Trial:
     def __init__(self, system: System, centre: Equation) -> None:
-        """The equation `centre` changes, be it in the system or a consequence, and all that it reaches."""
+        """The changes apply to `centre`, an equation or a consequence, and to all that share its unknowns."""
         self.system, self.centre = system, centre
         self.forms = {equation: equation.form for equation in (*system.equations, centre)}
         self.changes: list[Change] = []

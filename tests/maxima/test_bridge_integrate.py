@@ -151,6 +151,7 @@ def test_signs_answer_questions_for_one_call_only(maxima):
         integrate_exact(x**a, x, [], maxima)
 
 
+@pytest.mark.slow
 def test_a_50_kb_expression(maxima):
     rng = random.Random(0)
     potential = sp.Add(*(rng.getrandbits(256) * x ** (i % 20) * y ** (i // 20) * f for i in range(300)))

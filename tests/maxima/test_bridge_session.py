@@ -107,6 +107,7 @@ def test_a_forgotten_session_ends(launcher):
     assert launcher.running == []
 
 
+@pytest.mark.slow
 def test_maxima_ends_when_python_is_killed(launcher):
     result = run_python(
         "import os, maxima_bridge as b, sympy\n"
@@ -130,6 +131,7 @@ def test_restarts_after_being_killed_while_idle(launcher):
         assert launcher.running == launcher.started[1:]
 
 
+@pytest.mark.slow
 def test_a_request_that_keeps_losing_its_process_is_a_crash(tmp_path):
     launcher = Launcher(tmp_path, "ulimit -c 0; ulimit -t 2")
     with MaximaSession(launcher.path) as session:
@@ -138,6 +140,7 @@ def test_a_request_that_keeps_losing_its_process_is_a_crash(tmp_path):
         assert works(session)
 
 
+@pytest.mark.slow
 def test_a_timeout_ends_the_process_and_the_session_recovers(launcher):
     with MaximaSession(launcher.path, timeout=0.5) as session:
         with pytest.raises(MaximaTimeoutError):

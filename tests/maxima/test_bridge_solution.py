@@ -181,6 +181,7 @@ def test_an_unusable_condition_leaves_the_verdict_open(verdicts, condition):
 
 
 @pytest.mark.parametrize("seed", range(5))
+@pytest.mark.slow
 def test_high_derivatives_of_a_condition(verdicts, seed):
     rng = random.Random(seed)
     variables = x1, _, x3, y1, _, y3 = sp.symbols("x1:4 y1:4")

@@ -1,1 +1,6 @@
-"""The steps. Each takes the system, and says what it did or returns None if it does not apply."""
+"""The steps of the solver, one kind in each module.
+
+A step is a function of a `System`. It makes one change and returns a description of it, or it returns None.
+It computes first and changes last, so that giving up leaves the system as it was. What it remembers between
+calls is in a subclass of `StepState` that belongs to it alone.
+"""

@@ -5,15 +5,19 @@ In L f + g(x) = 0, put f = w + m*P(x) with L(m*P) + g = 0. Such a P exists local
 
 from __future__ import annotations
 
-from ...algebra.forms import Substitution, unknowns_of, variables_of
-from ...algebra.generator import bits
-from ...algebra.linalg import add_into, lifted, scaled
-from ...algebra.space import UNKNOWN
 from ...elimination.equation import Equation
-from ...integration.exact import Rewrite
+from ...field.traits import bits
+from ...forms.calculus import Substitution, unknowns_of, variables_of
+from ...forms.linalg import add_into, lifted, scaled
+from ...forms.space import UNKNOWN
+from ...integration.exact.by_parts import Rewrite
 from ...integration.single_equation import top_keys
-from ..system import System
+from ..system import StepState, System
 from .integrate import carry_out
+
+
+class _Tried(StepState):
+    """The equations that were tried."""
 
 
 def absorb_source(system: System) -> str | None:
@@ -26,7 +30,7 @@ def _absorb(system: System, equation: Equation) -> str | None:
     lower = [key for key in sorted(terms, reverse=True) if 0 < space.mask(key) != whole]
     # Elsewhere the source would only turn up in another equation.
     private = [u for u in unknowns_of(top_keys(equation)) if list(system.containing(u)) == [equation]]
-    if not (lower and private and system.first_time("absorb", equation)):
+    if not (lower and private and system.state(_Tried).is_new(equation)):
         return None
     for key in lower:
         mask = space.mask(key)

@@ -8,24 +8,28 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...algebra.budget import GaveUp
-from ...algebra.composition import polynomial_degree
-from ...algebra.forms import unknowns_of
-from ...algebra.frac import Frac
-from ...algebra.linalg import cleared, lifted, primitive
 from ...elimination.equation import Equation
-from ...integration.coordinates import Change
-from ...integration.first_integrals import Vector, first_integrals
+from ...field.budget import GaveUp
+from ...field.differential import Frac
+from ...forms.calculus import unknowns_of
+from ...forms.linalg import cleared, lifted, primitive
+from ...integration.characteristics.coordinates import Change
+from ...integration.characteristics.first_integrals import Vector, first_integrals
+from ...integration.characteristics.symbol import characteristic_directions
 from ...integration.single_equation import plan_partial, top_keys
-from ...integration.symbol import characteristic_directions
-from ..system import System
+from ...translation.substitution import polynomial_degree
+from ..system import StepState, System
 from ..trial import Trial
 from .integrate import carry_out, plan_in_one_variable
 
 
+class _Tried(StepState):
+    """The equations that were tried, each with its neighbours at the time."""
+
+
 def characteristics(system: System) -> str | None:
     equations = sorted(system.usable(), key=lambda e: (e.order, e.arguments.bit_count(), len(e.form)))
-    fresh = (e for e in equations if system.first_time("characteristics", e, _neighbours(system, e)))
+    fresh = (e for e in equations if system.state(_Tried).is_new(e, _neighbours(system, e)))
     return system.first_success(fresh, lambda e: integrate_along_characteristics(system, e))
 
 

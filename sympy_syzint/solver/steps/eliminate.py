@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ...algebra.linalg import Linear, lifted, solved_for
-from ...algebra.space import UNKNOWN
 from ...elimination.equation import Equation
+from ...forms.linalg import Linear, lifted, solved_for
+from ...forms.space import UNKNOWN
 from ...integration.single_equation import top_keys
 from ..system import System
 
 
 def substitute_short(system: System) -> str | None:
-    """By zero, or by at most two terms in functions of fewer variables."""
+    """Replace an unknown by zero, or by at most two terms in functions of fewer variables."""
     zeros = list(
         system.unseen("zero", lambda e: 0 if len(e.form) == 1 and not e.space.index(e.lead) else None)
     )
@@ -26,7 +26,7 @@ def substitute_short(system: System) -> str | None:
 
 
 def substitute_lower(system: System) -> str | None:
-    """By any number of terms in functions of fewer variables, or in constants, unless that swells."""
+    """Replace an unknown by any number of terms in functions of fewer variables, unless that swells."""
 
     def priority(e: Equation) -> int | None:
         return e.size if not e.variables or (_is_lower(e) and not e.swells_if_substituted) else None

@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 from ...elimination.vanishing import VanishingSearch
-from ..system import System
+from ..system import StepState, System
+
+
+class _Search(StepState):
+    def __init__(self, system: System) -> None:
+        super().__init__(system)
+        self.search = VanishingSearch(system.completion)
 
 
 def find_vanishing(system: System) -> str | None:
     if system.awaits_exact_work():
         return None
-    search = system.memory.setdefault("vanishing", VanishingSearch(system.completion))
-    keys = search.attempt(system.effort)
+    keys = system.state(_Search).search.attempt(system.effort.per_attempt)
     if not keys:
         return None
     system.change(add=[{key: system.field.one} for key in keys])

@@ -8,35 +8,40 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...algebra.linalg import Linear, add_into, dependencies, scaled
-from ...algebra.space import ONE
 from ...elimination.full_rank import assume_generic, dimension_bounds
+from ...forms.linalg import Linear, add_into, dependencies, scaled
+from ...forms.space import ONE
 from ...integration.ansatz import Ansatz
-from ..system import System
+from ..system import StepState, System
 
 _PATIENCE = 4  # orders of prolongation without progress
-_HEAD_START = 5e6
+
+
+class _Search(StepState):
+    def __init__(self, system: System) -> None:
+        super().__init__(system)
+        self.pieces = _search(system)
+        self.work = 0  # how much it has had
 
 
 def solve_finite_type(system: System) -> str | None:
-    """Takes turns with the dear integrability conditions, since either may be far quicker."""
+    """This search takes turns with the hard tasks of completion, since either may be far quicker."""
     if system.completion.next_price() is None or any(e.undecided for e in system.equations):
         return None
     if system.awaits_exact_work():
         return None
     budget = system.field.budget
-    search, work = system.memory.get("finite type") or (_search(system), 0)
-    start = budget.spent
+    search, start = system.state(_Search), budget.spent
     try:
-        with budget.allowance(system.effort - work):
-            while work + budget.spent - start < _HEAD_START + 2 * system.hard_work:
-                solutions = next(search, False)
+        with budget.allowance(system.effort.per_attempt - search.work):
+            while search.work + budget.spent - start < system.effort.for_finite_type:
+                solutions = next(search.pieces, False)
                 if solutions is False:
                     break
                 if isinstance(solutions, list):
                     return _take(system, solutions)
     finally:
-        system.memory["finite type"] = search, work + budget.spent - start
+        search.work += budget.spent - start
     return None
 
 

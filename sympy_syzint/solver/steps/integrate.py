@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ...algebra.space import UNKNOWN
 from ...elimination.equation import Equation
-from ...integration.exact import Rewrite
+from ...forms.space import UNKNOWN
+from ...integration.exact.by_parts import Rewrite
 from ...integration.single_equation import (
     exact_path,
     ode_variable,
@@ -17,7 +17,7 @@ from ..system import System
 
 
 def integrate_exact(system: System) -> str | None:
-    """Only where the result can be solved for an unknown."""
+    """Integrate an exact equation, but only if the result can be solved for an unknown."""
 
     def priority(equation: Equation) -> tuple[int, ...] | None:
         path, solvable = exact_path(equation)
@@ -43,7 +43,7 @@ def solve_ode(system: System) -> str | None:
 
 
 def integrate_directly(system: System) -> str | None:
-    """The quadratures and easy ODEs that introduce no redundant function and no unevaluated integral."""
+    """Do a quadrature or an easy ODE, if it brings no redundant function and no unevaluated integral."""
 
     def priority(equation: Equation) -> int | None:
         space = equation.space

@@ -9,12 +9,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import combinations, islice
 
-from ...algebra.forms import adjoint_term, unknowns_of
-from ...algebra.linalg import Linear, add_into, cleared
-from ...algebra.space import ONE
-from ...integration.divergence import current_in, differentiated_in
-from ...integration.divint import Tensor
-from ..system import System
+from ...forms.calculus import adjoint_term, unknowns_of
+from ...forms.linalg import Linear, add_into, cleared
+from ...forms.space import ONE
+from ...integration.exact.divergence import current_in, differentiated_in
+from ...integration.exact.divint import Tensor
+from ..system import StepState, System
 from .integrate_syzygy import integrate_current
 
 _MAX_SYZYGIES = 8
@@ -22,9 +22,13 @@ _MAX_SUBSETS = 30
 _WORK = 3e5
 
 
+class _Tried(StepState):
+    """The sets of syzygies that were tried."""
+
+
 def integrate_combination(system: System) -> str | None:
     syzygies = sorted(system.ledger.all(), key=lambda s: len(s.terms))[:_MAX_SYZYGIES]
-    if not (syzygies and system.solve_auxiliary and system.first_time("combination", *syzygies)):
+    if not (syzygies and system.solve_auxiliary and system.state(_Tried).is_new(*syzygies)):
         return None
     terms = [syzygy.terms for syzygy in syzygies]
     variables = differentiated_in(system.space, {key: c for t in terms for key, c in t.items()})

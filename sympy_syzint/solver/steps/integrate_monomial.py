@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from ...algebra.generator import bits
-from ...algebra.linalg import Linear
-from ...algebra.space import UNKNOWN
 from ...elimination.equation import Equation
+from ...field.traits import bits
+from ...forms.linalg import Linear
+from ...forms.space import UNKNOWN
 from ..system import System
 
 

@@ -4,62 +4,83 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 
-from ...algebra.forms import unknowns_of
-from ...algebra.linalg import cleared, solved_for
-from ...algebra.space import UNKNOWN
-from ...integration.divergence import curls, currents
-from ...integration.divint import Potentials, Tensor
-from ...integration.single_equation import algebraic_keys
-from ...integration.syzygy_integral import integrate_potentials, potentials_of, solved_unknowns
+from ...forms.calculus import algebraic_keys, unknowns_of
+from ...forms.linalg import cleared, solved_for
+from ...forms.space import UNKNOWN
+from ...integration.exact.divergence import curls, currents
+from ...integration.exact.divint import Potentials, Tensor
+from ...integration.exact.syzygy_integral import integrate_potentials, potentials_of, solved_unknowns
 from ..ledger import Syzygy
-from ..system import System
+from ..system import StepState, System
 
 _MAX_CURL_SYZYGIES = 30
 
 
+class _Search(StepState):
+    """How far a search for conservation laws has read the ledger."""
+
+    def __init__(self, system: System) -> None:
+        super().__init__(system)
+        self.position = 0
+
+
+class _WholeSearch(_Search):
+    """The same for the search that takes only syzygies of all equations."""
+
+
+class _Integrals(StepState):
+    """The syzygies that either search has tried in three or more variables, and the integrals' leaders."""
+
+    def __init__(self, system: System) -> None:
+        super().__init__(system)
+        self.leads: dict[int, list[int]] = {}
+
+
 def integrate_syzygy(system: System) -> str | None:
-    return _integrate(system, "syzygy", lambda syzygies: True)
+    return _integrate(system, system.state(_Search), lambda syzygies: True)
 
 
 def integrate_whole_syzygy(system: System) -> str | None:
-    """Only syzygies that hold all equations: then no redundancy arises at all (section 6)."""
+    """Integrate a syzygy that involves all equations, since no redundancy arises then (section 6)."""
 
     def is_whole(syzygies: Sequence[Syzygy]) -> bool:
         return len(unknowns_of(key for s in syzygies for key in s.terms)) == len(system.equations)
 
-    return _integrate(system, "whole syzygy", is_whole)
+    return _integrate(system, system.state(_WholeSearch), is_whole)
 
 
-def _integrate(system: System, name: str, suitable: Callable[[Sequence[Syzygy]], bool]) -> str | None:
+def _integrate(system: System, search: _Search, suitable: Callable[[Sequence[Syzygy]], bool]) -> str | None:
     if not system.ledger.log:
         return None
-    laws = _conservation_laws(system, name, suitable)
+    laws = _conservation_laws(system, search, suitable)
     return system.first_success(laws, lambda law: integrate_current(system, *law))
 
 
 def _conservation_laws(
-    system: System, name: str, suitable: Callable[[Sequence[Syzygy]], bool]
+    system: System, search: _Search, suitable: Callable[[Sequence[Syzygy]], bool]
 ) -> Iterator[tuple[Tensor, Syzygy | None]]:
     space, ledger = system.space, system.ledger
-    while (seen := system.memory.get(name, 0)) < len(ledger.log):
-        syzygy, system.memory[name] = ledger.log[seen], seen + 1
+    while search.position < len(ledger.log):
+        syzygy = ledger.log[search.position]
+        search.position += 1
         if syzygy.alive and suitable([syzygy]):
             yield from ((current, syzygy) for current in currents(space, syzygy.terms, range(2, 3)))
-    # More components bring functions of all variables. Wait for all syzygies, since a curl is better.
-    if system.completion.next_price() is not None or not system.first_time(name, len(ledger.log)):
+    # A current with more than two components brings functions of all variables. A curl brings fewer of
+    # them, so wait until all syzygies are known.
+    if system.completion.next_price() is not None or not search.is_new(len(ledger.log)):
         return
     syzygies = [s for s in ledger.all() if _is_underdetermined(system, s)]
     if (
         3 <= len(syzygies) <= _MAX_CURL_SYZYGIES
         and suitable(syzygies)
-        and system.first_time("curl", *syzygies)
+        and system.state(_Integrals).is_new(*syzygies)
     ):
         mask = 0
         for label in unknowns_of(key for s in syzygies for key in s.terms):
             mask |= space.masks[label]
         yield from ((tensor, None) for tensor in curls(space, [s.terms for s in syzygies], mask))
     for syzygy in syzygies:
-        if suitable([syzygy]) and system.first_time("divergence", syzygy):
+        if suitable([syzygy]) and system.state(_Integrals).is_new(syzygy):
             yield from ((current, syzygy) for current in currents(space, syzygy.terms, range(3, 7)))
 
 
@@ -119,7 +140,7 @@ def _is_new(system: System, potentials: Potentials, variables: int) -> bool:
         return False
     (terms,) = potentials.tensor.values()
     lead = max(system.completion.basis.normal_form(cleared(system.field, terms)[0]), default=0)
-    earlier = system.memory.setdefault(("integrated", lead & UNKNOWN), [])
+    earlier = system.state(_Integrals).leads.setdefault(lead & UNKNOWN, [])
     if space.mask(lead) & variables != variables or any(space.divides(key, lead) for key in earlier):
         return False
     if any(

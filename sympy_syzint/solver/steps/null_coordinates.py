@@ -3,11 +3,17 @@
 from __future__ import annotations
 
 from ...elimination.brackets import BracketSearch
-from ..system import System
+from ..system import StepState, System
+
+
+class _Search(StepState):
+    def __init__(self, system: System) -> None:
+        super().__init__(system)
+        self.search = BracketSearch(system.completion)
 
 
 def null_coordinates(system: System) -> str | None:
-    forms = system.memory.setdefault("brackets", BracketSearch(system.completion)).attempt()
+    forms = system.state(_Search).search.attempt()
     if not forms:
         return None
     system.change(add=forms)

@@ -4,54 +4,54 @@ from __future__ import annotations
 
 from math import inf
 
-from ...algebra.budget import Exhausted, GaveUp
-from ...algebra.linalg import Linear, add_into, primitive, size, solved_for
 from ...elimination.completion import Outcome
 from ...elimination.equation import Equation
 from ...elimination.history import history
-from ..system import EXACT_FIRST, System
+from ...field.budget import Exhausted, GaveUp
+from ...forms.linalg import Form, Linear, add_into, primitive, size, solved_for
+from ..system import StepState, System
 
-_RETRIES = 3
 _MAX_MOVES = 12  # longer histories are not worth keeping
 
 
+class _HardTasks(StepState):
+    """The sets of equations whose pairs were all checked, and the equations to go back to after a swell."""
+
+    def __init__(self, system: System) -> None:
+        super().__init__(system)
+        self.saved: list[Form] = []
+        self.saved_at: int | None = None  # the number of integrations at that time
+
+
 def reduce(system: System) -> str | None:
-    """Tasks whose results are not much longer than the input's equations."""
-    return _advance(system, system.usual_price)
+    """Do a task of completion whose result is not much longer than the input's equations."""
+    return _advance(system, system.effort.usual_price)
 
 
 def reduce_further(system: System) -> str | None:
-    """Dearer tasks while the allowance for them lasts, and a last check of all pairs."""
-    completion, budget = system.completion, system.field.budget
+    """Do a hard task while the allowance for those lasts. When none is left, check all pairs once more."""
+    completion, budget, state = system.completion, system.field.budget, system.state(_HardTasks)
     if completion.next_price() is None:
-        if not system.first_time("recheck", *system.equations):
+        if not state.is_new(*system.equations):
             return None
         completion.recheck()
-    if system.hard_work >= system.effort:
-        # An integration may have made the system much simpler; a few times that earns another try.
-        tries, last = system.memory["swells"]
-        if tries > _RETRIES or last == system.integrations:
-            return None
-        system.hard_work = 0.75 * system.effort
-    if system.memory.get("before the swell", (None,))[0] != system.integrations:
-        system.memory["before the swell"] = system.integrations, [e.form for e in system.equations]
-    start, first_turn = budget.spent, system.awaits_exact_work()
+    start, exact_turn = budget.spent, system.awaits_exact_work()
+    if not (allowance := system.effort.for_hard_tasks(system.integrations, exact_turn)):
+        return None
+    if state.saved_at != system.integrations:
+        state.saved_at, state.saved = system.integrations, [e.form for e in system.equations]
     try:
-        with budget.allowance((EXACT_FIRST if first_turn else system.effort) - system.hard_work):
+        with budget.allowance(allowance):
             text = _advance(system, inf)
     except Exhausted:
         budget.spend(0)
-        system.hard_work, forms = (
-            EXACT_FIRST if first_turn else system.effort,
-            system.memory["before the swell"][1],
-        )
-        if not first_turn:
-            system.memory["swells"] = 1 + system.memory.get("swells", (0,))[0], system.integrations
-        if sum(map(size, forms)) >= sum(e.size for e in system.equations):
-            return "exact completion swells, so ranks modulo a prime come next" if first_turn else None
-        system.change(list(system.equations), forms)
+        system.effort.note_swell(system.integrations, exact_turn)
+        # After the exact turn the equations always go back, which also queues the task that was cut off.
+        if sum(map(size, state.saved)) >= sum(e.size for e in system.equations) and not exact_turn:
+            return None
+        system.change(list(system.equations), state.saved)
         return "completion swells, so the equations go back to what they were before"
-    system.hard_work = min(system.hard_work + budget.spent - start, system.effort - 1)
+    system.effort.note_hard_work(budget.spent - start)
     return text
 
 
@@ -71,7 +71,7 @@ def _advance(system: System, limit: float) -> str | None:
 
 
 def _find_more_work(system: System) -> bool:
-    """Once the basis is complete: shorten its members, and then go through the pairs for their syzygies."""
+    """When the basis is complete, queue its members for shortening, and then its pairs for their syzygies."""
     completion = system.completion
     if completion.next_price() is not None:
         return False

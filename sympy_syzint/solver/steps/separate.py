@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from ...algebra.coincidences import coincidences, is_understood
-from ...algebra.forms import diff_form
-from ...algebra.generator import DOUBTFUL, GIVEN, PARAMETRIC, bits
-from ...algebra.linalg import Echelon, Form, split_form
 from ...elimination.equation import Equation
+from ...field.coincidences import coincidences, is_understood
+from ...field.traits import DOUBTFUL, GIVEN, PARAMETRIC, bits
+from ...forms.calculus import diff_form
+from ...forms.linalg import Echelon, Form, split_form
 from ..system import System
 
 

@@ -8,15 +8,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import partial
 
-from ...algebra.forms import diff_form, unknowns_of
-from ...algebra.generator import bits
-from ...algebra.linalg import Echelon, Form, primitive
-from ...algebra.space import UNKNOWN
 from ...elimination.equation import Equation
 from ...elimination.groebner import renaming
 from ...elimination.hilbert import cones, dimension
 from ...elimination.modular import multi_indices
-from ..system import System
+from ...field.traits import bits
+from ...forms.calculus import diff_form, unknowns_of
+from ...forms.linalg import Echelon, Form, primitive
+from ...forms.space import UNKNOWN
+from ..system import StepState, System
 from .characteristics import integrate_along_characteristics
 from .integrate import carry_out, plan_in_one_variable
 
@@ -24,10 +24,14 @@ _MAX_ODE_ORDER = 12
 _MAX_PDE_ORDER = 4
 
 
+class _Tried(StepState):
+    """The sets of equations that were tried."""
+
+
 def uncouple(system: System) -> str | None:
     basis = system.completion.basis
     unknowns = sorted(basis.members, key=lambda u: (system.space.masks[u].bit_count(), u))
-    if len(system.equations) < 2 or not system.first_time("uncouple", *system.equations):
+    if len(system.equations) < 2 or not system.state(_Tried).is_new(*system.equations):
         return None
     size = dimension(cones(basis, unknowns_of(key for e in basis for key in e.form)))
     searches = [_Search(system, u, 1 << v) for u in unknowns for v in bits(system.space.masks[u])]
@@ -77,7 +81,7 @@ class _Search:
         if not self.open:
             return
         self.open = False  # and so it stays if the work is too much
-        with system.field.budget.allowance(system.effort / 20):
+        with system.field.budget.allowance(system.effort.per_uncoupling):
             if not self.order:
                 self.layer[0] = system.completion.basis.normal_form(self.layer[0], record=True)
                 self.echelon.add(self.layer[0])

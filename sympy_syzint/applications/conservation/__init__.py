@@ -1,0 +1,5 @@
+"""Conservation laws by their multipliers.
+
+Multipliers make a combination of the equations a total divergence, which the Euler operators detect. The
+current of that divergence is found afterwards, and is checked against its identity.
+"""

@@ -1,0 +1,130 @@
+"""A metric as users give it, and the Killing equations of its geodesic flow."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from ...errors import InputError, InputTypeError
+from ...field.budget import Budget
+from ...field.differential import Field, Frac
+from ...field.plan import Plan, with_restarts
+from ...forms.linalg import Linear, add_term, combination
+from ...translation.coefficients import coefficient
+from ...translation.problem import expression, items, parse
+from ...translation.reader import new_space
+from ..determining import Determining, determining_system
+from ..tensors import Monomial, monomials, multiplicity
+
+
+@dataclass(frozen=True)
+class Metric:
+    entries: tuple[sp.Expr, ...]  # with lower indices, row by row
+    coordinates: tuple[sp.Symbol, ...]
+    names: frozenset[str]
+    room: int
+
+    @classmethod
+    def of(cls, metric: Any, coords: Any) -> Metric:
+        if isinstance(metric, sp.Expr) and not metric.is_Matrix:
+            metric, coords = _from_two_form(metric, coords)
+        if coords is None:
+            raise InputTypeError("a metric given as a matrix needs its coordinates")
+        coordinates = list(items(coords, "coordinates"))
+        entries = [expression(entry, "entries of the metric") for entry in items(metric, "the metric")]
+        size = len(coordinates)
+        if (
+            not size
+            or len(entries) != size**2
+            or tuple(getattr(metric, "shape", (size, size))) != (size, size)
+        ):
+            raise InputError(
+                f"the metric must be a square matrix with one row for each of the {size} coordinates"
+            )
+        problem = parse(entries, [], coordinates)
+        if len(problem.variables) != size:
+            raise InputError("the coordinates must be distinct")
+        return cls(problem.equations, problem.variables, problem.names, problem.room)
+
+    @property
+    def matrix(self) -> sp.ImmutableMatrix:
+        return sp.ImmutableMatrix(len(self.coordinates), len(self.coordinates), self.entries)
+
+    def hamiltonian(self, field: Field) -> dict[Monomial, Frac]:
+        """The inverse metric, contracted with the momenta."""
+        size = len(self.coordinates)
+        values = [coefficient(field, entry) for entry in self.entries]
+        if any(
+            field.is_nonzero((values[i * size + j] - values[j * size + i]).num) for i, j in monomials(size, 2)
+        ):
+            raise InputError("the metric is not symmetric")
+        columns = [{j: c for j in range(size) if (c := values[i * size + j])} for i in range(size)]
+        result: dict[Monomial, Frac] = {}
+        for i in range(size):
+            row = combination(field, {i: field.ONE}, columns)
+            if row is None:
+                raise InputError("the metric is degenerate")
+            for c in row.values():
+                field.assume(c.den)
+            result |= {(i, j): c * multiplicity((i, j)) for j, c in row.items() if j >= i}
+        return result
+
+    def fresh_name(self, name: str) -> str:
+        return name if name not in self.names else self.fresh_name(name + "_")
+
+    def killing_equations(self, rank: int, factor_variables: int | None = None) -> Determining:
+        """The Poisson bracket with the Hamiltonian vanishes, or is a multiple of it by an unknown factor."""
+
+        def generate(plan: Plan) -> Determining:
+            space = new_space(self.coordinates, self.room, plan, Budget())
+            size = len(self.coordinates)
+            hamiltonian = self.hamiltonian(space.field)
+            unknowns = {m: space.new((1 << size) - 1) for m in monomials(size, rank)}
+            separator = "" if size <= 10 else "_"
+            names = {u: self.fresh_name("K" + separator.join(map(str, m))) for m, u in unknowns.items()}
+            bracket: dict[Monomial, Linear] = {}
+
+            def add(left: Monomial, right: Monomial, without: int, key: int, c: Frac) -> None:
+                indices = sorted((*left, *right))
+                indices.remove(without)
+                add_term(bracket.setdefault(tuple(indices), {}), key, c)
+
+            for pair, h in hamiltonian.items():
+                slopes = [h.diff(i) for i in range(size)]
+                for monomial, unknown in unknowns.items():
+                    key, weight = space.keys[unknown], multiplicity(monomial)
+                    for i in pair:
+                        add(pair, monomial, i, key + space.step[i], h * weight)
+                    for i in monomial:
+                        add(pair, monomial, i, key, -slopes[i] * weight)
+            if factor_variables is not None:
+                factor = space.new((1 << factor_variables) - 1)
+                names[factor] = self.fresh_name("w")
+                for pair, h in hamiltonian.items():
+                    add_term(bracket.setdefault(pair, {}), space.keys[factor], -h)
+            return determining_system(space, bracket.values(), names)
+
+        system = with_restarts(generate)
+        return system._replace(variables=list(self.coordinates))
+
+
+def _from_two_form(form: sp.Expr, coords: Any) -> tuple[sp.Matrix, list[sp.Symbol]]:
+    from sympy.diffgeom import BaseScalarField, CoordSystem, covariant_order, twoform_to_matrix
+
+    systems = form.atoms(CoordSystem)
+    if len(systems) != 1 or covariant_order(form) != 2:
+        raise InputTypeError(
+            "the metric must be a matrix, or a two-form of sympy.diffgeom in one coordinate system"
+        )
+    (system,) = systems
+    scalars = system.base_scalars()
+    given = scalars if coords is None or coords == system else list(items(coords, "coordinates"))
+    if len(given) != len(scalars) or (
+        any(isinstance(c, BaseScalarField) for c in given) and given != scalars
+    ):
+        raise InputError(f"the coordinates must stand for {scalars}, in this order")
+    symbols = [sp.Symbol(s.name, real=True) for s in system.symbols] if given == scalars else given
+    matrix = twoform_to_matrix(form).xreplace(dict(zip(scalars, symbols, strict=True)))
+    return matrix.xreplace(dict(zip(system.symbols, symbols, strict=True))), symbols

@@ -1,0 +1,247 @@
+"""Jet space on the coefficient field: each derivative of a dependent variable is a variable of its own."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+import sympy as sp
+
+from ...errors import InputError
+from ...field.budget import Budget, GaveUp
+from ...field.differential import Frac
+from ...field.plan import Plan
+from ...field.traits import bits
+from ...field.undefined_functions import as_call, derivative, placeholder, substituted
+from ...forms.linalg import Linear, add_term
+from ...translation.coefficients import carried_out, coefficient
+from ...translation.problem import Problem
+from ...translation.reader import new_space, shortened
+from ...translation.substitution import composed
+
+_MAX_DEPTH = 60
+
+
+class Jet(NamedTuple):
+    """A derivative of dependent variable number `function`."""
+
+    function: int
+    counts: tuple[int, ...]
+
+    @property
+    def order(self) -> int:
+        return sum(self.counts)
+
+    @property
+    def directions(self) -> list[int]:
+        """The variable of each differentiation, in increasing order."""
+        return [i for i, k in enumerate(self.counts) for _ in range(k)]
+
+    def shifted(self, i: int, by: int = 1) -> Jet:
+        return Jet(self.function, tuple(k + by * (j == i) for j, k in enumerate(self.counts)))
+
+    def divides(self, other: Jet) -> bool:
+        return self.function == other.function and all(
+            a <= b for a, b in zip(self.counts, other.counts, strict=True)
+        )
+
+
+class JetSpace:
+    """`rules` solve the PDEs for their leading derivatives; "on shell" means with these substituted."""
+
+    def __init__(self, problem: Problem, plan: Plan) -> None:
+        self.functions = problem.unknowns
+        if not self.functions or any(
+            not f.args or set(f.args) != set(problem.variables) for f in self.functions
+        ):
+            raise InputError(
+                "the dependent variables must all be functions of the same independent variables"
+            )
+        names = {f.name for f in self.functions}
+        for symbol in sp.Tuple(*problem.equations, *problem.variables).free_symbols:
+            if symbol.name in names:
+                raise InputError(
+                    f"the symbol {symbol} has the name of a dependent variable; rename one of them"
+                )
+        self.dimension = len(problem.variables)
+        spare = plan.spare_variables + 12 * len(self.functions)
+        roomy = dataclasses.replace(
+            plan, spare_variables=spare, spare_generators=plan.spare_generators + spare
+        )
+        self.space = new_space(problem.variables, problem.room, roomy, Budget())
+        self.field = self.space.field
+        self.field.plan = plan
+        self.taken = set(problem.names) - names
+        self.jets: dict[int, Jet] = {}  # by variable
+        self.rules: dict[Jet, Frac] = {}
+        self.leading: list[Jet] = []  # the leaders of the equations themselves, without their consequences
+        self._variables: dict[Jet, int] = {}
+        self._values: dict[Jet, Frac] = {}
+        self._open: list[Jet] = []  # the values being computed
+        for function in range(len(self.functions)):
+            self.variable(self.base(function))
+        self.equations = [self.read(equation) for equation in problem.equations]
+
+    def base(self, function: int) -> Jet:
+        return Jet(function, (0,) * self.dimension)
+
+    def fresh_name(self, name: str) -> str:
+        while name in self.taken:
+            name += "_"
+        self.taken.add(name)
+        return name
+
+    def variable(self, jet: Jet) -> int:
+        if jet not in self._variables:
+            names = [self.field.variables[i].expr.name for i in jet.directions]
+            subscript = ("" if all(len(name) == 1 for name in names) else "_").join(names)
+            name = self.functions[jet.function].name + (f"_{subscript}" if subscript else "")
+            self._variables[jet] = number = self.field.add_variable(sp.Symbol(self.fresh_name(name)))
+            self.jets[number] = jet
+        return self._variables[jet]
+
+    def coordinate(self, jet: Jet) -> Frac:
+        return self.field.variables[self.variable(jet)].value
+
+    def rank(self, variable: int) -> tuple[int, ...]:
+        """Independent variables, then jets by order and function, however the equations were written."""
+        jet = self.jets.get(variable)
+        return (-1, variable) if jet is None else (jet.order, jet.function, *(-k for k in jet.counts))
+
+    def jets_in(self, value: Frac) -> list[Jet]:
+        return [self.jets[v] for v in bits(value.variables) if v in self.jets]
+
+    def jet_of(self, expr: sp.Basic) -> Jet | None:
+        function, counts = (
+            (expr.expr, dict(expr.variable_count)) if isinstance(expr, sp.Derivative) else (expr, {})
+        )
+        if function not in self.functions or not counts.keys() <= set(function.args):
+            return None
+        pairs = expr.variable_count if counts else ()
+        variables = self.field.variables[: self.dimension]
+        return Jet(
+            self.functions.index(function),
+            tuple(sum(int(k) for v, k in pairs if v == x.expr) for x in variables),
+        )
+
+    def read(self, expr: sp.Expr) -> Frac:
+        try:
+            return coefficient(self.field, self._in_symbols(expr))
+        except ZeroDivisionError:
+            raise InputError(f"{shortened(expr)} divides by an expression that is zero") from None
+
+    def _in_symbols(self, expr: sp.Basic) -> sp.Basic:
+        if (jet := self.jet_of(expr)) is not None:
+            return self.field.variables[self.variable(jet)].expr
+        if not expr.has(*(f.func for f in self.functions)):
+            return expr
+        if isinstance(expr, sp.Integral) or any(expr.func == f.func for f in self.functions):
+            raise InputError(
+                f"the term {shortened(expr)} has a dependent variable at other arguments or under an integral"
+            )
+        if isinstance(expr, sp.Derivative | sp.Subs) and (done := carried_out(expr)) != expr:
+            return self._in_symbols(done)
+        return expr.func(*map(self._in_symbols, expr.args))
+
+    def expr_of(self, jet: Jet) -> sp.Expr:
+        counts = [(self.field.variables[i].expr, k) for i, k in enumerate(jet.counts) if k]
+        return derivative(self.functions[jet.function], counts)
+
+    def meaning(self) -> dict[sp.Symbol, sp.Expr]:
+        """The derivative that each jet symbol stands for."""
+        return {self.field.variables[v].expr: self.expr_of(jet) for v, jet in self.jets.items()}
+
+    def in_functions(self, expr: sp.Expr) -> sp.Expr:
+        """`expr` with the user's functions and their derivatives in place of the jet symbols."""
+        meaning = self.meaning()
+        if not expr.has(sp.Derivative, sp.Integral, sp.Subs):
+            return expr.xreplace(meaning)
+
+        @cache
+        def rewritten(node: sp.Expr) -> sp.Expr:
+            if isinstance(node, sp.Integral):
+                for symbol, value in meaning.items():
+                    node = substituted(node, symbol, value)
+                return node
+            if (call := as_call(node)) is not None:
+                return call._replace(args=tuple(map(rewritten, call.args))).expr()
+            return node.func(*map(rewritten, node.args)) if node.args else meaning.get(node, node)
+
+        return rewritten(expr)
+
+    def set_rules(self, rules: dict[Jet, Frac]) -> None:
+        self.rules, self._values = rules, {}
+
+    def is_principal(self, jet: Jet) -> bool:
+        return any(leader.divides(jet) for leader in self.rules)
+
+    def value(self, jet: Jet) -> Frac:
+        """A derivative on shell."""
+        if jet not in self._values:
+            leader = next((leader for leader in self.rules if leader.divides(jet)), None)
+            if jet in self._open or len(self._open) > _MAX_DEPTH:
+                raise GaveUp
+            self._open.append(jet)
+            try:
+                self._values[jet] = self.coordinate(jet) if leader is None else self.consequence(leader, jet)
+            finally:
+                self._open.pop()
+        return self._values[jet]
+
+    def consequence(self, leader: Jet, jet: Jet) -> Frac:
+        """What the rule for `leader` says of its derivative `jet`."""
+        if jet == leader:
+            return self.on_shell(self.rules[leader])
+        i = max(i for i in range(self.dimension) if jet.counts[i] > leader.counts[i])
+        lower = jet.shifted(i, -1)
+        unique = sum(other.divides(lower) for other in self.rules) == 1
+        return self.total(self.value(lower) if unique else self.consequence(leader, lower), i, on_shell=True)
+
+    def on_shell(self, value: Frac) -> Frac:
+        for jet in self.jets_in(value):
+            if self.is_principal(jet):
+                value = composed(value, self.variable(jet), self.value(jet))
+        return value
+
+    def _speeds(self, mask: int, i: int, on_shell: bool) -> Iterator[tuple[int, Frac]]:
+        """The total derivative of each variable in `mask`, unless it is zero."""
+        for v in bits(mask):
+            if v == i:
+                yield v, self.field.ONE
+            elif v in self.jets:
+                jet = self.jets[v].shifted(i)
+                yield v, self.value(jet) if on_shell else self.coordinate(jet)
+
+    def total(self, value: Frac, i: int, *, on_shell: bool = False) -> Frac:
+        return sum(
+            (value.diff(v) * s for v, s in self._speeds(value.variables, i, on_shell)), self.field.ZERO
+        )
+
+    def total_terms(self, terms: Linear, i: int, *, on_shell: bool = False) -> Linear:
+        """The total derivative of an expression that is linear in unknown functions on jet space."""
+        result: Linear = {}
+        speeds: dict[int, list[tuple[int, Frac]]] = {}
+        for key, c in terms.items():
+            add_term(result, key, self.total(c, i, on_shell=on_shell))
+            mask = self.space.mask(key)
+            if mask not in speeds:
+                speeds[mask] = list(self._speeds(mask, i, on_shell))
+            for v, speed in speeds[mask]:
+                add_term(result, key + self.space.step[v], c * speed)
+        return result
+
+    def free_jets(self, order: int) -> list[Jet]:
+        """The derivatives up to `order` that the equations leave free, lowest first."""
+        layer = [self.base(function) for function in range(len(self.functions))]
+        found = list(layer)
+        for _ in range(order):
+            following = {jet.shifted(i) for jet in layer for i in range(self.dimension)}
+            layer = [jet for jet in following if not self.is_principal(jet)]
+            found += sorted(layer, key=lambda jet: ([-k for k in jet.counts], jet.function))
+        return found
+
+    def parameter(self) -> int:
+        """A further variable, on which no dependent variable depends."""
+        return self.field.add_variable(placeholder(f"lambda{len(self.field.variables)}"))

@@ -1,0 +1,4 @@
+"""The algebra of vector fields, which symmetries and Killing vectors have in common.
+
+Brackets are computed in the coefficient field, and are compared with a basis by linear algebra.
+"""

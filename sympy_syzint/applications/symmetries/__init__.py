@@ -1,0 +1,4 @@
+"""Lie point symmetries and generalised symmetries.
+
+A generator is a symmetry if the linearised equations annihilate its characteristic on shell.
+"""

@@ -1,0 +1,163 @@
+"""Ball arithmetic at sample points, to prove that a coefficient is not zero."""
+
+from __future__ import annotations
+
+import random
+import threading
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+
+import flint
+import sympy as sp
+from flint import acb, arb, fmpz_mpoly
+
+from .undefined_functions import Call, as_call
+
+_PRECISIONS = (256, 2048)  # bits; the second is for sums that cancel, such as 1 - erf(x) at a large x
+# FLINT's working precision belongs to the process, so threads take turns with it.
+_PRECISION_LOCK = threading.RLock()
+
+# For each sample point, the range of the symbols' sizes and the chance that one is negative.
+_POINTS = ((0.3, 0.7, 0), (0.3, 0.7, 1), (2, 9, 0), (2, 9, 1), (0.1, 3, 0.5), (0.1, 3, 0.5))
+POINTS = len(_POINTS)
+_EXPONENTIALS = 12  # how many make up the concrete function that stands for a given one
+
+_UNARY = {
+    **{name: name for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "gamma")},
+    **{name: name for name in ("asin", "acos", "atan", "asinh", "acosh", "atanh", "erf", "erfc", "erfi")},
+    **{name: name.lower() for name in ("Ei", "Si", "Ci", "Shi", "Chi", "LambertW")},
+    "airyai": "airy_ai",
+    "airybi": "airy_bi",
+}
+
+
+def excludes_zero(poly: fmpz_mpoly, generators: Sequence[sp.Expr | None], point: int = 0) -> bool | None:
+    """Whether `poly`, with `generators` as its indeterminates, is certainly non-zero at a sample point.
+
+    The result is None if it has no finite value there.
+    """
+    for bits in _PRECISIONS if point else _PRECISIONS[:1]:
+        with _PRECISION_LOCK, flint.ctx.workprec(bits):
+            sample = _Sample(point, {})
+            values = {i: sample(generators[i]) for i, degree in enumerate(poly.degrees()) if degree}
+            total = acb(0)
+            for exponents, coefficient in poly.terms():
+                term = acb(coefficient)
+                for i, value in values.items():
+                    term *= value ** int(exponents[i])
+                total += term
+            if not total.is_finite():
+                return None
+            if not total.contains(acb(0)):
+                return True
+    return False
+
+
+@lru_cache(maxsize=1024)  # printing a large integral takes long
+def _generic(expr: sp.Expr, point: int) -> float:
+    """A real number that the assumptions on a symbol allow; for an imaginary one, its size."""
+    rng = random.Random(f"{expr} {point}")
+    low, high, negative = _POINTS[point]
+    if expr.is_Symbol and expr.is_integer:
+        facts = expr.assumptions0.items()
+        numbers = (sp.Integer(n) for k in range(2, 40) for n in (k, -k))
+        allowed = [n for n in numbers if all(getattr(n, f"is_{fact}") == true for fact, true in facts)]
+        # From one point to the next the value moves on by one, so that both parities occur.
+        allowed = [n for n in allowed if n > 0] or allowed or [0]
+        return float(allowed[(random.Random(expr.name).randrange(7) + point) % len(allowed)])
+    sign = -1 if rng.random() < negative else 1
+    if expr.is_Symbol and (expr.is_nonnegative or expr.is_nonpositive):
+        sign = -1 if expr.is_nonpositive else 1
+    return sign * rng.uniform(low, high)
+
+
+class _Sample:
+    """The values of expressions at one point. `bound` has those of the variables of integration."""
+
+    def __init__(self, point: int, bound: Mapping[sp.Symbol, acb]) -> None:
+        self.point, self.bound = point, bound
+
+    def __call__(self, expr: sp.Expr) -> acb:
+        if expr.is_Rational:
+            return acb(expr.p) / acb(expr.q)
+        if expr is sp.I:
+            return acb(0, 1)
+        if expr is sp.pi:
+            return acb.pi()
+        if expr.is_Symbol:
+            if expr in self.bound:
+                return self.bound[expr]
+            direction = acb(0 if expr.is_imaginary else 0.75, 1) if expr.is_real is False else 1
+            return acb(_generic(expr, self.point)) * direction
+        if expr.is_Add or expr.is_Mul:
+            total = self(expr.args[0])
+            for arg in expr.args[1:]:
+                total = total + self(arg) if expr.is_Add else total * self(arg)
+            return total
+        if expr.is_Pow:
+            return self(expr.base) ** (int(expr.exp) if expr.exp.is_Integer else self(expr.exp))
+        if (call := as_call(expr)) is not None:
+            return self._given(call)
+        if isinstance(expr, sp.Integral):
+            return self._integral(expr)
+        return self._function(expr)
+
+    def _given(self, call: Call) -> acb:
+        """A sum of exponentials. It is a true function, so equal arguments give equal values."""
+        rng, total = random.Random(call.function.__name__), acb(0)
+        args = list(map(self, call.args))
+        for _ in range(_EXPONENTIALS):
+            term = acb(rng.uniform(0.02, 0.1))
+            for arg, count in zip(args, call.counts, strict=True):
+                rate = acb(rng.uniform(-1, 1.5))
+                term *= (rate * arg).exp() * rate**count
+            total += term
+        return -total if call.function._kwargs.get("negative") else total
+
+    def _integral(self, expr: sp.Integral) -> acb:
+        *inner, (variable, *ends) = expr.limits
+        if len(ends) < 2:
+            # This is the constant of integration. The zero test does not rely on its value alone.
+            return acb("nan") if self.bound else acb(_generic(expr, self.point))
+        if not all(end.is_finite is not False for end in ends):
+            return self._estimate(expr)
+        integrand = sp.Integral(expr.function, *inner) if inner else expr.function
+
+        def value(s: acb, analytic: bool) -> acb:
+            return _Sample(self.point, {**self.bound, variable: s})(integrand)
+
+        low, high = map(self, ends)
+        found = acb.integral(value, low, high, rel_tol=2.0**-64, abs_tol=2.0**-64, eval_limit=300)
+        return found + _error(found, 1e-12)  # Arb's bound assumes that the path meets no branch cut
+
+    def _function(self, expr: sp.Expr) -> acb:
+        name = expr.func.__name__
+        if name == "Abs":
+            return acb(abs(self(expr.args[0])))
+        if name in _UNARY and len(expr.args) == 1:
+            return acb(getattr(self(expr.args[0]), _UNARY[name])())
+        if name in ("airyaiprime", "airybiprime"):
+            return acb(self(expr.args[0]).airy()[1 if name == "airyaiprime" else 3])
+        if name in ("besselj", "bessely", "besseli", "besselk"):
+            return acb(getattr(self(expr.args[1]), f"bessel_{name[-1]}")(self(expr.args[0])))
+        return self._estimate(expr)
+
+    def _estimate(self, expr: sp.Expr) -> acb:
+        """A function that Arb lacks: SymPy's value to 60 digits, of which only 30 are trusted."""
+        if self.bound.keys() & expr.free_symbols:
+            return acb("nan")
+        sizes = {symbol: self(symbol) for symbol in expr.free_symbols}
+        point = {s: sp.Rational(float(z.real)) + sp.I * sp.Rational(float(z.imag)) for s, z in sizes.items()}
+        try:
+            real, imaginary = expr.xreplace(point).evalf(60).as_real_imag()
+        except (ArithmeticError, ValueError, TypeError):  # a pole, or an argument that it does not take
+            return acb("nan")
+        if not all(part.is_Number and part.is_finite for part in (real, imaginary)):
+            return acb("nan")
+        value = acb(arb(str(real)), arb(str(imaginary)))
+        return value + _error(value, 1e-30)
+
+
+def _error(value: acb, size: float) -> acb:
+    radius = arb(0, size) * (abs(value) + 1)
+    return acb(radius, radius)

@@ -1,0 +1,39 @@
+"""What a field must know before it starts, and how a computation starts again with a better plan."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What a field must know before it starts, since a FLINT context cannot grow."""
+
+    spare_generators: int = 6
+    spare_variables: int = 4
+    units: Mapping[Hashable, Fraction] = dataclasses.field(default_factory=dict)
+    split_logs: bool = False
+    restarts: int = 0
+
+
+class Restart(Exception):
+    """The field met something that its plan did not allow for, such as x/3 after exp(x/2)."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+
+
+def with_restarts(task: Callable[[Plan], T]) -> T:
+    """Run `task`, which builds its field from the plan, until the plan suffices."""
+    plan = Plan()
+    while True:
+        try:
+            return task(plan)
+        except Restart as restart:
+            plan = restart.plan

@@ -1,0 +1,150 @@
+"""Rational powers in the coefficient field."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from math import gcd, lcm
+
+import sympy as sp
+from flint import fmpz
+
+from .differential import Field, Frac, Generator
+from .ring import Poly
+from .signs import looks_negative
+from .traits import ALGEBRAIC, DOUBTFUL, GIVEN, INTEGRAL, TRANSCENDENTAL, Kind
+
+
+def imaginary_unit(field: Field) -> Frac:
+    if sp.I not in field.named:
+        field.relate(field.adjoin(Kind.IMAGINARY_UNIT, sp.I, sp.I, ALGEBRAIC), 2, -field.one)
+    return field.named[sp.I].value
+
+
+def parity(field: Field, exponent: sp.Expr) -> Frac:
+    """(-1)**exponent for an integer exponent: a square root of 1, of which the sign is not known."""
+    result = field.ONE
+    terms = sp.Add.make_args(sp.expand(exponent))
+    for term in terms if all(term.is_integer for term in terms) else [exponent]:
+        number, rest = term.as_coeff_Mul()
+        if rest.is_integer and number.is_Integer:
+            term = rest * (number % 2)
+        expr = sp.Pow(-1, term)
+        if not expr.is_Number and ("parity", expr) not in field.named:
+            traits = field.traits_of_symbols(term) | ALGEBRAIC | DOUBTFUL
+            generator = field.adjoin(Kind.ROOT, ("parity", expr), expr, traits, lambda v: field.ZERO)
+            field.relate(generator, 2, field.one)
+        result *= field.number(int(expr)) if expr.is_Number else field.named["parity", expr].value
+    return result
+
+
+def polynomial_root(field: Field, root: sp.CRootOf) -> Frac:
+    """The generator is the root times the leading coefficient, which makes its relation monic."""
+    lead, *others = (int(c) for c in root.poly.all_coeffs())
+    if ("algebraic", root) not in field.named:
+        generator = field.adjoin(Kind.POLYNOMIAL_ROOT, ("algebraic", root), lead * root, ALGEBRAIC | DOUBTFUL)
+        lower = (generator.poly ** (len(others) - 1 - k) * c * lead**k for k, c in enumerate(others))
+        field.relate(generator, len(others), -sum(lower, field.zero))
+    return field.named["algebraic", root].value / lead
+
+
+def split_content(value: Frac) -> tuple[Fraction, Frac]:
+    """A positive rational number and the rest, which has no integer content."""
+    top, bottom = (p.term_content().leading_coefficient() for p in (value.num, value.den))
+    return Fraction(int(top), int(bottom)), Frac(value.field, value.num / top, value.den / bottom)
+
+
+def prime_powers(number: Fraction) -> list[tuple[int, int]]:
+    """The factors of a positive number; a huge cofactor is left whole."""
+    parts = ((number.numerator, 1), (number.denominator, -1))
+    return [(int(p), sign * int(k)) for n, sign in parts for p, k in fmpz(n).factor_smooth(20)]
+
+
+def shares_factor(left: Poly, right: Poly) -> bool:
+    return not left.gcd(right).is_constant()
+
+
+def power(base: Frac, exponent: Fraction) -> Frac:
+    """The principal value of `base**exponent`."""
+    field = base.field
+    if exponent.denominator == 1:
+        return base**exponent.numerator
+    if not base:
+        return base if exponent > 0 else base.inverse()
+    content, rest = split_content(base)
+    result = field.ONE
+    for factor, k in [*((field.number(p), k) for p, k in prime_powers(content)), (rest, 1)]:
+        whole, part = divmod(k * exponent, 1)
+        if factor != 1:
+            result *= factor**whole
+            if part:
+                result *= _root(factor, part.denominator) ** part.numerator
+    return result
+
+
+def _root(base: Frac, n: int) -> Frac:
+    field = base.field
+    if base == -1 and n == 2:
+        return imaginary_unit(field)
+    name = ("root", str(base.num), str(base.den))
+    generator = field.named.get(name) or _new_root(base, n, name)
+    if generator.order % n:
+        field.restart(units={**field.plan.units, generator.key: Fraction(1, lcm(n, generator.order))})
+    return (generator.value / field.lift(base.den)) ** (generator.order // n)
+
+
+def _new_root(base: Frac, n: int, name: tuple[str, ...]) -> Generator:
+    field = base.field
+    plain = field.expr(base)
+    n = lcm(n, field.plan.units.get(("root", plain), Fraction(1)).denominator)
+    radicand = base.num * base.den ** (n - 1)
+    # By Kummer theory, roots are independent if their radicands are coprime and have no repeated factor.
+    independent = (
+        not base.traits & (ALGEBRAIC | TRANSCENDENTAL | INTEGRAL)
+        and all(gcd(k, n) == 1 for _, k in radicand.factor_squarefree()[1])
+        and not any(g.radicand is not None and shares_factor(radicand, g.radicand) for g in field.algebraic)
+        and (not radicand.is_constant() or fmpz(radicand.leading_coefficient()).is_probable_prime())
+    )
+    expr = field.poly_expr(base.den) * sp.Pow(plain, sp.Rational(1, n))
+    whole = field.lift(radicand)
+    traits = base.traits | ALGEBRAIC | (0 if independent or _is_generic(base) else DOUBTFUL)
+    generator = field.adjoin(
+        Kind.ROOT, name, expr, traits, lambda v: generator.value * whole.diff(v) / (whole * n)
+    )
+    generator.argument, generator.key = base, ("root", plain)
+    field.relate(generator, n, radicand)
+    return generator
+
+
+def _is_generic(base: Frac) -> bool:
+    """Whether `base` is just a given function, whose root is new."""
+    return bool(base.traits & GIVEN) and any(base == g.value for g in base.field.of_kind(Kind.GIVEN))
+
+
+def any_root(base: Frac, n: int, *, up_to_constant: bool = False) -> Frac:
+    """Some n-th root of `base`, built from the radicals at hand where it can be."""
+    field = base.field
+    if not base:
+        return base
+    content, factors = field.factors(field.reduce(base.num * base.den ** (n - 1)))
+    outside, inside = field.lift(base.den).inverse(), field.one
+    for factor, k in factors:
+        outside *= field.lift(factor) ** (k // n)
+        inside *= factor ** (k % n)
+    for generator in reversed(field.algebraic):
+        radicand = generator.radicand
+        assert radicand is not None
+        if (
+            generator.kind != Kind.POLYNOMIAL_ROOT
+            and generator.order % n == 0
+            and not radicand.is_constant()
+            and not inside % radicand
+        ):
+            inside /= radicand
+            outside *= generator.value ** (generator.order // n)
+    if up_to_constant:
+        return outside * power(
+            field.lift(-inside if looks_negative(field, inside) else inside), Fraction(1, n)
+        )
+    if n % 2 and content < 0:
+        outside, content = -outside, -content
+    return outside * power(field.lift(inside * content), Fraction(1, n))

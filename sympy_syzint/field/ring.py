@@ -1,0 +1,92 @@
+"""Polynomials in the generators, and what can be done with them without knowing what those mean."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import compress
+
+import sympy as sp
+from flint import fmpz_mpoly, fmpz_mpoly_ctx
+
+from .budget import Budget
+from .traits import ALGEBRAIC, GIVEN, TRAIT_BITS, TRANSCENDENTAL
+
+Poly = fmpz_mpoly
+
+# The first indeterminates have no meaning. Algorithms use them for auxiliary polynomials.
+SCRATCH_CONJUGATE, SCRATCH_ROOT, SCRATCH_VARIABLE = 0, 1, 2
+SCRATCH = 3
+
+
+class Ring:
+    def __init__(self, size: int, budget: Budget) -> None:
+        self.budget = budget
+        self.ctx = fmpz_mpoly_ctx.get(("v", size), "lex")
+        self.zero, self.one = self.ctx.constant(0), self.ctx.constant(1)
+        self.exprs: list[sp.Expr | None] = [None] * size  # what each indeterminate stands for
+        self._traits = [0] * size
+        self._relations: list[Poly] = []
+
+    def reduce(self, poly: Poly) -> Poly:
+        for relation in self._relations:
+            poly %= relation
+        return poly
+
+    def traits(self, poly: Poly) -> int:
+        total = 0
+        if not poly.is_constant():
+            for traits in compress(self._traits, poly.degrees()):
+                total |= traits
+        return total
+
+    def is_polynomial(self, poly: Poly) -> bool:
+        """Whether only variables and parameters occur."""
+        return not self.traits(poly) & (GIVEN | ALGEBRAIC | TRANSCENDENTAL)
+
+    def variables_of(self, poly: Poly) -> int:
+        return self.traits(poly) >> TRAIT_BITS
+
+    def joined(self, polys: Iterable[Poly]) -> Poly:
+        """One polynomial with every generator of `polys`, since FLINT is slow to give the degrees of each."""
+        level, shift = list(polys), self.ctx.gen(0)  # powers of a scratch generator keep the terms apart
+        while len(level) > 1:
+            odd = level[-1:] if len(level) % 2 else []
+            level = [a * shift + b for a, b in zip(level[::2], level[1::2], strict=False)] + odd
+            shift *= shift
+        return level[0]
+
+    def powers(self, poly: Poly, index: int) -> dict[int, Poly]:
+        """The coefficients of `poly` as a polynomial in one generator."""
+        generator, parts, k = self.ctx.gen(index), {}, 0
+        while poly:
+            poly, rest = divmod(poly, generator)
+            if rest:
+                parts[k] = rest
+            k += 1
+        return parts
+
+    def split(self, poly: Poly, indices: Sequence[int]) -> dict[tuple[int, ...], Poly]:
+        """The coefficients of `poly` as a polynomial in several generators."""
+        if poly.is_constant():
+            return {(0,) * len(indices): poly} if poly else {}
+        degrees = poly.degrees()
+        parts: dict[tuple[int, ...], Poly] = {(): poly}
+        for index in indices:
+            if degrees[index]:
+                parts = {(*e, k): c for e, part in parts.items() for k, c in self.powers(part, index).items()}
+            else:
+                parts = {(*e, 0): part for e, part in parts.items()}
+        return parts
+
+    def factors(self, poly: Poly) -> tuple[int, list[tuple[Poly, int]]]:
+        """The integer content with its sign, and the irreducible factors with their multiplicities."""
+        if poly.is_constant():
+            return int(poly.leading_coefficient()), []
+        self.budget.spend(len(poly) * (50 + len(poly)))
+        content, found = poly.factor()
+        return int(content), [(factor, int(k)) for factor, k in found]
+
+    def resultant(self, left: Poly, right: Poly, index: int) -> Poly:
+        m, n = (min(4, int(p.degrees()[index])) for p in (left, right))
+        self.budget.spend(len(left) ** n * len(right) ** m // 10)
+        return self.reduce(left.resultant(right, index))

@@ -1,0 +1,32 @@
+"""Polynomials in the generators as SymPy expressions, term by term."""
+
+from __future__ import annotations
+
+from itertools import compress
+
+import sympy as sp
+
+from . import presorted
+from .ring import Poly, Ring
+
+
+class Spelling:
+    def __init__(self, ring: Ring) -> None:
+        self.ring = ring
+        self._powers: dict[tuple[int, int], sp.Expr] = {}
+
+    def expr(self, poly: Poly) -> sp.Expr:
+        if poly.is_constant():
+            return sp.Integer(int(poly.leading_coefficient()))
+        used = list(compress(range(len(self.ring.exprs)), poly.degrees()))
+        terms = [
+            (sp.Integer(int(c)), [self._power(i, int(e[i])) for i in used if e[i]]) for e, c in poly.terms()
+        ]
+        if self.ring.is_polynomial(poly):
+            return presorted.total(presorted.product(c, powers) for c, powers in terms)
+        return sp.Add(*(sp.Mul(c, *powers) for c, powers in terms))
+
+    def _power(self, index: int, exponent: int) -> sp.Expr:
+        if (index, exponent) not in self._powers:
+            self._powers[index, exponent] = sp.Pow(self.ring.exprs[index], exponent)
+        return self._powers[index, exponent]

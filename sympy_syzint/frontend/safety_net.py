@@ -1,0 +1,47 @@
+"""Shows the solver's answer to the numerical witness before the user gets it."""
+
+from __future__ import annotations
+
+import warnings
+from functools import partial
+
+from ..certificate.witness.answers import check_answer
+from ..certificate.witness.verdict import QUICK, Finding, finding_of
+from ..errors import RefutedWarning
+from ..field.budget import Budget
+from ..field.traits import Kind
+from ..solution import PDESolution
+from .assemble import unsolved
+from .run import Run
+
+
+def witnessed_solution(solution: PDESolution, run: Run) -> PDESolution:
+    """`solution`, or something that is true if the witness refutes it.
+
+    With rational coefficients alone there is no function to misread, so the witness is not asked.
+    """
+    generators = run.systems[0].field.generators if run.systems else []
+    if all(g.kind in (Kind.VARIABLE, Kind.PARAMETER) for g in generators):
+        return solution
+    finding = _finding(solution, run.budget)
+    if finding.holds is not False:
+        return solution
+    untidied = run.solution(tidy=False)
+    holds = _finding(untidied, run.budget).holds
+    instead = "the untidied answer" if holds else "the input, as conditions,"
+    warnings.warn(f"a numerical check {finding}; {instead} is returned instead", RefutedWarning, stacklevel=3)
+    return untidied if holds else unsolved(run.problem, "partial")
+
+
+def _finding(solution: PDESolution, budget: Budget) -> Finding:
+    if solution.status == "inconsistent" or not solution.steps:
+        return Finding(None)
+    check = partial(
+        check_answer,
+        equations=solution.equations,
+        values=solution.values,
+        free=solution.free,
+        conditions=solution.conditions,
+        variables=solution.variables,
+    )
+    return finding_of(check, QUICK, budget.deadline)

@@ -1,0 +1,180 @@
+"""Antiderivatives of coefficients, and their exponentials."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+import sympy as sp
+
+from ...field.budget import GaveUp
+from ...field.differential import Frac
+from ...field.elementary import exp, log_up_to_constant
+from ...field.radicals import any_root
+from ...field.traits import GIVEN, INTEGRAL, Kind
+from ...field.undefined_functions import Call, placeholder
+from ...translation.coefficients import coefficient, formal_integral
+from ...translation.substitution import checked, composed
+from ...translation.tidy import tidy
+from .risch_norman import Primitive, risch_norman
+
+_ANSATZ_WORK = 3e6
+_HARD_PART_WORK = 700_000  # an attempt that needs many hard integrals is better given up
+_MAX_NESTED = 100  # operations
+
+
+def antiderivative(integrand: Frac, variable: int, *, quick: bool = False) -> Frac:
+    """Some antiderivative. With `quick`, gives up rather than bring in a function other than a logarithm."""
+    return primitive_of(integrand, variable, quick=quick).value()
+
+
+def primitive_of(integrand: Frac, variable: int, *, quick: bool = False) -> Primitive:
+    field = integrand.field
+    found = _laurent(integrand, variable) or _by_ansatz(integrand, variable, quick)
+    if found is not None:
+        return found
+    if quick:
+        raise GaveUp
+    result = Primitive(field.ZERO, [])
+    parts = _summands(integrand, variable)
+    for part in parts:
+        found = _by_ansatz(part, variable) if len(parts) > 1 else None
+        if found is None:
+            field.budget.spend(_HARD_PART_WORK)
+            result.plain += _by_sympy(part, variable) or _unevaluated(part, variable)
+        else:
+            result.plain += found.plain
+            result.logs += found.logs
+    return result
+
+
+def _unevaluated(integrand: Frac, variable: int) -> Frac:
+    """An `Integral`. That of g(x*y) becomes a function of x*y, whose other derivatives are known."""
+    field, x, bound = integrand.field, integrand.field.variables[variable], placeholder("tau")
+    if integrand.traits & INTEGRAL and sp.count_ops(field.expr(integrand)) > _MAX_NESTED:
+        raise GaveUp  # Integrals of integrals grow without bound, and the equation itself is shorter.
+    inner = _inner_argument(integrand, variable)
+    if inner is not None and inner.variables != 1 << variable and not field.expr(integrand).has(bound):
+        slope = inner.diff(variable)
+        changed = composed(integrand, variable, x.value + (field.symbol(bound) - inner) / slope) / slope
+        moving = [g for g in field.support(changed.num, changed.den) if g.expr.has(bound)]
+        below = field.split(changed.den, [g.index for g in moving])
+        if not any(g.variables for g in moving) and (len(below) == 1 or not field.variables_of(changed.den)):
+            return formal_integral(changed, bound, (field.expr(inner),))
+    return _by_substitution(integrand, variable) or formal_integral(integrand, x.expr)
+
+
+def _by_substitution(integrand: Frac, variable: int) -> Frac | None:
+    """The integral of s' * g(s), for a given function g and any s, as a function of s."""
+    field, bound = integrand.field, placeholder("tau")
+    for generator in field.support(integrand.num):
+        if isinstance(call := generator.key, Call) and not generator.expr.has(bound):
+            slopes = [coefficient(field, argument).diff(variable) for argument in call.args]
+            moving = [i for i, slope in enumerate(slopes) if slope]
+            if len(moving) == 1 and not call.args[moving[0]].is_Symbol:
+                (i,) = moving
+                factor = integrand / (generator.value * slopes[i])
+                if not factor.variables >> variable & 1:
+                    inner = call._replace(args=(*call.args[:i], bound, *call.args[i + 1 :]))
+                    return factor * formal_integral(coefficient(field, inner.expr()), bound, (call.args[i],))
+    return None
+
+
+def _inner_argument(value: Frac, variable: int) -> Frac | None:
+    """The first argument of a function in `value` that is linear in the variable."""
+    field = value.field
+    for generator in field.support(value.num, value.den):
+        call = generator.key
+        inner = coefficient(field, call.args[0]) if isinstance(call, Call) else generator.argument
+        if inner is not None and generator.kind != Kind.INTEGRAL and (slope := inner.diff(variable)):
+            return _inner_argument(inner, variable) if slope.variables >> variable & 1 else inner
+    return None
+
+
+def _laurent(integrand: Frac, variable: int) -> Primitive | None:
+    field = integrand.field
+    x = field.variables[variable]
+    if not field.is_plain(variable) and any(
+        g is not x and g.variables >> variable & 1 for g in field.support(integrand.num, integrand.den)
+    ):
+        return None
+    below = field.powers(integrand.den, x.index)
+    if len(below) > 1:
+        return None
+    ((shift, den),) = below.items()
+    result = Primitive(field.ZERO, [])
+    for k, c in field.powers(integrand.num, x.index).items():
+        n = k - shift + 1
+        if n:
+            result.plain += field.cancel(c, den) * x.value**n / n
+        else:
+            result.logs.append((field.cancel(c, den), x.poly))
+    return result
+
+
+def _by_ansatz(integrand: Frac, variable: int, quick: bool = False) -> Primitive | None:
+    budget = integrand.field.budget
+    try:
+        with budget.allowance(_ANSATZ_WORK):
+            return risch_norman(integrand, variable, quick=quick)
+    except GaveUp:
+        budget.spend(0)
+        return None
+
+
+def _summands(integrand: Frac, variable: int) -> list[Frac]:
+    """The parts of the numerator with different transcendental or algebraic factors."""
+    field = integrand.field
+    indices = [i for i in field.depending_on(1 << variable) if i != field.variables[variable].index]
+    parts = []
+    for exponents, part in field.split(integrand.num, indices).items():
+        for index, k in zip(indices, exponents, strict=True):
+            part *= field.ctx.gen(index) ** k
+        parts.append(field.cancel(part, integrand.den))
+    return parts
+
+
+def _by_sympy(integrand: Frac, variable: int) -> Frac | None:
+    field = integrand.field
+    if integrand.traits & (GIVEN | INTEGRAL) or integrand.size > 20:
+        return None
+    x, expr = field.variables[variable].expr, tidy(integrand)
+    result = field.budget.call_sympy(lambda: _generic_branch(sp.integrate(expr, x, conds="none")))
+    if result is None or result.has(sp.Integral, sp.RootSum, sp.hyper, sp.meijerg, sp.exp_polar):
+        return None
+    value = checked(field, result)
+    try:
+        if value is None or field.is_nonzero((value.diff(variable) - integrand).num):
+            return None
+    except GaveUp:
+        field.budget.spend(0)
+        return None
+    field.assume(value.den)
+    return value
+
+
+def _generic_branch(expr: sp.Expr) -> sp.Expr:
+    def generic(*pieces: sp.Tuple) -> sp.Expr:
+        return next(value for value, condition in pieces if not condition.has(sp.Eq))
+
+    return expr.replace(sp.Piecewise, generic)
+
+
+def exp_integral(rate: Frac, variable: int, *, quick: bool = False) -> Frac:
+    """A non-zero solution of y' = rate*y."""
+    field = rate.field
+    found = primitive_of(rate, variable, quick=quick)
+    result = exp(found.plain)
+    roots: dict[Fraction, Frac] = {}
+    for c, argument in found.logs:
+        field.assume(argument)
+        number = c.rational()
+        if number is None:
+            result *= exp(c * log_up_to_constant(field, argument))
+            continue
+        whole, part = divmod(number, 1)
+        result *= field.lift(argument) ** whole
+        if part:
+            roots[part] = roots.get(part, field.ONE) * field.lift(argument)
+    for part, base in roots.items():
+        result *= any_root(base, part.denominator, up_to_constant=True) ** part.numerator
+    return result

@@ -1,0 +1,130 @@
+"""`pdsolve_system` in the shape that `sympy.pdsolve` expects of a method."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef, UndefinedFunction
+
+from ..certificate.witness.answers import check_answer
+from ..certificate.witness.verdict import QUICK, finding_of
+from ..errors import InputError, InputTypeError, UnsupportedError
+from ..field.budget import Budget, GaveUp
+from ..field.plan import with_restarts
+from ..frontend.solve import pdsolve_system
+from ..solution import PDESolution
+from ..translation.floats import exact
+from ..translation.input_system import InputSystem
+from ..translation.problem import fresh_names, parse
+
+HINT = "syzygy_integrate"
+_OPTIONS = ("variables", "strategy", "timeout", "max_steps", "progress", "cross_check")
+_SYMPYS_OWN = ("simplify", "type", "prep")  # keywords that `pdsolve` passes on by itself, or takes
+
+
+def is_system(eq: Any, func: Any) -> bool:
+    sides = eq.args if isinstance(eq, sp.Equality) else (eq,)
+    return not all(
+        isinstance(e, sp.Expr) and not e.is_Matrix for e in (*sides, *(() if func is None else (func,)))
+    )
+
+
+def match_of(eq: Any, func: Any, kwargs: Mapping[str, Any]) -> dict[str, Any]:
+    eq, func = (list(given) if isinstance(given, Iterator) else given for given in (eq, func))
+    if isinstance(func, UndefinedFunction) and isinstance(eq, sp.Basic):
+        func = parse(eq, func).unknowns[0]
+    return {"eq": eq, "func": func, "options": {k: v for k, v in kwargs.items() if k not in _SYMPYS_OWN}}
+
+
+def is_refuted(eq: Any, answer: Any) -> bool:
+    """Whether an answer of SymPy's own solver demonstrably fails its equation."""
+    if not isinstance(answer, sp.Equality):
+        return False
+    try:
+        problem = parse(eq, answer.lhs)
+        values = {answer.lhs: exact(answer.rhs)}
+    except (InputError, InputTypeError):
+        return False
+    check = partial(
+        check_answer, equations=problem.equations, values=values, free=(), conditions=(), variables=()
+    )
+    return finding_of(check, QUICK, None).holds is False
+
+
+def accepts(eq: Any, func: Any) -> bool:
+    """Whether the input is a linear system."""
+    try:
+        problem = parse(eq, _unknowns(eq, func))
+        with_restarts(lambda plan: InputSystem(problem, plan, Budget()))
+    except (InputError, InputTypeError, UnsupportedError, GaveUp):
+        return False
+    return bool(problem.unknowns)
+
+
+def order_of(eq: Any, func: Any) -> int:
+    problem = parse(eq, func)
+    derivatives = [d for e in problem.equations for d in e.atoms(sp.Derivative) if d.has(*problem.unknowns)]
+    return max((int(d.derivative_count) for d in derivatives), default=0)
+
+
+def _unknowns(eq: Any, func: Any) -> Any:
+    """For one equation SymPy takes the function that is differentiated, if only one is."""
+    if func is None and not is_system(eq, func):
+        found = {f.func for d in eq.atoms(sp.Derivative) for f in d.atoms(AppliedUndef)}
+        if len(found) == 1:
+            return found.pop()
+    return func
+
+
+def pde_syzygy_integrate(eq: Any, func: Any, order: Any, match: Mapping[str, Any], solvefun: Any) -> Any:
+    """Solves a linear PDE or system with :func:`sympy_syzint.pdsolve_system`.
+
+    One solved equation gives an ``Eq``. Otherwise the result is a list with an ``Eq`` for each unknown and
+    then ``Eq(condition, 0)`` for each remaining condition; it is empty if there is no solution.
+    """
+    eq, func = match["eq"], match["func"]
+    if unknown := [name for name in match["options"] if name not in _OPTIONS]:
+        raise InputTypeError(
+            f"pdsolve got the unknown keyword {unknown[0]!r}; it takes {', '.join(_OPTIONS)}"
+        )
+    solution = pdsolve_system(eq, _unknowns(eq, func), **match["options"])
+    if solution.status == "inconsistent":
+        return []
+    if solution.status == "partial" and _only_renames(solution):
+        raise UnsupportedError(
+            f"pdsolve: cannot solve {eq}: no equation is exact, an ODE with known solutions or a product of "
+            "first-order factors, and no syzygy can be integrated, so the answer would only restate the input"
+        )
+    names = _renaming(solution, solvefun)
+
+    def renamed(expr: sp.Expr) -> sp.Expr:
+        return expr.replace(lambda e: e.func in names, lambda e: names[e.func](*e.args))
+
+    result = [sp.Eq(unknown, renamed(value), evaluate=False) for unknown, value in solution.values.items()]
+    result += [sp.Eq(renamed(condition), 0, evaluate=False) for condition in solution.conditions]
+    return result[0] if len(result) == 1 and not is_system(eq, func) else result
+
+
+def _only_renames(solution: PDESolution) -> bool:
+    pairs = solution.values.items()
+    plain = all(value in solution.free and set(value.args) == set(unknown.args) for unknown, value in pairs)
+    return (
+        plain
+        and len(solution.free) == len(set(solution.values.values())) == len(pairs)
+        and not any(step.name.startswith("integrate") for step in solution.steps)
+    )
+
+
+def _renaming(solution: PDESolution, solvefun: Any) -> dict[Any, Any]:
+    """One free function is called `solvefun`; several are numbered."""
+    functions = [item.func for item in solution.free if item.args]
+    taken = parse(solution.equations, solution.unknowns).names | {c.name for c in solution.free if not c.args}
+    if len(functions) == 1 and solvefun.__name__ not in taken:
+        return {functions[0]: solvefun}
+    return {
+        f: sp.Function(name)
+        for f, name in zip(functions, fresh_names(solvefun.__name__, taken), strict=False)
+    }

@@ -1,0 +1,121 @@
+"""Turns the divisors of a computation into a short list of what must not vanish."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from ..field.budget import GaveUp
+from ..field.coincidences import coincidences, is_understood
+from ..field.differential import Field, Frac, Generator
+from ..field.ring import Poly
+from ..field.traits import GIVEN, PARAMETRIC, Kind
+from .coefficients import coefficient
+
+_MAX_ASSUMED_TERMS = 100  # longer ones are listed unfactored
+_WORK = 1e6  # for one divisor, which is otherwise listed as it is
+# Functions that are infinite, or not analytic, where their last argument is zero.
+_SINGULAR_AT_ZERO = (
+    *(sp.Ei, sp.Ci, sp.Chi, sp.li, sp.expint, sp.uppergamma, sp.lowergamma),
+    *(sp.besselj, sp.bessely, sp.besseli, sp.besselk),
+)
+
+
+def assumptions(field: Field, divisors: Iterable[Poly] | None = None) -> list[sp.Expr]:
+    """Expressions in parameters and given functions such that no divisor vanishes unless one of them does.
+
+    The divisors are by default those that `Field.assume` has noted.
+    """
+    found: dict[str, Poly] = {}
+    for poly in {str(p): p for p in (field.assumed if divisors is None else divisors)}.values():
+        try:
+            with field.budget.allowance(_WORK):
+                causes = list(_causes(field, poly))
+        except GaveUp:
+            causes = [poly]
+        found |= {str(p): p for p in causes}
+    listed = (field.poly_expr(p) for _, p in sorted(found.items(), key=lambda item: (len(item[0]), item[0])))
+    return list(dict.fromkeys(listed))
+
+
+def generic_items(field: Field) -> list[sp.Expr]:
+    """The parameters and given functions whose special values `assumptions` may not all show."""
+    found: set[sp.Expr] = set()
+    for generator in field.unlisted:
+        symbols = generator.expr.free_symbols - field.variable_number.keys()
+        found |= symbols | generator.expr.atoms(AppliedUndef)
+    return sorted((item for item in found if not item.has(sp.Dummy)), key=sp.default_sort_key)
+
+
+def _causes(field: Field, poly: Poly) -> Iterator[Poly]:
+    """Simple polynomials, of which one vanishes identically whenever `poly` does."""
+    if not field.traits(poly) & (PARAMETRIC | GIVEN):
+        return
+    monomial = poly.term_content()
+    if len(poly) > _MAX_ASSUMED_TERMS:
+        factors = [*(factor for factor, _ in monomial.factor()[1]), poly / monomial]
+    else:
+        factors = [factor for factor, _ in poly.factor()[1]]
+    for factor in (factor for factor in factors if field.traits(factor) & (PARAMETRIC | GIVEN)):
+        simpler = _simpler(field, factor)
+        if simpler is None:
+            yield factor
+        for other in simpler or ():
+            yield from _causes(field, other)
+
+
+def _simpler(field: Field, poly: Poly) -> list[Poly] | None:
+    """Other polynomials that serve in the place of `poly`, or None if it must be listed itself."""
+    support = field.support(poly)
+    if len(poly) == 1:
+        generator = support[0]
+        if generator.kind == Kind.EXP or (generator.kind == Kind.COS and _is_monomial_wave(generator)):
+            return []
+        if generator.kind == Kind.ROOT and generator.radicand is not None:
+            return [generator.radicand]
+    # A given function can be anything, so only the variables that none of them has count as explicit.
+    hidden = 0
+    for generator in support:
+        hidden |= generator.variables if generator.traits & GIVEN else 0
+    mask = field.variables_of(poly) & ~hidden
+    moving = [g for g in support if g.variables & mask]
+    if not moving or not is_understood(moving, mask):
+        return None
+    # It vanishes only if every coefficient does, or if monomials coincide. One term is enough to watch.
+    parts = field.split(poly, [g.index for g in moving])
+    special = PARAMETRIC | GIVEN
+    monomial = min(
+        parts, key=lambda m: (bool(field.traits(parts[m]) & special), len(parts[m]), parts[m].total_degree())
+    )
+    return [parts[monomial], *coincidences(field, moving, parts, mask, only=monomial)]
+
+
+def _is_monomial_wave(cosine: Generator) -> bool:
+    """Whether the angle is either zero or not constant, whatever the parameters are."""
+    assert cosine.argument is not None
+    field = cosine.argument.field
+    moving = [g for g in field.support(cosine.argument.num, cosine.argument.den) if g.variables]
+    return bool(moving) and all(g.kind == Kind.VARIABLE for g in moving)
+
+
+def assume_finite(field: Field, values: Iterable[Frac], known: int) -> None:
+    """Note what keeps `values` finite. The first `known` generators are the input's, and need no note."""
+    old, seen = set(field.generators[:known]), set()
+    waiting = [value for value in values if value.traits & (PARAMETRIC | GIVEN)]
+    while waiting:
+        value = waiting.pop()
+        field.assume(value.den)
+        for generator in field.support(value.num, value.den):
+            if generator in old or generator in seen or not generator.traits & (PARAMETRIC | GIVEN):
+                continue
+            seen.add(generator)
+            arguments = [] if generator.argument is None else [generator.argument]
+            if generator.kind == Kind.SPECIAL and isinstance(generator.expr, sp.Function):
+                with suppress(GaveUp):
+                    arguments = [coefficient(field, a) for a in generator.expr.args if isinstance(a, sp.Expr)]
+            if arguments and (generator.kind == Kind.LOG or isinstance(generator.expr, _SINGULAR_AT_ZERO)):
+                field.assume(arguments[-1].num)
+            waiting += arguments

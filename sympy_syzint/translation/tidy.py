@@ -1,0 +1,152 @@
+"""Writes a coefficient as a person would."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from math import comb
+
+import sympy as sp
+
+from ..field import presorted
+from ..field.differential import Field, Frac
+from ..field.ring import SCRATCH_ROOT, SCRATCH_VARIABLE, Poly
+from ..field.traits import TRANSCENDENTAL, Kind
+from ..forms.linalg import add_term
+
+_MAX_FACTORED_TERMS = 300
+
+
+def tidy(value: Frac) -> sp.Expr:
+    field = value.field
+    if value and (waves := _in_multiple_angles(value)) is not None:
+        return waves
+    if value.den.is_constant() and len(value.num) <= 1:
+        return field.expr(value)
+    if value.den.is_one() and field.is_polynomial(value.num):
+        monomial = value.num.term_content()
+        rest = field.poly_expr(value.num / monomial)
+        return rest if monomial.is_one() else presorted.times(field.poly_expr(monomial), rest)
+    plain = _factored(field, value.num, value.den)
+    if sp.cosh in field.styles and (other := _hyperbolic(value)) is not None:
+        plain = min(other, plain, key=sp.count_ops)
+    return _with_tangents(plain, field.styles) if field.styles & {sp.tan, sp.cot} else plain
+
+
+def _factored(field: Field, num: Poly, den: Poly) -> sp.Expr:
+    factors = []
+    polys = {1: num, -1: den}
+    for generator in field.algebraic:
+        # A radicand goes back under its root, and 1 - sin**2 to cos**2.
+        radicand = generator.radicand
+        if (
+            radicand is not None
+            and len(radicand) > 1
+            and (
+                generator.kind == Kind.COS or (generator.kind == Kind.ROOT and num.degrees()[generator.index])
+            )
+        ):
+            for sign in polys:
+                while not polys[sign] % radicand:
+                    polys[sign] /= radicand
+                    factors.append(generator.expr ** (sign * generator.order))
+    for sign, poly in polys.items():
+        if 1 < len(poly) <= _MAX_FACTORED_TERMS and len(den) > 1:
+            content, parts = field.factors(poly)
+            factors.append(sp.Integer(content) ** sign)
+        else:
+            monomial = poly.term_content()
+            parts = [(monomial, 1), (poly / monomial, 1)]
+        for part, k in parts:
+            base = _polynomial(field, part)
+            if base.is_Add and all(term.as_coeff_Mul()[0] < 0 for term in base.args):
+                base = -base
+                factors.append(sp.Integer((-1) ** k))
+            factors.append(sp.Pow(base, sign * k))
+    number, rest = sp.S.One, []
+    for factor in factors:
+        if factor.is_Rational:
+            number *= factor
+        else:
+            rest.append(factor)
+    return sp.Mul(*rest) * number
+
+
+def _polynomial(field: Field, poly: Poly) -> sp.Expr:
+    """Even powers of a sine are written as cosines where that is shorter."""
+    if len(poly) > 1 and field.traits(poly) & TRANSCENDENTAL:
+        for sine in field.of_kind(Kind.SIN):
+            cosine = field.cosine(sine).poly
+            other = field.zero
+            for k, c in field.powers(poly, sine.index).items():
+                other += c * sine.poly ** (k % 2) * (1 - cosine**2) ** (k // 2)
+            poly = min(poly, other, key=len)
+    return field.poly_expr(poly)
+
+
+def _hyperbolic(value: Frac) -> sp.Expr | None:
+    """`value` with one exponential written as cosh + sinh."""
+    field = value.field
+    for generator in field.support(value.num, value.den):
+        if (
+            generator.kind == Kind.EXP
+            and generator.argument is not None
+            and isinstance(generator.expr, sp.exp)
+        ):
+            c, s = field.ctx.gen(SCRATCH_ROOT), field.ctx.gen(SCRATCH_VARIABLE)
+            top, bottom = (field.powers(p, generator.index) for p in (value.num, value.den))
+            middle = (max(bottom) + min(bottom)) // 2
+            num, den = (
+                sum(
+                    (p * (c + s if k > middle else c - s) ** abs(k - middle) for k, p in parts.items()),
+                    field.zero,
+                )
+                % (c**2 - s**2 - 1)
+                for parts in (top, bottom)
+            )
+            angle = field.expr(generator.argument)
+            return sp.factor_terms(_in_hyperbolics(field, num, angle) / _in_hyperbolics(field, den, angle))
+    return None
+
+
+def _in_hyperbolics(field: Field, poly: Poly, angle: sp.Expr) -> sp.Expr:
+    c, s = field.ctx.gen(SCRATCH_ROOT), field.ctx.gen(SCRATCH_VARIABLE)
+    other = field.zero
+    for k, part in field.powers(poly, SCRATCH_VARIABLE).items():
+        other += part * s ** (k % 2) * (c**2 - 1) ** (k // 2)
+    parts = field.split(min(poly, other, key=len), [SCRATCH_ROOT, SCRATCH_VARIABLE])
+    return sp.Add(
+        *(field.poly_expr(p) * sp.cosh(angle) ** i * sp.sinh(angle) ** j for (i, j), p in parts.items())
+    )
+
+
+def _with_tangents(expr: sp.Expr, styles: set[type]) -> sp.Expr:
+    powers = expr.as_powers_dict()
+    for base, k in list(powers.items()):
+        if isinstance(base, sp.sin) and powers.get(sp.cos(base.args[0]), 0) == -k:
+            ratio = sp.tan(base.args[0]) ** k if sp.tan in styles else sp.cot(base.args[0]) ** -k
+            expr = expr * ratio * (sp.cos(base.args[0]) / base) ** k
+    return expr
+
+
+def _in_multiple_angles(value: Frac) -> sp.Expr | None:
+    """A Fourier sum, if that is shorter; or no longer, where the input had no sines to imitate."""
+    field = value.field
+    for sine in field.of_kind(Kind.SIN):
+        indices = [sine.index, field.cosine(sine).index]
+        parts = field.split(value.num, indices)
+        if max(map(sum, parts)) < 2 or value.den.degrees()[sine.index]:
+            continue
+        waves: dict[tuple[int, int], Frac] = {}
+        for (i, j), c in parts.items():
+            for a, b in ((a, b) for a in range(i + 1) for b in range(j + 1)):
+                k, sign = i + j - 2 * a - 2 * b, (-1) ** (a + i // 2)
+                weight = Fraction(sign * comb(i, a) * comb(j, b) * (2 if k else 1), 2 ** (i + j))
+                if k > 0 or (k == 0 and i % 2 == 0):
+                    add_term(waves, (k, i % 2), field.cancel(c, value.den) * weight)
+        if sum(len(c.num) for c in waves.values()) < len(value.num) + (sp.sin not in field.styles):
+            assert sine.argument is not None
+            angle = field.expr(sine.argument)
+            return sp.Add(
+                *(tidy(c) * (sp.sin if odd else sp.cos)(k * angle) for (k, odd), c in waves.items())
+            )
+    return None
