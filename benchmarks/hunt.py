@@ -2,7 +2,8 @@
 
     python -m benchmarks.hunt FIRST LAST [TIMEOUT]
 
-Each problem runs in a process of its own, so that a crash or a hang is counted too.
+Each problem runs in a process of its own, so that a crash or a hang is counted too. So does a solve that
+overruns its timeout by more than a fifth and half a second.
 """
 
 from __future__ import annotations
@@ -23,7 +24,10 @@ _PATIENCE = 60  # times the timeout, for the solve, its proof and all special va
 
 def _work(seed: int, timeout: float, pipe: Connection) -> None:
     try:
-        pipe.send(faults(seed, timeout))
+        seconds: list[float] = []
+        found, outcome = faults(seed, timeout, seconds.append)
+        late = [f"it took {s:.2f} s" for s in seconds if s > 1.2 * timeout + 0.5]
+        pipe.send((found + late, outcome))
     except Exception as error:
         place = traceback.extract_tb(error.__traceback__)[-1]
         pipe.send(([f"{error!r} in {Path(place.filename).name}:{place.lineno}"], "raised"))

@@ -4,25 +4,26 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from numbers import Integral
 from typing import Any, NamedTuple
 
 import sympy as sp
 
-from ..certificate.classify import classify_pde_system
-from ..errors import InputError, InputTypeError
+from ..certificate.classify import classify_problem
+from ..field.budget import Budget
+from ..field.differential import Field, Generator
 from ..field.plan import Plan, with_restarts
-from ..field.traits import DOUBTFUL, GIVEN, PARAMETRIC, bits
+from ..field.traits import DOUBTFUL, GIVEN, PARAMETRIC, Kind, bits
 from ..forms.calculus import variables_of
 from ..forms.linalg import Form, Linear, cleared, lifted, primitive, split_form
 from ..forms.space import Space
-from ..frontend.solve import pdsolve_system
+from ..frontend.solve import solve_problem
 from ..solution import PDESolution
 from ..translation.assumptions import assumptions
-from ..translation.problem import Problem
+from ..translation.problem import Problem, parse
 from ..translation.writer import Writer
 from .jets.leaders import solve_for_leaders
 from .jets.space import JetSpace
+from .task import Task
 
 Values = tuple[sp.Expr, ...]  # one expression per unknown
 
@@ -35,8 +36,9 @@ class Determining(NamedTuple):
     variables: list[sp.Symbol]
     nonzero: list[sp.Expr]
 
-    def solve(self, options: Mapping[str, Any]) -> PDESolution:
-        solution = pdsolve_system(self.equations, self.unknowns, variables=self.variables, **options)
+    def solve(self, task: Task) -> PDESolution:
+        problem = parse(self.equations, self.unknowns, self.variables, derived=True)
+        solution = solve_problem(problem, task.options, task.budget, task.report)
         return dataclasses.replace(solution, nonzero=tuple(dict.fromkeys((*self.nonzero, *solution.nonzero))))
 
 
@@ -48,22 +50,21 @@ class Part(NamedTuple):
     conditions: tuple[sp.Expr, ...]
 
 
-def natural(value: Any, name: str, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral):
-        raise InputTypeError(f"{name} must be an integer, not {value!r}")
-    if int(value) < least:
-        raise InputError(f"{name} must be at least {least}, and is {value}")
-    return int(value)
-
-
 def in_jet_space(
-    problem: Problem, leading: Any, derive: Callable[[JetSpace], Determining]
+    problem: Problem,
+    leading: Any,
+    task: Task,
+    derive: Callable[[JetSpace], Determining],
+    *,
+    constraints: bool = False,
 ) -> tuple[JetSpace, Determining]:
     """The jet space of a PDE solved for its leaders, and the system that `derive` sets up there."""
 
     def generate(plan: Plan) -> tuple[JetSpace, Determining]:
-        jets = JetSpace(problem, plan)
-        solve_for_leaders(jets, leading)
+        task.report.stage("solving for the leading derivatives")
+        jets = JetSpace(problem, plan, task.budget)
+        solve_for_leaders(jets, leading, constraints=constraints)
+        task.report.stage("setting up the determining equations")
         return jets, derive(jets)
 
     return with_restarts(generate)
@@ -88,9 +89,11 @@ def determining_system(
         items[unknown] = sp.Function(name)(*args) if args else sp.Symbol(name)
     forms: dict[str, Form] = {}
     for identity in identities:
+        field.budget.spend(100)
         whole = cleared(field, identity)[0]
         moving = [g for g in field.support(*whole.values()) if g.variables & ~arguments]
-        plain = not any(g.traits & (DOUBTFUL | GIVEN | PARAMETRIC) for g in moving)
+        moduli = _independent_moduli(field, moving, ~arguments)
+        plain = not any(g.traits & (DOUBTFUL | GIVEN | PARAMETRIC) for g in moving if g not in moduli)
         for part in split_form(field, whole, [g.index for g in moving]).values() if plain else [whole]:
             if form := part if field.doubtful else primitive(field, part):
                 forms.setdefault(str(sorted(form.items())), form)
@@ -105,6 +108,24 @@ def determining_system(
         [field.variables[v].expr for v in sorted(bits(used), key=rank)],
         assumptions(field),
     )
+
+
+def _independent_moduli(field: Field, generators: Sequence[Generator], mask: int) -> list[Generator]:
+    """Absolute values such as |u_x|, whose arguments change sign with the variables `mask`.
+
+    No unknown depends on those variables, so an identity must hold for both signs, and splits accordingly.
+    """
+    found, taken = [], 0
+    for generator in generators:
+        if generator.kind == Kind.ROOT and generator.order == 2 and generator.radicand is not None:
+            factors = field.factors(generator.radicand)[1]
+            if [k for _, k in factors] == [2] and field.is_polynomial(factors[0][0]):
+                degrees = factors[0][0].degrees()
+                own = generator.variables & mask
+                if not own & taken and any(degrees[field.variables[v].index] % 2 for v in bits(own)):
+                    found.append(generator)
+                    taken |= own
+    return found
 
 
 def parts_of(solution: PDESolution) -> tuple[list[Values], list[Part]]:
@@ -144,7 +165,7 @@ def parts_of(solution: PDESolution) -> tuple[list[Values], list[Part]]:
 
 
 def dimension_of(
-    solution: PDESolution, finite: Sequence[Values], families: Sequence[Part]
+    solution: PDESolution, finite: Sequence[Values], families: Sequence[Part], task: Task
 ) -> int | sp.Expr | None:
     """The dimension. Functions under conditions may span a finite one, which completion then counts."""
     if solution.status == "interrupted":
@@ -153,7 +174,7 @@ def dimension_of(
         return len(finite)
     if not all(family.conditions for family in families):
         return sp.oo
-    equations, unknowns = solution.equations, solution.unknowns
-    return classify_pde_system(
-        equations, unknowns, variables=solution.variables, timeout=_CLASSIFY_SECONDS
-    ).dimension
+    task.report.stage("counting the dimension")
+    left = task.budget.remaining()
+    problem = parse(solution.equations, solution.unknowns, solution.variables, derived=True)
+    return classify_problem(problem, Budget(_CLASSIFY_SECONDS if left is None else left)).dimension

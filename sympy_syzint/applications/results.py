@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, cast
 
 import sympy as sp
 
-from ..certificate.check import reconciled, witness_deadline
 from ..certificate.results import Certificate
+from ..certificate.second_opinion import consult, reconciled, witness_timeout
 from ..certificate.witness.applications import (
     Freedom,
     check_basis,
@@ -18,9 +18,11 @@ from ..certificate.witness.applications import (
     check_symmetries,
 )
 from ..certificate.witness.reading import Expressions
-from ..certificate.witness.verdict import THOROUGH, Finding, finding_of
+from ..certificate.witness.verdict import THOROUGH, Finding
+from ..field.budget import Budget
 from ..solution import PDESolution
 from ..translation.display import Displayed, Labelled, Section
+from ..translation.stand_ins import StandIns
 from .lie_algebra.commutators import commutator_table
 from .tensors import monomials, multiplicity
 from .vector_field import VectorField
@@ -52,6 +54,9 @@ class Generators(Displayed):
     """An integer or ``oo``; ``None`` if the solve was interrupted or the dimension is undecided."""
     solution: PDESolution
     """The solution of the determining equations."""
+    # If the user's variables are not all symbols: the same result in symbols, on which the methods work.
+    _plain: Any = field(default=None, kw_only=True, compare=False)
+    _stand_ins: StandIns = field(default=StandIns(), kw_only=True, compare=False)
 
     @property
     def determining_equations(self) -> tuple[sp.Expr, ...]:
@@ -68,12 +73,17 @@ class Generators(Displayed):
 
         The numerical witness also checks the generators against the PDE or the metric itself.
         """
+        if self._plain is not None:
+            return self._stand_ins.restored(cast(Certificate, self._plain.verify(timeout=timeout)))
+        if not self.solution.unknowns:
+            return Certificate(method="undecided: time ran out before the determining equations were set up")
         verdict = self.solution.verify(timeout=timeout)
         if verdict.numerical.startswith("refuted"):
             return verdict
-        finding = finding_of(self._check, THOROUGH, witness_deadline(timeout))
+        budget = Budget(witness_timeout(timeout))
+        finding = consult(self._check, THOROUGH, budget)
         if finding.holds and self.generators:
-            basis = finding_of(self._check_basis, THOROUGH, witness_deadline(timeout))
+            basis = consult(self._check_basis, THOROUGH, budget)
             finding = basis if basis.holds is False else finding
         return reconciled(verdict, finding._replace(whole=False))
 
@@ -129,8 +139,8 @@ class Symmetries(Generators):
             return _TOO_OLD
         jets = dict(self._jets)
         fields = [
-            {jets.get(x, x): c for x, c in zip(field.coordinates, field.components, strict=True)}
-            for field in self._members()
+            {jets.get(x, x): c for x, c in zip(vector.coordinates, vector.components, strict=True)}
+            for vector in self._members()
         ]
         return check_symmetries(
             expressions, self.equations, self.functions, self.leading, fields, jets, self._freedom()
@@ -140,14 +150,15 @@ class Symmetries(Generators):
         coordinates = self.solution.unknowns[0].args
         if not self.generators[0].coordinates[0].is_Symbol:
             coordinates = [dict(self._jets).get(x, x) for x in coordinates]
-        return check_basis(expressions, [field.components for field in self.generators], coordinates)
+        return check_basis(expressions, [vector.components for vector in self.generators], coordinates)
 
     def commutator_table(self) -> list[list[sp.Expr | VectorField]]:
         """Entry (i, j) is the bracket of generators i and j, in the symbols ``X1, X2, ...``.
 
         A bracket that is no combination of the generators stays a :class:`VectorField`.
         """
-        return commutator_table(self.generators, self.equations, self.leading)
+        own = self._plain or self
+        return self._stand_ins.restored(commutator_table(own.generators, own.equations, own.leading))
 
 
 @dataclass(frozen=True, repr=False)
@@ -167,18 +178,18 @@ class KillingVectors(Generators):
         momenta = [sp.Dummy(f"p_{x.name}") for x in self.coordinates]
         has_factor = len(self.solution.unknowns) > len(momenta)
         factors = [*self.factors, *[None if has_factor else sp.S.Zero] * len(self.families)]
-        integrals = [sp.Add(*map(sp.Mul, field.components, momenta)) for field in self._members()]
+        integrals = [sp.Add(*map(sp.Mul, vector.components, momenta)) for vector in self._members()]
         pairs = list(zip(integrals, factors, strict=True))
         return check_geodesic_integrals(
             expressions, list(self.metric), self.coordinates, momenta, pairs, self._freedom()
         )
 
     def _check_basis(self, expressions: Expressions) -> Finding:
-        return check_basis(expressions, [field.components for field in self.generators], self.coordinates)
+        return check_basis(expressions, [vector.components for vector in self.generators], self.coordinates)
 
     def commutator_table(self) -> list[list[sp.Expr | VectorField]]:
         """As :meth:`Symmetries.commutator_table`."""
-        return commutator_table(self.generators)
+        return self._stand_ins.restored(commutator_table((self._plain or self).generators))
 
 
 @dataclass(frozen=True, repr=False)

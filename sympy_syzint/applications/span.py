@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from fractions import Fraction
+from math import gcd, lcm
 from typing import TypeVar
 
 import sympy as sp
@@ -11,25 +13,29 @@ from ..field.budget import Budget
 from ..field.construction import new_field
 from ..field.differential import Field
 from ..field.plan import Plan, with_restarts
+from ..field.radicals import imaginary_unit, split_content
 from ..field.ring import Poly
-from ..forms.linalg import Echelon, Form, Linear, cleared, content
+from ..forms.linalg import Echelon, Form, Linear, add_into, cleared, content, scaled
 from ..translation.assumptions import assumptions
 from ..translation.coefficients import coefficient
-from ..translation.reader import inventory_of
+from ..translation.inventory import inventory_of
 from ..translation.tidy import tidy
 from .determining import Values
+from .task import Task
 
 T = TypeVar("T")
 
 
-def with_field(variables: Sequence[sp.Symbol], exprs: Sequence[sp.Expr], task: Callable[[Field], T]) -> T:
+def with_field(
+    variables: Sequence[sp.Symbol], exprs: Sequence[sp.Expr], compute: Callable[[Field], T], budget: Budget
+) -> T:
     room = inventory_of(exprs).room(variables, 0)
     styles = {sp.cosh for e in exprs if e.has(sp.sinh, sp.cosh, sp.tanh)}
 
     def run(plan: Plan) -> T:
-        field = new_field(variables, room, plan, Budget())
+        field = new_field(variables, room, plan, budget)
         field.styles |= styles
-        return task(field)
+        return compute(field)
 
     return with_restarts(run)
 
@@ -121,15 +127,56 @@ def tidy_basis(
 
 
 def tidy_values(
+    task: Task,
     variables: Sequence[sp.Symbol],
     generators: Sequence[Values],
     nonzero: Sequence[sp.Expr],
     like: Sequence[sp.Expr] = (),
 ) -> list[Values]:
-    """A tidy basis, written with the functions that `like` uses."""
+    """A tidy basis, written with the functions that `like` uses. Without time for that, the basis as it
+    is.
+    """
 
-    def task(field: Field) -> list[Values]:
+    def compute(field: Field) -> list[Values]:
         basis = tidy_basis(field, [read_vector(field, values) for values in generators], nonzero=nonzero)
         return [write_vector(field, vector, len(generators[0])) for vector in basis]
 
-    return with_field(variables, [*like, *(value for values in generators for value in values)], task)
+    exprs = [*like, *(value for values in generators for value in values)]
+    return task.attempt(
+        "tidying the basis", lambda: with_field(variables, exprs, compute, task.budget), list(generators)
+    )
+
+
+def real_values(
+    task: Task, variables: Sequence[sp.Symbol], basis: Sequence[Values], mirrored: Callable[[Values], Values]
+) -> list[Values]:
+    """A basis of the same span, each member of which is its own conjugate."""
+    pairs = [(values, mirrored(values)) for values in basis]
+
+    def compute(field: Field) -> list[Values]:
+        candidates = []
+        for own, other in pairs:
+            for factor, sign in ((field.ONE, 1), (imaginary_unit(field), -1)):
+                vector = scaled(read_vector(field, own), factor)
+                add_into(vector, read_vector(field, other), factor * sign)
+                if vector:
+                    numbers = [split_content(c)[0] for c in vector.values()]
+                    unit = Fraction(
+                        gcd(*(n.numerator for n in numbers)), lcm(*(n.denominator for n in numbers))
+                    )
+                    candidates.append(scaled(vector, field.number(1 / unit)))
+        echelon = Echelon(field)
+        kept = [
+            v
+            for v, row in zip(candidates, Coordinates(field, candidates).rows(), strict=True)
+            if echelon.add(row)
+        ]
+        # If conjugation leads out of the span, free functions take part in the real members.
+        return (
+            [write_vector(field, v, len(basis[0])) for v in kept] if len(kept) == len(basis) else list(basis)
+        )
+
+    exprs = [value for pair in pairs for values in pair for value in values]
+    return task.attempt(
+        "making the basis real", lambda: with_field(variables, exprs, compute, task.budget), list(basis)
+    )

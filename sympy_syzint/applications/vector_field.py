@@ -7,6 +7,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
+
+
+def _name(coordinate: Any) -> str:
+    """The same for a dependent variable and for the symbol that stands for it."""
+    if isinstance(coordinate, sp.conjugate):
+        return f"conjugate({_name(coordinate.args[0])})"
+    return str(getattr(coordinate, "name", coordinate))
 
 
 @dataclass(frozen=True, repr=False)
@@ -24,9 +32,7 @@ class VectorField:
 
     def __getitem__(self, coordinate: Any) -> sp.Expr:
         for own, component in zip(self.coordinates, self.components, strict=True):
-            if coordinate == own or (
-                getattr(coordinate, "args", ()) and getattr(coordinate, "name", None) == own.name
-            ):
+            if coordinate == own or (getattr(coordinate, "args", ()) and _name(coordinate) == _name(own)):
                 return component
         raise KeyError(coordinate)
 
@@ -46,14 +52,18 @@ class VectorField:
         return text[2:] if text.startswith("+") else "-" + text[2:] if text else "0"
 
     def __repr__(self) -> str:
-        return self._written(str, lambda x: f"d/d{x.name}", "(%s)")
+        return self._written(str, lambda x: f"d/d{_name(x)}", "(%s)")
 
     def _sympystr(self, printer: Any) -> str:
         return repr(self)
 
     def _latex(self, printer: Any) -> str:
         return self._written(
-            printer._print, lambda x: rf"\partial_{{{printer._print(sp.Symbol(x.name))}}}", r"\left(%s\right)"
+            printer._print,
+            lambda x: (
+                rf"\partial_{{{printer._print(sp.Symbol(x.name) if isinstance(x, AppliedUndef) else x)}}}"
+            ),
+            r"\left(%s\right)",
         )
 
     def _repr_latex_(self) -> str:

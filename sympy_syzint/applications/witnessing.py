@@ -9,30 +9,44 @@ from typing import TypeVar
 
 import sympy as sp
 
-from ..certificate.witness.verdict import QUICK, finding_of
+from ..certificate.second_opinion import consult
+from ..certificate.witness.verdict import QUICK
 from ..errors import RefutedWarning
 from ..frontend.assemble import unsolved
 from ..translation.problem import parse
+from ..translation.stand_ins import StandIns
 from .results import Generators
+from .task import Task
 
 G = TypeVar("G", bound=Generators)
 
 
-def witnessed(found: G, given: Sequence[sp.Expr], deadline: float | None = None) -> G:
+def for_the_user(found: G, given: Sequence[sp.Expr], stand_ins: StandIns, task: Task) -> G:
+    """`found` as the witness leaves it, and in the user's own objects."""
+    found = _witnessed(found, given, task)
+    if not stand_ins:
+        return found
+    return dataclasses.replace(stand_ins.restored(found), _plain=found, _stand_ins=stand_ins)
+
+
+def _witnessed(found: G, given: Sequence[sp.Expr], task: Task) -> G:
     """`found`, unless the witness refutes it. `given` is the PDE or the metric.
 
     Polynomial problems with polynomial answers are passed, since no misreading of a function can touch them.
     """
+    if found.solution.status == "interrupted":
+        return found
     exprs = [*given, *found.solution.values.values()]
     if not any(_is_awkward(node) for node in sp.Tuple(*exprs).atoms(sp.Function, sp.Pow, sp.Integral)):
         return found
-    finding = finding_of(found._check, QUICK, deadline)
+    with task.budget.grace():
+        finding = consult(found._check, QUICK, task.budget)
     if finding.holds is not False:
         return found
     message = f"a numerical check {finding}; only the determining equations are returned"
-    warnings.warn(message, RefutedWarning, stacklevel=3)
+    warnings.warn(message, RefutedWarning, stacklevel=7)
     solution = found.solution
-    problem = parse(solution.equations, solution.unknowns, solution.variables)
+    problem = parse(solution.equations, solution.unknowns, solution.variables, derived=True)
     emptied = {name: () for name in ("generators", "families", "factors") if hasattr(found, name)}
     unknown = {name: None for name in ("dimension", "reducible", "new") if hasattr(found, name)}
     return dataclasses.replace(found, solution=unsolved(problem, "partial"), **emptied, **unknown)  # type: ignore[arg-type]

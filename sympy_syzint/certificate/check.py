@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,23 +10,19 @@ import sympy as sp
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from ..errors import InputError, InputTypeError
-from ..field.budget import Budget, Exhausted, GaveUp, OutOfTime, Undecided, check_timeout
+from ..field.budget import Budget, GaveUp, OutOfTime, check_timeout
 from ..field.plan import Plan, with_restarts
+from ..translation.containers import expression, expressions, items
 from ..translation.floats import exact
-from ..translation.problem import Problem, expression, expressions, items, parse
+from ..translation.inventory import inventory_of
+from ..translation.problem import Problem, parse
+from ..translation.stand_ins import is_coordinate, stand_ins_for
 from .claim import Claim, Unreadable
 from .generality import freedom, has_dimension_at_most, is_finite, lost_relation
 from .results import Certificate
+from .second_opinion import consult, reconciled, witness_timeout
 from .witness.answers import check_answer
-from .witness.verdict import DEPENDENT, THOROUGH, Finding, finding_of
-
-_WITNESS_SECONDS = 0.15
-_REASONS: Mapping[type, str] = {
-    OutOfTime: "out of time",
-    Exhausted: "the coefficients grow too large",
-    Undecided: "a coefficient could be proved neither zero nor non-zero",
-    GaveUp: "a coefficient is beyond the algebra at hand",
-}
+from .witness.verdict import THOROUGH
 
 
 def checkpdesol_system(
@@ -62,11 +57,16 @@ def checkpdesol_system(
     problem = parse(eqs, [unknown for unknown, _ in pairs], variables)
     if len(problem.unknowns) != len(pairs):
         raise InputError("an unknown has more than one value")
-    answer = {
-        u: exact(expression(value, "values")) for u, (_, value) in zip(problem.unknowns, pairs, strict=True)
-    }
-    constraints = [exact(condition) for condition in expressions(conditions, "conditions")]
-    free_items = _free_items(free, [*answer.values(), *constraints], problem)
+    given = [expression(value, "values") for _, value in pairs], list(expressions(conditions, "conditions"))
+    free = list(items(free, "free items"))
+    stand_ins = problem.stand_ins
+    if inventory_of([*given[0], *given[1]]).has_foreign:
+        known = [stand_ins.restored(v) for v in problem.variables]
+        constants = [item for item in free if is_coordinate(item)]
+        stand_ins = stand_ins_for([*given[0], *given[1]], known, constants, stand_ins)
+    answer = {u: stand_ins.plain(exact(value)) for u, value in zip(problem.unknowns, given[0], strict=True)}
+    constraints = [stand_ins.plain(exact(condition)) for condition in given[1]]
+    free_items = _free_items(map(stand_ins.plain, free), [*answer.values(), *constraints], problem)
     for unknown, value in answer.items():
         if foreign := [u for u in problem.unknowns if u not in free_items and value.has(u)]:
             raise InputError(
@@ -86,11 +86,11 @@ def checkpdesol_system(
                 verdict = _with_freedom(verdict, claim)
         except (Unreadable, OutOfTime, GaveUp) as reason:
             if verdict.general is None:
-                return replace(verdict, method=f"undecided: {_REASONS.get(type(reason), reason)}")
+                return replace(verdict, method=f"undecided: {reason}")
         return verdict
 
     verdict = with_restarts(check)
-    finding = finding_of(
+    finding = consult(
         lambda expressions: check_answer(
             expressions,
             problem.equations,
@@ -101,31 +101,11 @@ def checkpdesol_system(
             independent=verdict.redundant is False,
         ),
         THOROUGH,
-        witness_deadline(timeout),
+        Budget(witness_timeout(timeout)),
     )
     if finding.position is not None and verdict.sound is None:
         verdict = replace(verdict, witness=problem.equations[finding.position].xreplace(answer))
-    return reconciled(verdict, finding)
-
-
-def witness_deadline(timeout: float | None) -> float | None:
-    """The proof may have used up the time, so the witness gets a small share of its own."""
-    return None if timeout is None else time.monotonic() + float(timeout) / 15 + _WITNESS_SECONDS
-
-
-def reconciled(verdict: Certificate, finding: Finding) -> Certificate:
-    """Where the exact proof and the witness contradict each other, neither is believed."""
-    verdict = replace(verdict, numerical=str(finding))
-    conflict = "undecided: the numerical witness contradicts the exact computation"
-    if finding.reason == DEPENDENT:
-        return replace(verdict, general=None, redundant=None, method=conflict)
-    if finding.holds is False and verdict.sound is None:
-        return replace(verdict, sound=False)
-    if (finding.holds is False and verdict.sound) or (
-        finding.holds and finding.whole and verdict.sound is False
-    ):
-        return Certificate(method=conflict, numerical=verdict.numerical)
-    return verdict
+    return stand_ins.restored(reconciled(verdict, finding))
 
 
 def _with_freedom(verdict: Certificate, claim: Claim) -> Certificate:
@@ -152,16 +132,17 @@ def is_sound(
     values: Mapping[sp.Expr, sp.Expr],
     free: Sequence[sp.Expr],
     conditions: Sequence[sp.Expr],
+    budget: Budget,
 ) -> bool:
     """Whether soundness can be proved with moderate work."""
-    budget = Budget()
     try:
         with budget.allowance(5e7):
             return (
                 with_restarts(lambda plan: Claim(problem, values, free, conditions, plan, budget).residual())
                 is None
             )
-    except (GaveUp, Unreadable):
+    except (GaveUp, Unreadable, InputError):
+        budget.check_time()
         return False
 
 

@@ -17,8 +17,8 @@ from ..forms.linalg import Form, Linear, cleared
 from ..forms.space import ONE
 from ..translation.answer_reader import AnswerReader
 from ..translation.input_system import InputSystem
+from ..translation.inventory import inventory_of
 from ..translation.problem import Problem
-from ..translation.reader import inventory_of
 from ..translation.writer import Writer
 
 

@@ -20,7 +20,7 @@ from ..field.plan import Plan, with_restarts
 from ..forms.linalg import Form
 from ..forms.space import ONE, Space
 from ..translation.input_system import InputSystem
-from ..translation.problem import parse
+from ..translation.problem import Problem, parse
 from .results import Classification
 
 _FIRST_TRY = 5e6  # work
@@ -42,8 +42,10 @@ def classify_pde_system(
     12
     """
     budget = Budget(check_timeout(timeout))
-    problem = parse(eqs, funcs, variables)
+    return classify_problem(parse(eqs, funcs, variables), budget)
 
+
+def classify_problem(problem: Problem, budget: Budget) -> Classification:
     def classify(plan: Plan) -> Classification:
         known, bounds = Classification(), None
         with suppress(OutOfTime, GaveUp):

@@ -6,11 +6,13 @@ import random
 import threading
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from math import comb
 
 import flint
 import sympy as sp
 from flint import acb, arb, fmpz_mpoly
 
+from .budget import Budget
 from .undefined_functions import Call, as_call
 
 _PRECISIONS = (256, 2048)  # bits; the second is for sums that cancel, such as 1 - erf(x) at a large x
@@ -20,6 +22,9 @@ _PRECISION_LOCK = threading.RLock()
 # For each sample point, the range of the symbols' sizes and the chance that one is negative.
 _POINTS = ((0.3, 0.7, 0), (0.3, 0.7, 1), (2, 9, 0), (2, 9, 1), (0.1, 3, 0.5), (0.1, 3, 0.5))
 POINTS = len(_POINTS)
+_OPEN_RULE = ((0.0, 0.618), (0.0625, 0.414))  # offsets from the upper limit, and their weights
+_LARGEST_ARGUMENT = 10_000  # SymPy cannot be interrupted while it evaluates at a huge one.
+_NODES = (12, 20)  # of the two rules for a definite integral
 _EXPONENTIALS = 12  # how many make up the concrete function that stands for a given one
 
 _UNARY = {
@@ -31,14 +36,16 @@ _UNARY = {
 }
 
 
-def excludes_zero(poly: fmpz_mpoly, generators: Sequence[sp.Expr | None], point: int = 0) -> bool | None:
+def excludes_zero(
+    poly: fmpz_mpoly, generators: Sequence[sp.Expr | None], point: int, budget: Budget
+) -> bool | None:
     """Whether `poly`, with `generators` as its indeterminates, is certainly non-zero at a sample point.
 
     The result is None if it has no finite value there.
     """
     for bits in _PRECISIONS if point else _PRECISIONS[:1]:
         with _PRECISION_LOCK, flint.ctx.workprec(bits):
-            sample = _Sample(point, {})
+            sample = _Sample(point, {}, budget)
             values = {i: sample(generators[i]) for i, degree in enumerate(poly.degrees()) if degree}
             total = acb(0)
             for exponents, coefficient in poly.terms():
@@ -53,12 +60,12 @@ def excludes_zero(poly: fmpz_mpoly, generators: Sequence[sp.Expr | None], point:
     return False
 
 
-@lru_cache(maxsize=1024)  # printing a large integral takes long
-def _generic(expr: sp.Expr, point: int) -> float:
+@lru_cache(maxsize=1024)
+def _generic(expr: sp.Symbol, point: int) -> float:
     """A real number that the assumptions on a symbol allow; for an imaginary one, its size."""
     rng = random.Random(f"{expr} {point}")
     low, high, negative = _POINTS[point]
-    if expr.is_Symbol and expr.is_integer:
+    if expr.is_integer:
         facts = expr.assumptions0.items()
         numbers = (sp.Integer(n) for k in range(2, 40) for n in (k, -k))
         allowed = [n for n in numbers if all(getattr(n, f"is_{fact}") == true for fact, true in facts)]
@@ -66,7 +73,7 @@ def _generic(expr: sp.Expr, point: int) -> float:
         allowed = [n for n in allowed if n > 0] or allowed or [0]
         return float(allowed[(random.Random(expr.name).randrange(7) + point) % len(allowed)])
     sign = -1 if rng.random() < negative else 1
-    if expr.is_Symbol and (expr.is_nonnegative or expr.is_nonpositive):
+    if expr.is_nonnegative or expr.is_nonpositive:
         sign = -1 if expr.is_nonpositive else 1
     return sign * rng.uniform(low, high)
 
@@ -74,8 +81,8 @@ def _generic(expr: sp.Expr, point: int) -> float:
 class _Sample:
     """The values of expressions at one point. `bound` has those of the variables of integration."""
 
-    def __init__(self, point: int, bound: Mapping[sp.Symbol, acb]) -> None:
-        self.point, self.bound = point, bound
+    def __init__(self, point: int, bound: Mapping[sp.Symbol, acb], budget: Budget) -> None:
+        self.point, self.bound, self.budget = point, bound, budget
 
     def __call__(self, expr: sp.Expr) -> acb:
         if expr.is_Rational:
@@ -100,7 +107,25 @@ class _Sample:
             return self._given(call)
         if isinstance(expr, sp.Integral):
             return self._integral(expr)
+        if isinstance(expr, sp.Subs):
+            return self._at(dict(zip(expr.variables, map(self, expr.point), strict=True)))(expr.expr)
+        if isinstance(expr, sp.Derivative):
+            return self._difference_quotient(expr)
         return self._function(expr)
+
+    def _at(self, values: Mapping[sp.Symbol, acb]) -> _Sample:
+        self.budget.spend(300)
+        return _Sample(self.point, {**self.bound, **values}, self.budget)
+
+    def _difference_quotient(self, expr: sp.Derivative) -> acb:
+        """A derivative for which SymPy has no formula, such as that of a Bessel function in its order."""
+        *others, (variable, order) = expr.variable_count
+        inner, n = sp.Derivative(expr.expr, *others) if others else expr.expr, int(order)
+        with flint.ctx.workprec(flint.ctx.prec + 80 * n):
+            middle, step = self(variable), acb(2) ** -80
+            values = (self._at({variable: middle + (n - 2 * k) * step})(inner) for k in range(n + 1))
+            found = sum((v * (-1) ** k * comb(n, k) for k, v in enumerate(values)), acb(0)) / (2 * step) ** n
+        return found + _error(found, 1e-40)
 
     def _given(self, call: Call) -> acb:
         """A sum of exponentials. It is a true function, so equal arguments give equal values."""
@@ -116,19 +141,23 @@ class _Sample:
 
     def _integral(self, expr: sp.Integral) -> acb:
         *inner, (variable, *ends) = expr.limits
+        integrand = sp.Integral(expr.function, *inner) if inner else expr.function
         if len(ends) < 2:
-            # This is the constant of integration. The zero test does not rely on its value alone.
-            return acb("nan") if self.bound else acb(_generic(expr, self.point))
+            # This is a constant of integration. It is the same however the integral is spelled, and the
+            # zero test does not rely on it alone.
+            end = self(ends[0] if ends else variable)
+            return sum((self._at({variable: end + s})(integrand) * w for s, w in _OPEN_RULE), acb(0))
         if not all(end.is_finite is not False for end in ends):
             return self._estimate(expr)
-        integrand = sp.Integral(expr.function, *inner) if inner else expr.function
-
-        def value(s: acb, analytic: bool) -> acb:
-            return _Sample(self.point, {**self.bound, variable: s})(integrand)
 
         low, high = map(self, ends)
-        found = acb.integral(value, low, high, rel_tol=2.0**-64, abs_tol=2.0**-64, eval_limit=300)
-        return found + _error(found, 1e-12)  # Arb's bound assumes that the path meets no branch cut
+        half, middle = (high - low) / 2, (high + low) / 2
+        coarse, fine = (
+            half * sum((w * self._at({variable: middle + half * s})(integrand) for s, w in _gauss(n)), acb(0))
+            for n in _NODES
+        )
+        # The error of the finer rule is estimated, generously, by its distance from the coarser one.
+        return fine + _error(acb(0), 1e-30) + _error(acb(0), 100) * abs(fine - coarse)
 
     def _function(self, expr: sp.Expr) -> acb:
         name = expr.func.__name__
@@ -136,6 +165,8 @@ class _Sample:
             return acb(abs(self(expr.args[0])))
         if name in _UNARY and len(expr.args) == 1:
             return acb(getattr(self(expr.args[0]), _UNARY[name])())
+        if name == "polygamma":
+            return acb(self(expr.args[1]).polygamma(self(expr.args[0])))
         if name in ("airyaiprime", "airybiprime"):
             return acb(self(expr.args[0]).airy()[1 if name == "airyaiprime" else 3])
         if name in ("besselj", "bessely", "besseli", "besselk"):
@@ -144,18 +175,34 @@ class _Sample:
 
     def _estimate(self, expr: sp.Expr) -> acb:
         """A function that Arb lacks: SymPy's value to 60 digits, of which only 30 are trusted."""
-        if self.bound.keys() & expr.free_symbols:
+        by_argument = isinstance(expr, sp.Function) and all(isinstance(arg, sp.Expr) for arg in expr.args)
+        values = {
+            part: self(part)
+            for part in (expr.args if by_argument else expr.free_symbols)
+            if not part.is_Integer
+        }
+        if not all(abs(value) < _LARGEST_ARGUMENT for value in values.values()):
             return acb("nan")
-        sizes = {symbol: self(symbol) for symbol in expr.free_symbols}
-        point = {s: sp.Rational(float(z.real)) + sp.I * sp.Rational(float(z.imag)) for s, z in sizes.items()}
-        try:
-            real, imaginary = expr.xreplace(point).evalf(60).as_real_imag()
-        except (ArithmeticError, ValueError, TypeError):  # a pole, or an argument that it does not take
+        point = {part: _as_float(z.real) + sp.I * _as_float(z.imag) for part, z in values.items()}
+        parts = self.budget.call_sympy(lambda: expr.xreplace(point).evalf(60).as_real_imag())
+        if parts is None:
             return acb("nan")
+        real, imaginary = parts
         if not all(part.is_Number and part.is_finite for part in (real, imaginary)):
             return acb("nan")
         value = acb(arb(str(real)), arb(str(imaginary)))
         return value + _error(value, 1e-30)
+
+
+@lru_cache
+def _gauss(count: int) -> list[tuple[arb, arb]]:
+    """The nodes and weights of the Gauss-Legendre rule."""
+    with flint.ctx.workprec(_PRECISIONS[0]):
+        return [arb.legendre_p_root(count, k, weight=True) for k in range(count)]
+
+
+def _as_float(value: arb) -> sp.Expr:
+    return sp.Float(value.mid().str(70, radius=False), 70) if value.mid() else sp.S.Zero
 
 
 def _error(value: acb, size: float) -> acb:

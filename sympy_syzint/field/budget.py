@@ -2,34 +2,52 @@
 
 from __future__ import annotations
 
-import inspect
-import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from math import inf
 from numbers import Real
-from types import FrameType
 from typing import Any, TypeVar
 
 from ..errors import InputError, InputTypeError
+from .sympy_calls import CallCounter, PastDeadline, TooManyCalls
 
 T = TypeVar("T")
 
 _MAX_AT_ONCE = 30_000_000  # FLINT cannot be interrupted, so no single operation may take long.
-_MAX_SYMPY_CALLS = 1_000_000  # Python calls in all of one solve
+_MAX_SYMPY_CALLS = 400_000  # counted calls in all of one solve
+
+# How far past the deadline a result may still be written and checked.
+_GRACE_SECONDS, _GRACE_SHARE = 0.2, 0.1
 
 
 class OutOfTime(BaseException):
     """The caller's timeout has passed. Not an Exception, so that SymPy cannot swallow it."""
 
+    def __str__(self) -> str:
+        return "out of time"
+
 
 class GaveUp(Exception):
     """An attempt cannot be finished safely or affordably; nothing was changed."""
 
+    def __str__(self) -> str:
+        return super().__str__() or "a coefficient is beyond the algebra at hand"
+
 
 class Undecided(GaveUp):
     """A coefficient could be proved neither zero nor non-zero."""
+
+    def __init__(self, coefficient: Callable[[], object] | None = None) -> None:
+        self._coefficient = coefficient  # It is written only if a message is wanted.
+
+    def __str__(self) -> str:
+        which = (
+            "a coefficient"
+            if self._coefficient is None
+            else f"the expression {str(self._coefficient())[:200]}"
+        )
+        return f"{which} could be proved neither zero nor non-zero"
 
 
 class DivisionByZero(GaveUp, ZeroDivisionError):
@@ -39,9 +57,8 @@ class DivisionByZero(GaveUp, ZeroDivisionError):
 class Exhausted(GaveUp):
     """An allowance of work is used up."""
 
-
-class _TooManyCalls(BaseException):
-    pass
+    def __str__(self) -> str:
+        return Exception.__str__(self) or "the coefficients grow too large"
 
 
 def check_timeout(timeout: Any) -> float | None:
@@ -59,6 +76,7 @@ class Budget:
 
     def __init__(self, timeout: float | None = None) -> None:
         self.deadline = None if timeout is None else time.monotonic() + timeout
+        self._grace = 0.0 if timeout is None else _GRACE_SECONDS + _GRACE_SHARE * timeout
         self.spent = self.sympy_calls = 0
         self.ceiling = float("inf")
 
@@ -69,6 +87,14 @@ class Budget:
             raise Exhausted
         if self.deadline is not None and time.monotonic() > self.deadline:
             raise OutOfTime
+
+    def check_time(self, needed: float = 0) -> None:
+        """Stop now if something that takes about `needed` seconds would end after the deadline."""
+        if self.deadline is not None and time.monotonic() + needed > self.deadline:
+            raise OutOfTime
+
+    def remaining(self) -> float | None:
+        return None if self.deadline is None else max(0.0, self.deadline - time.monotonic())
 
     @contextmanager
     def allowance(self, work: float) -> Iterator[None]:
@@ -89,45 +115,27 @@ class Budget:
         finally:
             self.deadline = deadline
 
-    def suspended(self) -> AbstractContextManager[None]:
-        """Ignore the deadline, for work without which there would be no result."""
-        return self.keeping_back(-inf)
+    def grace(self) -> AbstractContextManager[None]:
+        """Let the deadline come a little later, for the work without which there would be no result."""
+        return self.keeping_back(-self._grace)
 
-    def call_sympy(self, function: Callable[[], T], calls: int = 300_000) -> T | None:
-        """The result of a SymPy routine, or None if it fails or makes more than `calls` Python calls.
-
-        A trace function stops it, because that works in every thread and signals do not.
-        """
+    def call_sympy(self, function: Callable[[], T], calls: int = 100_000) -> T | None:
+        """The result of a SymPy routine, or None if it fails or makes more than `calls` counted calls."""
         if self.sympy_calls > _MAX_SYMPY_CALLS:
             return None
-        left = calls
-
-        def trace(frame: FrameType, event: str, arg: object) -> None:
-            nonlocal left
-            left -= 1
-            if left % 256 == 0:
-                late = self.deadline is not None and time.monotonic() > self.deadline
-                if (late or left < 0) and _may_unwind(frame):
-                    raise OutOfTime if late else _TooManyCalls
-
-        outer = sys.gettrace()
-        sys.settrace(trace)
+        counter = CallCounter(calls, self.deadline)
         try:
-            return function()
-        except (_TooManyCalls, Exception):  # SymPy's heuristics fail with errors of every type.
+            return counter.run(function)
+        except PastDeadline:
+            raise OutOfTime from None
+        except (TooManyCalls, Exception):  # SymPy's heuristics fail with errors of every type.
             return None
         finally:
-            sys.settrace(outer)
-            self.sympy_calls += calls - left
+            self.sympy_calls += counter.calls
 
-
-def _may_unwind(frame: FrameType) -> bool:
-    """Whether it is safe to raise here. In a finaliser it would be lost, and it would break an import."""
-    current: FrameType | None = frame
-    if frame.f_code.co_flags & inspect.CO_GENERATOR:
-        return False
-    while current is not None and current.f_code is not Budget.call_sympy.__code__:
-        if current.f_code.co_name in ("__del__", "_find_and_load"):
-            return False
-        current = current.f_back
-    return True
+    def watching(self, function: Callable[[], T]) -> T:
+        """The result of a routine that does not look at the deadline itself."""
+        try:
+            return function() if self.deadline is None else CallCounter(inf, self.deadline).run(function)
+        except PastDeadline:
+            raise OutOfTime from None

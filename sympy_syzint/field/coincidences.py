@@ -60,6 +60,8 @@ def coincidences(
     """
     if not any(g.traits & PARAMETRIC for g in generators):
         return
+    for generator in generators:
+        yield from zeros_of_power(generator)
     bases = _bases(field, generators, mask)
     yield from _degenerate_bases(field, bases, mask)
     signatures = {m: set(_signatures(generators, m)) for m in monomials}
@@ -77,6 +79,14 @@ def coincidences(
     )
     found = (p for gap in sorted(gaps) for p in _closing(field, generators, gap, mask, bases, spread))
     yield from {str(p): p for p in found}.values()
+
+
+def zeros_of_power(generator: Generator) -> list[Poly]:
+    """An exponential never vanishes, but a power such as a**x or (a*x)**b does with its base."""
+    if generator.kind != Kind.EXP or generator.argument is None:
+        return []
+    logarithms = (g for g in generator.value.field.support(generator.argument.num) if g.kind == Kind.LOG)
+    return [g.argument.num for g in logarithms if g.argument is not None]
 
 
 def _signatures(generators: Sequence[Generator], monomial: Exponents) -> Iterator[Exponents]:

@@ -78,6 +78,10 @@ class Frac:
     def __pow__(self, exponent: int) -> Frac:
         if exponent < 0:
             return self.inverse() ** -exponent
+        if exponent > 1 and self.size > 1:
+            self.field.budget.spend(
+                exponent * sum(self.field.power_size(p, exponent) for p in (self.num, self.den))
+            )
         return self.field.cancel(self.field.reduce(self.num**exponent), self.den**exponent)
 
     def is_zero(self) -> bool:
@@ -179,7 +183,7 @@ class Field(Ring):
 
     def restart(self, **changes: Any) -> NoReturn:
         if self.plan.restarts >= _MAX_RESTARTS or len(self.generators) > _MAX_GENERATORS:
-            raise Exhausted
+            raise Exhausted("the coefficients hold too many different functions")
         raise Restart(dataclasses.replace(self.plan, restarts=self.plan.restarts + 1, **changes))
 
     def _outgrown(self, *, variables: bool) -> NoReturn:
@@ -263,7 +267,7 @@ class Field(Ring):
 
     def quotient(self, num: Poly, den: Poly) -> Frac:
         if not self.is_nonzero(den):
-            raise DivisionByZero
+            raise DivisionByZero("an expression that is zero is divided by")
         if self.algebraic and self.traits(den) & ALGEBRAIC:
             cofactor = self.conjugate(den)
             num, den = self.reduce(num * cofactor), self.reduce(den * cofactor)

@@ -14,7 +14,7 @@ from flint import fmpq_mat
 
 from .budget import DivisionByZero
 from .differential import Field, Frac, Generator
-from .radicals import imaginary_unit, power, prime_powers, shares_factor, split_content
+from .radicals import imaginary_unit, power, prime_powers, split_content
 from .ring import Poly
 from .signs import declared_sign, is_against_presumption, looks_negative
 from .traits import ALGEBRAIC, DOUBTFUL, GIVEN, PARAMETRIC, TRANSCENDENTAL, Kind
@@ -295,6 +295,18 @@ def _oriented(field: Field, factor: Poly) -> Poly:
     return -factor if looks_negative(field, factor) else factor
 
 
+def _are_related(field: Field, left: Poly, right: Poly) -> bool:
+    """Whether the logarithms of these may be dependent. A common constant does not make log(a*x) and
+    log(a*y) so.
+    """
+
+    def varies(poly: Poly) -> bool:
+        return any(g.variables or g.expr.has(sp.Dummy) for g in field.support(poly))
+
+    common = left.gcd(right)
+    return not common.is_constant() and (varies(common) or not (varies(left) or varies(right)))
+
+
 def _logarithm(argument: Frac) -> Frac:
     field = argument.field
     name = _log_name(argument)
@@ -302,7 +314,7 @@ def _logarithm(argument: Frac) -> Frac:
         return field.named[name].value
     product = argument.num * argument.den
     related = any(
-        g.argument is not None and shares_factor(product, g.argument.num * g.argument.den)
+        g.argument is not None and _are_related(field, product, g.argument.num * g.argument.den)
         for g in field.of_kind(Kind.LOG)
     )
     if related and not field.plan.split_logs:

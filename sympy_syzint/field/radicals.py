@@ -8,10 +8,15 @@ from math import gcd, lcm
 import sympy as sp
 from flint import fmpz
 
+from .budget import GaveUp
 from .differential import Field, Frac, Generator
-from .ring import Poly
+from .limits import MAX_DEGREE, MAX_DIGITS, MAX_ORDER
+from .ring import SCRATCH_ROOT, Poly
 from .signs import looks_negative
 from .traits import ALGEBRAIC, DOUBTFUL, GIVEN, INTEGRAL, TRANSCENDENTAL, Kind
+
+# Beyond these sizes a power stays as it is written.
+_MAX_EXPANDED_DEGREE, _MAX_EXPANDED_TERMS, _MAX_ROOT = 300, 20_000, 100
 
 
 def imaginary_unit(field: Field) -> Frac:
@@ -47,6 +52,16 @@ def polynomial_root(field: Field, root: sp.CRootOf) -> Frac:
     return field.named["algebraic", root].value / lead
 
 
+def roots_in_field(field: Field, poly: Poly) -> list[Frac]:
+    """The roots that need no extension, of a polynomial in the scratch root."""
+    roots = []
+    for factor, _ in field.factors(poly)[1]:
+        parts = field.powers(factor, SCRATCH_ROOT)
+        if max(parts) == 1:
+            roots.append(field.quotient(-parts.get(0, field.zero), parts[1]))
+    return roots
+
+
 def split_content(value: Frac) -> tuple[Fraction, Frac]:
     """A positive rational number and the rest, which has no integer content."""
     top, bottom = (p.term_content().leading_coefficient() for p in (value.num, value.den))
@@ -66,10 +81,12 @@ def shares_factor(left: Poly, right: Poly) -> bool:
 def power(base: Frac, exponent: Fraction) -> Frac:
     """The principal value of `base**exponent`."""
     field = base.field
+    if not base:
+        return base**exponent.numerator
+    if _is_large(base, exponent):
+        return _large_power(base, exponent)
     if exponent.denominator == 1:
         return base**exponent.numerator
-    if not base:
-        return base if exponent > 0 else base.inverse()
     content, rest = split_content(base)
     result = field.ONE
     for factor, k in [*((field.number(p), k) for p, k in prime_powers(content)), (rest, 1)]:
@@ -79,6 +96,40 @@ def power(base: Frac, exponent: Fraction) -> Frac:
             if part:
                 result *= _root(factor, part.denominator) ** part.numerator
     return result
+
+
+def _is_large(base: Frac, exponent: Fraction) -> bool:
+    """Whether the power is better not expanded, since its degree, its terms or its numbers would be many."""
+    n = abs(exponent.numerator) // exponent.denominator
+    if exponent.denominator > _MAX_ROOT:
+        return True
+    if n <= 2:
+        return False
+    degree = max(int(base.num.total_degree()), int(base.den.total_degree()))
+    terms = max(base.field.power_size(p, n) for p in (base.num, base.den))
+    length = max(int(abs(c).bit_length()) - 1 for p in (base.num, base.den) for c in p.coeffs())
+    return n * degree > _MAX_EXPANDED_DEGREE or terms > _MAX_EXPANDED_TERMS or n * length > 4 * MAX_DIGITS
+
+
+def _large_power(base: Frac, exponent: Fraction) -> Frac:
+    """A generator stands for the power. Those with nearly the same exponent, or a multiple, share it."""
+    field = base.field
+    for generator in field.of_kind(Kind.POWER):
+        if generator.argument == base and isinstance(generator.key, Fraction):
+            for k in (1, -1, 2, -2, 3, -3, 4, -4):
+                rest = exponent - k * generator.key
+                if abs(rest) <= MAX_ORDER and not _is_large(base, rest):
+                    return generator.value**k * power(base, rest)
+    number = sp.Rational(exponent.numerator, exponent.denominator)
+    if base.rational() is not None and abs(exponent) > MAX_DEGREE:
+        raise GaveUp(f"a power with the exponent {number} has too many digits")
+    traits = base.traits & ~ALGEBRAIC | TRANSCENDENTAL | DOUBTFUL
+    name, expr = ("power", str(base.num), str(base.den), exponent), sp.Pow(field.expr(base), number)
+    new: Generator = field.adjoin(
+        Kind.POWER, name, expr, traits, lambda v: new.value * base.diff(v) / base * exponent
+    )
+    new.argument, new.key = base, exponent
+    return new.value
 
 
 def _root(base: Frac, n: int) -> Frac:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from itertools import compress
+from math import comb
 
 import sympy as sp
 from flint import fmpz_mpoly, fmpz_mpoly_ctx
@@ -82,9 +83,18 @@ class Ring:
         """The integer content with its sign, and the irreducible factors with their multiplicities."""
         if poly.is_constant():
             return int(poly.leading_coefficient()), []
-        self.budget.spend(len(poly) * (50 + len(poly)))
+        self.budget.spend(len(poly) * (50 + len(poly)) + max(0, int(max(poly.degrees())) - 20) ** 3 // 4)
         content, found = poly.factor()
         return int(content), [(factor, int(k)) for factor, k in found]
+
+    def power_size(self, poly: Poly, exponent: int) -> int:
+        """A bound on the number of terms of a power."""
+        if len(poly) <= 1:
+            return 1
+        used = sum(degree > 0 for degree in poly.degrees())
+        return min(
+            comb(exponent + len(poly) - 1, exponent), comb(exponent * int(poly.total_degree()) + used, used)
+        )
 
     def resultant(self, left: Poly, right: Poly, index: int) -> Poly:
         m, n = (min(4, int(p.degrees()[index])) for p in (left, right))

@@ -9,6 +9,8 @@ import sympy as sp
 from . import presorted
 from .ring import Poly, Ring
 
+_SECONDS_PER_TERM = 5e-5
+
 
 class Spelling:
     def __init__(self, ring: Ring) -> None:
@@ -18,6 +20,7 @@ class Spelling:
     def expr(self, poly: Poly) -> sp.Expr:
         if poly.is_constant():
             return sp.Integer(int(poly.leading_coefficient()))
+        self.ring.budget.check_time(_SECONDS_PER_TERM * len(poly))
         used = list(compress(range(len(self.ring.exprs)), poly.degrees()))
         terms = [
             (sp.Integer(int(c)), [self._power(i, int(e[i])) for i in used if e[i]]) for e, c in poly.terms()

@@ -22,6 +22,7 @@ class Kind(Enum):
     IMAGINARY_UNIT = auto()
     ROOT = auto()  # a radical
     POLYNOMIAL_ROOT = auto()  # a root of a polynomial that is not solved by radicals
+    POWER = auto()  # a rational power that is too large to expand
     EXP = auto()
     LOG = auto()
     SIN = auto()

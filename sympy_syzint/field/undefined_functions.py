@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import cache
 from itertools import count
 from typing import NamedTuple
 
@@ -20,10 +21,11 @@ class Call(NamedTuple):
     def differentiated(self, slot: int) -> Call:
         return self._replace(counts=tuple(k + (i == slot) for i, k in enumerate(self.counts)))
 
-    def expr(self) -> sp.Expr:
+    def expr(self, *, direct: bool = False) -> sp.Expr:
+        """With `direct`, a derivative in a coordinate such as N.x or q(t) is written without `Subs`."""
         args, point = list(self.args), {}
         for slot, order in enumerate(self.counts):
-            if order and not _is_lone_symbol(self.args, slot):
+            if order and not _is_lone_symbol(self.args, slot, direct):
                 args[slot] = placeholder(f"xi_{slot + 1}")
                 point[args[slot]] = self.args[slot]
         result = derivative(
@@ -46,8 +48,10 @@ def derivative(call: sp.Expr, counts: Sequence[tuple[sp.Symbol, int]]) -> sp.Exp
     return sp.Expr.__new__(sp.Derivative, call, *(sp.Tuple(*pair) for pair in counts))
 
 
-def _is_lone_symbol(args: Sequence[sp.Expr], slot: int) -> bool:
+def _is_lone_symbol(args: Sequence[sp.Expr], slot: int, direct: bool = False) -> bool:
     symbol = args[slot]
+    if direct and not symbol.is_Symbol:
+        return bool(symbol._diff_wrt) and args.count(symbol) == 1
     return bool(symbol.is_Symbol) and not any(
         i != slot and (arg == symbol if arg.is_Symbol else arg.has(symbol)) for i, arg in enumerate(args)
     )
@@ -93,4 +97,25 @@ def substituted(expr: sp.Expr, symbol: sp.Symbol, value: sp.Expr) -> sp.Expr:
         return sp.Integral(substituted(integrand, symbol, value), limit)
     if (call := as_call(expr)) is not None:
         return call._replace(args=tuple(substituted(arg, symbol, value) for arg in call.args)).expr()
+    if isinstance(expr, sp.Derivative) and symbol in expr.variables:
+        return sp.Subs(expr, symbol, value)
     return expr.func(*(substituted(arg, symbol, value) for arg in expr.args))
+
+
+def with_meanings(expr: sp.Basic, meanings: Mapping[sp.Symbol, sp.Expr], *, direct: bool = False) -> sp.Basic:
+    """`expr` with other objects in the place of symbols, where derivatives in those stay partial ones."""
+    if not expr.has(sp.Derivative, sp.Integral, sp.Subs):
+        return expr.xreplace(meanings)
+
+    @cache
+    def rewritten(node: sp.Basic) -> sp.Basic:
+        if isinstance(node, sp.Integral):
+            for symbol, value in meanings.items():
+                is_atom = direct and value.is_symbol and value._diff_wrt
+                node = node.xreplace({symbol: value}) if is_atom else substituted(node, symbol, value)
+            return node
+        if (call := as_call(node)) is not None:
+            return call._replace(args=tuple(map(rewritten, call.args))).expr(direct=direct)
+        return node.func(*map(rewritten, node.args)) if node.args else meanings.get(node, node)
+
+    return rewritten(expr)

@@ -8,6 +8,7 @@ positive x, and zero for negative x.
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import partial
 
 import sympy as sp
 
@@ -44,12 +45,12 @@ class ZeroTest:
             self._decided[key] = self._decide(poly)
         verdict = self._decided[key]
         if verdict is None:
-            raise Undecided
+            raise Undecided(partial(self.field.poly_expr, poly))
         return verdict
 
     def _excludes_zero(self, poly: Poly, point: int = 0) -> bool | None:
         self.field.budget.spend(3000 + 200 * len(poly))
-        return excludes_zero(poly, self.field.exprs, point)
+        return excludes_zero(poly, self.field.exprs, point, self.field.budget)
 
     def _decide(self, poly: Poly) -> bool | None:
         field = self.field

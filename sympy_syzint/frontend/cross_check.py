@@ -5,11 +5,13 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import sympy as sp
 
 from ..errors import CrossCheckError, InputError
+from ..field.budget import Budget, OutOfTime
 from ..field.traits import bits
 from ..forms.calculus import unknowns_of
 from ..solution import PDESolution
@@ -18,7 +20,7 @@ from ..translation.writer import Writer
 
 
 @contextmanager
-def maxima_session(cross_check: Any) -> Iterator[Any]:
+def maxima_session(cross_check: Any, timeout: float | None) -> Iterator[Any]:
     if cross_check is None or cross_check is False:
         yield None
         return
@@ -27,16 +29,33 @@ def maxima_session(cross_check: Any) -> Iterator[Any]:
     if isinstance(cross_check, MaximaSession):
         yield cross_check
     elif cross_check == "maxima":
-        with MaximaSession() as session:
+        # A request cannot be stopped from outside, so none may take longer than a timeout may be overrun.
+        with MaximaSession(timeout=30 if timeout is None else min(30, 0.3 + timeout / 5)) as session:
             yield session
     else:
         raise InputError(f'cross_check must be "maxima" or a MaximaSession, not {cross_check!r}')
 
 
-def cross_checked(solution: PDESolution, systems: Sequence[System], session: Any) -> PDESolution:
+def cross_checked(
+    solution: PDESolution, systems: Sequence[System], session: Any, budget: Budget
+) -> PDESolution:
+    """A check that there is no time left for counts as undecided."""
+    verdicts: list[bool | None] = []
+    try:
+        budget.watching(partial(_check, solution, systems, session, verdicts))
+    except OutOfTime:
+        verdicts.append(None)
+    statistics = dataclasses.replace(
+        solution.statistics, checks_agreed=verdicts.count(True), checks_undecided=verdicts.count(None)
+    )
+    return dataclasses.replace(solution, statistics=statistics)
+
+
+def _check(
+    solution: PDESolution, systems: Sequence[System], session: Any, verdicts: list[bool | None]
+) -> None:
     from maxima_bridge import check_solution, compare_antiderivative
 
-    verdicts = []
     for integrand, x, ours, funcs in _integrals(systems):
         comparison = compare_antiderivative(integrand, x, ours, funcs, session)
         if comparison.agrees is False:
@@ -57,10 +76,6 @@ def cross_checked(solution: PDESolution, systems: Sequence[System], session: Any
                     f"{list(solution)} should make {equation} zero, but Maxima finds {check.residual}"
                 )
             verdicts.append(check.holds)
-    statistics = dataclasses.replace(
-        solution.statistics, checks_agreed=verdicts.count(True), checks_undecided=verdicts.count(None)
-    )
-    return dataclasses.replace(solution, statistics=statistics)
 
 
 def _integrals(systems: Sequence[System]) -> Iterator[tuple[sp.Expr, sp.Symbol, sp.Expr, list[sp.Expr]]]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -24,6 +23,7 @@ from ..translation.input_system import InputSystem
 from ..translation.problem import Problem
 from .assemble import Census, assemble, census, inconsistent, unsolved
 from .options import Options
+from .progress import Reporter
 
 _SECONDS_PER_TERM = 5e-5  # This much of a timeout is kept back for writing the result.
 _LARGE = 5000  # Writing out more terms than these would overrun a timeout.
@@ -44,13 +44,12 @@ class _Progress:
 
 
 class Run:
-    def __init__(
-        self, problem: Problem, options: Options, budget: Budget, report: Callable[[int, Step], None]
-    ) -> None:
+    def __init__(self, problem: Problem, options: Options, budget: Budget, report: Reporter) -> None:
         self.problem, self.options, self.budget, self.report = problem, options, budget, report
         self.ctrl_c = False
         self._strategy = options.strategy
         self._state = _Progress()
+        report.start_run()
 
     @property
     def systems(self) -> list[System]:
@@ -76,9 +75,14 @@ class Run:
             self.ctrl_c |= isinstance(reason, KeyboardInterrupt)
             if not self._recover():
                 return unsolved(self.problem, "interrupted")
-        with self.budget.suspended():
-            solution = self._written()
-        self._check_branches(solution)
+        try:
+            with self.budget.grace():
+                solution = self._written()
+                self._check_branches(solution)
+        except OutOfTime:
+            return unsolved(self.problem, "interrupted")
+        except GaveUp:
+            return unsolved(self.problem, "partial")
         return solution
 
     def _read(self, plan: Plan) -> None:
@@ -107,7 +111,7 @@ class Run:
                 if (step := next(taken, None)) is None:
                     break
                 steps.append(Step(*step, equations + len(system.equations), unknowns + system.unknown_count))
-                self.report(len(steps), steps[-1])
+                self.report.step(len(steps), steps[-1])
             if system.obstruction is not None:
                 break
             equations, unknowns = equations + len(system.equations), unknowns + system.unknown_count
@@ -161,6 +165,6 @@ class Run:
         if (
             has_branches
             and solution.status != "inconsistent"
-            and not is_sound(self.problem, solution.values, solution.free, solution.conditions)
+            and not is_sound(self.problem, solution.values, solution.free, solution.conditions, self.budget)
         ):
             raise MixedCoordinates

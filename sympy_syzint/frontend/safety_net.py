@@ -5,8 +5,9 @@ from __future__ import annotations
 import warnings
 from functools import partial
 
+from ..certificate.second_opinion import consult
 from ..certificate.witness.answers import check_answer
-from ..certificate.witness.verdict import QUICK, Finding, finding_of
+from ..certificate.witness.verdict import QUICK, Finding
 from ..errors import RefutedWarning
 from ..field.budget import Budget
 from ..field.traits import Kind
@@ -44,4 +45,5 @@ def _finding(solution: PDESolution, budget: Budget) -> Finding:
         conditions=solution.conditions,
         variables=solution.variables,
     )
-    return finding_of(check, QUICK, budget.deadline)
+    with budget.grace():
+        return consult(check, QUICK, budget)

@@ -8,10 +8,10 @@ from typing import Any
 from ..errors import SolveInterrupted
 from ..field.budget import Budget
 from ..solution import PDESolution, Step
-from ..translation.problem import parse
+from ..translation.problem import Problem, parse
 from .cross_check import cross_checked, maxima_session
-from .options import options_of
-from .progress import reporter
+from .options import Options, options_of
+from .progress import Reporter
 from .run import Run
 from .safety_net import witnessed_solution
 
@@ -39,7 +39,8 @@ def pdsolve_system(
         these nor arguments of unknowns are generic parameters.
     :param hint: ``"default"``, ``"groebner_first"``, ``"conventional"`` or ``"syzygy_integrate"``.
     :param strategy: a priority list of step names, in place of a hint.
-    :param timeout: seconds after which the result so far is returned, as ``"interrupted"``.
+    :param timeout: seconds for the whole call, after which the result so far is returned, as
+        ``"interrupted"``.
     :param max_steps: the same, by number of steps.
     :param progress: ``True`` for a live line, or a callable that gets each :class:`Step`.
     :param cross_check: ``"maxima"`` or a ``MaximaSession``, to have Maxima repeat each conventional
@@ -58,11 +59,20 @@ def pdsolve_system(
     options = options_of(hint, strategy, timeout, max_steps, progress, cross_check)
     budget = Budget(options.timeout)
     problem = parse(eqs, funcs, variables)
-    with maxima_session(options.cross_check) as session, reporter(options.progress) as report:
+    with Reporter(options.progress) as report:
+        try:
+            return problem.stand_ins.restored(solve_problem(problem, options, budget, report))
+        except SolveInterrupted as interrupt:
+            interrupt.partial = problem.stand_ins.restored(interrupt.partial)
+            raise
+
+
+def solve_problem(problem: Problem, options: Options, budget: Budget, report: Reporter) -> PDESolution:
+    with maxima_session(options.cross_check, options.timeout) as session:
         run = Run(problem, options, budget, report)
         solution = run.solution()
         if run.ctrl_c:
             raise SolveInterrupted(solution)
         if session is not None:
-            solution = cross_checked(solution, run.systems, session)
-        return witnessed_solution(solution, run)
+            solution = cross_checked(solution, run.systems, session, budget)
+    return witnessed_solution(solution, run)

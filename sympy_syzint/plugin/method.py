@@ -16,6 +16,7 @@ from ..field.budget import Budget, GaveUp
 from ..field.plan import with_restarts
 from ..frontend.solve import pdsolve_system
 from ..solution import PDESolution
+from ..translation.containers import is_vector
 from ..translation.floats import exact
 from ..translation.input_system import InputSystem
 from ..translation.problem import fresh_names, parse
@@ -26,6 +27,8 @@ _SYMPYS_OWN = ("simplify", "type", "prep")  # keywords that `pdsolve` passes on 
 
 
 def is_system(eq: Any, func: Any) -> bool:
+    if is_vector(eq) or (isinstance(eq, sp.Equality) and any(map(is_vector, eq.args))):
+        return True
     sides = eq.args if isinstance(eq, sp.Equality) else (eq,)
     return not all(
         isinstance(e, sp.Expr) and not e.is_Matrix for e in (*sides, *(() if func is None else (func,)))
@@ -35,7 +38,8 @@ def is_system(eq: Any, func: Any) -> bool:
 def match_of(eq: Any, func: Any, kwargs: Mapping[str, Any]) -> dict[str, Any]:
     eq, func = (list(given) if isinstance(given, Iterator) else given for given in (eq, func))
     if isinstance(func, UndefinedFunction) and isinstance(eq, sp.Basic):
-        func = parse(eq, func).unknowns[0]
+        problem = parse(eq, func)
+        func = problem.stand_ins.restored(problem.unknowns[0])
     return {"eq": eq, "func": func, "options": {k: v for k, v in kwargs.items() if k not in _SYMPYS_OWN}}
 
 
@@ -45,13 +49,18 @@ def is_refuted(eq: Any, answer: Any) -> bool:
         return False
     try:
         problem = parse(eq, answer.lhs)
-        values = {answer.lhs: exact(answer.rhs)}
+        values = {problem.unknowns[0]: problem.stand_ins.plain(exact(answer.rhs))}
     except (InputError, InputTypeError):
         return False
     check = partial(
         check_answer, equations=problem.equations, values=values, free=(), conditions=(), variables=()
     )
     return finding_of(check, QUICK, None).holds is False
+
+
+def has_foreign_variables(eq: Any) -> bool:
+    """Whether a derivative is taken in something that is no symbol, which SymPy's own solver mishandles."""
+    return any(not v.is_Symbol for d in eq.atoms(sp.Derivative) for v in d.variables)
 
 
 def accepts(eq: Any, func: Any) -> bool:

@@ -16,7 +16,16 @@ from typing import Any
 from sympy.solvers import pde
 
 from ..frontend.solve import pdsolve_system
-from .method import HINT, accepts, is_refuted, is_system, match_of, order_of, pde_syzygy_integrate
+from .method import (
+    HINT,
+    accepts,
+    has_foreign_variables,
+    is_refuted,
+    is_system,
+    match_of,
+    order_of,
+    pde_syzygy_integrate,
+)
 
 _EXPECTED = {
     "_desolve": ["eq", "func", "hint"],
@@ -114,7 +123,9 @@ def _desolve(eq: Any, func: Any = None, hint: str = "default", **kwargs: Any) ->
     match = match_of(eq, func, kwargs)
     eq, func = match["eq"], match["func"]
     ours = {"hint": HINT, "eq": eq, "func": func, "order": None, HINT: match}
-    if hint == HINT or (hint == "default" and (is_system(eq, func) or "ics" in kwargs)):
+    if hint == HINT or (
+        hint == "default" and (is_system(eq, func) or "ics" in kwargs or has_foreign_variables(eq))
+    ):
         return ours
     if hint in ("all", "all_Integral") and is_system(eq, func):
         return {"all": True, "eq": match["eq"], HINT: ours}

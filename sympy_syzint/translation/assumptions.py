@@ -9,7 +9,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ..field.budget import GaveUp
-from ..field.coincidences import coincidences, is_understood
+from ..field.coincidences import coincidences, is_understood, zeros_of_power
 from ..field.differential import Field, Frac, Generator
 from ..field.ring import Poly
 from ..field.traits import GIVEN, PARAMETRIC, Kind
@@ -73,7 +73,7 @@ def _simpler(field: Field, poly: Poly) -> list[Poly] | None:
     if len(poly) == 1:
         generator = support[0]
         if generator.kind == Kind.EXP or (generator.kind == Kind.COS and _is_monomial_wave(generator)):
-            return []
+            return zeros_of_power(generator)
         if generator.kind == Kind.ROOT and generator.radicand is not None:
             return [generator.radicand]
     # A given function can be anything, so only the variables that none of them has count as explicit.

@@ -5,19 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
-from math import comb
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
-from ..errors import InputError, UnsupportedError
+from ..errors import UnsupportedError
 from ..field import elementary
-from ..field.budget import Undecided
+from ..field.budget import GaveUp
 from ..field.differential import Field, Frac
-from ..field.limits import MAX_DEGREE, MAX_TERMS
 from ..field.radicals import imaginary_unit, parity, polynomial_root, power
 from ..field.traits import ALGEBRAIC, DOUBTFUL, GIVEN, INTEGRAL, TRAIT_BITS, TRANSCENDENTAL, Kind
 from ..field.undefined_functions import Call, as_call, placeholder, substituted
 from ..forms.linalg import combination
+from .stand_ins import NOT_ANALYTIC
 
 _RATIOS: dict[str, Callable[[Frac, Frac], Frac]] = {
     "sin": lambda c, s: s,
@@ -29,11 +29,8 @@ _RATIOS: dict[str, Callable[[Frac, Frac], Frac]] = {
 }
 # F(n + 1) = a*2*n/z*F(n) + b*F(n - 1)
 _BESSEL = {sp.besselj: (1, -1), sp.bessely: (1, -1), sp.besseli: (-1, 1), sp.besselk: (1, 1)}
+_MAX_BESSEL_SHIFT = 40  # Orders that are further apart get generators of their own.
 _COMPLEMENTS = {sp.asin: sp.acos, sp.acos: sp.asin}
-_NOT_ANALYTIC = (
-    *(sp.Piecewise, sp.Heaviside, sp.DiracDelta, sp.floor, sp.ceiling, sp.frac, sp.Mod),
-    *(sp.re, sp.im, sp.arg, sp.conjugate, sp.KroneckerDelta, sp.SingularityFunction),
-)
 
 
 def coefficient(field: Field, expr: sp.Expr) -> Frac:
@@ -67,9 +64,11 @@ def coefficient(field: Field, expr: sp.Expr) -> Frac:
         return _given(field, call)
     if isinstance(expr, sp.Derivative | sp.Subs) and (done := carried_out(expr)) != expr:
         return coefficient(field, done)
+    if isinstance(expr, sp.Derivative | sp.Subs) and not expr.has(AppliedUndef, *NOT_ANALYTIC):
+        return _opaque(field, Kind.SPECIAL, expr)  # SymPy has no formula for this derivative.
     if isinstance(expr, sp.Integral):
         return _integral(field, expr)
-    if isinstance(expr, sp.Function) and not isinstance(expr, _NOT_ANALYTIC):
+    if isinstance(expr, sp.Function) and not isinstance(expr, NOT_ANALYTIC):
         return _function(field, expr)
     raise UnsupportedError(f"{expr} is not supported as a coefficient; coefficients must be analytic")
 
@@ -87,15 +86,8 @@ def _power(field: Field, expr: sp.Pow) -> Frac:
         if base == -1 and expr.exp.is_integer and not field.traits_of_symbols(expr) >> TRAIT_BITS:
             return parity(field, expr.exp)
         return elementary.exp(coefficient(field, expr.exp) * elementary.log(base), coefficient)
-    n = abs(expr.exp.p)
-    degree = max(base.num.total_degree(), base.den.total_degree(), 1)
-    if n * degree > MAX_DEGREE or expr.exp.q > MAX_DEGREE:
-        raise InputError(f"{expr} has a degree above the limit of {MAX_DEGREE}")
-    terms, used = max(len(base.num), len(base.den)), len(field.support(base.num, base.den))
-    if terms > 1 and min(comb(n + terms - 1, n), comb(n * int(degree) + used, used)) > MAX_TERMS:
-        raise InputError(f"{expr} expands to more terms than the limit of {MAX_TERMS}")
     if expr.exp.is_Integer:
-        return base ** int(expr.exp)
+        return base**expr.exp.p if abs(expr.exp.p) <= 2 else power(base, Fraction(expr.exp.p))
     return elementary.rational_power(base, Fraction(expr.exp.p, expr.exp.q))
 
 
@@ -134,7 +126,7 @@ def _modulus(field: Field, expr: sp.Expr) -> Frac:
         return power(inner * inner, Fraction(1, 2))
     real = {s: sp.Dummy(real=True) for s in expr.free_symbols if s in field.variable_number and not s.is_real}
     parts = field.budget.call_sympy(lambda: sp.Tuple(*expr.xreplace(real).as_real_imag()))
-    if parts is None or parts.has(*_NOT_ANALYTIC):
+    if parts is None or parts.has(*NOT_ANALYTIC):
         raise UnsupportedError(
             f"Abs({expr}) is of a complex value; declare its parameters and functions real"
         )
@@ -152,13 +144,16 @@ def _bessel(field: Field, expr: sp.Function) -> Frac:
     for generator in field.of_kind(Kind.SPECIAL):
         if generator.expr.func is expr.func and generator.expr.args[1] == z:
             shift = order - generator.expr.args[0]
-            if shift.is_Integer and shift not in (0, 1):
+            if shift.is_Integer and shift not in (0, 1) and abs(shift) <= _MAX_BESSEL_SHIFT:
                 a, b = _BESSEL[expr.func]
                 step = 1 if shift > 0 else -1
-                near, far = (coefficient(field, expr.func(order - k * step, z)) for k in (1, 2))
-                middle = near * coefficient(field, 2 * a * (order - step) / z)
-                return middle + far * b if shift > 0 else (far - middle) * b
-            if shift.is_Integer:
+                start = generator.expr.args[0] + int(step > 0)
+                far, near = (coefficient(field, expr.func(k, z)) for k in (start - step, start))
+                for k in range(abs(order - start)):
+                    middle = near * coefficient(field, 2 * a * (start + k * step) / z)
+                    far, near = near, middle + far * b if shift > 0 else (far - middle) * b
+                return near
+            if shift in (0, 1):
                 break
     return _opaque(field, Kind.SPECIAL, expr)
 
@@ -170,10 +165,11 @@ def _opaque(field: Field, kind: Kind, expr: sp.Expr, rule: Callable[[int], Frac]
 
     def by_sympy(variable: int) -> Frac:
         field.budget.spend(20_000)
-        slope = expr.diff(field.variables[variable].expr)
-        if any(as_call(d) is None for d in slope.atoms(sp.Derivative)):
-            raise Undecided
-        return coefficient(field, slope)
+        slope = field.budget.watching(lambda: expr.diff(field.variables[variable].expr))
+        try:
+            return coefficient(field, slope)
+        except UnsupportedError:
+            raise GaveUp(f"the derivative of {expr} is not known") from None
 
     traits = TRANSCENDENTAL | DOUBTFUL | (INTEGRAL if kind == Kind.INTEGRAL else 0)
     traits |= field.traits_of_symbols(expr)

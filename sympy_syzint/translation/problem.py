@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Iterator, Mapping
+import sys
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,8 +14,11 @@ from ..errors import InputError, InputTypeError
 from ..field.budget import Budget
 from ..field.limits import MAX_VARIABLES
 from ..field.plan import Plan
+from .containers import expressions, items, natural_key, operators_done
 from .floats import exact
-from .reader import Inventory, Reader, new_space, shortened
+from .inventory import Inventory, inventory_of, shortened
+from .reader import Reader, new_space
+from .stand_ins import StandIns, is_coordinate, is_dynamic, stand_ins_for
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,7 @@ class Problem:
     variables: tuple[sp.Symbol, ...]
     names: frozenset[str]  # every name that the user has used
     room: int
+    stand_ins: StandIns = StandIns()  # noqa: RUF009
 
     def reader(
         self, plan: Plan, budget: Budget, *, extra_room: int = 0, lexicographic: bool = False
@@ -35,21 +39,35 @@ class Problem:
         )
 
 
-def parse(eqs: Any, funcs: Any = None, variables: Any = None, *, variables_first: bool = False) -> Problem:
-    """With `variables_first`, the order of `variables` goes before that of the unknowns' arguments."""
-    equations = list(expressions(eqs))
-    inventory = Inventory()
-    for equation in equations:
-        try:
-            inventory.add(equation)
-        except (InputError, InputTypeError) as error:
-            raise type(error)(f"in the equation {shortened(equation)} = 0: {error}") from None
-    if inventory.has_floats:
-        return parse(
-            [exact(equation) for equation in equations], funcs, variables, variables_first=variables_first
+def parse(
+    eqs: Any,
+    funcs: Any = None,
+    variables: Any = None,
+    *,
+    variables_first: bool = False,
+    derived: bool = False,
+) -> Problem:
+    """With `variables_first`, the order of `variables` goes before that of the unknowns' arguments.
+
+    Equations that we have `derived` from the user's are not held to the limits on input.
+    """
+    equations, inventory = checked_equations(eqs, derived=derived)
+    wanted = None if funcs is None else list(items(funcs, "unknowns"))
+    extra = [] if variables is None else list(items(variables, "variables"))
+    stand_ins = StandIns()
+    declared = [entry for entry in (*(wanted or ()), *extra) if isinstance(entry, sp.Expr)]
+    is_plain = all(e.is_Symbol or _is_plain_call(e) for e in (*declared, *inventory.calls))
+    is_plain = is_plain and not any(map(is_dynamic, extra))
+    if not derived and (inventory.has_foreign or not is_plain):
+        stand_ins = _stand_ins(equations, wanted, extra, inventory)
+        wanted, extra = wanted and list(map(stand_ins.plain, wanted)), list(map(stand_ins.plain, extra))
+        inventory = _input_inventory(equations := list(map(stand_ins.plain, equations)))
+    if inventory.infinite is not None:
+        place = next(equation for equation in equations if equation.has(inventory.infinite))
+        raise InputError(
+            f"in the equation {shortened(place)} = 0: {inventory.infinite} is not a finite number"
         )
-    unknowns = _unknowns(funcs, inventory)
-    extra = list(items(variables, "variables")) if variables is not None else []
+    unknowns = _unknowns(wanted, inventory)
     for symbol in extra:
         if not isinstance(symbol, sp.Symbol):
             raise InputTypeError(f"variables must be symbols, and {symbol} is not")
@@ -65,72 +83,72 @@ def parse(eqs: Any, funcs: Any = None, variables: Any = None, *, variables_first
     _check_names([s for s in symbols if not isinstance(s, sp.Dummy)], "symbols", equations)
     _check_names(functions, "functions", equations)
     names = frozenset(item.name for item in (*symbols, *functions))
-    return Problem(tuple(equations), tuple(unknowns), ordered, names, inventory.room(ordered, len(unknowns)))
+    return Problem(
+        tuple(equations), tuple(unknowns), ordered, names, inventory.room(ordered, len(unknowns)), stand_ins
+    )
 
 
-def items(given: Any, what: str) -> Iterator[Any]:
-    """The entries of any nesting of containers; of a set in a fixed order."""
-    if isinstance(given, str | bytes):
-        raise InputTypeError(f"{what} must be SymPy objects; the string {given!r} is never evaluated")
-    if isinstance(given, Mapping):
-        raise InputTypeError(f"{what} cannot be given as a mapping")
-    if isinstance(given, set | frozenset | sp.FiniteSet):
-        yield from sorted((entry for part in given for entry in items(part, what)), key=_natural_key)
-    elif isinstance(given, sp.MatrixExpr) and not isinstance(given, sp.MatrixBase):
-        yield from given.as_explicit()
-    elif getattr(given, "ndim", None) == 0 and hasattr(given, "item"):  # a NumPy scalar
-        yield from items(given.item(), what)
-    elif isinstance(given, sp.MatrixBase) or (
-        isinstance(given, Iterable) and not isinstance(given, sp.Expr | type)
-    ):
-        for part in given:
-            yield from items(part, what)
+def checked_equations(eqs: Any, *, derived: bool = False) -> tuple[list[sp.Expr], Inventory]:
+    """The equations, within the limits and without floats or unevaluated operators of vector calculus."""
+    equations = list(expressions(eqs))
+    inventory = inventory_of(equations) if derived else _input_inventory(equations)
+    if inventory.has_floats or (inventory.has_foreign and "sympy.vector" in sys.modules):
+        equations = [operators_done(exact(equation)) for equation in equations]
+        inventory = _input_inventory(equations)
+    return equations, inventory
+
+
+def _input_inventory(equations: Iterable[sp.Expr]) -> Inventory:
+    inventory = Inventory(is_input=True)
+    for equation in equations:
+        try:
+            inventory.add(equation)
+        except (InputError, InputTypeError) as error:
+            raise type(error)(f"in the equation {shortened(equation)} = 0: {error}") from None
+    return inventory
+
+
+def _stand_ins(
+    equations: list[sp.Expr], wanted: list[Any] | None, extra: list[Any], inventory: Inventory
+) -> StandIns:
+    """Find out which of the user's objects are variables, and give stand-ins to those and to the
+    parameters.
+    """
+    if wanted is None:
+        # Of the functions in u(q(t)), q is a variable if u is differentiated in it.
+        by = {v for e in equations for d in e.atoms(sp.Derivative) for v in d.variables}
+        calls = [
+            c
+            for c in inventory.calls
+            if all(is_coordinate(a) or a in by for a in c.args) or by.intersection(c.args)
+        ]
     else:
-        yield given
-
-
-def expressions(eqs: Any, what: str = "equations") -> Iterator[sp.Expr]:
-    """Each equation as an expression that equals zero."""
-    for entry in items(eqs, what):
-        if entry is True or entry is sp.true:
-            yield sp.S.Zero
-        elif entry is False or entry is sp.false:
-            yield sp.S.One
-        elif isinstance(entry, sp.Equality):
-            left, right = (list(items(side, what)) for side in entry.args)
-            if len(left) != len(right):
-                raise InputError(f"the sides of {shortened(entry)} have different shapes")
-            yield from (expression(a, what) - expression(b, what) for a, b in zip(left, right, strict=True))
-        else:
-            yield expression(entry, what)
-
-
-def expression(entry: Any, what: str) -> sp.Expr:
-    if isinstance(entry, str | bytes):
-        raise InputTypeError(f"{what} must be SymPy objects; the string {entry!r} is never evaluated")
-    try:
-        expr = entry.as_expr() if isinstance(entry, sp.Poly) else sp.sympify(entry, strict=True)
-    except sp.SympifyError:
-        expr = None
-    if not isinstance(expr, sp.Expr) or expr.is_Matrix:
-        raise InputTypeError(f"{what} must be expressions or Eq, and {entry!r} is neither")
-    return expr
-
-
-def _natural_key(entry: Any) -> list[tuple[int, str]]:
-    return [(int(part), "") if part.isdecimal() else (-1, part) for part in re.split(r"(\d+)", str(entry))]
+        calls = [entry for entry in wanted if isinstance(entry, AppliedUndef)]
+        calls += [call for call in inventory.calls if call.func in wanted]
+    arguments = [arg for call in calls for arg in call.args if not isinstance(arg, sp.Dummy) or wanted]
+    variables = list(dict.fromkeys(v for v in (*arguments, *extra) if is_coordinate(v) or is_dynamic(v)))
+    for dynamic in filter(is_dynamic, arguments):
+        for call in (call for call in calls if call not in variables):
+            if dynamic.free_symbols.intersection(call.args) and not (
+                dynamic in call.args or dynamic.has(call)
+            ):
+                raise InputError(
+                    f"{dynamic} cannot be a variable, since {call} depends on its argument without it"
+                )
+    constants = [entry for entry in wanted or () if is_coordinate(entry)]
+    return stand_ins_for(equations, variables, constants)
 
 
 def _is_plain_call(call: sp.Expr) -> bool:
     return all(arg.is_Symbol for arg in call.args) and len(set(call.args)) == len(call.args) > 0
 
 
-def _unknowns(funcs: Any, inventory: Inventory) -> list[sp.Expr]:
+def _unknowns(funcs: list[Any] | None, inventory: Inventory) -> list[sp.Expr]:
     calls: dict[UndefinedFunction, sp.Expr] = {}
     for call in sorted(inventory.calls, key=lambda c: (not _is_plain_call(c), c.has(sp.Dummy))):
         calls.setdefault(call.func, call)
     found: dict[Any, sp.Expr] = {}
-    for entry in sorted(calls, key=_natural_key) if funcs is None else items(funcs, "unknowns"):
+    for entry in sorted(calls, key=natural_key) if funcs is None else funcs:
         if isinstance(entry, UndefinedFunction):
             if entry not in calls:
                 raise InputError(f"the unknown {entry} does not occur; give it with its arguments")

@@ -2,75 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
-from ..errors import InputError, InputTypeError, NonlinearError, UnsupportedError
+from ..errors import InputError, NonlinearError, UnsupportedError
 from ..field.budget import Budget
 from ..field.construction import new_field
 from ..field.differential import Frac
-from ..field.limits import MAX_ORDER
 from ..field.plan import Plan
 from ..field.undefined_functions import Call, as_call
 from ..forms.calculus import diff_by
 from ..forms.linalg import Linear, add_into, scaled
 from ..forms.space import ONE, Space
 from .coefficients import carried_out, coefficient
-
-
-@dataclass
-class Inventory:
-    """What some expressions hold, in order of appearance."""
-
-    symbols: list[sp.Symbol] = field(default_factory=list)
-    calls: list[sp.Expr] = field(default_factory=list)
-    other_generators: int = 0
-    has_floats: bool = False
-    _seen: set[sp.Basic] = field(default_factory=set)
-
-    def add(self, expr: sp.Basic) -> None:
-        stack, seen = [expr], self._seen
-        while stack:
-            node = stack.pop()
-            if node in seen:
-                continue
-            seen.add(node)
-            if not (node.is_Add or node.is_Mul or node.is_Rational):
-                self._note(node)
-            stack.extend(node.args[::-1])
-
-    def _note(self, node: sp.Basic) -> None:
-        if isinstance(node, sp.Derivative):
-            counts = [count for _, count in node.args[1:]]
-            if not all(count.is_Integer for count in counts):
-                raise InputError(f"{node} has a symbolic order of differentiation")
-            if sum(count.p for count in counts) > MAX_ORDER:
-                raise InputError(f"{node} has an order above the limit of {MAX_ORDER}")
-        elif isinstance(node, sp.Symbol | AppliedUndef):
-            if not node.is_commutative:
-                raise InputTypeError(f"{node} is not commutative")
-            (self.symbols if node.is_Symbol else self.calls).append(node)
-        elif node.is_Float:
-            self.has_floats = True
-        elif node is sp.nan or node is sp.zoo or node is sp.oo or node is sp.S.NegativeInfinity:
-            raise InputError(f"{node} is not a finite number")
-        elif node.is_Function or isinstance(node, sp.Integral) or (node.is_Pow and not node.exp.is_Integer):
-            self.other_generators += 1
-
-    def room(self, variables: Sequence[sp.Symbol], unknowns: int) -> int:
-        """An estimate of the generators that a field needs beside the variables."""
-        given = max(0, len(self.calls) - unknowns)
-        return len(set(self.symbols) - set(variables)) + min(60, 3 * self.other_generators + 5 * given)
-
-
-def inventory_of(exprs: Iterable[sp.Basic]) -> Inventory:
-    inventory = Inventory()
-    for expr in exprs:
-        inventory.add(expr)
-    return inventory
+from .inventory import shortened
 
 
 def new_space(
@@ -182,8 +128,3 @@ class Reader:
 
     def read_integral(self, expr: sp.Integral) -> Linear:
         raise InputError(f"the term {shortened(expr)} has an unknown under an integral")
-
-
-def shortened(expr: sp.Basic) -> str:
-    text = str(expr)
-    return text if len(text) <= 200 else f"{text[:150]} ... {text[-40:]}"

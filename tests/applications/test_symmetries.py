@@ -138,12 +138,12 @@ def test_the_commutator_table():
 
 
 def test_errors_say_what_cannot_be_solved():
-    with pytest.raises(UnsupportedError, match="linear in a highest derivative"):
-        lie_symmetries(u.diff(t) ** 2 + u.diff(x) ** 2 - 1, u)
+    with pytest.raises(UnsupportedError, match="polynomial in a highest derivative"):
+        lie_symmetries(sp.erf(u.diff(t)) ** 2 + sp.erf(u.diff(x)) ** 2 - 1, u)
     with pytest.raises(InputError, match=r"cannot solve for Derivative\(u"):
         lie_symmetries(KDV, u, leading=[u.diff(x)])
-    with pytest.raises(InputError, match="same independent variables"):
-        lie_symmetries([u.diff(t) - functions("w", x)])
+    with pytest.raises(InputError, match="each must be a function"):
+        lie_symmetries(u.diff(t) - y, [u, y])
 
 
 def test_options_reach_the_solver():

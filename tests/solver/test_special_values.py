@@ -27,6 +27,7 @@ def excludes(result, values):
         (exp(a * x) - cos(x) - sp.I * sin(x), {a: sp.I}),
         (sqrt(x**2 + a) - x, {a: 0, x: sp.Symbol("r", positive=True)}),
         (a * sp.gamma(x + 1) - x * sp.gamma(x), {a: 1}),
+        ((a * x) ** b, {a: 0, b: 2}),
         (cos(a), {a: sp.pi / 2}),
         (h(x) - x, {h(x): x}),
     ],

@@ -5,24 +5,29 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import sympy as sp
 
 from ...certificate.check import is_sound
-from ...field.budget import Budget, OutOfTime, check_timeout
+from ...field.budget import Budget, GaveUp, OutOfTime
 from ...field.differential import Frac
+from ...field.limits import MAX_JET_ORDER
 from ...field.plan import Plan, with_restarts
 from ...forms.linalg import Linear, add_into, add_term
 from ...solution import Step
+from ...translation.containers import items
+from ...translation.inventory import inventory_of
 from ...translation.problem import Problem, parse
-from ...translation.reader import inventory_of
 from ...translation.tidy import tidy
-from ..determining import Determining, Part, determining_system, dimension_of, in_jet_space, natural, parts_of
+from ..determining import Determining, Part, Values, determining_system, dimension_of, in_jet_space, parts_of
+from ..jets.equations import DifferentialEquations, differential_equations
 from ..jets.space import Jet, JetSpace
 from ..results import ConservationLaw, ConservationLaws, Family
-from ..span import tidy_values
-from ..witnessing import witnessed
+from ..span import real_values, tidy_values
+from ..task import Task, natural
+from ..witnessing import for_the_user
 from .currents import current_of
 
 
@@ -48,39 +53,79 @@ def conservation_laws(
     >>> [law.multipliers for law in laws]
     [(1,), (u(t, x),), (t*u(t, x) - x,)]
     """
-    problem = parse(eqs, funcs)
-    depth = natural(order, "order", 0)
-    jets, system = in_jet_space(problem, leading, lambda jets: _determining(jets, depth))
-    deadline = Budget(check_timeout(timeout)).deadline
-    solution = system.solve({"timeout": timeout, "progress": progress})
+    task = Task(timeout, progress)
+    depth = natural(order, "order", 0, MAX_JET_ORDER)
+    pde = differential_equations(eqs, funcs)
+    leaders = (
+        None if leading is None else [pde.plain(entry) for entry in items(leading, "leading derivatives")]
+    )
+    return task.run(lambda: _laws(task, pde, depth, leaders), ConservationLaws)
+
+
+def _laws(task: Task, pde: DifferentialEquations, depth: int, leading: Any) -> ConservationLaws:
+    problem = pde.problem
+    jets, system = in_jet_space(problem, leading, task, partial(_determining, order=depth))
+    solution = system.solve(task)
+    arguments = system.unknowns[0].args
     finite, families = parts_of(solution)
-    with_currents = solution.status != "interrupted"
+    dimension = dimension_of(solution, finite, families, task)
+    if pde.own < len(problem.equations):
+        # A multiplier of E_v = 0 alone, where E has no argument v, says nothing about the user's equations.
+        finite = [values for values in finite if any(value != 0 for value in values[: pde.own])]
+        families = [family for family in families if any(value != 0 for value in family.values[: pde.own])]
+        is_clear = dimension is not None and not any(family.conditions for family in families)
+        dimension = None if not is_clear else sp.oo if families else len(finite)
 
     def law(part: Part) -> ConservationLaw:
-        multipliers = tuple(map(jets.in_functions, part.values))
         current = None
-        if with_currents:
-            with suppress(OutOfTime):
-                current = with_restarts(lambda plan: _current(problem, jets, part, plan, deadline))
-        return ConservationLaw(multipliers, current, problem.variables)
+        if solution.status != "interrupted":
+            task.report.stage("finding the currents")
+            with suppress(OutOfTime, GaveUp):
+                current = with_restarts(lambda plan: _current(problem, jets, part, plan, task.budget))
+        return ConservationLaw(tuple(map(jets.in_functions, part.values)), current, problem.variables)
 
+    basis = tidy_values(task, arguments, finite, solution.nonzero)
+    if pde.conjugation is not None:
+        basis = real_values(task, arguments, basis, partial(_mirrored, pde, jets))
     found = ConservationLaws(
-        tuple(
-            law(Part(values, (), ()))
-            for values in tidy_values(system.unknowns[0].args, finite, solution.nonzero)
-        ),
+        tuple(law(Part(values, (), ())) for values in basis),
         tuple(
             Family(law(f), *(tuple(map(jets.in_functions, p)) for p in (f.free, f.conditions)))
             for f in families
         ),
-        dimension_of(solution, finite, families),
+        dimension,
         solution,
         tuple(map(jets.expr_of, jets.leading)),
         problem.equations,
         problem.unknowns,
-        tuple((symbol, jet) for symbol, jet in jets.meaning().items() if symbol in system.unknowns[0].args),
+        tuple((symbol, jet) for symbol, jet in jets.meaning().items() if symbol in arguments),
     )
-    return witnessed(found, problem.equations)
+    found = for_the_user(found, problem.equations, problem.stand_ins, task)
+    return found if pde.own == len(problem.equations) else _without_extra_equations(found, pde.own)
+
+
+def _mirrored(pde: DifferentialEquations, jets: JetSpace, multipliers: Values) -> Values:
+    """The multipliers of the conjugate law. The conjugate of each equation is one of them, up to its sign."""
+    result = list(multipliers)
+    for equation, multiplier in zip(pde.problem.equations, multipliers, strict=True):
+        other = jets.read(pde.mirrored(equation))
+        for position, candidate in enumerate(jets.equations):
+            if candidate in (other, -other):
+                image = jets.in_symbols(pde.mirrored(jets.in_functions(multiplier)))
+                result[position] = image if candidate == other else -image
+    return tuple(result)
+
+
+def _without_extra_equations(found: ConservationLaws, own: int) -> ConservationLaws:
+    def shortened(law: ConservationLaw) -> ConservationLaw:
+        return dataclasses.replace(law, multipliers=law.multipliers[:own])
+
+    return dataclasses.replace(
+        found,
+        generators=tuple(map(shortened, found.generators)),
+        families=tuple(dataclasses.replace(f, generator=shortened(f.generator)) for f in found.families),
+        equations=found.equations[:own],
+    )
 
 
 def _determining(jets: JetSpace, order: int) -> Determining:
@@ -114,12 +159,11 @@ def _on_and_off_shell(jets: JetSpace, identity: Linear) -> Iterator[Linear]:
 
 
 def _current(
-    problem: Problem, original: JetSpace, part: Part, plan: Plan, deadline: float | None
+    problem: Problem, original: JetSpace, part: Part, plan: Plan, budget: Budget
 ) -> tuple[sp.Expr, ...] | None:
     """The current of a law. It is found in a new jet space, where the free functions count as given ones."""
     room = inventory_of(part.values).room([g.expr for g in original.field.variables], 0)
-    jets = JetSpace(dataclasses.replace(problem, room=problem.room + room), plan)
-    jets.field.budget.deadline = deadline
+    jets = JetSpace(dataclasses.replace(problem, room=problem.room + room), plan, budget)
     symbols = sp.Tuple(*part.values).free_symbols
     for argument in original.jets.values():
         if original.field.variables[original.variable(argument)].expr in symbols:
@@ -130,10 +174,12 @@ def _current(
 
     def vanishes(residual: Frac) -> bool:
         if not residual or not part.conditions:
-            return not jets.field.is_nonzero(residual.num)
+            return residual.is_zero()
         variables = [g.expr for g in jets.field.variables]
         rest = sp.Function("residual", dummy=True)(*variables)
-        return is_sound(parse([rest], [rest]), {rest: jets.field.expr(residual)}, part.free, part.conditions)
+        return is_sound(
+            parse([rest], [rest]), {rest: jets.field.expr(residual)}, part.free, part.conditions, budget
+        )
 
     found = current_of(jets, density, vanishes)
     return None if found is None else tuple(jets.in_functions(tidy(component)) for component in found)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import dataclasses
-import time
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from itertools import product
 from math import prod
 from typing import Any
@@ -12,11 +13,12 @@ from typing import Any
 import sympy as sp
 
 from ...errors import InputError
-from ...field.budget import check_timeout
+from ...field.budget import OutOfTime
 from ...field.differential import Field
+from ...field.limits import MAX_COMPONENTS, MAX_RANK
 from ...forms.linalg import Echelon, Linear, add_term
 from ...solution import Step
-from ..determining import Values, dimension_of, natural, parts_of
+from ..determining import Values, dimension_of, parts_of
 from ..results import Family, KillingTensors, KillingVectors
 from ..span import (
     Coordinates,
@@ -28,10 +30,13 @@ from ..span import (
     with_field,
     write_vector,
 )
+from ..task import Task, natural
 from ..tensors import monomials, multiplicity
 from ..vector_field import VectorField
-from ..witnessing import witnessed
+from ..witnessing import for_the_user
 from .metric import Metric
+
+_SECONDS_PER_COMPONENT = 3e-6
 
 
 def killing_vectors(
@@ -49,7 +54,7 @@ def killing_vectors(
     :param coords: the coordinates; optional for a two-form.
     :param conformal: allow ``L_X g = w g`` with a function w.
     :param homothetic: allow it with a constant w.
-    :param timeout: passed to :func:`pdsolve_system`, as is ``progress``.
+    :param timeout: seconds for the whole call. ``progress`` is as for :func:`pdsolve_system`.
 
     >>> from sympy import diag, sin, symbols
     >>> from sympy_syzint import killing_vectors
@@ -59,22 +64,26 @@ def killing_vectors(
     """
     if conformal and homothetic:
         raise InputError("choose conformal or homothetic; the conformal vectors include the homothetic ones")
-    g = Metric.of(metric, coords)
+    task, g = Task(timeout, progress), Metric.of(metric, coords)
+    factor_variables = len(g.coordinates) if conformal else 0 if homothetic else None
+    return task.run(lambda: _vectors(task, g, factor_variables), KillingVectors)
+
+
+def _vectors(task: Task, g: Metric, factor_variables: int | None) -> KillingVectors:
     size = len(g.coordinates)
-    system = g.killing_equations(1, size if conformal else 0 if homothetic else None)
-    solution = system.solve({"timeout": timeout, "progress": progress})
+    solution = g.killing_equations(task, 1, factor_variables).solve(task)
     finite, families = parts_of(solution)
-    basis = tidy_values(g.coordinates, finite, solution.nonzero, g.entries)
+    basis = tidy_values(task, g.coordinates, finite, solution.nonzero, g.entries)
     found = KillingVectors(
         tuple(VectorField(g.coordinates, values[:size]) for values in basis),
         tuple(Family(VectorField(g.coordinates, f.values[:size]), f.free, f.conditions) for f in families),
-        dimension_of(solution, finite, families),
+        dimension_of(solution, finite, families, task),
         solution,
         tuple(sp.Add(*values[size:]) for values in basis),
         g.matrix,
         g.coordinates,
     )
-    return witnessed(found, g.entries)
+    return for_the_user(found, g.entries, g.stand_ins, task)
 
 
 def killing_tensors(
@@ -89,12 +98,19 @@ def killing_tensors(
 
     The other arguments are those of :func:`killing_vectors`; ``timeout`` covers the lower ranks too.
     """
-    g, top = Metric.of(metric, coords), natural(rank, "rank", 1)
-    size, seconds, start = len(g.coordinates), check_timeout(timeout), time.monotonic()
-    solutions = {}
-    for n in range(top, 0, -1):
-        left = None if seconds is None else max(0.0, seconds - (time.monotonic() - start))
-        solutions[n] = g.killing_equations(n).solve({"timeout": left, "progress": progress})
+    task, g = Task(timeout, progress), Metric.of(metric, coords)
+    top = natural(rank, "rank", 1, MAX_RANK)
+    if len(g.coordinates) ** top > MAX_COMPONENTS:
+        raise InputError(f"a tensor of rank {top} has more components than the limit of {MAX_COMPONENTS}")
+    return task.run(lambda: _tensors(task, g, top), KillingTensors)
+
+
+def _tensors(task: Task, g: Metric, top: int) -> KillingTensors:
+    size = len(g.coordinates)
+    solutions = {top: g.killing_equations(task, top).solve(task)}
+    with suppress(OutOfTime):
+        for n in range(top - 1, 0, -1):
+            solutions[n] = g.killing_equations(task, n).solve(task)
     parts = {n: parts_of(solution) for n, solution in solutions.items()}
     finite, families = parts[top]
     nonzero = tuple(dict.fromkeys(factor for s in solutions.values() for factor in s.nonzero))
@@ -102,6 +118,8 @@ def killing_tensors(
     positions = {monomial: i for i, monomial in enumerate(monomials(size, top))}
 
     def tensor(values: Values) -> Any:
+        with task.budget.grace():
+            task.budget.check_time(_SECONDS_PER_COMPONENT * size**top)
         entries = [values[positions[tuple(sorted(index))]] for index in product(range(size), repeat=top)]
         return (
             sp.ImmutableMatrix(size, size, entries)
@@ -109,21 +127,21 @@ def killing_tensors(
             else sp.ImmutableDenseNDimArray(entries, (size,) * top)
         )
 
-    reducible = new = None
-    if any(families for _, families in parts.values()):
-        generators = tuple(map(tensor, tidy_values(g.coordinates, finite, nonzero, g.entries)))
-    else:
-        ranks = {n: basis for n, (basis, _) in parts.items()}
+    ranks = {n: basis for n, (basis, others) in parts.items() if not others}
+    reducible = new = sorted_out = None
+    if len(ranks) == top:
         exprs = [*g.entries, *(value for basis in ranks.values() for values in basis for value in values)]
-        reducible, new = (
-            tuple(map(tensor, b))
-            for b in with_field(g.coordinates, exprs, lambda f: _sorted_out(f, g, ranks))
-        )
+        compute = partial(with_field, g.coordinates, exprs, lambda f: _sorted_out(f, g, ranks), task.budget)
+        sorted_out = task.attempt("telling products from new tensors", compute, None)
+    if sorted_out is None:
+        generators = tuple(map(tensor, tidy_values(task, g.coordinates, finite, nonzero, g.entries)))
+    else:
+        reducible, new = (tuple(map(tensor, basis)) for basis in sorted_out)
         generators = reducible + new
     found = KillingTensors(
         generators,
         tuple(Family(tensor(f.values), f.free, f.conditions) for f in families),
-        dimension_of(solutions[top], finite, families),
+        dimension_of(solutions[top], finite, families, task),
         dataclasses.replace(solutions[top], nonzero=nonzero, generic=generic),
         reducible,
         new,
@@ -131,7 +149,7 @@ def killing_tensors(
         g.matrix,
         g.coordinates,
     )
-    return witnessed(found, g.entries)
+    return for_the_user(found, g.entries, g.stand_ins, task)
 
 
 def _sorted_out(field: Field, g: Metric, ranks: dict[int, list[Values]]) -> tuple[list[Values], list[Values]]:

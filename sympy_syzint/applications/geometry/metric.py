@@ -8,14 +8,16 @@ from typing import Any
 import sympy as sp
 
 from ...errors import InputError, InputTypeError
-from ...field.budget import Budget
 from ...field.differential import Field, Frac
 from ...field.plan import Plan, with_restarts
 from ...forms.linalg import Linear, add_term, combination
 from ...translation.coefficients import coefficient
-from ...translation.problem import expression, items, parse
+from ...translation.containers import expression, items
+from ...translation.problem import parse
 from ...translation.reader import new_space
+from ...translation.stand_ins import StandIns
 from ..determining import Determining, determining_system
+from ..task import Task
 from ..tensors import Monomial, monomials, multiplicity
 
 
@@ -25,6 +27,7 @@ class Metric:
     coordinates: tuple[sp.Symbol, ...]
     names: frozenset[str]
     room: int
+    stand_ins: StandIns
 
     @classmethod
     def of(cls, metric: Any, coords: Any) -> Metric:
@@ -46,7 +49,7 @@ class Metric:
         problem = parse(entries, [], coordinates)
         if len(problem.variables) != size:
             raise InputError("the coordinates must be distinct")
-        return cls(problem.equations, problem.variables, problem.names, problem.room)
+        return cls(problem.equations, problem.variables, problem.names, problem.room, problem.stand_ins)
 
     @property
     def matrix(self) -> sp.ImmutableMatrix:
@@ -74,11 +77,12 @@ class Metric:
     def fresh_name(self, name: str) -> str:
         return name if name not in self.names else self.fresh_name(name + "_")
 
-    def killing_equations(self, rank: int, factor_variables: int | None = None) -> Determining:
+    def killing_equations(self, task: Task, rank: int, factor_variables: int | None = None) -> Determining:
         """The Poisson bracket with the Hamiltonian vanishes, or is a multiple of it by an unknown factor."""
 
         def generate(plan: Plan) -> Determining:
-            space = new_space(self.coordinates, self.room, plan, Budget())
+            task.report.stage("setting up the Killing equations")
+            space = new_space(self.coordinates, self.room, plan, task.budget)
             size = len(self.coordinates)
             hamiltonian = self.hamiltonian(space.field)
             unknowns = {m: space.new((1 << size) - 1) for m in monomials(size, rank)}
@@ -94,6 +98,7 @@ class Metric:
             for pair, h in hamiltonian.items():
                 slopes = [h.diff(i) for i in range(size)]
                 for monomial, unknown in unknowns.items():
+                    task.budget.spend(100 * rank)
                     key, weight = space.keys[unknown], multiplicity(monomial)
                     for i in pair:
                         add(pair, monomial, i, key + space.step[i], h * weight)

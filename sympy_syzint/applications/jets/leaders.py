@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...errors import InputError, UnsupportedError
 from ...field.budget import GaveUp
 from ...field.differential import Frac
-from ...translation.problem import items
+from ...translation.containers import items
 from ...translation.substitution import polynomial_degree
+from .nonlinear import as_polynomial, radical_root
 from .space import Jet, JetSpace
 
 Ranking = Callable[[Jet], tuple[Any, ...]]
@@ -20,43 +21,66 @@ _WORK = 2e7
 _MAX_RULES = 60
 
 
-def solve_for_leaders(jets: JetSpace, leading: Any = None) -> None:
-    """Set the rules of `jets`. An evolution form is preferred, since it has no integrability conditions."""
+class _Means(NamedTuple):
+    """What a search for leaders may use."""
+
+    any_function_first: bool = False  # rankings in which another function than the first ranks highest
+    nonlinear: bool = False  # equations that are not linear in their leaders
+    constraints: bool = False
+
+
+def solve_for_leaders(jets: JetSpace, leading: Any = None, *, constraints: bool = False) -> None:
+    """Set the rules of `jets`. An evolution form is preferred, since it has no integrability conditions.
+
+    With `constraints`, an equation may stay a polynomial in its leader.
+    """
     wanted = (
         None if leading is None else {_jet(jets, entry) for entry in items(leading, "leading derivatives")}
     )
+    reason: GaveUp | None = None
+    for means in (_Means(), _Means(True), _Means(True, True, constraints)):
+        options = _options(jets, wanted, means)
+        for *_, jets.leading, ranking in sorted(options)[:6]:
+            try:
+                with jets.field.budget.allowance(_WORK):
+                    _solve(jets, ranking, means, complete=True)
+                jets.is_quasilinear = not means.nonlinear
+                return
+            except GaveUp as error:
+                reason = error
+    if reason is not None:
+        raise UnsupportedError(f"cannot complete the equations with their integrability conditions: {reason}")
+    if wanted is not None:
+        names = ", ".join(str(jets.expr_of(jet)) for jet in sorted(wanted))
+        raise InputError(
+            f"cannot solve for {names}: give one per equation, and not one that is differentiated further"
+        )
+    raise UnsupportedError(
+        "cannot solve the equations for leading derivatives: each must be "
+        f"{'polynomial' if constraints else 'linear, quadratic or binomial'} in a highest derivative, "
+        "or in a function of it that has an elementary inverse"
+    )
+
+
+def _options(
+    jets: JetSpace, wanted: set[Jet] | None, means: _Means
+) -> list[tuple[Any, int, list[Jet], Ranking]]:
+    """The rankings under which the equations can be solved, each after its awkwardness and with its
+    leaders.
+    """
     field, options = jets.field, []
-    for number, ranking in enumerate(_rankings(jets, wanted or set())):
+    for number, ranking in enumerate(_rankings(jets, wanted or set(), means.any_function_first)):
         assumed = len(field.assumed)
         try:
             with field.budget.allowance(_WORK):
-                leaders = _solve(jets, ranking, complete=False)
+                leaders = _solve(jets, ranking, means, complete=False)
         except GaveUp:
             continue
         finally:
             del field.assumed[assumed:]
         if wanted is None or wanted == set(leaders):
             options.append((_awkwardness(jets, leaders), number, leaders, ranking))
-    for *_, jets.leading, ranking in sorted(options)[:6]:
-        try:
-            with field.budget.allowance(_WORK):
-                _solve(jets, ranking, complete=True)
-            return
-        except GaveUp:
-            continue
-    if options:
-        raise UnsupportedError(
-            "cannot solve the integrability conditions of the equations for leading derivatives"
-        )
-    if wanted is not None:
-        names = ", ".join(str(jets.expr_of(jet)) for jet in sorted(wanted))
-        raise InputError(
-            f"cannot solve for {names}: give one per equation, linear there and not differentiated further"
-        )
-    raise UnsupportedError(
-        "cannot solve the equations for leading derivatives: each must be linear in a highest derivative. "
-        "Rewrite them in solved form"
-    )
+    return options
 
 
 def _jet(jets: JetSpace, entry: Any) -> Jet:
@@ -74,51 +98,83 @@ def _awkwardness(jets: JetSpace, leaders: list[Jet]) -> tuple[int, ...]:
     return not evolution, divisions, overlaps, sum(jet.order for jet in leaders) if evolution else 0
 
 
-def _rankings(jets: JetSpace, wanted: set[Jet]) -> Iterator[Ranking]:
+def _rankings(jets: JetSpace, wanted: set[Jet], any_function_first: bool) -> Iterator[Ranking]:
     """Rankings by total order, by the order in one variable, and by function. Wanted leaders rank first."""
     variables = sorted(range(jets.dimension), key=lambda i: jets.field.variables[i].expr.name != "t")
 
-    def key(kind: int, order: list[int], jet: Jet) -> tuple[Any, ...]:
-        counts = [jet.counts[i] for i in order]
-        return jet in wanted, (jet.order, counts[0], -jet.function)[kind], jet.order, counts, -jet.function
+    def key(kind: int, order: list[int], first: int, jet: Jet) -> tuple[Any, ...]:
+        counts, function = [jet.counts[i] for i in order], (jet.function == first, -jet.function)
+        return jet in wanted, (jet.order, counts[0], function)[kind], jet.order, counts, function
 
     return (
-        partial(key, kind, [i, *(j for j in variables if j != i)]) for kind in range(3) for i in variables
+        partial(key, kind, [i, *(j for j in variables if j != i)], first)
+        for first in range(len(jets.functions) if any_function_first else 1)
+        for kind in range(3)
+        for i in variables
     )
 
 
-def _solve(jets: JetSpace, ranking: Ranking, *, complete: bool) -> list[Jet]:
+def _solve(jets: JetSpace, ranking: Ranking, means: _Means, *, complete: bool) -> list[Jet]:
     field = jets.field
     jets.set_rules({})
+    jets.constraints = {}
     waiting = [e for e in jets.equations if e]
     checked: set[tuple[Jet, Jet]] = set()
     while waiting:
         field.budget.spend(1000)
-        waiting = [e for e in map(jets.on_shell, waiting) if field.is_nonzero(e.num)]
+        rests = (jets.reduced({0: e.num}).get(0, field.zero) for e in map(jets.on_shell, waiting) if e)
+        waiting = [field.lift(rest) for rest in rests if field.is_nonzero(rest)]
         if waiting:
-            if not all(jets.jets_in(field.lift(e.num)) for e in waiting):
+            if not all(map(jets.jets_in, waiting)):
                 raise InputError("the equations are inconsistent")
-            waiting.sort(key=lambda e: max(map(ranking, jets.jets_in(field.lift(e.num)))), reverse=True)
-            leader, value = _isolate(jets, field.lift(waiting.pop().num), ranking)
-            covered = [other for other in jets.rules if leader.divides(other)]
-            waiting += [jets.coordinate(other) - jets.rules[other] for other in covered]
-            jets.set_rules({k: v for k, v in jets.rules.items() if k not in covered} | {leader: value})
-            jets.value(leader)  # gives up if the rules lead in a circle
+            waiting.sort(key=lambda e: max(map(ranking, jets.jets_in(e))), reverse=True)
+            equation = waiting.pop()
+            for leader, value in _rules(jets, equation, max(jets.jets_in(equation), key=ranking), means):
+                covered = [other for other in jets.rules if leader.divides(other)]
+                waiting += [jets.coordinate(other) - jets.rules[other] for other in covered]
+                jets.set_rules({k: v for k, v in jets.rules.items() if k not in covered} | {leader: value})
+                jets.value(leader)  # gives up if the rules lead in a circle
             if len(jets.rules) > _MAX_RULES:
-                raise GaveUp
+                raise GaveUp(f"there are more than {_MAX_RULES} of them")
+            if any(
+                jets.is_principal(jet)
+                for c in jets.constraints.values()
+                for jet in jets.jets_in(field.lift(c))
+            ):
+                raise GaveUp("one of them fixes a derivative in an equation that is not linear in its leader")
         for left, right in combinations(jets.rules, 2) if complete and not waiting else ():
             if left.function == right.function and (left, right) not in checked:
                 checked.add((left, right))
                 common = Jet(left.function, tuple(map(max, left.counts, right.counts)))
                 waiting.append(jets.consequence(left, common) - jets.consequence(right, common))
-    return list(jets.rules)
+    return [
+        *jets.constraints,
+        *(jet for jet in jets.rules if not any(c.divides(jet) for c in jets.constraints)),
+    ]
 
 
-def _isolate(jets: JetSpace, equation: Frac, ranking: Ranking) -> tuple[Jet, Frac]:
-    leader = max(jets.jets_in(equation), key=ranking)
+def _rules(jets: JetSpace, equation: Frac, leader: Jet, means: _Means) -> Iterator[tuple[Jet, Frac]]:
+    """The derivatives that `equation` fixes, with their values. It may become a constraint on the way."""
     variable = jets.variable(leader)
-    if not leader.order or polynomial_degree(equation, variable) != 1:
-        raise GaveUp
-    slope = equation.diff(variable)
+    if leader in jets.constraints or not leader.order:
+        raise GaveUp("one of them cannot be solved for its leading derivative")
+    if polynomial_degree(equation, variable) != 1:
+        if not means.nonlinear:
+            raise GaveUp("one of them is not linear in its leading derivative")
+        equation = as_polynomial(equation, variable)
+    if polynomial_degree(equation, variable) == 1:
+        yield leader, _solved(jets, equation, leader)
+    elif means.constraints:
+        parts = jets.field.powers(equation.num, jets.field.variables[variable].index)
+        jets.field.assume(parts[max(parts)])
+        jets.constraints[leader] = equation.num
+        for i in range(jets.dimension):
+            yield leader.shifted(i), _solved(jets, jets.total(equation, i), leader.shifted(i))
+    else:
+        yield leader, radical_root(equation, variable)
+
+
+def _solved(jets: JetSpace, equation: Frac, leader: Jet) -> Frac:
+    slope = equation.diff(jets.variable(leader))
     jets.field.assume(slope.num)
-    return leader, jets.coordinate(leader) - equation / slope
+    return jets.coordinate(leader) - equation / slope

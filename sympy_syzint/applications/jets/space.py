@@ -4,21 +4,23 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterator
-from functools import cache
 from typing import NamedTuple
 
 import sympy as sp
 
 from ...errors import InputError
-from ...field.budget import Budget, GaveUp
+from ...field.budget import Budget, DivisionByZero, GaveUp
 from ...field.differential import Frac
+from ...field.limits import MAX_VARIABLES
 from ...field.plan import Plan
+from ...field.ring import Poly
 from ...field.traits import bits
-from ...field.undefined_functions import as_call, derivative, placeholder, substituted
-from ...forms.linalg import Linear, add_term
+from ...field.undefined_functions import derivative, placeholder, with_meanings
+from ...forms.linalg import Form, Linear, add_term, size
 from ...translation.coefficients import carried_out, coefficient
+from ...translation.inventory import shortened
 from ...translation.problem import Problem
-from ...translation.reader import new_space, shortened
+from ...translation.reader import new_space
 from ...translation.substitution import composed
 
 _MAX_DEPTH = 60
@@ -49,16 +51,14 @@ class Jet(NamedTuple):
 
 
 class JetSpace:
-    """`rules` solve the PDEs for their leading derivatives; "on shell" means with these substituted."""
+    """`rules` solve the PDEs for their leading derivatives; "on shell" means with these substituted.
 
-    def __init__(self, problem: Problem, plan: Plan) -> None:
+    An equation that is a polynomial of a higher degree in its leader is a `constraint` instead. That leader
+    stays a coordinate, only its derivatives get rules, and `reduced` takes remainders modulo the equation.
+    """
+
+    def __init__(self, problem: Problem, plan: Plan, budget: Budget) -> None:
         self.functions = problem.unknowns
-        if not self.functions or any(
-            not f.args or set(f.args) != set(problem.variables) for f in self.functions
-        ):
-            raise InputError(
-                "the dependent variables must all be functions of the same independent variables"
-            )
         names = {f.name for f in self.functions}
         for symbol in sp.Tuple(*problem.equations, *problem.variables).free_symbols:
             if symbol.name in names:
@@ -70,12 +70,14 @@ class JetSpace:
         roomy = dataclasses.replace(
             plan, spare_variables=spare, spare_generators=plan.spare_generators + spare
         )
-        self.space = new_space(problem.variables, problem.room, roomy, Budget())
+        self.space = new_space(problem.variables, problem.room, roomy, budget)
         self.field = self.space.field
         self.field.plan = plan
         self.taken = set(problem.names) - names
         self.jets: dict[int, Jet] = {}  # by variable
         self.rules: dict[Jet, Frac] = {}
+        self.constraints: dict[Jet, Poly] = {}
+        self.is_quasilinear = True  # whether each equation is linear in its leader
         self.leading: list[Jet] = []  # the leaders of the equations themselves, without their consequences
         self._variables: dict[Jet, int] = {}
         self._values: dict[Jet, Frac] = {}
@@ -128,11 +130,11 @@ class JetSpace:
 
     def read(self, expr: sp.Expr) -> Frac:
         try:
-            return coefficient(self.field, self._in_symbols(expr))
-        except ZeroDivisionError:
+            return coefficient(self.field, self.in_symbols(expr))
+        except DivisionByZero:
             raise InputError(f"{shortened(expr)} divides by an expression that is zero") from None
 
-    def _in_symbols(self, expr: sp.Basic) -> sp.Basic:
+    def in_symbols(self, expr: sp.Basic) -> sp.Basic:
         if (jet := self.jet_of(expr)) is not None:
             return self.field.variables[self.variable(jet)].expr
         if not expr.has(*(f.func for f in self.functions)):
@@ -142,8 +144,8 @@ class JetSpace:
                 f"the term {shortened(expr)} has a dependent variable at other arguments or under an integral"
             )
         if isinstance(expr, sp.Derivative | sp.Subs) and (done := carried_out(expr)) != expr:
-            return self._in_symbols(done)
-        return expr.func(*map(self._in_symbols, expr.args))
+            return self.in_symbols(done)
+        return expr.func(*map(self.in_symbols, expr.args))
 
     def expr_of(self, jet: Jet) -> sp.Expr:
         counts = [(self.field.variables[i].expr, k) for i, k in enumerate(jet.counts) if k]
@@ -155,24 +157,23 @@ class JetSpace:
 
     def in_functions(self, expr: sp.Expr) -> sp.Expr:
         """`expr` with the user's functions and their derivatives in place of the jet symbols."""
-        meaning = self.meaning()
-        if not expr.has(sp.Derivative, sp.Integral, sp.Subs):
-            return expr.xreplace(meaning)
-
-        @cache
-        def rewritten(node: sp.Expr) -> sp.Expr:
-            if isinstance(node, sp.Integral):
-                for symbol, value in meaning.items():
-                    node = substituted(node, symbol, value)
-                return node
-            if (call := as_call(node)) is not None:
-                return call._replace(args=tuple(map(rewritten, call.args))).expr()
-            return node.func(*map(rewritten, node.args)) if node.args else meaning.get(node, node)
-
-        return rewritten(expr)
+        return with_meanings(expr, self.meaning())
 
     def set_rules(self, rules: dict[Jet, Frac]) -> None:
         self.rules, self._values = rules, {}
+
+    def defining_equations(self) -> list[Frac]:
+        """Equations for the same solutions whose linearisations do not degenerate on shell, as that of
+        E**2 does.
+        """
+        return (
+            self.equations
+            if self.is_quasilinear
+            else [
+                *map(self.field.lift, self.constraints.values()),
+                *(self.coordinate(jet) - self.rules[jet] for jet in self.leading if jet in self.rules),
+            ]
+        )
 
     def is_principal(self, jet: Jet) -> bool:
         return any(leader.divides(jet) for leader in self.rules)
@@ -182,7 +183,7 @@ class JetSpace:
         if jet not in self._values:
             leader = next((leader for leader in self.rules if leader.divides(jet)), None)
             if jet in self._open or len(self._open) > _MAX_DEPTH:
-                raise GaveUp
+                raise GaveUp(f"the rules for {self.expr_of(jet)} and other derivatives lead in a circle")
             self._open.append(jet)
             try:
                 self._values[jet] = self.coordinate(jet) if leader is None else self.consequence(leader, jet)
@@ -205,6 +206,21 @@ class JetSpace:
                 value = composed(value, self.variable(jet), self.value(jet))
         return value
 
+    def reduced(self, form: Form) -> Form:
+        """A multiple of `form`, on shell, in which each constrained leader has less than its full degree."""
+        field = self.field
+        for leader, constraint in reversed(self.constraints.items()):
+            x = field.variables[self.variable(leader)]
+            parts = field.powers(constraint, x.index)
+            degree = max(parts)
+            while form and (top := max(int(c.degrees()[x.index]) for c in form.values())) >= degree:
+                field.budget.spend(size(form) * (len(constraint) + 10))
+                shift = x.poly ** (top - degree) * constraint
+                leads = {key: field.powers(c, x.index).get(top, field.zero) for key, c in form.items()}
+                rests = {key: field.reduce(c * parts[degree] - leads[key] * shift) for key, c in form.items()}
+                form = {key: c for key, c in rests.items() if c}
+        return form
+
     def _speeds(self, mask: int, i: int, on_shell: bool) -> Iterator[tuple[int, Frac]]:
         """The total derivative of each variable in `mask`, unless it is zero."""
         for v in bits(mask):
@@ -224,6 +240,7 @@ class JetSpace:
         result: Linear = {}
         speeds: dict[int, list[tuple[int, Frac]]] = {}
         for key, c in terms.items():
+            self.field.budget.spend(100 + 20 * c.size)
             add_term(result, key, self.total(c, i, on_shell=on_shell))
             mask = self.space.mask(key)
             if mask not in speeds:
@@ -239,6 +256,10 @@ class JetSpace:
         for _ in range(order):
             following = {jet.shifted(i) for jet in layer for i in range(self.dimension)}
             layer = [jet for jet in following if not self.is_principal(jet)]
+            if len(found) + len(layer) > MAX_VARIABLES:
+                raise InputError(
+                    f"the order {order} gives more derivatives than the limit of {MAX_VARIABLES}"
+                )
             found += sorted(layer, key=lambda jet: ([-k for k in jet.counts], jet.function))
         return found
 

@@ -7,6 +7,8 @@ from itertools import combinations
 
 import sympy as sp
 
+from ...errors import UnsupportedError
+from ...field.budget import Budget, GaveUp
 from ...field.differential import Field, Frac
 from ...field.plan import Plan, with_restarts
 from ...forms.linalg import Linear, add_term, combination
@@ -37,7 +39,7 @@ def commutator_table(
         )
 
     def of_characteristics(plan: Plan) -> Table:
-        jets = JetSpace(parse(equations, coordinates), plan)
+        jets = JetSpace(parse(equations, coordinates), plan, Budget())
         solve_for_leaders(jets, leading)
 
         def act(vector: Linear, value: Frac) -> Frac:
@@ -52,9 +54,12 @@ def commutator_table(
         vectors = [{i: c for i, e in enumerate(f.components) if (c := jets.read(e))} for f in fields]
         return _table(jets.field, vectors, act, coordinates, jets.in_functions)
 
-    if coordinates[0].is_Symbol:
-        return with_field(coordinates, [c for f in fields for c in f.components], of_points)
-    return with_restarts(of_characteristics)
+    try:
+        if coordinates[0].is_Symbol:
+            return with_field(coordinates, [c for f in fields for c in f.components], of_points, Budget())
+        return with_restarts(of_characteristics)
+    except GaveUp as reason:
+        raise UnsupportedError(f"cannot compute the brackets: {reason}") from None
 
 
 def _table(

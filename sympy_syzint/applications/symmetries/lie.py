@@ -3,25 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from ...forms.linalg import Linear, add_into, add_term
+from ...field.budget import GaveUp
+from ...field.limits import MAX_JET_ORDER
+from ...forms.linalg import Linear, add_into, add_term, cleared, lifted
 from ...solution import Step
-from ...translation.problem import parse
-from ..determining import (
-    Determining,
-    Values,
-    determining_system,
-    dimension_of,
-    in_jet_space,
-    natural,
-    parts_of,
-)
+from ...translation.containers import items
+from ..determining import Determining, Values, determining_system, dimension_of, in_jet_space, parts_of
+from ..jets.equations import DifferentialEquations, differential_equations
 from ..jets.space import Jet, JetSpace
 from ..results import Family, Symmetries
-from ..span import tidy_values
+from ..span import real_values, tidy_values
+from ..task import Task, natural
 from ..vector_field import VectorField
-from ..witnessing import witnessed
+from ..witnessing import for_the_user
 
 
 def lie_symmetries(
@@ -36,12 +33,13 @@ def lie_symmetries(
     """The point symmetries of an ODE, a PDE or a system, which may be nonlinear.
 
     :param eqs: the equations, as for :func:`pdsolve_system`.
-    :param funcs: the dependent variables, all functions of the same variables. Other functions are arbitrary.
+    :param funcs: the dependent variables; other functions are arbitrary. By default they are the functions of
+        variables that are differentiated, or that have all the variables.
     :param order: find instead the generalised symmetries whose characteristics depend on derivatives
         up to this order.
     :param leading: the derivatives to solve the equations for, one per equation. By default an evolution
         form is taken if there is one.
-    :param timeout: passed to :func:`pdsolve_system`, as is ``progress``.
+    :param timeout: seconds for the whole call. ``progress`` is as for :func:`pdsolve_system`.
 
     >>> from sympy import Function, symbols
     >>> from sympy_syzint import lie_symmetries
@@ -54,10 +52,28 @@ def lie_symmetries(
     X3 = t d/dx + d/du
     X4 = 3*t d/dt + x d/dx - 2*u d/du
     """
-    problem = parse(eqs, funcs)
-    depth = None if order is None else natural(order, "order", 0)
-    jets, system = in_jet_space(problem, leading, lambda jets: _determining(jets, depth))
-    solution = system.solve({"timeout": timeout, "progress": progress})
+    task = Task(timeout, progress)
+    depth = None if order is None else natural(order, "order", 0, MAX_JET_ORDER)
+    pde = differential_equations(eqs, funcs)
+    leaders = (
+        None if leading is None else [pde.plain(entry) for entry in items(leading, "leading derivatives")]
+    )
+    return task.run(lambda: _symmetries(task, pde, depth, leaders), Symmetries)
+
+
+def _symmetries(task: Task, pde: DifferentialEquations, depth: int | None, leading: Any) -> Symmetries:
+    problem = pde.problem
+    set_up = partial(
+        in_jet_space, problem, task=task, derive=partial(_determining, order=depth), constraints=depth is None
+    )
+    try:
+        jets, system = set_up(leading)
+    except GaveUp:
+        if leading is None or depth is not None:
+            raise
+        # Leaders that refer to each other fit no ranking. Point symmetries are the same with any others.
+        jets, system = set_up(None)
+    solution = system.solve(task)
     finite, families = parts_of(solution)
     arguments = system.unknowns[0].args
     coordinates = arguments if depth is None else problem.unknowns
@@ -65,17 +81,26 @@ def lie_symmetries(
     def vector_field(values: Values) -> VectorField:
         return VectorField(coordinates, values if depth is None else tuple(map(jets.in_functions, values)))
 
+    def mirrored(values: Values) -> Values:
+        along = dict(zip(coordinates, values, strict=True))
+        return tuple(
+            jets.in_symbols(pde.mirrored(jets.in_functions(along[pde.mirrored(x)]))) for x in coordinates
+        )
+
+    basis = tidy_values(task, arguments, finite, solution.nonzero)
+    if pde.conjugation is not None:
+        basis = real_values(task, arguments, basis, mirrored)
     found = Symmetries(
-        tuple(map(vector_field, tidy_values(arguments, finite, solution.nonzero))),
+        tuple(map(vector_field, basis)),
         tuple(Family(VectorField(coordinates, f.values), f.free, f.conditions) for f in families),
-        dimension_of(solution, finite, families),
+        dimension_of(solution, finite, families, task),
         solution,
         problem.equations,
         tuple(map(jets.expr_of, jets.leading)),
         problem.unknowns,
         tuple((symbol, jet) for symbol, jet in jets.meaning().items() if symbol in arguments),
     )
-    return witnessed(found, problem.equations)
+    return for_the_user(found, problem.equations, problem.stand_ins, task)
 
 
 def _determining(jets: JetSpace, order: int | None) -> Determining:
@@ -99,10 +124,10 @@ def _determining(jets: JetSpace, order: int | None) -> Determining:
         return derivatives[jet]
 
     identities = []
-    for equation in jets.equations:
+    for equation in jets.defining_equations():
         identity: Linear = {}
         numerator = field.lift(equation.num)
         for jet in jets.jets_in(numerator):
             add_into(identity, derivative(jet), jets.on_shell(numerator.diff(jets.variable(jet))))
-        identities.append(identity)
+        identities.append(lifted(field, jets.reduced(cleared(field, identity)[0])))
     return determining_system(space, identities, names)

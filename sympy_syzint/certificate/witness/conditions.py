@@ -8,7 +8,7 @@ import sympy as sp
 
 from .graph import CannotEvaluate, Node, Op, parts
 from .reading import Expressions, Rule
-from .verdict import first_failure
+from .verdict import first_failure, vanishes_at_first_point
 
 
 def impose(
@@ -59,7 +59,7 @@ def _solved(expressions: Expressions, condition: Node, item: sp.Expr) -> Rule:
         raise CannotEvaluate(f"a condition cannot be solved for {item}")
     lead = max(jets, key=lambda jet: (sum(jet.data[1]), jet.data[1]))
     slope, rest = graph.diff(condition, lead), graph.substituted(condition, {lead: graph.zero})
-    if first_failure(expressions, [slope]) is None:
+    if slope is graph.zero or (slope.op is not Op.CONSTANT and vanishes_at_first_point(expressions, slope)):
         raise CannotEvaluate(f"the leading coefficient in the condition on {item} may vanish")
     return Rule(
         arguments, lead.data[1], graph.product(graph.minus_one, rest, graph.power(slope, graph.minus_one))

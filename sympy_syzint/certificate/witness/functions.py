@@ -42,12 +42,10 @@ _RELATIONS = {
 _ELEMENTARY = frozenset(("exp", "log", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh"))
 # mpmath cannot be interrupted, so it gets no argument with more bits before the point than these.
 _LARGEST_ELEMENTARY, _LARGEST_SPECIAL = 60, 12
-_SPECIAL_WORK = 300
 
 
-def cost(function: Any) -> int:
-    """A rough count of operations for one value."""
-    return 5 if getattr(function, "__name__", "exp") in _ELEMENTARY else _SPECIAL_WORK
+def is_elementary(function: Any) -> bool:
+    return getattr(function, "__name__", "hyper") in _ELEMENTARY
 
 
 def on_axis(mp: Any, z: Number) -> Number:

@@ -7,6 +7,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
+from functools import partial
 from typing import Any
 from zlib import crc32
 
@@ -23,6 +24,7 @@ from .reading import Expressions
 _RANGES = ((0.3, 0.9), (1.1, 2.5), (0.05, 0.3), (0.2, 4), (3, 12), (0.2, 4), (0.2, 4), (0.3, 0.9), (1.1, 5))
 _FIRST_WITH_NEGATIVES = 7
 TRIALS = len(_RANGES)
+_SPECIAL_WORK = 300  # for one value of a special function
 _EXPONENTIALS = 6  # how many make up a concrete function
 
 # mpmath keeps its precision in a context. Ours leaves the user's alone, and threads take turns with it.
@@ -105,8 +107,11 @@ class Point:
             value = sample(node.data, self.trial)
             return self._directed(node.data, mp.mpf(value.numerator) / value.denominator)
         if op is Op.FUNCTION:
-            self.expressions.graph.spend(functions.cost(node.data))
-            return functions.value_of(mp, node.data, [self(arg) for arg in args])
+            compute = partial(functions.value_of, mp, node.data, [self(arg) for arg in args])
+            if functions.is_elementary(node.data):
+                return compute()
+            self.expressions.graph.spend(_SPECIAL_WORK)
+            return self.expressions.watching(compute)
         if op is Op.CONJUGATE:
             return mp.conj(self(args[0]))
         return self._jet(node) if op is Op.JET else self._integral(*args)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import sympy as sp
 from sympy.core.function import AppliedUndef, ArgumentIndexError
 
 from .graph import CannotEvaluate, Graph, Node, Op
+
+Watch = Callable[[Callable[[], Any]], Any]
 
 _LOCALLY_CONSTANT = (sp.Heaviside, sp.DiracDelta, sp.floor, sp.ceiling, sp.KroneckerDelta)
 
@@ -31,7 +33,8 @@ class Rule(NamedTuple):
 class Expressions:
     """A graph, together with what the undefined functions and symbols in it stand for."""
 
-    def __init__(self, work: float, deadline: float | None) -> None:
+    def __init__(self, work: float, deadline: float | None, watching: Watch) -> None:
+        self.watching = watching
         self.graph = Graph(self._slope, work, deadline)
         self.rules: dict[sp.FunctionClass, Rule] = {}
         self._definitions: dict[sp.FunctionClass, tuple[list[Node], Node]] = {}
@@ -154,6 +157,8 @@ class Expressions:
             return graph.product(exponent, graph.power(base, graph.difference(exponent, graph.one)))
         if function is sp.exp:
             return node
+        if function is sp.log and len(args) == 1:
+            return graph.power(args[0], graph.minus_one)
         if function is sp.sin:
             return self.call(sp.cos, *args)
         if function is sp.cos:

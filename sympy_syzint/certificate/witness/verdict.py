@@ -16,7 +16,7 @@ from mpmath.libmp import NoConvergence
 from .functions import Number
 from .graph import CannotEvaluate, Node, Op
 from .point import TRIALS, Point, precision
-from .reading import Expressions
+from .reading import Expressions, Watch
 
 # Bounds on the operations for a check that runs unasked, and for one that `verify()` runs.
 QUICK, THOROUGH = 1e5, 3e6
@@ -46,9 +46,15 @@ class Finding(NamedTuple):
         return f"{word}: {self.reason}" if self.reason else word
 
 
-def finding_of(check: Callable[[Expressions], Finding], work: float, deadline: float | None) -> Finding:
+def finding_of(
+    check: Callable[[Expressions], Finding],
+    work: float,
+    deadline: float | None,
+    watching: Watch = lambda f: f(),
+) -> Finding:
+    """`watching` runs the routines of mpmath that may take long, and can stop them by raising."""
     try:
-        return check(Expressions(work, deadline))
+        return check(Expressions(work, deadline, watching))
     except CannotEvaluate as reason:
         return Finding(None, str(reason))
     except RecursionError:
@@ -73,6 +79,13 @@ def first_failure(
     if len(failures) < _LEAST_FAILURES:
         raise CannotEvaluate("too few sample points gave stable values")
     return failures[0]
+
+
+def vanishes_at_first_point(expressions: Expressions, node: Node) -> bool:
+    try:
+        return _failure_at(expressions, [node], lambda point: point, 0, strict=False) is None
+    except _BAD_POINT:
+        return True
 
 
 def _failure_at(

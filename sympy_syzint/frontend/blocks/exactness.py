@@ -15,7 +15,9 @@ from ...integration.exact import by_parts as exact
 from ...integration.exact import divint as potentials
 from ...integration.exact.divergence import currents
 from ...integration.exact.divint import Tensor
-from ...translation.problem import expression, parse
+from ...translation.containers import expression
+from ...translation.problem import parse
+from ...translation.stand_ins import is_coordinate, is_dynamic
 from .workspace import Workspace, run_in_workspace
 
 
@@ -54,10 +56,13 @@ def divint(current: Mapping[Any, Any], funcs: Any = None, *, variables: Any = No
     components = [expression(component, "components") for component in current.values()]
     problem = parse(components, funcs, own if variables is None else [variables, own], variables_first=True)
 
+    def position(variable: sp.Expr) -> int:
+        return problem.variables.index(problem.stand_ins.plain(variable))
+
     def task(work: Workspace) -> Potentials:
         tensor: Tensor = {}
         for index, terms in zip(indices, work.expressions, strict=True):
-            numbers = [problem.variables.index(v) for v in index]
+            numbers = [position(v) for v in index]
             inversions = sum(a > b for i, a in enumerate(numbers) for b in numbers[i + 1 :])
             if tuple(sorted(numbers)) in tensor:
                 raise InputError(f"the component {index} is given twice")
@@ -66,7 +71,7 @@ def divint(current: Mapping[Any, Any], funcs: Any = None, *, variables: Any = No
             raise InputError(f"the current is not conserved: its divergence is {work.writer.linear(rest)}")
         if any(tensor.values()) and len(own) == len(indices[0]):
             raise InputError("the current needs another variable; give it a component that is zero")
-        found = potentials.divint(work.space, tensor, sorted(map(problem.variables.index, own)))
+        found = potentials.divint(work.space, tensor, sorted(map(position, own)))
         equations = [terms for _, terms in found.equations]
         functions = work.name_new_functions(equations)
         return Potentials(work.tensor(found.tensor), functions, tuple(map(work.writer.linear, equations)))
@@ -87,6 +92,6 @@ def integrate_exact(expr: Any, x: sp.Symbol, funcs: Any = None) -> sp.Expr | Non
             return None
         return work.writer.linear(exact.integrate_exact(work.space, terms, 0)[0])
 
-    if not isinstance(x, sp.Symbol):
+    if not (is_coordinate(x) or is_dynamic(x)):
         raise InputTypeError(f"the variable of integration must be a symbol, and {x!r} is not")
     return run_in_workspace(parse([expression(expr, "expr")], funcs, [x], variables_first=True), task)

@@ -16,7 +16,7 @@ from ...forms.space import UNKNOWN
 from ...integration.exact.divergence import curls, currents
 from ...integration.exact.divint import Tensor
 from ...integration.exact.syzygy_integral import integrate_potentials, potentials_of, solved_unknowns
-from ...translation.problem import expression
+from ...translation.containers import expression
 from .workspace import Workspace, labels_of, named_problem, run_in_workspace
 
 
@@ -41,7 +41,7 @@ def syzygy_integrate(
                 lifted(work.field, form) for form in elimination.syzygies(space, work.expressions, labels)
             ]
         else:
-            known = [_read_syzygy(work, expression(syzygy, "the syzygy"), equations)]
+            known = [_read_syzygy(work, problem.stand_ins.plain(expression(syzygy, "the syzygy")), equations)]
         size = len(problem.variables)
         candidates = chain(
             (current for terms in known for current in currents(space, terms, range(2, 3))),

@@ -68,16 +68,16 @@ class Workspace:
 
 def run_in_workspace(problem: Problem, task: Callable[[Workspace], T], ranking: str = "orderly") -> T:
     try:
-        return with_restarts(lambda plan: task(Workspace(problem, plan, ranking)))
-    except GaveUp:
-        raise UnsupportedError("a coefficient could be proved neither zero nor non-zero") from None
+        return problem.stand_ins.restored(with_restarts(lambda plan: task(Workspace(problem, plan, ranking))))
+    except GaveUp as reason:
+        raise UnsupportedError(str(reason)) from None
 
 
 def named_problem(eqs: Any, funcs: Any, variables: Any) -> tuple[Problem, list[sp.Expr] | None]:
     if not isinstance(eqs, Mapping):
         return parse(eqs, funcs, variables, variables_first=True), None
-    names = parse([], list(eqs)).unknowns
     problem = parse(list(eqs.values()), funcs, variables, variables_first=True)
+    names = parse([], list(map(problem.stand_ins.plain, eqs))).unknowns
     if len(names) != len(problem.equations):
         raise InputError("each name must stand for one equation")
     for name in names:

@@ -10,11 +10,12 @@ from collections.abc import Iterator
 from itertools import islice, product
 
 from ...field.differential import Field, Frac, Generator
+from ...field.radicals import roots_in_field
 from ...field.ring import SCRATCH_ROOT, SCRATCH_VARIABLE, Poly
 from ...field.traits import WAVES, Kind
 from ...forms.linalg import cleared, content, dependencies
 from ..quadrature.antiderivative import exp_integral
-from .operators import Operator, applied, composed, falling, roots_in_field
+from .operators import Operator, applied, composed, falling
 
 _MAX_DEGREE = 60
 _MAX_CHOICES = 200

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from ...field.differential import Field, Frac
-from ...field.ring import SCRATCH_ROOT, Poly
+from ...field.differential import Frac
+from ...field.ring import Poly
 
 Operator = list[Frac]
 Derivation = Callable[[Frac], Frac]
@@ -44,16 +44,6 @@ def adjoint(operator: Operator, derive: Derivation) -> Operator:
         result = [-derive(own) - lower for own, lower in zip([*result, zero], [zero, *result], strict=True)]
         result[0] += c
     return result
-
-
-def roots_in_field(field: Field, poly: Poly) -> list[Frac]:
-    """The roots that need no extension, of a polynomial in the scratch root."""
-    roots = []
-    for factor, _ in field.factors(poly)[1]:
-        parts = field.powers(factor, SCRATCH_ROOT)
-        if max(parts) == 1:
-            roots.append(field.quotient(-parts.get(0, field.zero), parts[1]))
-    return roots
 
 
 def falling(value: Poly, count: int) -> Poly:

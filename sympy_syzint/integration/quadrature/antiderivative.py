@@ -9,16 +9,18 @@ import sympy as sp
 from ...field.budget import GaveUp
 from ...field.differential import Frac
 from ...field.elementary import exp, log_up_to_constant
-from ...field.radicals import any_root
+from ...field.radicals import any_root, power
 from ...field.traits import GIVEN, INTEGRAL, Kind
 from ...field.undefined_functions import Call, placeholder
 from ...translation.coefficients import coefficient, formal_integral
-from ...translation.substitution import checked, composed
+from ...translation.substitution import checked, composed, polynomial_degree
 from ...translation.tidy import tidy
+from .rational import rational_primitive
 from .risch_norman import Primitive, risch_norman
 
 _ANSATZ_WORK = 3e6
 _HARD_PART_WORK = 700_000  # an attempt that needs many hard integrals is better given up
+_MAX_ROOT = 12  # For a higher one, the radicals at hand are not worth searching.
 _MAX_NESTED = 100  # operations
 
 
@@ -38,6 +40,8 @@ def primitive_of(integrand: Frac, variable: int, *, quick: bool = False) -> Prim
     parts = _summands(integrand, variable)
     for part in parts:
         found = _by_ansatz(part, variable) if len(parts) > 1 else None
+        if found is None and polynomial_degree(part, variable) is not None:
+            found = _rational(part, variable)
         if found is None:
             field.budget.spend(_HARD_PART_WORK)
             result.plain += _by_sympy(part, variable) or _unevaluated(part, variable)
@@ -45,6 +49,19 @@ def primitive_of(integrand: Frac, variable: int, *, quick: bool = False) -> Prim
             result.plain += found.plain
             result.logs += found.logs
     return result
+
+
+def _rational(integrand: Frac, variable: int) -> Primitive:
+    budget = integrand.field.budget
+    try:
+        with budget.allowance(_ANSATZ_WORK):
+            found, left = rational_primitive(integrand, variable)
+    except GaveUp:
+        budget.spend(0)
+        found, left = Primitive(integrand.field.ZERO, []), [integrand]
+    for part in left:
+        found.plain += _unevaluated(part, variable)
+    return found
 
 
 def _unevaluated(integrand: Frac, variable: int) -> Frac:
@@ -172,9 +189,12 @@ def exp_integral(rate: Frac, variable: int, *, quick: bool = False) -> Frac:
             result *= exp(c * log_up_to_constant(field, argument))
             continue
         whole, part = divmod(number, 1)
-        result *= field.lift(argument) ** whole
+        result *= power(field.lift(argument), Fraction(whole))
         if part:
             roots[part] = roots.get(part, field.ONE) * field.lift(argument)
     for part, base in roots.items():
-        result *= any_root(base, part.denominator, up_to_constant=True) ** part.numerator
+        if part.denominator > _MAX_ROOT:
+            result *= power(base, part)
+        else:
+            result *= any_root(base, part.denominator, up_to_constant=True) ** part.numerator
     return result

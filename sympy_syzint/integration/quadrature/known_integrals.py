@@ -62,8 +62,8 @@ def _trigonometric(sine: Generator, factors: list[Poly], variable: int) -> Known
         parts = field.powers(factor, sine.index)
         if parts.keys() == {0, 2} and not any(field.variables_of(p) >> variable & 1 for p in parts.values()):
             a, b = field.lift(parts[0]), field.lift(parts[2])
-            yield speed / field.lift(factor), partial(_over_quadratic, (a + b) * s / c * 2, -a * (a + b) * 4)
-            yield -s * speed / field.lift(factor), partial(_over_quadratic, -b * c * 2, b * (a + b) * 4)
+            yield speed / field.lift(factor), partial(over_quadratic, (a + b) * s / c * 2, -a * (a + b) * 4)
+            yield -s * speed / field.lift(factor), partial(over_quadratic, -b * c * 2, b * (a + b) * 4)
 
 
 def _arcs(field: Field, factors: list[Poly], generators: list[Generator], variable: int) -> Known:
@@ -77,7 +77,7 @@ def _arcs(field: Field, factors: list[Poly], generators: list[Generator], variab
             a, b, c = (field.lift(parts.get(k, field.zero)) for k in (2, 1, 0))
             slope, discriminant = a * t * 2 + b, b * b - a * c * 4
             if root is None:
-                yield t.diff(variable) / field.lift(poly), partial(_over_quadratic, slope, discriminant)
+                yield t.diff(variable) / field.lift(poly), partial(over_quadratic, slope, discriminant)
             elif not discriminant.is_zero():
                 yield t.diff(variable) / root.value, partial(_over_root, a, slope, discriminant, root.value)
 
@@ -86,7 +86,7 @@ def _applied(function: sp.FunctionClass, argument: Frac) -> Frac:
     return coefficient(argument.field, function(argument.field.expr(argument)))
 
 
-def _over_quadratic(slope: Frac, discriminant: Frac) -> Frac:
+def over_quadratic(slope: Frac, discriminant: Frac) -> Frac:
     slope.field.assume(discriminant.num)
     if looks_negative(slope.field, discriminant.num):
         root = any_root(-discriminant, 2)

@@ -1,0 +1,55 @@
+"""One call of an application: its options, its time, and what it does when that runs out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from numbers import Integral
+from typing import Any, TypeVar
+
+from ..errors import InputError, InputTypeError, UnsupportedError
+from ..field.budget import Budget, DivisionByZero, GaveUp, OutOfTime
+from ..frontend.options import options_of
+from ..frontend.progress import Reporter
+from ..solution import PDESolution
+
+G = TypeVar("G")
+
+
+class Task:
+    def __init__(self, timeout: Any, progress: Any) -> None:
+        self.options = options_of("default", None, timeout, None, progress, None)
+        self.budget = Budget(self.options.timeout)
+        self.report = Reporter(self.options.progress)
+
+    def run(self, compute: Callable[[], G], kind: Callable[..., G]) -> G:
+        """The result of `compute`. If time runs out before there are equations, an empty one of its
+        `kind`.
+        """
+        with self.report:
+            try:
+                return compute()
+            except OutOfTime:
+                return kind((), (), None, PDESolution("interrupted"))
+            except DivisionByZero:
+                raise InputError("the input divides by an expression that is zero") from None
+            except GaveUp as reason:
+                raise UnsupportedError(f"cannot set up the determining equations: {reason}") from None
+
+    def attempt(self, stage: str, compute: Callable[[], G], fallback: G) -> G:
+        """The result of a stage after the solve. Without time or means for it, `fallback` serves."""
+        self.report.stage(stage)
+        try:
+            with self.budget.grace():
+                return compute()
+        except (OutOfTime, GaveUp):
+            return fallback
+
+
+def natural(value: Any, name: str, least: int, most: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise InputTypeError(f"{name} must be an integer, not {value!r}")
+    if int(value) < least:
+        raise InputError(f"{name} must be at least {least}, and is {value}")
+    if int(value) > most:
+        raise InputError(f"the {name} {value} is above the limit of {most}")
+    return int(value)
