@@ -27,7 +27,8 @@ from .task import Task
 
 Values = tuple[sp.Expr, ...]  # one expression per unknown
 
-_CLASSIFY_SECONDS = 20
+_CLASSIFY_SECONDS = 20  # if there is no timeout
+_SHARE_AFTER_SOLVING = 0.05  # of the time, for counting the dimension and tidying
 
 
 class Determining(NamedTuple):
@@ -38,7 +39,8 @@ class Determining(NamedTuple):
 
     def solve(self, task: Task) -> PDESolution:
         problem = parse(self.equations, self.unknowns, self.variables, derived=True)
-        solution = solve_problem(problem, task.options, task.budget, task.report)
+        with task.budget.keeping_back(_SHARE_AFTER_SOLVING * (task.budget.remaining() or 0)):
+            solution = solve_problem(problem, task.options, task.budget, task.report)
         return dataclasses.replace(solution, nonzero=tuple(dict.fromkeys((*self.nonzero, *solution.nonzero))))
 
 
@@ -167,14 +169,16 @@ def parts_of(solution: PDESolution) -> tuple[list[Values], list[Part]]:
 def dimension_of(
     solution: PDESolution, finite: Sequence[Values], families: Sequence[Part], task: Task
 ) -> int | sp.Expr | None:
-    """The dimension. Functions under conditions may span a finite one, which completion then counts."""
-    if solution.status == "interrupted":
-        return None
+    """The dimension. Functions under conditions may span a finite one, which completion then counts.
+
+    That is often far quicker than solving, so it is tried after an interruption too.
+    """
     if not families:
         return len(finite)
-    if not all(family.conditions for family in families):
+    if solution.status != "interrupted" and not all(family.conditions for family in families):
         return sp.oo
     task.report.stage("counting the dimension")
-    left = task.budget.remaining()
+    with task.budget.grace():
+        left = task.budget.remaining()
     problem = parse(solution.equations, solution.unknowns, solution.variables, derived=True)
     return classify_problem(problem, Budget(_CLASSIFY_SECONDS if left is None else left)).dimension

@@ -51,7 +51,7 @@ class Generators(Displayed):
     families: tuple[Family, ...]
     """The parts with free functions."""
     dimension: int | sp.Expr | None
-    """An integer or ``oo``; ``None`` if the solve was interrupted or the dimension is undecided."""
+    """An integer or ``oo``; ``None`` if time ran out before it was known, or if it is undecided."""
     solution: PDESolution
     """The solution of the determining equations."""
     # If the user's variables are not all symbols: the same result in symbols, on which the methods work.
@@ -115,6 +115,8 @@ class Generators(Displayed):
         sections: list[Section] = [
             ("", [Labelled("dimension", sp.Symbol(state) if self.dimension is None else self.dimension)])
         ]
+        if self.solution.status == "interrupted" and self.dimension is not None:
+            sections.append(("", [Labelled("status", sp.Symbol("interrupted"))]))
         sections += self._finite_sections()
         for number, family in enumerate(self.families, len(self.generators) + 1):
             sections.append(("", self._lines(family.generator, str(number))))

@@ -67,7 +67,7 @@ class Point:
             return int(poly.leading_coefficient() % self.prime)
         if self._assigned < len(self.field.generators) and not self._assign():
             raise GaveUp
-        self.field.budget.spend(20 + 3 * len(poly))
+        self.field.budget.spend(100 + 3 * len(poly))
         return int(poly(*self._values) % self.prime)
 
     def frac(self, value: Frac) -> int:

@@ -15,7 +15,7 @@ from .sympy_calls import CallCounter, PastDeadline, TooManyCalls
 T = TypeVar("T")
 
 _MAX_AT_ONCE = 30_000_000  # FLINT cannot be interrupted, so no single operation may take long.
-_MAX_SYMPY_CALLS = 400_000  # counted calls in all of one solve
+_MAX_SYMPY_CALLS = 200_000  # counted calls in all of one solve
 
 # How far past the deadline a result may still be written and checked.
 _GRACE_SECONDS, _GRACE_SHARE = 0.2, 0.1
@@ -119,7 +119,7 @@ class Budget:
         """Let the deadline come a little later, for the work without which there would be no result."""
         return self.keeping_back(-self._grace)
 
-    def call_sympy(self, function: Callable[[], T], calls: int = 100_000) -> T | None:
+    def call_sympy(self, function: Callable[[], T], calls: int = 70_000) -> T | None:
         """The result of a SymPy routine, or None if it fails or makes more than `calls` counted calls."""
         if self.sympy_calls > _MAX_SYMPY_CALLS:
             return None

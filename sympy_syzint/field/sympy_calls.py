@@ -25,7 +25,7 @@ _MEMOISED = frozenset(
 )
 # A memoised function could itself run for ever. It is stopped after this many times the limit, which is
 # so far above the usual that the cache hardly matters there.
-_HIDDEN_SHARE = 20
+_HIDDEN_SHARE = 15
 
 
 class PastDeadline(BaseException):

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from functools import partial
+from math import prod
 
 import sympy as sp
 
@@ -54,6 +55,11 @@ class ZeroTest:
 
     def _decide(self, poly: Poly) -> bool | None:
         field = self.field
+        if exponentials := [g for g in field.support(poly.term_content()) if g.kind == Kind.EXP]:
+            degrees = poly.term_content().degrees()
+            return field.is_nonzero(
+                poly / prod((g.poly ** degrees[g.index] for g in exponentials), start=field.one)
+            )
         if not self._excludes_zero(poly):
             simplified = field.budget.call_sympy(lambda: sp.simplify(field.poly_expr(poly)))
             return False if simplified == 0 else None

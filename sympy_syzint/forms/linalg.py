@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from flint.utils.flint_exceptions import DomainError
 
+from ..field.budget import Undecided
 from ..field.differential import Field, Frac
 from ..field.ring import Poly
 from ..field.traits import ALGEBRAIC
@@ -114,7 +115,9 @@ def primitive(field: Field, form: Form, *, record: bool = True) -> Form:
     With `record`, what is divided out counts as an assumption on the parameters.
     """
     if field.doubtful:
-        form = {key: c for key, c in form.items() if field.is_nonzero(c)}
+        source, form = form.get(0), {key: c for key, c in form.items() if key and field.is_nonzero(c)}
+        if source is not None and _may_matter(field, source, alone=not form):
+            form[0] = source
     if not form:
         return form
     lead = max(form)
@@ -142,6 +145,16 @@ def primitive(field: Field, form: Form, *, record: bool = True) -> Form:
         if record:
             field.assume(cofactor)
     return form
+
+
+def _may_matter(field: Field, source: Poly, *, alone: bool) -> bool:
+    """Whether to keep the inhomogeneous part. Beside other terms it is no pivot, so it may stay undecided."""
+    try:
+        return field.is_nonzero(source)
+    except Undecided:
+        if alone:
+            raise
+        return True
 
 
 def cancel_term(field: Field, form: Form, key: int, row: Form) -> tuple[Form, Poly, Poly]:

@@ -240,6 +240,6 @@ def _leibniz(integrand: Frac, bound: sp.Symbol, ends: tuple[sp.Expr, ...], varia
         return integrand
     total = formal_integral(integrand.diff(variable), bound, ends)
     for end, sign in zip(reversed(ends), (1, -1), strict=False):
-        if slope := coefficient(field, end).diff(variable):
+        if not end.is_number and (slope := coefficient(field, end).diff(variable)):
             total += coefficient(field, substituted(field.expr(integrand), bound, end)) * slope * sign
     return total

@@ -45,7 +45,10 @@ class Inventory:
                 continue
             if not (node.is_Add or node.is_Mul):
                 self._note(node)
-            if not node.is_Atom:
+            if isinstance(node, sp.Integral):
+                ends = (end for limit in node.limits for end in limit if not end.is_infinite)
+                stack += [(arg, depth + 1) for arg in (*ends, node.function)]
+            elif not node.is_Atom:
                 stack += [(arg, depth + 1) for arg in reversed(node.args)]
 
     def _note(self, node: sp.Basic) -> None:

@@ -61,6 +61,11 @@ def test_without_an_imaginary_unit_the_absolute_value_is_of_a_real_number():
     assert checked(lie_symmetries(Y.diff(x, 2) + Abs(Y.diff(x)) * Y.diff(x))).dimension == 3
 
 
+def test_a_differentiated_absolute_value_is_real_too():
+    found = checked(lie_symmetries(u.diff(t) - (Abs(u.diff(x)) ** n * u.diff(x)).diff(x)))
+    assert (found.dimension, found.functions) == (5, (u,))
+
+
 def test_given_functions_are_recognised():
     assert checked(lie_symmetries(u.diff(t) - (K(u) * u.diff(x)).diff(x))).dimension == 3
     assert checked(lie_symmetries(u.diff(t) - u.diff(x, 2) - V(x) * u**2)).dimension == 1

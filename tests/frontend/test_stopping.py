@@ -82,6 +82,18 @@ def test_a_derivative_for_which_sympy_has_no_formula():
     assert killing_vectors(sp.diag(1, sp.besselj(x, 1)), [x, y]).dimension == 1
 
 
+def test_solutions_of_very_different_sizes_are_independent():
+    assert len(solved(x**2 * f.diff(x, 2) - 10**6 * (10**6 - 1) * f).free) == 2
+
+
+def test_an_improper_integral_that_varies():
+    source = sp.Integral(sp.exp(-x * t**3), (t, 0, sp.oo))
+    value = pdsolve_system(f - sp.Derivative(source, x))[f]
+    assert abs((value - source.diff(x)).subs(x, 2).evalf()) < 1e-12
+    with pytest.raises(InputError, match="under an integral"):
+        lie_symmetries(u.diff(t) - sp.Integral(u, (x, -sp.oo, sp.oo)))
+
+
 def test_bessel_functions_of_distant_orders():
     source = sp.besselj(0, x) + sp.besselj(2000, x)
     assert pdsolve_system(f - source)[f] == source

@@ -16,6 +16,23 @@ from ...translation.stand_ins import is_coordinate
 _PARTS = (sp.conjugate, sp.re, sp.im, sp.arg)
 
 
+def with_real_moduli(equation: sp.Expr) -> sp.Expr:
+    """The equation without the `re` and `im` that SymPy writes when it differentiates the `Abs` of a
+    real value.
+    """
+    written = {node.args[0] for node in equation.atoms(sp.re)} & {
+        node.args[0] for node in equation.atoms(sp.sign)
+    }
+    if not written or equation.has(sp.I, sp.conjugate):
+        return equation
+    functions = sp.Tuple(*written).atoms(AppliedUndef)
+    equation = equation.replace(
+        lambda e: isinstance(e, sp.re | sp.im) and e.has(*functions),
+        lambda e: e.args[0] if isinstance(e, sp.re) else sp.S.Zero,
+    )
+    return equation.replace(lambda e: isinstance(e, sp.Derivative) and e.expr == 0, lambda e: sp.S.Zero)
+
+
 def complex_functions(equations: Sequence[sp.Expr], functions: Sequence[sp.Expr]) -> list[sp.Expr]:
     """The dependent variables that the equations show to be complex."""
     marks = {node for e in equations for node in e.atoms(*_PARTS, *([sp.Abs] if e.has(sp.I) else []))}

@@ -16,7 +16,7 @@ from ...translation.containers import natural_key
 from ...translation.inventory import Inventory
 from ...translation.problem import Problem, checked_equations, parse
 from ...translation.stand_ins import StandIns, is_coordinate
-from .complex_fields import Conjugation, complex_functions
+from .complex_fields import Conjugation, complex_functions, with_real_moduli
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,10 @@ class DifferentialEquations:
 
 def differential_equations(eqs: Any, funcs: Any) -> DifferentialEquations:
     equations, inventory = checked_equations(eqs)
-    first = parse(equations, _guessed(equations, inventory) if funcs is None else funcs)
+    funcs = _guessed(equations, inventory) if funcs is None else funcs
+    if inventory.has_foreign and not any(equation.has(sp.I) for equation in equations):
+        equations = list(map(with_real_moduli, equations))
+    first = parse(equations, funcs)
     if not first.unknowns or not all(f.args for f in first.unknowns):
         raise InputError("there must be a dependent variable, and each must be a function")
     functions = list(first.stand_ins.restored(first.unknowns))

@@ -144,6 +144,7 @@ def are_independent(
 def _has_full_rank(point: Point, vectors: Sequence[Sequence[Node]], variables: Sequence[Node]) -> bool:
     """At a generic point, the rank is final once a whole order of derivatives has not raised it."""
     graph, echelon = point.expressions.graph, Echelon(point)
+    coarse = Point(point.expressions, point.mp, point.trial)
     for order in range(len(vectors)):
         rank = len(echelon.rows)
         for directions in combinations_with_replacement(variables, order):
@@ -153,7 +154,7 @@ def _has_full_rank(point: Point, vectors: Sequence[Sequence[Node]], variables: S
                     for variable in directions:
                         node = graph.diff(node, variable)
                     if node is not graph.zero:
-                        row[column] = _denoised(point, node)
+                        row[column] = _denoised(point, coarse, node)
                 echelon.add(row)
                 if len(echelon.rows) == len(vectors):
                     return True
@@ -162,12 +163,14 @@ def _has_full_rank(point: Point, vectors: Sequence[Sequence[Node]], variables: S
     return not vectors
 
 
-def _denoised(point: Point, node: Node) -> Number:
-    """The value, or zero if it is as small as rounding noise."""
+def _denoised(point: Point, coarse: Point, node: Node) -> Number:
+    """The value, or zero if it is rounding noise, which is larger at the `coarse` precision."""
     mp, value = point.mp, point(node)
     if not mp.isfinite(value):
         raise ArithmeticError
-    return value if value and mp.mag(value) > -mp.prec * 3 // 4 else mp.zero
+    with mp.workprec(mp.prec // 2):
+        rough = coarse(node)
+    return value if value and mp.mag(rough - value) < mp.mag(value) - 8 else mp.zero
 
 
 class Echelon:

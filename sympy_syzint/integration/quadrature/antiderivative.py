@@ -152,7 +152,7 @@ def _summands(integrand: Frac, variable: int) -> list[Frac]:
 
 def _by_sympy(integrand: Frac, variable: int) -> Frac | None:
     field = integrand.field
-    if integrand.traits & (GIVEN | INTEGRAL) or integrand.size > 20:
+    if integrand.traits & (GIVEN | INTEGRAL) or integrand.size > 20 or _is_hopeless(integrand, variable):
         return None
     x, expr = field.variables[variable].expr, tidy(integrand)
     result = field.budget.call_sympy(lambda: _generic_branch(sp.integrate(expr, x, conds="none")))
@@ -167,6 +167,35 @@ def _by_sympy(integrand: Frac, variable: int) -> Frac | None:
         return None
     field.assume(value.den)
     return value
+
+
+def _is_hopeless(integrand: Frac, variable: int) -> bool:
+    """Whether SymPy all but never succeeds where the ansatz has failed, and only takes long to say so.
+
+    That is so for several special functions, nested functions, and radicals of a degree above two.
+    """
+    field, x = integrand.field, integrand.field.variables[variable]
+    moving = [
+        g for g in field.support(integrand.num, integrand.den) if g is not x and g.variables >> variable & 1
+    ]
+    for generator in moving:
+        arguments = [generator.argument] if generator.argument is not None else []
+        if generator.kind == Kind.SPECIAL:
+            arguments = [coefficient(field, arg) for arg in generator.expr.args if isinstance(arg, sp.Expr)]
+        for argument in arguments:
+            inner = [
+                g
+                for g in field.support(argument.num, argument.den)
+                if g is not x and g.variables >> variable & 1
+            ]
+            if generator.kind == Kind.ROOT:
+                if not inner and (polynomial_degree(argument, variable) or 0) > 2:
+                    return True
+            elif any(g.kind not in (Kind.ROOT, Kind.LOG) for g in inner):
+                return True
+    families = {str(g.argument.num) if g.argument is not None else g.expr for g in moving}
+    below = [g for g in field.support(integrand.den) if g in moving and g.kind == Kind.SPECIAL]
+    return len(families) > 2 or (bool(below) and len(moving) > 1)
 
 
 def _generic_branch(expr: sp.Expr) -> sp.Expr:

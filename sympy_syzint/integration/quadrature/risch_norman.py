@@ -50,6 +50,10 @@ def risch_norman(integrand: Frac, variable: int, *, quick: bool = False) -> Prim
     ]
     irreducible = [p for p, _ in factors if p not in exponentials]
     logs = _log_arguments(field, irreducible, generators)
+    # Integration by parts brings the poles of an inverse function's derivative, as log(x**2 + 1) for atan(x).
+    for generator in (g for g in generators if g.kind == Kind.SPECIAL):
+        poles = (p for p, _ in field.factors(generator.diff(variable).den)[1])
+        logs += [p for p in poles if field.variables_of(p) >> variable & 1 and p not in logs]
     arcs = [] if quick else list(known_integrals(integrand, irreducible, generators, variable))
     slopes = [slope for slope, _ in arcs] + [field.derive(p, variable) / field.lift(p) for p in logs]
     slopes += [q.diff(variable) for q in quotients]
