@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
@@ -10,9 +11,16 @@ from typing import Any
 import sympy as sp
 
 from .certificate.check import checkpdesol_system
+from .certificate.fitted import check_fit
 from .certificate.results import Certificate
-from .errors import InputError
+from .elimination.series import series_of
+from .errors import InputError, UnsupportedError
+from .field.budget import Budget, OutOfTime, check_timeout
+from .field.limits import MAX_ORDER
+from .translation.containers import natural
+from .translation.data import Datum, read_datum, with_data
 from .translation.display import Displayed, Section
+from .translation.problem import Problem, parse
 
 
 @dataclass(frozen=True)
@@ -58,6 +66,16 @@ class Statistics:
     """How many cross-checks Maxima could not decide."""
 
 
+@dataclass(frozen=True)
+class Fit:
+    """How an answer was fitted to data, as far as its proof needs to know."""
+
+    general: PDESolution
+    systems: tuple[PDESolution, ...]  # the answers to the systems for the free items
+    running: tuple[tuple[sp.Symbol, ...], ...]  # for each datum, the symbols that run along it
+    unfitted: int = 0  # how many of the conditions come from the data
+
+
 @dataclass(frozen=True, repr=False)
 class PDESolution(Displayed):
     """The general local solution of a linear system, at generic points and for generic parameters.
@@ -90,6 +108,9 @@ class PDESolution(Displayed):
     generic: tuple[sp.Expr, ...] = ()
     """Parameters and given functions that may have special values beyond those in ``nonzero``. It is empty
     unless a step relied on a determinant that it proved non-zero without computing it."""
+    data: tuple[sp.Expr, ...] = ()
+    """The initial and boundary data, each expression equal to zero."""
+    _fit: Fit | None = field(default=None, compare=False)
 
     @property
     def values(self) -> Mapping[sp.Expr, sp.Expr]:
@@ -128,12 +149,44 @@ class PDESolution(Displayed):
 
     def verify(self, *, timeout: float | None = 120) -> Certificate:
         """Prove that the answer solves the input and loses no solution; see :func:`checkpdesol_system`."""
+        if self._fit is not None:
+            problem, data = self._plain_input()
+            plain = problem.stand_ins.plain_result(dataclasses.replace(self, _fit=None))
+            parts = (self._fit.general, *self._fit.systems)
+            return problem.stand_ins.restored(check_fit(plain, data, parts, self._fit.unfitted, timeout))
         values, conditions = self.values, self.conditions
         if self.status == "inconsistent":
             values, conditions = dict.fromkeys(self.unknowns, sp.S.Zero), (sp.S.One,)
         return checkpdesol_system(
             self.equations, values, self.free, conditions, variables=self.variables, timeout=timeout
         )
+
+    def series(self, order: int, at: Any = None, *, timeout: float | None = None) -> dict[sp.Expr, sp.Expr]:
+        """Each unknown's Taylor polynomial of total degree ``order``. It needs no closed form.
+
+        Derivatives at the point that neither the equations nor the data fix are the constants ``C1, C2,
+        ...``, lowest first. They are not the constants in ``free``.
+
+        :param at: a mapping from variables to values. By default the point is on the data, and otherwise 0.
+        :param timeout: seconds after which an :class:`UnsupportedError` is raised.
+        :raises InputError: if the point is singular, or there is no solution.
+        """
+        degree, budget = natural(order, "order", 0, MAX_ORDER), Budget(check_timeout(timeout))
+        if self.status == "inconsistent":
+            raise InputError("the system has no solution, and so no series")
+        problem, data = self._plain_input()
+        is_explicit = self.status == "solved" and not any(item.args for item in self.free)
+        closed_form = problem.stand_ins.plain_result(dict(self._values)) if is_explicit else None
+        try:
+            return problem.stand_ins.restored(series_of(problem, data, closed_form, degree, at, budget))
+        except OutOfTime:
+            raise UnsupportedError(f"the series was not found within {timeout} seconds") from None
+
+    def _plain_input(self) -> tuple[Problem, list[Datum]]:
+        problem = with_data(parse(self.equations, self.unknowns, self.variables), self.data)
+        running = problem.stand_ins.plain_result(self._fit.running) if self._fit else ()
+        data = [read_datum(problem.stand_ins.plain(e), problem, has_free_functions=False) for e in self.data]
+        return problem, [datum._replace(running=own) for datum, own in zip(data, running, strict=True)]
 
     def _assumed(self) -> list[Section]:
         return [

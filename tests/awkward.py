@@ -188,6 +188,22 @@ class Grammar:
 
         return [sum(term() for _ in range(self.rng.randint(1, 3))) for _ in range(2)], unknowns
 
+    def data(self, unknown):
+        """Values at a point, or on a line on which the last variable is constant."""
+        *others, last = unknown.args
+        start = self.rng.choice([0, 1, sp.S.Half]) * (-1 if last.is_negative else 1)
+        value = self.coefficient(others) if others else self.constant()
+        data = [unknown.subs(last, start) - value]
+        return data + [unknown.diff(last).subs(last, self.rng.choice([start, 2 * start]))] * self.chance(0.3)
+
+    def jump(self):
+        x = self.x
+        z = x + 2 if x.is_negative else x - 2
+        pulse = sp.Piecewise((x, z < 0), (1, True))
+        return self.rng.choice(
+            [0, 0, 0, sp.Heaviside(z), sp.DiracDelta(z), sp.SingularityFunction(x, x - z, 1), pulse]
+        )
+
     def evolution(self):
         x, t = self.x, self.y
         u = sp.Function("u")(t, x)
@@ -221,6 +237,7 @@ LINEAR = [
     "separation",
     "system",
 ]
+WITH_DATA = ("quadrature", "first_order", "second_order", "factored", "transport", "potential")
 APPLICATIONS = [("evolution", lie_symmetries), ("evolution", conservation_laws), ("metric", killing_vectors)]
 
 
@@ -234,6 +251,9 @@ def problem(seed):
         if kind == "metric" and grammar.chance(0.25):
             function = killing_tensors
     given, unknowns = getattr(grammar, kind)()
+    if function is pdsolve_system and kind in WITH_DATA and seed % 5 == 1:
+        options["ics"] = grammar.data(unknowns[0])
+        given = [given[0] - grammar.jump(), *given[1:]] if not unknowns[0].args[1:] else given
     given = sp.Matrix(given) if isinstance(given, list) else given
     present = [p for p in (grammar.a, grammar.b, grammar.h) if given.has(p)]
     return Problem(function, given, unknowns, options, present)
@@ -289,7 +309,7 @@ def faults(seed, timeout=2, note_seconds=lambda seconds: None):
             found.append(f"verify() gives {certificate}")
         elif "contradicts" in certificate.method:
             found.append(f"the proof and the witness disagree: {certificate}")
-        elif not solution.generic:
+        elif not (solution.generic or solution.data):
             for text, special in specialisations(case, random.Random(seed)):
                 if fault := _fault_at(case, result, special, timeout):
                     found.append(f"{fault} at {text}, and nonzero is {solution.nonzero}")

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from numbers import Integral
 from typing import Any, TypeVar
 
-from ..errors import InputError, InputTypeError, UnsupportedError
+from ..errors import InputError, UnsupportedError
 from ..field.budget import Budget, DivisionByZero, GaveUp, OutOfTime
 from ..frontend.options import options_of
 from ..frontend.progress import Reporter
@@ -43,13 +42,3 @@ class Task:
                 return compute()
         except (OutOfTime, GaveUp):
             return fallback
-
-
-def natural(value: Any, name: str, least: int, most: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral):
-        raise InputTypeError(f"{name} must be an integer, not {value!r}")
-    if int(value) < least:
-        raise InputError(f"{name} must be at least {least}, and is {value}")
-    if int(value) > most:
-        raise InputError(f"the {name} {value} is above the limit of {most}")
-    return int(value)

@@ -15,10 +15,12 @@ from ..field.plan import Plan, with_restarts
 from ..translation.containers import expression, expressions, items
 from ..translation.floats import exact
 from ..translation.inventory import inventory_of
+from ..translation.jumps import has_jumps
 from ..translation.problem import Problem, parse
 from ..translation.stand_ins import is_coordinate, stand_ins_for
 from .claim import Claim, Unreadable
 from .generality import freedom, has_dimension_at_most, is_finite, lost_relation
+from .jumps import without_jumps
 from .results import Certificate
 from .second_opinion import consult, reconciled, witness_timeout
 from .witness.answers import check_answer
@@ -73,6 +75,12 @@ def checkpdesol_system(
                 f"the value of {unknown} holds the unknown {foreign[0]}, which is not a free item"
             )
 
+    equations = problem.equations
+    jumps_hold: bool | None = True
+    shown = dict(answer), list(constraints)
+    if len(problem.variables) == 1 and has_jumps([*equations, *answer.values()], problem.variables):
+        problem, answer, constraints, jumps_hold = without_jumps(problem, answer, constraints, budget)
+
     def check(plan: Plan) -> Certificate:
         verdict = Certificate()
         try:
@@ -90,13 +98,17 @@ def checkpdesol_system(
         return verdict
 
     verdict = with_restarts(check)
+    if verdict.sound and not jumps_hold:
+        verdict = Certificate(
+            jumps_hold, method="undecided: the part of the answer that jumps is not proved right"
+        )
     finding = consult(
         lambda expressions: check_answer(
             expressions,
-            problem.equations,
-            answer,
+            equations,
+            shown[0],
             free_items,
-            constraints,
+            shown[1],
             problem.variables,
             independent=verdict.redundant is False,
         ),
@@ -104,8 +116,9 @@ def checkpdesol_system(
         Budget(witness_timeout(timeout)),
     )
     if finding.position is not None and verdict.sound is None:
-        verdict = replace(verdict, witness=problem.equations[finding.position].xreplace(answer))
-    return stand_ins.restored(reconciled(verdict, finding))
+        verdict = replace(verdict, witness=equations[finding.position].xreplace(shown[0]))
+    # The witness looks at single points, and so cannot see whether a jump has the right height.
+    return stand_ins.restored(reconciled(verdict, finding if jumps_hold else finding._replace(whole=False)))
 
 
 def _with_freedom(verdict: Certificate, claim: Claim) -> Certificate:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from math import inf
 from numbers import Real
 from typing import Any, TypeVar
@@ -42,11 +42,10 @@ class Undecided(GaveUp):
         self._coefficient = coefficient  # It is written only if a message is wanted.
 
     def __str__(self) -> str:
-        which = (
-            "a coefficient"
-            if self._coefficient is None
-            else f"the expression {str(self._coefficient())[:200]}"
-        )
+        which = "a coefficient"
+        if self._coefficient is not None:
+            with suppress(OutOfTime):
+                which = f"the expression {str(self._coefficient())[:200]}"
         return f"{which} could be proved neither zero nor non-zero"
 
 
@@ -119,9 +118,12 @@ class Budget:
         """Let the deadline come a little later, for the work without which there would be no result."""
         return self.keeping_back(-self._grace)
 
-    def call_sympy(self, function: Callable[[], T], calls: int = 70_000) -> T | None:
-        """The result of a SymPy routine, or None if it fails or makes more than `calls` counted calls."""
-        if self.sympy_calls > _MAX_SYMPY_CALLS:
+    def call_sympy(self, function: Callable[[], T], calls: int = 70_000, *, afresh: bool = False) -> T | None:
+        """The result of a SymPy routine, or None if it fails or makes more than `calls` counted calls.
+
+        All such routines share one allowance too, which does not apply to one that is started `afresh`.
+        """
+        if self.sympy_calls > _MAX_SYMPY_CALLS and not afresh:
             return None
         counter = CallCounter(calls, self.deadline)
         try:

@@ -31,6 +31,7 @@ _INVERSES = (
     *(sp.asinh, sp.acosh, sp.atanh, sp.acoth, sp.asech, sp.acsch),
 )
 _MAX_DEPTH = 12
+_MAX_SHOWN = 12  # terms in a message
 _SLOPE_WORK = 3e6
 
 
@@ -46,7 +47,7 @@ class ZeroTest:
             self._decided[key] = self._decide(poly)
         verdict = self._decided[key]
         if verdict is None:
-            raise Undecided(partial(self.field.poly_expr, poly))
+            raise Undecided(partial(self.field.poly_expr, poly) if len(poly) <= _MAX_SHOWN else None)
         return verdict
 
     def _excludes_zero(self, poly: Poly, point: int = 0) -> bool | None:
@@ -61,7 +62,7 @@ class ZeroTest:
                 poly / prod((g.poly ** degrees[g.index] for g in exponentials), start=field.one)
             )
         if not self._excludes_zero(poly):
-            simplified = field.budget.call_sympy(lambda: sp.simplify(field.poly_expr(poly)))
+            simplified = field.budget.call_sympy(lambda: _simplified(field.poly_expr(poly)))
             return False if simplified == 0 else None
         doubtful = [g for g in field.support(poly) if g.traits & DOUBTFUL]
         if any(g.order for g in doubtful):
@@ -107,6 +108,11 @@ class ZeroTest:
         finally:
             self._depth -= 1
         return False
+
+
+def _simplified(expr: sp.Expr) -> sp.Expr:
+    """Integrals that differ only in the names of their bound variables cancel first."""
+    return sp.S.Zero if expr.has(sp.Integral) and expr.as_dummy() == 0 else sp.simplify(expr)
 
 
 def _directions(primitive: Generator) -> list[dict[int, Frac]]:

@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
+import sympy as sp
+
 from ..errors import SolveInterrupted
-from ..field.budget import Budget
+from ..field.budget import Budget, OutOfTime
 from ..solution import PDESolution, Step
-from ..translation.problem import Problem, parse
+from ..solver.strategies import HINTS
+from ..translation.data import parse_with_data
+from ..translation.jumps import has_jumps
+from ..translation.problem import Problem
+from .assemble import unsolved
 from .cross_check import cross_checked, maxima_session
+from .data.fitting import restated, solve_with_data
+from .jumping_sources import solve_with_jumps
 from .options import Options, options_of
 from .progress import Reporter
 from .run import Run
@@ -21,6 +31,7 @@ def pdsolve_system(
     funcs: Any = None,
     *,
     variables: Any = None,
+    ics: Any = None,
     hint: str = "default",
     strategy: Sequence[str] | None = None,
     timeout: float | None = None,
@@ -37,6 +48,8 @@ def pdsolve_system(
         constants). By default every undefined function. Other functions are given and arbitrary.
     :param variables: further symbols in which the equations hold identically. Symbols that are neither
         these nor arguments of unknowns are generic parameters.
+    :param ics: initial and boundary data, as a mapping such as ``{u(x, 0): sin(x)}`` or as a list of ``Eq``.
+        An equation that holds the unknowns only at such arguments is data too.
     :param hint: ``"default"``, ``"groebner_first"``, ``"conventional"`` or ``"syzygy_integrate"``.
     :param strategy: a priority list of step names, in place of a hint.
     :param timeout: seconds for the whole call, after which the result so far is returned, as
@@ -58,13 +71,41 @@ def pdsolve_system(
     """
     options = options_of(hint, strategy, timeout, max_steps, progress, cross_check)
     budget = Budget(options.timeout)
-    problem = parse(eqs, funcs, variables)
+    problem, data = parse_with_data(eqs, funcs, variables, ics)
     with Reporter(options.progress) as report:
         try:
-            return problem.stand_ins.restored(solve_problem(problem, options, budget, report))
+            return problem.stand_ins.restored(_solve(problem, data, options, budget, report))
         except SolveInterrupted as interrupt:
+            if data:  # The result so far knows nothing of the data, and would not be equivalent to the input.
+                interrupt.partial = restated(problem, data)
             interrupt.partial = problem.stand_ins.restored(interrupt.partial)
             raise
+
+
+def _solve(
+    problem: Problem, data: list[sp.Expr], options: Options, budget: Budget, report: Reporter
+) -> PDESolution:
+    def general(problem: Problem) -> PDESolution:
+        solve = partial(solve_problem, options=options, budget=budget, report=report)
+        if not (
+            problem.may_jump
+            and len(problem.variables) == 1
+            and has_jumps(problem.equations, problem.variables)
+        ):
+            return solve(problem)
+        try:
+            return solve_with_jumps(problem, budget, solve)
+        except OutOfTime:
+            return unsolved(problem, "interrupted")
+
+    def part(problem: Problem) -> PDESolution:
+        plain = dataclasses.replace(options, strategy=HINTS["default"], max_steps=None, cross_check=None)
+        solution = solve_problem(problem, plain, budget, Reporter(False))
+        if solution.status == "interrupted":
+            raise OutOfTime
+        return solution
+
+    return solve_with_data(problem, data, budget, general, part) if data else general(problem)
 
 
 def solve_problem(problem: Problem, options: Options, budget: Budget, report: Reporter) -> PDESolution:

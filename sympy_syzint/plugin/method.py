@@ -17,12 +17,13 @@ from ..field.plan import with_restarts
 from ..frontend.solve import pdsolve_system
 from ..solution import PDESolution
 from ..translation.containers import is_vector
+from ..translation.data import parse_with_data, with_data
 from ..translation.floats import exact
 from ..translation.input_system import InputSystem
 from ..translation.problem import fresh_names, parse
 
 HINT = "syzygy_integrate"
-_OPTIONS = ("variables", "strategy", "timeout", "max_steps", "progress", "cross_check")
+_OPTIONS = ("ics", "variables", "strategy", "timeout", "max_steps", "progress", "cross_check")
 _SYMPYS_OWN = ("simplify", "type", "prep")  # keywords that `pdsolve` passes on by itself, or takes
 
 
@@ -66,7 +67,7 @@ def has_foreign_variables(eq: Any) -> bool:
 def accepts(eq: Any, func: Any) -> bool:
     """Whether the input is a linear system."""
     try:
-        problem = parse(eq, _unknowns(eq, func))
+        problem, _ = parse_with_data(eq, _unknowns(eq, func), None, None)
         with_restarts(lambda plan: InputSystem(problem, plan, Budget()))
     except (InputError, InputTypeError, UnsupportedError, GaveUp):
         return False
@@ -74,7 +75,7 @@ def accepts(eq: Any, func: Any) -> bool:
 
 
 def order_of(eq: Any, func: Any) -> int:
-    problem = parse(eq, func)
+    problem, _ = parse_with_data(eq, func, None, None)
     derivatives = [d for e in problem.equations for d in e.atoms(sp.Derivative) if d.has(*problem.unknowns)]
     return max((int(d.derivative_count) for d in derivatives), default=0)
 
@@ -130,7 +131,9 @@ def _only_renames(solution: PDESolution) -> bool:
 def _renaming(solution: PDESolution, solvefun: Any) -> dict[Any, Any]:
     """One free function is called `solvefun`; several are numbered."""
     functions = [item.func for item in solution.free if item.args]
-    taken = parse(solution.equations, solution.unknowns).names | {c.name for c in solution.free if not c.args}
+    taken = with_data(parse(solution.equations, solution.unknowns), solution.data).names | {
+        c.name for c in solution.free if not c.args
+    }
     if len(functions) == 1 and solvefun.__name__ not in taken:
         return {functions[0]: solvefun}
     return {

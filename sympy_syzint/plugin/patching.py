@@ -15,6 +15,7 @@ from typing import Any
 
 from sympy.solvers import pde
 
+from ..errors import InputError
 from ..frontend.solve import pdsolve_system
 from .method import (
     HINT,
@@ -124,9 +125,11 @@ def _desolve(eq: Any, func: Any = None, hint: str = "default", **kwargs: Any) ->
     eq, func = match["eq"], match["func"]
     ours = {"hint": HINT, "eq": eq, "func": func, "order": None, HINT: match}
     if hint == HINT or (
-        hint == "default" and (is_system(eq, func) or "ics" in kwargs or has_foreign_variables(eq))
+        hint == "default" and (is_system(eq, func) or kwargs.get("ics") or has_foreign_variables(eq))
     ):
         return ours
+    if kwargs.get("ics"):
+        raise InputError(f"the hint {hint!r} would ignore ics; leave the hint out, or use {HINT!r}")
     if hint in ("all", "all_Integral") and is_system(eq, func):
         return {"all": True, "eq": match["eq"], HINT: ours}
     try:

@@ -38,7 +38,19 @@ def assumptions(field: Field, divisors: Iterable[Poly] | None = None) -> list[sp
             causes = [poly]
         found |= {str(p): p for p in causes}
     listed = (field.poly_expr(p) for _, p in sorted(found.items(), key=lambda item: (len(item[0]), item[0])))
-    return list(dict.fromkeys(listed))
+    return distinct(listed)
+
+
+def distinct(assumed: Iterable[sp.Expr]) -> list[sp.Expr]:
+    """The assumptions without repetitions, and without those that the declared ones imply."""
+    kept: dict[sp.Expr, None] = {}
+    for expr in assumed:
+        is_declared = (
+            any(s.is_real or s.is_zero is False for s in expr.free_symbols) and expr.is_zero is False
+        )
+        if not is_declared and not (expr.is_Add and -expr in kept):
+            kept[expr] = None
+    return list(kept)
 
 
 def generic_items(field: Field) -> list[sp.Expr]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from numbers import Integral
 from typing import Any
 
 import sympy as sp
@@ -102,3 +103,13 @@ def expression(entry: Any, what: str) -> sp.Expr:
 
 def natural_key(entry: Any) -> list[tuple[int, str]]:
     return [(int(part), "") if part.isdecimal() else (-1, part) for part in re.split(r"(\d+)", str(entry))]
+
+
+def natural(value: Any, name: str, least: int, most: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise InputTypeError(f"{name} must be an integer, not {value!r}")
+    if int(value) < least:
+        raise InputError(f"{name} must be at least {least}, and is {value}")
+    if int(value) > most:
+        raise InputError(f"the {name} {value} is above the limit of {most}")
+    return int(value)

@@ -29,6 +29,7 @@ class Problem:
     names: frozenset[str]  # every name that the user has used
     room: int
     stand_ins: StandIns = StandIns()  # noqa: RUF009
+    may_jump: bool = False  # It is false if every function in the equations is analytic.
 
     def reader(
         self, plan: Plan, budget: Budget, *, extra_room: int = 0, lexicographic: bool = False
@@ -52,6 +53,20 @@ def parse(
     Equations that we have `derived` from the user's are not held to the limits on input.
     """
     equations, inventory = checked_equations(eqs, derived=derived)
+    return parse_checked(
+        equations, inventory, funcs, variables, variables_first=variables_first, derived=derived
+    )
+
+
+def parse_checked(
+    equations: list[sp.Expr],
+    inventory: Inventory,
+    funcs: Any,
+    variables: Any,
+    *,
+    variables_first: bool = False,
+    derived: bool = False,
+) -> Problem:
     wanted = None if funcs is None else list(items(funcs, "unknowns"))
     extra = [] if variables is None else list(items(variables, "variables"))
     stand_ins = StandIns()
@@ -80,11 +95,17 @@ def parse(
             raise InputError(f"{unknown} cannot be both an unknown constant and a variable")
     symbols = [*inventory.symbols, *ordered, *(u for u in unknowns if u.is_Symbol)]
     functions = [call.func for call in (*inventory.calls, *unknowns) if not call.is_Symbol]
-    _check_names([s for s in symbols if not isinstance(s, sp.Dummy)], "symbols", equations)
-    _check_names(functions, "functions", equations)
+    check_names(symbols, "symbols", equations)
+    check_names(functions, "functions", equations)
     names = frozenset(item.name for item in (*symbols, *functions))
     return Problem(
-        tuple(equations), tuple(unknowns), ordered, names, inventory.room(ordered, len(unknowns)), stand_ins
+        tuple(equations),
+        tuple(unknowns),
+        ordered,
+        names,
+        inventory.room(ordered, len(unknowns)),
+        stand_ins,
+        inventory.has_foreign,
     )
 
 
@@ -165,10 +186,10 @@ def _unknowns(funcs: list[Any] | None, inventory: Inventory) -> list[sp.Expr]:
     return list(found.values())
 
 
-def _check_names(objects: Iterable[Any], what: str, equations: list[sp.Expr]) -> None:
+def check_names(objects: Iterable[Any], what: str, equations: list[sp.Expr]) -> None:
     seen: dict[str, Any] = {}
     for item in objects:
-        if seen.setdefault(item.name, item) != item:
+        if not isinstance(item, sp.Dummy) and seen.setdefault(item.name, item) != item:
             place = next((f", in the equation {shortened(e)} = 0" for e in equations if e.has(item)), "")
             raise InputError(
                 f"two different {what} are named {item.name}{place}; do their assumptions differ?"

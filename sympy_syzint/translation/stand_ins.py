@@ -96,6 +96,10 @@ class StandIns:
 
         return cast(T, visit(expr))
 
+    def plain_result(self, result: T) -> T:
+        """The reverse of `restored`."""
+        return cast(T, _mapped(result, self.plain)) if self.pairs else result
+
     def restored(self, result: T) -> T:
         """A result, or any part of one, with the user's objects in it."""
         if not self.pairs:

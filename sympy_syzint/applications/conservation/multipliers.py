@@ -17,7 +17,7 @@ from ...field.limits import MAX_JET_ORDER
 from ...field.plan import Plan, with_restarts
 from ...forms.linalg import Linear, add_into, add_term
 from ...solution import Step
-from ...translation.containers import items
+from ...translation.containers import items, natural
 from ...translation.inventory import inventory_of
 from ...translation.problem import Problem, parse
 from ...translation.tidy import tidy
@@ -26,7 +26,7 @@ from ..jets.equations import DifferentialEquations, differential_equations
 from ..jets.space import Jet, JetSpace
 from ..results import ConservationLaw, ConservationLaws, Family
 from ..span import real_values, tidy_values
-from ..task import Task, natural
+from ..task import Task
 from ..witnessing import for_the_user
 from .currents import current_of
 

@@ -13,11 +13,12 @@ from typing import Any
 import sympy as sp
 
 from ...errors import InputError
-from ...field.budget import OutOfTime
+from ...field.budget import GaveUp, OutOfTime
 from ...field.differential import Field
 from ...field.limits import MAX_COMPONENTS, MAX_RANK
 from ...forms.linalg import Echelon, Linear, add_term
 from ...solution import Step
+from ...translation.containers import natural
 from ..determining import Values, dimension_of, parts_of
 from ..results import Family, KillingTensors, KillingVectors
 from ..span import (
@@ -30,7 +31,7 @@ from ..span import (
     with_field,
     write_vector,
 )
-from ..task import Task, natural
+from ..task import Task
 from ..tensors import monomials, multiplicity
 from ..vector_field import VectorField
 from ..witnessing import for_the_user
@@ -181,6 +182,8 @@ def _sorted_out(field: Field, g: Metric, ranks: dict[int, list[Values]]) -> tupl
         p for p, row in zip(products, Coordinates(field, products).rows(), strict=True) if echelon.add(row)
     ]
     new = tidy_basis(field, tensors[top], reducible)
+    if len(reducible) + len(new) != len(tensors[top]):
+        raise GaveUp  # A product is in the span only by a hidden identity.
     return [write_vector(field, v, len(positions)) for v in reducible], [
         write_vector(field, v, len(positions)) for v in new
     ]

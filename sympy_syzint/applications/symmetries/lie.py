@@ -10,13 +10,13 @@ from ...field.budget import GaveUp
 from ...field.limits import MAX_JET_ORDER
 from ...forms.linalg import Linear, add_into, add_term, cleared, lifted
 from ...solution import Step
-from ...translation.containers import items
+from ...translation.containers import items, natural
 from ..determining import Determining, Values, determining_system, dimension_of, in_jet_space, parts_of
 from ..jets.equations import DifferentialEquations, differential_equations
 from ..jets.space import Jet, JetSpace
 from ..results import Family, Symmetries
 from ..span import real_values, tidy_values
-from ..task import Task, natural
+from ..task import Task
 from ..vector_field import VectorField
 from ..witnessing import for_the_user
 

@@ -30,7 +30,6 @@ _SPELLED_OUT: Mapping[str, Callable[..., Number]] = {
     "assoc_legendre": lambda mp, n, m, z: mp.legenp(n, m, z),
     "Heaviside": lambda mp, z, at_zero=0.5: mp.mpf(z > 0 if z else at_zero),
     "DiracDelta": lambda mp, z, order=0: mp.zero if z else mp.nan,
-    "SingularityFunction": lambda mp, z, a, n: (z - a) ** n if z >= a and n >= 0 else mp.zero,
     "KroneckerDelta": lambda mp, i, j: mp.mpf(i == j),
     "Max": lambda mp, *values: max(values),
     "Min": lambda mp, *values: min(values),

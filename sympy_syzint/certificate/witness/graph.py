@@ -7,6 +7,8 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from enum import Enum, auto
 from typing import Any
 
+SMALL = "small"  # a constant that shrinks as the precision grows, for limits
+
 
 class CannotEvaluate(Exception):
     """The witness has no verdict, and the message says why."""

@@ -120,6 +120,8 @@ class Point:
         mp = self.mp
         if isinstance(number, int):
             return mp.mpf(number)
+        if isinstance(number, str):
+            return mp.ldexp(1, -mp.prec * 2 // 5)
         if number.is_Rational:
             return mp.mpf(number.p) / number.q
         if number is sp.I:

@@ -87,6 +87,12 @@ class Expressions:
             return self._piecewise(expr)
         if isinstance(expr, sp.Abs | sp.sign | sp.re | sp.im | sp.conjugate):
             return self._by_conjugation(expr.func, read(expr.args[0]))
+        if isinstance(expr, sp.SingularityFunction):
+            distance, exponent = read(expr.args[0] - expr.args[1]), expr.args[2]
+            step = self.call(sp.DiracDelta if exponent.is_negative else sp.Heaviside, distance)
+            return (
+                step if exponent.is_negative else graph.product(step, graph.power(distance, read(exponent)))
+            )
         if isinstance(expr, sp.hyper):
             args = (*expr.ap, *expr.bq, expr.argument)
             return self.call(Hypergeometric(len(expr.ap), len(expr.bq)), *map(read, args))

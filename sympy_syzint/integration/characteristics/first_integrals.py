@@ -29,6 +29,8 @@ def first_integrals(vector: Vector) -> Iterator[Frac]:
     yield from _polynomial(vector, 1)
     for method in (
         _linear_pairs,
+        # The constants of a linear flow are valid everywhere, unlike a radius and an angle.
+        lambda v: _linear_flows(v) if _is_linear_flow(v) else iter(()),
         lambda v: _polynomial(v, 2),
         _nonlinear_pairs,
         _linear_flows,
@@ -38,6 +40,13 @@ def first_integrals(vector: Vector) -> Iterator[Frac]:
             yield from (found for found in method(vector) if not field.is_nonzero(along(vector, found).num))
         except GaveUp:
             field.budget.spend(0)
+
+
+def _is_linear_flow(vector: Vector) -> bool:
+    """Whether one component is constant, and at least two others are linear with constant coefficients."""
+    slopes = (c.diff(v) for c in vector.values() for v in vector)
+    has_time = any(not c.variables & _mask(vector) for c in vector.values())
+    return len(vector) > 2 and has_time and not any(slope.variables for slope in slopes)
 
 
 def _mask(vector: Vector) -> int:

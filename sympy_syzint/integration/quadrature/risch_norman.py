@@ -100,7 +100,9 @@ def _exponents(
     if generator.order:
         return list(range(generator.order))
     top, bottom, kept = (int(p.degrees()[i]) for p in (integrand.num, integrand.den, den))
-    if generator.kind == Kind.EXP and all(len(p) == 1 or not p.degrees()[i] for p, _ in factors):
+    inner = (g.argument for g in field.support(integrand.num, integrand.den) if g.argument is not None)
+    is_outer = not any(argument.num.degrees()[i] or argument.den.degrees()[i] for argument in inner)
+    if generator.kind == Kind.EXP and is_outer and all(len(p) == 1 or not p.degrees()[i] for p, _ in factors):
         return sorted(field.powers(integrand.num, i))
     return list(range(kept + max(0, top - bottom) + 2))
 

@@ -1,0 +1,209 @@
+"""Initial and boundary data, as people write it.
+
+A datum is a linear relation among values and derivatives of the unknowns at some points. The points may move
+along a curve or a surface, and the symbols that parametrise it are called running.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Container, Mapping, Sequence
+from itertools import chain
+from typing import Any, NamedTuple
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from ..errors import InputError, NonlinearError, UnsupportedError
+from ..field.undefined_functions import Call, as_call
+from .coefficients import carried_out
+from .containers import expression, expressions, items
+from .floats import exact
+from .inventory import inventory_of, shortened
+from .problem import Problem, check_names, checked_equations, parse_checked
+from .stand_ins import is_coordinate, is_dynamic, stand_ins_for
+
+Point = tuple[sp.Expr, ...]
+
+
+class Term(NamedTuple):
+    """`coefficient` times a derivative of `unknown` at `point`."""
+
+    coefficient: sp.Expr
+    unknown: sp.Expr
+    counts: tuple[int, ...]
+    point: Point
+
+
+class Datum(NamedTuple):
+    """The terms and the source add up to zero, for all values of the running symbols."""
+
+    expr: sp.Expr
+    terms: tuple[Term, ...]
+    source: sp.Expr
+    running: tuple[sp.Symbol, ...]
+
+    @property
+    def points(self) -> list[Point]:
+        return list(dict.fromkeys(term.point for term in self.terms if term.point))
+
+
+def data_expressions(ics: Any) -> list[sp.Expr]:
+    """The argument `ics` as expressions that equal zero."""
+    if not isinstance(ics, Mapping):
+        return [] if ics is None else [exact(expr) for expr in expressions(ics, "ics")]
+    pairs = [(list(items(key, "ics")), list(items(value, "ics"))) for key, value in ics.items()]
+    if any(len(keys) != len(values) for keys, values in pairs):
+        raise InputError("a key of ics and its value have different shapes")
+    return [
+        exact(expression(key, "the keys of ics") - expression(value, "the values of ics"))
+        for keys, values in pairs
+        for key, value in zip(keys, values, strict=True)
+    ]
+
+
+def calls_in(expr: sp.Basic, functions: Container[Any]) -> dict[sp.Expr, Call]:
+    """The values and derivatives of `functions` in `expr`, by the node that holds each."""
+    found, stack = {}, [expr]
+    while stack:
+        node = stack.pop()
+        call = as_call(node) if isinstance(node, AppliedUndef | sp.Derivative | sp.Subs) else None
+        if call is not None and call.function in functions:
+            found[node] = call
+        stack += reversed(node.args if call is None else call.args)
+    return found
+
+
+def without_data(
+    equations: Sequence[sp.Expr], funcs: Sequence[Any] | None
+) -> tuple[list[sp.Expr], list[sp.Expr]]:
+    """The equations proper, and those that are data since they hold unknowns only at other arguments."""
+    functions = {call.func for equation in equations for call in equation.atoms(AppliedUndef)}
+    if funcs is not None:
+        functions &= {
+            getattr(entry, "func", None) if isinstance(entry, sp.Basic) else entry for entry in funcs
+        }
+    held = [list(calls_in(equation, functions).values()) for equation in equations]
+    declared = {entry.func: entry.args for entry in funcs or () if isinstance(entry, AppliedUndef)}
+    for call in sorted(chain.from_iterable(held), key=lambda call: -sum(call.counts)):
+        if len(set(call.args)) == len(call.args) and all(
+            is_coordinate(a) or is_dynamic(a) for a in call.args
+        ):
+            declared.setdefault(call.function, call.args)
+    moved = [any(declared.get(c.function, c.args) != c.args for c in calls) for calls in held]
+    # A function that occurs only beside data is given there, as f is in u(x, 0) = f(x).
+    unknown = {
+        c.function
+        for calls, is_moved in zip(held, moved, strict=True)
+        if funcs or not is_moved
+        for c in calls
+    }
+    parts: tuple[list[sp.Expr], list[sp.Expr]] = [], []
+    for equation, calls in zip(equations, held, strict=True):
+        own = [call for call in calls if call.function in unknown and call.function in declared]
+        parts[bool(own) and all(declared[call.function] != call.args for call in own)].append(equation)
+    return parts
+
+
+def parse_with_data(eqs: Any, funcs: Any, variables: Any, ics: Any) -> tuple[Problem, list[sp.Expr]]:
+    """The problem, and its data from `ics` and from among the equations."""
+    equations, inventory = checked_equations(eqs)
+    wanted = None if funcs is None else list(items(funcs, "unknowns"))
+    data = data_expressions(ics)
+    calls = {*inventory.calls, *(entry for entry in wanted or () if isinstance(entry, AppliedUndef))}
+    if len({call.func for call in calls}) < len(calls):
+        equations, found = without_data(equations, wanted)
+        inventory, data = checked_equations(equations)[1], found + data
+    problem = parse_checked(equations, inventory, wanted, variables)
+    if not data:
+        return problem, []
+    problem = with_data(problem, data)
+    return problem, [problem.stand_ins.plain(expr) for expr in data if expr != 0]
+
+
+def with_data(problem: Problem, data: Sequence[sp.Expr]) -> Problem:
+    """The problem with the names in the data taken, and with stand-ins for the parameters there."""
+    inventory = inventory_of(data)
+    stand_ins = problem.stand_ins
+    if inventory.has_foreign:
+        # A new symbol in an argument may run along the data, so what holds one is no parameter.
+        heads = [unknown.func for unknown in problem.unknowns if unknown.args]
+        points = sp.Tuple(
+            *(arg for expr in data for call in calls_in(expr, heads).values() for arg in call.args)
+        )
+        held = [*stand_ins.restored(problem.variables), *(s for s in points.free_symbols if s.is_Symbol)]
+        limits = [e.replace(lambda e: isinstance(e, sp.Limit), lambda e: e.args[0]) for e in data]
+        stand_ins = stand_ins_for(limits, held, [], stand_ins)
+    symbols = [s for s in inventory.symbols if not isinstance(s, sp.Dummy)]
+    check_names(
+        [*problem.variables, *inventory_of(problem.equations).symbols, *symbols], "symbols", list(data)
+    )
+    names = {item.name for item in (*symbols, *inventory.calls, *(symbol for symbol, _ in stand_ins.pairs))}
+    return dataclasses.replace(problem, names=problem.names | names, stand_ins=stand_ins)
+
+
+def read_datum(expr: sp.Expr, problem: Problem, *, has_free_functions: bool) -> Datum:
+    unknowns = {u.func: u for u in problem.unknowns if u.args}
+    place = f"in the datum {shortened(expr)} = 0"
+    plain = expr.replace(
+        lambda e: isinstance(e, sp.Limit) and e.has(*unknowns), lambda e: sp.Subs(*e.args[:3])
+    )
+    plain = plain.replace(
+        lambda e: isinstance(e, sp.Derivative | sp.Subs) and as_call(e) is None, carried_out
+    )
+    if any(integral.has(*unknowns) for integral in plain.atoms(sp.Integral)):
+        raise UnsupportedError(f"{place}: an unknown is under an integral")
+    calls = calls_in(plain, unknowns)
+    marks = {
+        node: sp.Dummy() for node in (*calls, *(u for u in problem.unknowns if not u.args and plain.has(u)))
+    }
+    if not calls and plain != 0 and not marks:
+        raise InputError(f"{place}: no unknown occurs")
+    marked, terms = plain.xreplace(marks), []
+    for node, mark in marks.items():
+        weight, call = marked.diff(mark), calls.get(node)
+        if weight.has(*marks.values()) or (call is not None and any(arg.has(*unknowns) for arg in call.args)):
+            raise NonlinearError(f"{place}: it is not linear in the unknowns")
+        if call is not None and len(call.args) != len(unknowns[call.function].args):
+            raise InputError(f"{place}: {node} has not as many arguments as {unknowns[call.function]}")
+        terms.append(
+            Term(weight, node, (), ())
+            if call is None
+            else Term(weight, unknowns[call.function], call.counts, call.args)
+        )
+    source = marked.xreplace(dict.fromkeys(marks.values(), sp.S.Zero))
+    if source.has(sp.nan, sp.zoo) or source.is_infinite:
+        raise InputError(f"{place}: a value is not a finite number")
+    running = _running(terms, source, problem, has_free_functions)
+    for term in terms:
+        if term.point and sp.Matrix(term.point).jacobian([*running, sp.Dummy()]).rank() == len(term.point):
+            raise InputError(f"{place}: {term.unknown.func(*term.point)} is on no point, curve or surface")
+    return Datum(expr, tuple(terms), source, running)
+
+
+def _running(
+    terms: Sequence[Term], source: sp.Expr, problem: Problem, has_free_functions: bool
+) -> tuple[sp.Symbol, ...]:
+    """The variables that occur, and the new symbols that are used as the parameter of a curve.
+
+    In u(s, s**2) = s such a symbol is in several arguments, and in the value too. One of these two signs is
+    enough if there is a free function to fit. Otherwise the symbol is a constant, as L is in u(L, t) = 0.
+    """
+    outside = sp.Tuple(source, *(term.coefficient for term in terms))
+    points = [term.point for term in terms if term.point]
+    inside = sp.Tuple(*chain.from_iterable(points))
+    running = [v for v in problem.variables if inside.has(v) or outside.has(v)]
+    room = min(map(len, points), default=0) - 1 - sum(inside.has(v) for v in running)
+    new = (
+        inside.atoms(sp.Symbol)
+        & inside.free_symbols - sp.Tuple(*problem.equations, *problem.variables).free_symbols
+    )
+    signs = {s: outside.has(s) + any(sum(arg.has(s) for arg in point) > 1 for point in points) for s in new}
+    for least in (1, 2) if has_free_functions else (2,):
+        found = sorted((s for s in new if signs[s] >= least), key=str)
+        if len(found) <= room:
+            return (*running, *found)
+    if room > 0 and has_free_functions:
+        names = ", ".join(map(str, found))
+        raise InputError(f"it is not clear which of {names} run along the data; list those in variables")
+    return tuple(running)
