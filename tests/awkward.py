@@ -160,6 +160,44 @@ class Grammar:
             left = sp.expand((weight * once.diff(x) if self.chance(0.5) else once) + self.constant() * left)
         return [left - self.rng.choice([0, self.h(x), self.source([x])])], [f]
 
+    def special(self):
+        """A hypergeometric equation or Mathieu's, in another variable and with a factor of the unknown."""
+        rng, x, f = self.rng, self.x, sp.Function("f")(self.x)
+        z = rng.choice([x, x, x**2, 1 / x, (x + 1) / (x - 2), sp.exp(x), sp.cos(x), x**3, self.h(x)])
+        w = f * rng.choice([1, 1, x, sp.exp(x), self.h(x)])
+        once = w.diff(x) / z.diff(x)
+        twice = once.diff(x) / z.diff(x)
+        a, b, c = (self.constant() for _ in range(3))
+        forms = [
+            z * (1 - z) * twice + (c - (a + b + 1) * z) * once - a * b * w,
+            z * twice + (c - z) * once - a * w,
+            z * twice + c * once - a * w,
+            twice + (a + b * z**2) * w,
+            z**2 * twice + (a + b * z + c / z) * w,
+            twice.diff(x) / z.diff(x) + a * once + b * w,
+        ]
+        return [rng.choice(forms)], [f]
+
+    def matrix(self):
+        """A matrix that is constant up to a factor, or that rotates."""
+        x, size = self.x, self.rng.choice([2, 2, 3])
+        unknowns = sp.Matrix([sp.Function(name)(x) for name in "pqr"[:size]])
+        matrix = sp.Matrix(size, size, lambda *_: self.constant() * self.chance(0.7))
+        turn = sp.rot_axis3(x)[:size, :size]
+        matrix = turn * matrix * turn.T if self.chance(0.4) else matrix * self.coefficient([x], 0.8)
+        return list(unknowns.diff(x) - matrix * unknowns), list(unknowns)
+
+    def hyperbolic(self):
+        rng, x, y = self.rng, self.x, self.y
+        u = sp.Function("u")(x, y)
+        m, n = (rng.choice([1, 2, -1, -2, self.constant()]) for _ in range(2))
+        forms = [
+            u.diff(x, y) + (m * u.diff(x) - n * u.diff(y)) / (x - y),
+            u.diff(y, 2) + 2 * m / y * u.diff(y) - n**2 * u.diff(x, 2),
+            u.diff(x, y) + m * x * u.diff(x) + n * y * u.diff(y) + self.constant() * u + m * n * x * y * u,
+        ]
+        return [rng.choice(forms) - (self.source([x, y]) if self.chance(0.3) else 0)], [u]
+
     def transport(self):
         x, y = variables = [self.x, self.y]
         u = sp.Function("u")(x, y)
@@ -236,6 +274,9 @@ LINEAR = [
     "potential",
     "separation",
     "system",
+    "special",
+    "matrix",
+    "hyperbolic",
 ]
 WITH_DATA = ("quadrature", "first_order", "second_order", "factored", "transport", "potential")
 APPLICATIONS = [("evolution", lie_symmetries), ("evolution", conservation_laws), ("metric", killing_vectors)]

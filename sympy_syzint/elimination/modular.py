@@ -36,10 +36,10 @@ class Point:
                 return
         raise GaveUp
 
-    def move(self, *, parameters: bool = False) -> None:
-        """Go to another point; the prime stays, and the `parameters` change only on request."""
+    def move(self, *, parameters: bool = False, variables: int = -1) -> None:
+        """Change the `variables`, a mask. The prime stays, and the `parameters` change only on request."""
         for _ in range(500):
-            if self._assign(again=-1 << TRAIT_BITS | (PARAMETRIC if parameters else 0)):
+            if self._assign(again=variables << TRAIT_BITS | (PARAMETRIC if parameters else 0)):
                 return
         raise GaveUp
 

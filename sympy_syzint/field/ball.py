@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import random
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from math import comb
 
 import flint
 import sympy as sp
-from flint import acb, arb, fmpz_mpoly
+from flint import acb, acb_poly, arb, fmpz_mpoly
 
 from .budget import Budget
 from .undefined_functions import Call, as_call
@@ -24,6 +24,7 @@ _POINTS = ((0.3, 0.7, 0), (0.3, 0.7, 1), (2, 9, 0), (2, 9, 1), (0.1, 3, 0.5), (0
 POINTS = len(_POINTS)
 _OPEN_RULE = ((0.0, 0.618), (0.0625, 0.414))  # offsets from the upper limit, and their weights
 _LARGEST_ARGUMENT = 10_000  # SymPy cannot be interrupted while it evaluates at a huge one.
+_ESTIMATE_CALLS = 400_000
 _NODES = (12, 20)  # of the two rules for a definite integral
 _EXPONENTIALS = 12  # how many make up the concrete function that stands for a given one
 
@@ -165,6 +166,15 @@ class _Sample:
             return acb(abs(self(expr.args[0])))
         if name in _UNARY and len(expr.args) == 1:
             return acb(getattr(self(expr.args[0]), _UNARY[name])())
+        if name == "hyper":
+            return acb(self(expr.argument).hypgeom(list(map(self, expr.ap)), list(map(self, expr.bq))))
+        if name.startswith("mathieu"):
+            # The two functions and their derivatives are related only by a constant, which is not fixed.
+            return self._given(Call(sp.Function(name), expr.args, (0, 0, 0)))
+        if name == "RootSum":
+            return self._root_sum(expr)
+        if name == "meijerg":
+            return self._estimate(expr, [*expr.ap, *expr.bq, expr.argument])
         if name == "polygamma":
             return acb(self(expr.args[1]).polygamma(self(expr.args[0])))
         if name in ("airyaiprime", "airybiprime"):
@@ -173,25 +183,34 @@ class _Sample:
             return acb(getattr(self(expr.args[1]), f"bessel_{name[-1]}")(self(expr.args[0])))
         return self._estimate(expr)
 
-    def _estimate(self, expr: sp.Expr) -> acb:
-        """A function that Arb lacks: SymPy's value to 60 digits, of which only 30 are trusted."""
-        by_argument = isinstance(expr, sp.Function) and all(isinstance(arg, sp.Expr) for arg in expr.args)
-        values = {
-            part: self(part)
-            for part in (expr.args if by_argument else expr.free_symbols)
-            if not part.is_Integer
-        }
+    def _root_sum(self, expr: sp.RootSum) -> acb:
+        roots = acb_poly(list(map(self, reversed(expr.poly.all_coeffs()))))
+        try:
+            found = roots.roots(tol=2.0**-150)
+        except ValueError:  # The roots are too close to be told apart.
+            return acb("nan")
+        return sum((self._at({expr.fun.variables[0]: root})(expr.fun.expr) for root in found), acb(0))
+
+    def _estimate(self, expr: sp.Expr, arguments: Iterable[sp.Expr] | None = None) -> acb:
+        """A function that Arb lacks: SymPy's value to 40 digits, of which only 25 are trusted."""
+        if arguments is None:
+            is_plain = isinstance(expr, sp.Function) and all(isinstance(arg, sp.Expr) for arg in expr.args)
+            arguments = expr.args if is_plain else expr.free_symbols
+        values = {part: self(part) for part in arguments if not part.is_Rational}
         if not all(abs(value) < _LARGEST_ARGUMENT for value in values.values()):
             return acb("nan")
         point = {part: _as_float(z.real) + sp.I * _as_float(z.imag) for part, z in values.items()}
-        parts = self.budget.call_sympy(lambda: expr.xreplace(point).evalf(60).as_real_imag())
+        self.budget.spend(100_000)
+        parts = self.budget.call_sympy(
+            lambda: expr.xreplace(point).evalf(40).as_real_imag(), _ESTIMATE_CALLS, afresh=True
+        )
         if parts is None:
             return acb("nan")
         real, imaginary = parts
         if not all(part.is_Number and part.is_finite for part in (real, imaginary)):
             return acb("nan")
         value = acb(arb(str(real)), arb(str(imaginary)))
-        return value + _error(value, 1e-30)
+        return value + _error(value, 1e-25)
 
 
 @lru_cache

@@ -132,6 +132,8 @@ class Generator:
     order: int = 0  # if not 0, generator**order == radicand, which may hold lower powers of the generator
     radicand: Poly | None = None
     key: Hashable = None
+    never_zero: bool = False  # whether it is known not to be the zero function
+    identity: Callable[[], Frac | None] | None = None  # gives an expression in it and its kin that is zero
     derivatives: dict[int, Frac] = dataclasses.field(default_factory=dict)
 
     @property
@@ -172,6 +174,7 @@ class Field(Ring):
         self.algebraic: list[Generator] = []
         self.doubtful = False
         self.assumed: list[Poly] = []
+        self.resonances: list[sp.Expr] = []  # further assumptions, which the field need not compute with
         self.unlisted: dict[Generator, None] = {}  # those with special values that `assumed` does not show
         self.styles: set[type] = set()  # functions as the user wrote them, such as tan or cosh
         self._at: dict[int, Generator] = {}
@@ -340,6 +343,21 @@ class Field(Ring):
         if any(poly.degrees()[:SCRATCH]):  # these have no value, and their powers are independent
             return any(map(self.is_nonzero, self.split(poly, range(SCRATCH)).values()))
         return self._proves_nonzero(poly)
+
+    def by_identities(self, poly: Poly) -> Frac:
+        """`poly` with one generator eliminated by each known identity, such as a Wronskian's."""
+        value = self.lift(poly)
+        for generator in self.support(poly):
+            zero = (
+                generator.identity()
+                if generator.identity and value.num.degrees()[generator.index] > 0
+                else None
+            )
+            if zero and max(parts := self.powers(zero.num, generator.index)) == 1:
+                solved = self.quotient(-parts.get(0, self.zero), parts[1])
+                other = self.evaluate(value.num, generator.index, solved) / self.lift(value.den)
+                value = min(value, other, key=lambda v: v.size)
+        return value
 
     def assume(self, poly: Poly) -> None:
         """Note that the result relies on `poly` not vanishing identically."""

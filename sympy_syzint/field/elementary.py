@@ -6,7 +6,7 @@ so that exp(x/2) and exp(x/3), or sin(x) and cos(2*x), become powers of common g
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from fractions import Fraction
 
 import sympy as sp
@@ -14,7 +14,7 @@ from flint import fmpq_mat
 
 from .budget import DivisionByZero
 from .differential import Field, Frac, Generator
-from .radicals import imaginary_unit, power, prime_powers, split_content
+from .radicals import any_root, imaginary_unit, power, prime_powers, split_content
 from .ring import Poly
 from .signs import declared_sign, is_against_presumption, looks_negative
 from .traits import ALGEBRAIC, DOUBTFUL, GIVEN, PARAMETRIC, TRANSCENDENTAL, Kind
@@ -54,6 +54,12 @@ def rational_power(base: Frac, exponent: Fraction) -> Frac:
     """`base**exponent`, with exponential factors of `base` taken out of the radical."""
     rest, argument = _without_exponentials(base)
     return power(rest, exponent) * exp(argument * exponent)
+
+
+def square_root(value: Frac) -> Frac:
+    """Some square root, with squares and exponentials taken out of the radical."""
+    rest, argument = _without_exponentials(value)
+    return any_root(rest, 2) * exp(argument / 2)
 
 
 def cos_sin(argument: Frac, read: Read | None = None) -> tuple[Frac, Frac]:
@@ -113,13 +119,22 @@ def _terms(argument: Frac) -> Iterator[tuple[Fraction, Frac, bool]]:
     """Each term as a rational number, a monomial over a denominator, and whether it had a factor I."""
     field = argument.field
     unit = field.named.get(sp.I)
+    # A quotient such as (x + 1)/(x + 2) stays whole, since its terms would be related anyway.
+    is_quotient = len(argument.den) > 1 and bool(field.variables_of(argument.den))
+    groups: dict[Hashable, Poly] = {}
+    variables = {g.index for g in field.variables} if is_quotient else set()
     for exponents, coefficient in argument.num.terms():
-        monomial = field.ctx.term(1, exponents)
-        imaginary = unit is not None and bool(exponents[unit.index])
+        key = (
+            tuple(k for i, k in enumerate(exponents) if i not in variables) if variables else tuple(exponents)
+        )
+        groups[key] = groups.get(key, field.zero) + field.ctx.term(coefficient, exponents)
+    for part in groups.values():
+        imaginary = unit is not None and bool(part.degrees()[unit.index])
         if unit is not None and imaginary:
-            monomial /= unit.poly
-        content, term = split_content(field.cancel(monomial, argument.den))
-        yield content * int(coefficient), term, imaginary
+            part /= unit.poly
+        sign = -1 if part.leading_coefficient() < 0 else 1
+        content, term = split_content(field.cancel(part * sign, argument.den))
+        yield content * sign, term, imaginary
 
 
 def _multiples(kind: Kind, ratio: Fraction, term: Frac) -> tuple[list[tuple[Generator, int]], Frac]:

@@ -56,12 +56,12 @@ class ZeroTest:
 
     def _decide(self, poly: Poly) -> bool | None:
         field = self.field
-        if exponentials := [g for g in field.support(poly.term_content()) if g.kind == Kind.EXP]:
+        if units := [g for g in field.support(poly.term_content()) if g.kind == Kind.EXP or g.never_zero]:
             degrees = poly.term_content().degrees()
-            return field.is_nonzero(
-                poly / prod((g.poly ** degrees[g.index] for g in exponentials), start=field.one)
-            )
+            return field.is_nonzero(poly / prod((g.poly ** degrees[g.index] for g in units), start=field.one))
         if not self._excludes_zero(poly):
+            if any(g.identity for g in field.support(poly)) and not field.by_identities(poly):
+                return False
             simplified = field.budget.call_sympy(lambda: _simplified(field.poly_expr(poly)))
             return False if simplified == 0 else None
         doubtful = [g for g in field.support(poly) if g.traits & DOUBTFUL]

@@ -8,14 +8,16 @@ from __future__ import annotations
 from ..elimination.equation import Equation
 from ..field.budget import GaveUp
 from ..field.differential import Frac
+from ..field.traits import DOUBTFUL
 from ..forms.calculus import algebraic_keys, unknowns_of
 from ..forms.linalg import Linear, add_into, dependencies, lifted, scaled, solved_for
 from ..forms.space import UNKNOWN, Space
 from .exact.by_parts import Rewrite, by_parts
 from .exact.divergence import differentiated_in
-from .odes.fundamental_system import fundamental_system, variation_weights
+from .odes.fundamental_system import fundamental_system
 from .odes.hyperexponential import hyperexponential_solutions
 from .odes.operators import Operator, adjoint, applied, composed, monic
+from .odes.variation import particular_by_ansatz, variation_weights
 from .quadrature.antiderivative import exp_integral
 
 
@@ -116,6 +118,12 @@ def plan_ode(equation: Equation, variable: int, *, quick: bool = False) -> Rewri
     source = {k: space.field.lift(c) for k, c in equation.form.items() if space.mask(k) != whole}
     rewrite = Rewrite(space)
     total: Linear = {}
+    if any(y.traits & DOUBTFUL for y in solutions):
+        # Variation of constants would bring integrals of special functions, which an ansatz often avoids.
+        for k in [k for k in source if not space.mask(k) >> variable & 1]:
+            if (particular := particular_by_ansatz(operator, -source[k], variable)) is not None:
+                total[k] = particular
+                del source[k]
     if source:
         for y, weight in zip(solutions, variation_weights(solutions, variable), strict=True):
             space.field.assume(weight.den)

@@ -34,12 +34,14 @@ class Answer:
     potentials: set[int]
     initial: Sequence[Form] = ()  # the input
     arguments: dict[int, Frac] = field(default_factory=dict)  # what each new variable stands for
+    is_basis: bool = False  # whether the free constants are those of one integration, and so independent
 
     @classmethod
     def of(cls, system: System) -> Answer:
         values = {unknown: system.value(unknown) for unknown in system.values}
         conditions = [equation.form for equation in system.equations]
         answer = cls(system.space, values, conditions, system.changes, system.potentials, system.initial)
+        answer.is_basis = system.integrations <= 1
         if system.changes:
             for equation in system.equations:
                 if any(

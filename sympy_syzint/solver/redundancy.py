@@ -23,9 +23,10 @@ def remove_redundant(answer: Answer) -> None:
         answer.substitute({u: {} for u in redundant})
     # Comparing coefficients misses hidden identities, and the kernel does not.
     coefficients = (c for value in answer.values.values() for key, c in value.items() if key)
-    if (not finite or (len(free) > 1 and any(c.traits & DOUBTFUL for c in coefficients))) and (
-        redundant := _arbitrary_in_kernel(answer, answer.free())
-    ):
+    if (
+        not finite
+        or (len(free) > 1 and not answer.is_basis and any(c.traits & DOUBTFUL for c in coefficients))
+    ) and (redundant := _arbitrary_in_kernel(answer, answer.free())):
         answer.substitute({u: {} for u in redundant})
 
 

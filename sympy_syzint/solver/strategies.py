@@ -14,11 +14,13 @@ from .steps.integrate import integrate_directly, integrate_exact, integrate_part
 from .steps.integrate_combination import integrate_combination
 from .steps.integrate_monomial import integrate_monomial
 from .steps.integrate_syzygy import drop_redundant, integrate_syzygy, integrate_whole_syzygy
+from .steps.laplace_cascade import laplace_cascade
 from .steps.null_coordinates import null_coordinates
 from .steps.parametrize import parametrize
 from .steps.reduce import reduce, reduce_further
 from .steps.separate import separate
 from .steps.separate_indirectly import separate_indirectly
+from .steps.solve_matrix_system import solve_matrix_system
 from .steps.uncouple import uncouple
 from .system import System
 
@@ -29,7 +31,7 @@ _MODULES = (
 )
 _BEYOND_THE_PAPER = (
     *(find_vanishing, solve_finite_type, solve_ode, characteristics, parametrize, uncouple),
-    *(absorb_source, integrate_combination, reduce_further),
+    *(absorb_source, integrate_combination, reduce_further, solve_matrix_system, laplace_cascade),
 )
 
 _FOR_SPEED = (null_coordinates, substitute_lower, integrate_directly, integrate_whole_syzygy)
@@ -41,8 +43,8 @@ _WITHOUT_SWELL = (
 )
 _COMPLETING = (null_coordinates, reduce, find_vanishing, solve_finite_type, reduce_further)
 _INTEGRATING = (
-    *(solve_ode, integrate_exact, integrate_syzygy, eliminate, characteristics),
-    *(integrate_partially, parametrize, uncouple, absorb_source, integrate_combination),
+    *(solve_ode, solve_matrix_system, integrate_exact, integrate_syzygy, eliminate, characteristics),
+    *(integrate_partially, laplace_cascade, parametrize, uncouple, absorb_source, integrate_combination),
 )
 
 STEPS: Mapping[str, Callable[[System], str | None]] = MappingProxyType(
@@ -68,7 +70,7 @@ HINTS: Mapping[str, tuple[str, ...]] = MappingProxyType(
     }
 )
 
-CHANGES_OF_VARIABLES = ("characteristics", "uncouple")
+CHANGES_OF_VARIABLES = ("characteristics", "uncouple", "laplace_cascade")
 _NOT_AUXILIARY = (
     "drop_redundant",
     "integrate_syzygy",

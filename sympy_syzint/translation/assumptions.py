@@ -38,7 +38,7 @@ def assumptions(field: Field, divisors: Iterable[Poly] | None = None) -> list[sp
             causes = [poly]
         found |= {str(p): p for p in causes}
     listed = (field.poly_expr(p) for _, p in sorted(found.items(), key=lambda item: (len(item[0]), item[0])))
-    return distinct(listed)
+    return distinct([*listed, *(field.resonances if divisors is None else ())])
 
 
 def distinct(assumed: Iterable[sp.Expr]) -> list[sp.Expr]:

@@ -17,7 +17,9 @@ from ..field.radicals import imaginary_unit, parity, polynomial_root, power
 from ..field.traits import ALGEBRAIC, DOUBTFUL, GIVEN, INTEGRAL, TRAIT_BITS, TRANSCENDENTAL, Kind
 from ..field.undefined_functions import Call, as_call, placeholder, substituted
 from ..forms.linalg import combination
+from .holonomic import read_hyper, read_meijerg, read_root_sum
 from .stand_ins import NOT_ANALYTIC
+from .wronskians import abel_identity
 
 _RATIOS: dict[str, Callable[[Frac, Frac], Frac]] = {
     "sin": lambda c, s: s,
@@ -29,6 +31,7 @@ _RATIOS: dict[str, Callable[[Frac, Frac], Frac]] = {
 }
 # F(n + 1) = a*2*n/z*F(n) + b*F(n - 1)
 _BESSEL = {sp.besselj: (1, -1), sp.bessely: (1, -1), sp.besseli: (-1, 1), sp.besselk: (1, 1)}
+_SOLUTIONS = (*_BESSEL, sp.airyai, sp.airybi, sp.mathieuc, sp.mathieus)  # of the classical equations
 _MAX_BESSEL_SHIFT = 40  # Orders that are further apart get generators of their own.
 _COMPLEMENTS = {sp.asin: sp.acos, sp.acos: sp.asin}
 
@@ -66,6 +69,8 @@ def coefficient(field: Field, expr: sp.Expr) -> Frac:
         return coefficient(field, done)
     if isinstance(expr, sp.Derivative | sp.Subs) and not expr.has(AppliedUndef, *NOT_ANALYTIC):
         return _opaque(field, Kind.SPECIAL, expr)  # SymPy has no formula for this derivative.
+    if isinstance(expr, sp.RootSum):
+        return read_root_sum(field, expr, coefficient)
     if isinstance(expr, sp.Integral):
         return _integral(field, expr)
     if isinstance(expr, sp.Function) and not isinstance(expr, NOT_ANALYTIC):
@@ -111,6 +116,8 @@ def _function(field: Field, expr: sp.Function) -> Frac:
         return size if name == "Abs" else size / coefficient(field, expr.args[0])
     if expr.func in _COMPLEMENTS and (other := _COMPLEMENTS[expr.func](*expr.args)) in field.named:
         return elementary.constant(field, sp.pi) / 2 - field.named[other].value
+    if name in ("hyper", "meijerg"):
+        return (read_hyper if name == "hyper" else read_meijerg)(field, expr, coefficient)
     if expr.func in _BESSEL:
         return _bessel(field, expr)
     return _opaque(field, Kind.SPECIAL, expr)
@@ -173,7 +180,11 @@ def _opaque(field: Field, kind: Kind, expr: sp.Expr, rule: Callable[[int], Frac]
 
     traits = TRANSCENDENTAL | DOUBTFUL | (INTEGRAL if kind == Kind.INTEGRAL else 0)
     traits |= field.traits_of_symbols(expr)
-    return field.adjoin(kind, expr, expr, traits, rule or by_sympy).value
+    generator = field.adjoin(kind, expr, expr, traits, rule or by_sympy)
+    if isinstance(expr, _SOLUTIONS) and generator.variables:
+        generator.never_zero = not coefficient(field, expr.args[-1]).is_zero()
+        generator.identity = partial(abel_identity, field, expr, coefficient)
+    return generator.value
 
 
 def _given(field: Field, call: Call) -> Frac:

@@ -27,7 +27,19 @@ NOT_ANALYTIC = (
     *(sp.Piecewise, sp.Heaviside, sp.DiracDelta, sp.floor, sp.ceiling, sp.frac, sp.Mod),
     *(sp.re, sp.im, sp.arg, sp.conjugate, sp.KroneckerDelta, sp.SingularityFunction),
 )
-_NATIVE = (sp.Symbol, sp.Number, sp.Add, sp.Mul, sp.Pow, sp.Tuple, sp.Derivative, sp.Subs, sp.CRootOf)
+_NATIVE = (
+    sp.Symbol,
+    sp.Number,
+    sp.Add,
+    sp.Mul,
+    sp.Pow,
+    sp.Tuple,
+    sp.Derivative,
+    sp.Subs,
+    sp.CRootOf,
+    sp.RootSum,
+    sp.Lambda,
+)
 _NATIVE_NUMBERS = (sp.I, sp.pi, sp.E, sp.EulerGamma, sp.Catalan, sp.GoldenRatio, sp.zoo)
 _FACTS = ("real", "positive", "negative", "nonnegative", "nonpositive", "integer", "imaginary")
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from .graph import CannotEvaluate
-from .reading import Hypergeometric
+from .reading import Hypergeometric, MeijerG
 
 Number = Any  # a real or complex number of mpmath
 
@@ -31,6 +31,7 @@ _SPELLED_OUT: Mapping[str, Callable[..., Number]] = {
     "Heaviside": lambda mp, z, at_zero=0.5: mp.mpf(z > 0 if z else at_zero),
     "DiracDelta": lambda mp, z, order=0: mp.zero if z else mp.nan,
     "KroneckerDelta": lambda mp, i, j: mp.mpf(i == j),
+    "RootSum": lambda mp, k, *coefficients: _roots(mp, coefficients)[int(k)],
     "Max": lambda mp, *values: max(values),
     "Min": lambda mp, *values: min(values),
 }
@@ -60,6 +61,12 @@ def power(mp: Any, base: Number, exponent: Number) -> Number:
     return on_axis(mp, base) ** exponent
 
 
+def _roots(mp: Any, coefficients: Sequence[Number]) -> list[Number]:
+    """In an order that does not depend on the precision."""
+    roots = mp.polyroots(coefficients, maxsteps=200, extraprec=mp.prec)
+    return sorted(roots, key=lambda root: float(mp.re(root) + mp.im(root) / 3))
+
+
 def value_of(mp: Any, function: Any, args: Sequence[Number]) -> Number:
     args = [on_axis(mp, arg) for arg in args]
     if isinstance(function, str):
@@ -72,6 +79,14 @@ def value_of(mp: Any, function: Any, args: Sequence[Number]) -> Number:
         raise OverflowError
     if isinstance(function, Hypergeometric):
         return mp.hyper(args[: function.p], args[function.p : -1], args[-1])
+    if isinstance(function, MeijerG):
+        an, others, bm, rest = (
+            args[sum(function.sizes[:k]) : sum(function.sizes[: k + 1])] for k in range(4)
+        )
+        return mp.meijerg([an, others], [bm, rest], args[-1])
+    if name.startswith("mathieu"):
+        # mpmath lacks these. At one point, any values of a solution and its derivative satisfy the ODE.
+        return mp.cos(len(name) + ord(name[7]) + args[0] + args[1] / 3 + args[2])
     if name in _SPELLED_OUT:
         return _SPELLED_OUT[name](mp, *args)
     known = getattr(mp, _RENAMED.get(name, name), None)

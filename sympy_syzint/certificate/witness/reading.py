@@ -22,6 +22,12 @@ class Hypergeometric(NamedTuple):
     q: int
 
 
+class MeijerG(NamedTuple):
+    """Meijer's function, with the sizes of its four groups of parameters."""
+
+    sizes: tuple[int, ...]
+
+
 class Rule(NamedTuple):
     """A condition on a free function, solved for the derivative `counts` at the plain `arguments`."""
 
@@ -96,6 +102,17 @@ class Expressions:
         if isinstance(expr, sp.hyper):
             args = (*expr.ap, *expr.bq, expr.argument)
             return self.call(Hypergeometric(len(expr.ap), len(expr.bq)), *map(read, args))
+        if isinstance(expr, sp.meijerg):
+            groups = (expr.an, expr.aother, expr.bm, expr.bother)
+            return self.call(
+                MeijerG(tuple(map(len, groups))), *map(read, (*expr.ap, *expr.bq, expr.argument))
+            )
+        if isinstance(expr, sp.RootSum):
+            coefficients, bound = tuple(map(read, expr.poly.all_coeffs())), read(expr.fun.variables[0])
+            roots = (
+                self.call(sp.RootSum, graph.constant(k), *coefficients) for k in range(len(coefficients) - 1)
+            )
+            return graph.sum(graph.substituted(read(expr.fun.expr), {bound: root}) for root in roots)
         if isinstance(expr, sp.Function | sp.Max | sp.Min):
             return self.call(expr.func, *map(read, expr.args))
         raise CannotEvaluate(f"{type(expr).__name__} has no numerical value")
@@ -175,6 +192,15 @@ class Expressions:
             below = [graph.power(b, graph.minus_one) for b in args[function.p : -1]]
             raised = [graph.sum([a, graph.one]) for a in args[:-1]]
             return graph.product(*args[: function.p], *below, self.call(function, *raised, args[-1]))
+        if isinstance(function, MeijerG) and slot == len(args) - 1:
+            # Moving the first parameter by one gives z*d/dz of the function, up to a multiple of it.
+            i, step = (0, graph.minus_one) if function.sizes[0] else (function.sizes[1], graph.one)
+            moved = graph.sum([args[i], step])
+            other = self.call(function, *args[:i], moved, *args[i + 1 :])
+            own = graph.product(moved if function.sizes[0] else args[i], node)
+            return graph.product(
+                graph.difference(own, graph.product(step, other)), graph.power(args[-1], graph.minus_one)
+            )
         slots, template = self._template(function, len(args), slot)
         return graph.substituted(template, dict(zip(slots, args, strict=True)))
 

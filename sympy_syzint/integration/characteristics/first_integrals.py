@@ -11,7 +11,8 @@ from ...field.budget import GaveUp
 from ...field.differential import Frac
 from ...field.traits import INTEGRAL
 from ...forms.linalg import Linear, cleared, combination, content, dependencies
-from ..odes.fundamental_system import fundamental_system, wronskian_column
+from ..odes.fundamental_system import fundamental_system
+from ..odes.variation import wronskian_column
 from ..quadrature.antiderivative import antiderivative, exp_integral, primitive_of
 
 Vector = Linear  # variable -> component

@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-import sympy as sp
+from collections.abc import Callable
+from functools import partial
 
 from ...field.budget import GaveUp
 from ...field.differential import Frac
-from ...field.elementary import cos_sin, exp, log_up_to_constant
-from ...field.ring import SCRATCH_ROOT, Poly
-from ...field.traits import DOUBTFUL, GIVEN
-from ...forms.linalg import Linear, cleared, dependencies
-from ...translation.coefficients import coefficient
-from ...translation.substitution import checked
-from ...translation.tidy import tidy
-from ..quadrature.antiderivative import antiderivative, exp_integral
-from .hyperexponential import hyperexponential_solutions
-from .operators import Operator, adjoint, applied, composed, falling, monic
-from .second_order import elementary_pair, quadratic_pair, special_pair
+from ..quadrature.antiderivative import antiderivative, exp_integral, exponential
+from .constant_coefficients import euler_solutions, from_roots, in_root
+from .factors import by_ansatz_in_the_field, right_factors
+from .hyperexponential import by_rational_hyperexponentials, hyperexponential_solutions
+from .hypergeometric import by_hypergeometric_form
+from .invariants import Invariants
+from .mathieu import mathieu_pair
+from .operators import Operator, composed, monic, right_quotient, symmetric_power
+from .second_order import elementary_pair, imprimitive_pair
+from .variation import variation_weights
 
 _MAX_TERMS = 500  # beyond that, an ODE with variable coefficients comes from swell
+_METHOD_WORK = 4e6
 
 
 def fundamental_system(operator: Operator, variable: int, *, quick: bool = False) -> list[Frac]:
@@ -31,164 +32,73 @@ def fundamental_system(operator: Operator, variable: int, *, quick: bool = False
     if order == 1:
         return [exp_integral(-operator[0], variable, quick=quick)]
     if not any(c.diff(variable) for c in operator):
-        root = field.lift(field.ctx.gen(SCRATCH_ROOT))
-        characteristic = sum((c * root**k for k, c in enumerate(operator)), field.ZERO)
-        return _from_roots(characteristic.num, field.variables[variable].value)
-    if solutions := _euler(operator, variable):
+        return from_roots(in_root(operator), field.variables[variable].value)
+    if solutions := euler_solutions(operator, variable):
         return solutions
     if not operator[0]:
         lower = fundamental_system(operator[1:], variable, quick=quick)
         return [field.ONE, *(antiderivative(y, variable, quick=quick) for y in lower)]
     if quick or sum(c.size for c in operator) > _MAX_TERMS:
         raise GaveUp
-    if known := hyperexponential_solutions(operator, variable):
-        return known if len(known) == order else _reduce_order(operator, known[0], variable)
-    if order == 2 and (solutions := elementary_pair(operator, variable) or special_pair(operator, variable)):
-        return solutions
-    return _by_integrating_factor(operator, variable) or _by_dsolve(operator, variable)
+    equation = Invariants(operator, variable)
+    for method in _METHODS:
+        noted = len(field.assumed), len(field.resonances)
+        try:
+            with field.budget.allowance(_METHOD_WORK):
+                known = method(equation)
+        except GaveUp:
+            field.budget.spend(0)
+            known = []
+        if known:
+            return known if len(known) == order else _completed(operator, known, variable)
+        del field.assumed[noted[0] :], field.resonances[noted[1] :]
+    raise GaveUp
 
 
-def _from_roots(characteristic: Poly, t: Frac) -> list[Frac]:
-    """The solutions for a characteristic polynomial, with `t` as the independent variable."""
-    field = t.field
-    factors = [(p, k) for p, k in field.factors(characteristic)[1] if p.degrees()[SCRATCH_ROOT]]
-    solutions = []
-    for i, (factor, multiplicity) in enumerate(factors):
-        for other, _ in factors[:i]:
-            resultant = field.resultant(factor, other, SCRATCH_ROOT)
-            if not field.is_nonzero(resultant):
-                raise GaveUp
-            field.assume(resultant)
-        parts = field.powers(factor, SCRATCH_ROOT)
-        a = monic([field.lift(parts.get(k, field.zero)) for k in range(max(parts) + 1)])
-        if len(a) == 2:
-            simple = [exp(-a[0] * t)]
-        elif len(a) == 3:
-            if multiplicity > 1 and not field.is_nonzero((a[1] * a[1] - a[0] * 4).num):
-                raise GaveUp
-            simple = quadratic_pair(a[1], a[0], t)
-        else:
-            simple = _from_radicals(factor, a, t)
-        solutions += [y * t**k for y in simple for k in range(multiplicity)]
-    return solutions
+def _completed(operator: Operator, known: list[Frac], variable: int) -> list[Frac]:
+    """All solutions from some, by reduction of order."""
+    first = known[0]
+    shifted = composed(operator, first.diff(variable) / first, first.field.ONE, lambda c: c.diff(variable))
+    return [first, *(first * antiderivative(y, variable) for y in fundamental_system(shifted[1:], variable))]
 
 
-def _from_radicals(factor: Poly, a: Operator, t: Frac) -> list[Frac]:
-    """The solutions for a factor that SymPy solves without Cardano's formula, such as a biquadratic."""
-    field, z = t.field, sp.Dummy("z")
-    discriminant = field.reduce(factor.discriminant(SCRATCH_ROOT))
-    poly = sp.Add(*(field.expr(c) * z**k for k, c in enumerate(a)))
-
-    def parts() -> list[tuple[sp.Expr, sp.Expr]]:
-        roots = sorted(sp.roots(poly, z, cubics=False, quartics=False), key=sp.default_sort_key)
-        return [r.as_real_imag() if r.is_number else (r, sp.S.Zero) for r in roots]
-
-    roots = field.budget.call_sympy(parts) or []
-    if len(roots) != len(a) - 1 and all(c.rational() is not None for c in a):
-        return _from_root_objects(sp.Poly(poly, z), a, t)
-    if len(roots) != len(a) - 1 or not field.is_nonzero(discriminant):
-        raise GaveUp
-    field.assume(discriminant)
-    solutions = []
-    for real, imaginary in roots:
-        rate, frequency = checked(field, real), checked(field, imaginary)
-        if rate is None or frequency is None:
-            raise GaveUp
-        if not frequency:
-            solutions.append(exp(rate * t))
-        elif (real, -imaginary) not in roots:
-            raise GaveUp
-        elif imaginary.is_positive:
-            solutions += [exp(rate * t) * wave for wave in cos_sin(frequency * t)]
-    if len(solutions) != len(roots):
-        raise GaveUp
-    return solutions
-
-
-def _from_root_objects(poly: sp.Poly, a: Operator, t: Frac) -> list[Frac]:
-    """The solutions in terms of `CRootOf`. For a cubic, the real root leaves a quadratic."""
-    roots = [coefficient(t.field, sp.CRootOf(poly, k)) for k in range(1 if len(a) == 4 else len(a) - 1)]
-    rest = quadratic_pair(a[2] + roots[0], a[1] + (a[2] + roots[0]) * roots[0], t) if len(a) == 4 else []
-    return [*(exp(root * t) for root in roots), *rest]
-
-
-def _euler(operator: Operator, variable: int) -> list[Frac]:
-    """The solutions if the coefficients are constant in the variable t = log(a*x + b)."""
-    field, order = operator[0].field, len(operator) - 1
-    den = cleared(field, dict(enumerate(operator)))[1]
-    factors = [p for p, _ in field.factors(den)[1] if field.variables_of(p) >> variable & 1]
-    if len(factors) != 1 or (slope := field.derive(factors[0], variable)).diff(variable):
+def _by_symmetric_power(equation: Invariants) -> list[Frac]:
+    """The products of the solutions of w'' + I*w = 0, if they solve an equation of order 3 or 4."""
+    field, normal, derive = equation.field, equation.normal, equation.derive
+    if len(normal) not in (4, 5) or normal != symmetric_power(equation.projective, len(normal) - 2, derive):
         return []
-    scaled = [c * (field.lift(factors[0]) / slope) ** (order - k) for k, c in enumerate(operator)]
-    if any(c.diff(variable) for c in scaled):
-        return []
-    root = field.ctx.gen(SCRATCH_ROOT)
-    indicial = sum((c * field.lift(falling(root, k)) for k, c in enumerate(scaled)), field.ZERO)
-    return _from_roots(indicial.num, log_up_to_constant(field, factors[0]))
+    first, second = fundamental_system([equation.projective, field.ZERO, field.ONE], equation.variable)
+    factor = exponential(equation.gauge)
+    return [factor * first ** (len(normal) - 2 - k) * second**k for k in range(len(normal) - 1)]
 
 
-def _reduce_order(operator: Operator, known: Frac, variable: int) -> list[Frac]:
-    shifted = composed(operator, known.diff(variable) / known, known.field.ONE, lambda c: c.diff(variable))
-    return [known, *(known * antiderivative(y, variable) for y in fundamental_system(shifted[1:], variable))]
-
-
-def _by_integrating_factor(operator: Operator, variable: int) -> list[Frac]:
-    """The solutions if the operator has a first-order left factor: a solution of its adjoint shows one."""
-    field = operator[0].field
-    dual = monic(adjoint(operator, lambda c: c.diff(variable)))
-    den = field.lift(cleared(field, dict(enumerate(operator)))[1])
-    factors = [m for m in (field.ONE, den) if not applied(dual, m, lambda c: c.diff(variable))]
-    for factor in factors or hyperexponential_solutions(dual, variable):
-        integrated = [factor]
-        for c in reversed(operator[1:-1]):
-            integrated.insert(0, c * factor - integrated[0].diff(variable))
-        solutions = fundamental_system(integrated, variable)
-        weights = variation_weights(solutions, variable)
-        pairs = zip(solutions, weights, strict=True)
-        return [*solutions, sum((y * antiderivative(w / factor, variable) for y, w in pairs), field.ZERO)]
+def _by_factors(equation: Invariants) -> list[Frac]:
+    """The solutions of a right factor, and those that it maps to the solutions of the left one."""
+    variable, zero = equation.variable, equation.field.ZERO
+    for right in right_factors(equation):
+        left, _ = right_quotient(equation.operator, right, equation.derive)
+        solutions = fundamental_system(right, variable)
+        if len(right) == 2:
+            return solutions
+        pairs = list(zip(solutions, variation_weights(solutions, variable), strict=True))
+        images = fundamental_system(left, variable)
+        return [
+            *solutions,
+            *(sum((y * antiderivative(w * z, variable) for y, w in pairs), zero) for z in images),
+        ]
     return []
 
 
-def _by_dsolve(operator: Operator, variable: int) -> list[Frac]:
-    field = operator[0].field
-    if len(operator) > 3 or any(c.traits & (GIVEN | DOUBTFUL) or c.size > 8 for c in operator):
-        raise GaveUp
-    x = field.variables[variable].expr
-    y = sp.Function("y", dummy=True)(x)
-    equation = sp.Add(*(tidy(c) * y.diff(x, k) for k, c in enumerate(operator)))
-    answer = field.budget.call_sympy(lambda: sp.dsolve(equation, y, simplify=False).rhs)
-    if answer is None or answer.has(sp.Order, y):
-        raise GaveUp
-    constants = sorted(answer.free_symbols - equation.free_symbols, key=str)
-    solutions = [value for c in constants if (value := checked(field, answer.diff(c)))]
-    if len(solutions) != len(operator) - 1 or any(answer.diff(c).has(*constants) for c in constants):
-        raise GaveUp
-    if any(field.is_nonzero(applied(operator, s, lambda c: c.diff(variable)).num) for s in solutions):
-        raise GaveUp
-    # This gives up unless the Wronskian is non-zero.
-    for weight in variation_weights(solutions, variable):
-        field.assume(weight.den)
-    return solutions
-
-
-def wronskian_column(solutions: list[Frac], variable: int, target: list[Frac]) -> list[Frac]:
-    """The c_i for which the sums of c_i times the k-th derivative of solution i are `target[k]`."""
-    field = solutions[0].field
-    columns: list[Linear] = []
-    for y in solutions:
-        column = {}
-        for k in range(len(solutions)):
-            y = y.diff(variable) if k else y
-            if y:
-                column[k] = y
-        columns.append(column)
-    relations = dependencies(field, [{k: c for k, c in enumerate(target) if c}, *columns])
-    if len(relations) != 1 or 0 not in relations[0]:
-        raise GaveUp
-    return [-relations[0].get(i + 1, field.ZERO) for i in range(len(solutions))]
-
-
-def variation_weights(solutions: list[Frac], variable: int) -> list[Frac]:
-    """The w_i for which the sum of y_i * integral(w_i * s) solves the monic equation with right side s."""
-    field = solutions[0].field
-    return wronskian_column(solutions, variable, [field.ZERO] * (len(solutions) - 1) + [field.ONE])
+# Elementary solutions go before special functions, and those before solutions that hold integrals.
+_METHODS: tuple[Callable[[Invariants], list[Frac]], ...] = (
+    lambda equation: hyperexponential_solutions(equation.operator, equation.variable),
+    elementary_pair,
+    by_rational_hyperexponentials,
+    partial(imprimitive_pair, closed=True),
+    _by_symmetric_power,
+    by_hypergeometric_form,
+    mathieu_pair,
+    by_ansatz_in_the_field,
+    partial(imprimitive_pair, closed=False),
+    _by_factors,
+)

@@ -1,7 +1,7 @@
 """Solutions of a linear ODE whose logarithmic derivative is rational (Beke's method).
 
-Such a solution is a polynomial times powers of the singular factors times an exponential. Coefficients
-in one exponential, or in a sine and its cosine, are first made rational by a change of variable.
+Such a solution is a polynomial times powers of the singular factors times an exponential. For order 2
+this is case 1 of Kovacic's algorithm.
 """
 
 from __future__ import annotations
@@ -9,73 +9,51 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import islice, product
 
-from ...field.differential import Field, Frac, Generator
+from ...field.differential import Field, Frac
 from ...field.radicals import roots_in_field
 from ...field.ring import SCRATCH_ROOT, SCRATCH_VARIABLE, Poly
-from ...field.traits import WAVES, Kind
 from ...forms.linalg import cleared, content, dependencies
-from ..quadrature.antiderivative import exp_integral
-from .operators import Operator, applied, composed, falling
+from ...translation.substitution import polynomial_degree
+from ..quadrature.antiderivative import exponential
+from ..quadrature.risch_norman import Primitive
+from .invariants import Invariants, with_logarithm
+from .operators import Operator, applied, composed, falling, monic
+from .rational_form import centre_of, degree_in_z, derive_in_z, in_new_variable, poles, value_in_x, z_of
 
 _MAX_DEGREE = 60
 _MAX_CHOICES = 200
 
 
 def hyperexponential_solutions(operator: Operator, variable: int) -> list[Frac]:
-    """Some independent solutions; none if the method finds none."""
-    field = operator[0].field
-    for rational, z in _rational_forms(operator, variable):
-        for rate, polynomials in _solutions(field, rational):
-            field.assume(z.diff(variable).num)
-            factor = exp_integral(_at(rate, z) * z.diff(variable), variable)
-            return [factor * _at(p, z) for p in polynomials]
+    """Some independent solutions of an operator whose coefficients are rational in the variable, or none."""
+    field, x = operator[0].field, operator[0].field.variables[variable]
+    if any(polynomial_degree(c, variable) is None for c in operator):
+        return []
+    rational = [value_in_x(c, z_of(field), x.index) for c in operator]
+    for exponent, polynomials in rational_hyperexponentials(field, rational):
+        factor = exponential(_in_x(exponent, x.value, Primitive(field.ZERO, [])))
+        return [factor * value_in_x(p, x.value) for p in polynomials]
     return []
 
 
-def _derive(value: Frac) -> Frac:
-    num, den = value.num, value.den
-    top = num.derivative(SCRATCH_VARIABLE) * den - num * den.derivative(SCRATCH_VARIABLE)
-    return value.field.cancel(top, den * den)
+def by_rational_hyperexponentials(equation: Invariants) -> list[Frac]:
+    """The same after a change of the unknown and of the variable that makes the coefficients rational."""
+    if all(polynomial_degree(c, equation.variable) is not None for c in equation.operator):
+        return []
+    for form in equation.rational_forms:
+        for exponent, polynomials in rational_hyperexponentials(equation.field, form.operator):
+            speed = equation.derive(form.variable)
+            equation.field.assume(speed.num)
+            factor = exponential(_in_x(exponent, form.variable, equation.gauge_along(speed)))
+            return [factor * value_in_x(p, form.variable) for p in polynomials]
+    return []
 
 
-def _at(value: Frac, point: Frac, index: int = SCRATCH_VARIABLE) -> Frac:
-    return value.field.evaluate(value.num, index, point) / value.field.evaluate(value.den, index, point)
-
-
-def _rational_forms(operator: Operator, variable: int) -> Iterator[tuple[Operator, Frac]]:
-    """The operator in the scratch variable z, and the function that z stands for."""
-    field = operator[0].field
-    polys = [p for c in operator for p in (c.num, c.den)]
-    moving = [g for g in field.support(*polys) if g.variables >> variable & 1]
-    z = field.lift(field.ctx.gen(SCRATCH_VARIABLE))
-    if len(moving) == 1 and moving[0].kind == Kind.VARIABLE:
-        yield [_at(c, z, moving[0].index) for c in operator], moving[0].value
-        return
-    argument = moving[0].argument if moving else None
-    if argument is None or any(g.argument != argument for g in moving):
-        return
-    speed = argument.diff(variable)
-    if speed.variables >> variable & 1:
-        return
-    if [g.kind for g in moving] == [Kind.EXP]:
-        changed = [_at(c, z, moving[0].index) for c in operator]
-        yield composed(changed, field.ZERO, z * speed, _derive), moving[0].value
-    elif all(g.kind in WAVES for g in moving):
-        sine = next(g for g in field.of_kind(Kind.SIN) if g.argument == argument)
-        yield _half_angle(operator, sine, z, speed)
-
-
-def _half_angle(operator: Operator, sine: Generator, z: Frac, speed: Frac) -> tuple[Operator, Frac]:
-    field = z.field
-    cosine, norm = field.cosine(sine), z * z + 1
-
-    def changed(poly: Poly) -> Frac:
-        parts = field.split(poly, [sine.index, cosine.index]).items()
-        terms = (field.lift(c) * (z * 2 / norm) ** i * ((-z * z + 1) / norm) ** j for (i, j), c in parts)
-        return sum(terms, field.ZERO)
-
-    rational = [changed(c.num) / changed(c.den) for c in operator]
-    return composed(rational, field.ZERO, norm * speed / 2, _derive), sine.value / (cosine.value + 1)
+def _in_x(exponent: Primitive, variable: Frac, start: Primitive) -> Primitive:
+    total = Primitive(start.plain + value_in_x(exponent.plain, variable), start.logs)
+    for weight, factor in exponent.logs:
+        total = with_logarithm(total, weight, variable.field.evaluate(factor, SCRATCH_VARIABLE, variable))
+    return total
 
 
 def _polynomials(field: Field, operator: Operator) -> dict[int, Poly]:
@@ -84,22 +62,65 @@ def _polynomials(field: Field, operator: Operator) -> dict[int, Poly]:
     return {k: c / common for k, c in form.items()}
 
 
-def _solutions(field: Field, operator: Operator) -> Iterator[tuple[Frac, list[Frac]]]:
-    """Rates r, each with the polynomials p for which p*exp(integral of r) is a solution."""
-    coefficients = _polynomials(field, operator)
-    factors = [
-        p for p, _ in field.factors(coefficients[max(coefficients)])[1] if p.degrees()[SCRATCH_VARIABLE]
-    ]
-    local = [_local_rates(field, coefficients, p) for p in factors]
-    for growth in _rates_at_infinity(field, operator, _MAX_DEGREE):
+def rational_hyperexponentials(
+    field: Field, operator: Operator, *, half_integers: bool = False
+) -> Iterator[tuple[Primitive, list[Frac]]]:
+    """Exponents in z, each with the polynomials p for which p*exp(exponent) is a solution.
+
+    With `half_integers`, only solutions are sought whose square is rational.
+    """
+    operator = monic(operator)
+    local = [list(_local_exponents(operator, *pole, half_integers)) for pole in poles(operator)]
+    growths = [field.ZERO] if half_integers else _rates_at_infinity(field, operator, _MAX_DEGREE)
+    for growth in growths if all(local) else ():
+        degrees = _degrees(field, composed(operator, growth, field.ONE, derive_in_z))
         for choice in islice(product(*local), _MAX_CHOICES):
-            rate = sum(choice, growth)
-            if found := _polynomial_solutions(field, composed(operator, rate, field.ONE, _derive)):
-                yield rate, found
+            logs = [pair for part in choice for pair in part.logs]
+            # The degree of p makes up the difference between the exponents at infinity and at the poles.
+            total = sum((e * degree_in_z(p) for e, p in logs), field.ZERO)
+            top = max(
+                (int(n) for d in degrees if (n := _natural(d - total)) is not None and n <= _MAX_DEGREE),
+                default=None,
+            )
+            if top is not None:
+                exponent = Primitive(sum((part.plain for part in choice), _integrated(growth)), logs)
+                rate = sum(
+                    (e * derive_in_z(field.lift(p)) / field.lift(p) for e, p in logs),
+                    derive_in_z(exponent.plain),
+                )
+                if found := _polynomial_solutions(
+                    field, composed(operator, rate, field.ONE, derive_in_z), top
+                ):
+                    yield exponent, found
 
 
-def _local_rates(field: Field, coefficients: dict[int, Poly], factor: Poly) -> list[Frac]:
-    """e*p'/p for the least exponent e at the factor p in each class modulo the integers."""
+def _integrated(polynomial: Frac) -> Frac:
+    field = polynomial.field
+    parts = field.powers(polynomial.num, SCRATCH_VARIABLE).items()
+    return sum(
+        (field.cancel(c, polynomial.den) * z_of(field) ** (k + 1) / (k + 1) for k, c in parts), field.ZERO
+    )
+
+
+def _local_exponents(
+    operator: Operator, factor: Poly, irregular: bool, half_integers: bool
+) -> Iterator[Primitive]:
+    """How a solution can behave at the zeros of `factor`."""
+    field, z = operator[0].field, z_of(operator[0].field)
+    parts = [field.ZERO]
+    if irregular and degree_in_z(factor) == 1 and not half_integers:
+        place = centre_of(field, factor)
+        rates = _rates_at_infinity(field, in_new_variable(operator, z.inverse() + place), _MAX_DEGREE)
+        parts = [value_in_x(_integrated(rate), (z - place).inverse()) for rate in rates]
+    for part in parts:
+        shifted = composed(operator, derive_in_z(part), field.ONE, derive_in_z) if part else operator
+        for exponent in _indicial_roots(field, _polynomials(field, shifted), factor):
+            if not half_integers or ((exponent * 2).den.is_one() and exponent.rational() is not None):
+                yield Primitive(part, [(exponent, factor)] if exponent else [])
+
+
+def _indicial_roots(field: Field, coefficients: dict[int, Poly], factor: Poly) -> list[Frac]:
+    """The least exponent at the factor in each class modulo the integers."""
     root, slope = field.ctx.gen(SCRATCH_ROOT), factor.derivative(SCRATCH_VARIABLE)
     leading = {}
     for k, c in coefficients.items():
@@ -112,15 +133,13 @@ def _local_rates(field: Field, coefficients: dict[int, Poly], factor: Poly) -> l
         (c * slope**k * falling(root, k) for k, (s, c) in leading.items() if s == least), field.zero
     )
     exponents = roots_in_field(field, field.resultant(indicial, factor, SCRATCH_VARIABLE))
-    minimal = [e for e in exponents if not any(_natural(e - other) for other in exponents if other != e)]
-    return [
-        e * field.quotient(slope, factor) for e in sorted(minimal, key=lambda e: e.den.is_one(), reverse=True)
-    ]
+    minimal = [e for e in exponents if all(_natural(e - other) is None for other in exponents if other != e)]
+    return sorted(minimal, key=lambda e: e.den.is_one(), reverse=True)
 
 
-def _natural(value: Frac) -> bool:
+def _natural(value: Frac) -> int | None:
     number = value.rational()
-    return number is not None and number >= 0 and number.denominator == 1
+    return int(number) if number is not None and number >= 0 and number.denominator == 1 else None
 
 
 def _tops(field: Field, operator: Operator) -> dict[int, tuple[int, Poly]]:
@@ -139,16 +158,26 @@ def _rates_at_infinity(field: Field, operator: Operator, below: int) -> Iterator
         for c in roots_in_field(field, edge):
             if c:
                 term = c * field.lift(field.ctx.gen(SCRATCH_VARIABLE) ** degree)
-                for rest in _rates_at_infinity(field, composed(operator, term, field.ONE, _derive), degree):
+                for rest in _rates_at_infinity(
+                    field, composed(operator, term, field.ONE, derive_in_z), degree
+                ):
                     yield term + rest
 
 
-def _polynomial_solutions(field: Field, operator: Operator) -> list[Frac]:
+def _degrees(field: Field, operator: Operator) -> list[Frac]:
+    """The powers of z that a solution can behave like at infinity."""
     tops, root = _tops(field, operator), field.ctx.gen(SCRATCH_ROOT)
     height = max(d - k for k, (d, _) in tops.items())
-    indicial = sum((c * falling(root, k) for k, (d, c) in tops.items() if d - k == height), field.zero)
-    degrees = [int(r.num.leading_coefficient()) for r in roots_in_field(field, indicial) if _natural(r)]
-    top = max((d for d in degrees if d <= _MAX_DEGREE), default=-1)
+    return roots_in_field(
+        field, sum((c * falling(root, k) for k, (d, c) in tops.items() if d - k == height), field.zero)
+    )
+
+
+def _polynomial_solutions(field: Field, operator: Operator, top: int) -> list[Frac]:
     powers = [field.lift(field.ctx.gen(SCRATCH_VARIABLE) ** k) for k in range(top + 1)]
-    relations = dependencies(field, [applied(operator, p, _derive) for p in powers], avoid=[SCRATCH_VARIABLE])
+    relations = dependencies(
+        field, [applied(operator, p, derive_in_z) for p in powers], avoid=[SCRATCH_VARIABLE]
+    )
+    for c in (c for relation in relations for c in relation.values()):
+        field.assume(c.den)
     return [sum((powers[k] * c for k, c in relation.items()), field.ZERO) for relation in relations]

@@ -46,6 +46,51 @@ def adjoint(operator: Operator, derive: Derivation) -> Operator:
     return result
 
 
+def normal_form(operator: Operator, derive: Derivation) -> Operator:
+    """The monic operator, without its second highest term, that a multiplicative change of the unknown
+    gives.
+    """
+    operator = monic(operator)
+    return (
+        composed(operator, -operator[-2] / (len(operator) - 1), operator[-1], derive)
+        if operator[-2]
+        else operator
+    )
+
+
+def right_quotient(operator: Operator, divisor: Operator, derive: Derivation) -> tuple[Operator, Operator]:
+    """Q and R with operator = Q*divisor + R. The remainder has no leading zero."""
+    zero = operator[0].field.ZERO
+    multiples = [divisor]
+    while len(multiples[-1]) < len(operator):
+        last = multiples[-1]
+        multiples.append(
+            [derive(own) + lower for own, lower in zip([*last, zero], [zero, *last], strict=True)]
+        )
+    rest = list(operator)
+    quotient: Operator = []
+    for multiple in reversed(multiples) if len(operator) >= len(divisor) else ():
+        quotient.insert(0, rest[-1] / multiple[-1])
+        rest = [a - quotient[0] * b for a, b in zip(rest[:-1], multiple, strict=False)]
+    while rest and rest[-1].is_zero():
+        rest.pop()
+    return quotient, rest
+
+
+def symmetric_power(invariant: Frac, degree: int, derive: Derivation) -> Operator:
+    """The operator for the products of `degree` solutions of w'' + invariant*w = 0."""
+    zero, one = invariant.field.ZERO, invariant.field.ONE
+    previous, current = [one], [zero, one]
+    for k in range(1, degree + 1):
+        raised = [derive(own) + lower for own, lower in zip([*current, zero], [zero, *current], strict=True)]
+        weight = invariant * (k * (degree - k + 1))
+        previous, current = (
+            current,
+            [a + weight * b for a, b in zip(raised, [*previous, zero, zero], strict=True)],
+        )
+    return current
+
+
 def falling(value: Poly, count: int) -> Poly:
     result = value.context().constant(1)
     for k in range(count):

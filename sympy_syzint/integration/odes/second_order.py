@@ -1,108 +1,77 @@
-"""Second-order ODEs that a change of variables brings to constant coefficients, Airy's or Bessel's."""
+"""Second-order ODEs that a change of variables brings to constant coefficients."""
 
 from __future__ import annotations
 
-from fractions import Fraction
-
-import sympy as sp
+from math import prod
 
 from ...field.differential import Frac
-from ...field.elementary import cos_sin, exp, rational_power
 from ...field.radicals import any_root
 from ...field.signs import looks_negative
-from ...translation.coefficients import coefficient
-from ...translation.tidy import tidy
-from ..quadrature.antiderivative import antiderivative, exp_integral
-from .operators import Operator
-
-_MAX_ELEMENTARY_ORDER = 20
-
-
-def quadratic_pair(b: Frac, c: Frac, t: Frac) -> list[Frac]:
-    """The solutions of y'' + b y' + c y = 0 in the variable `t`; sines and cosines if they oscillate."""
-    discriminant = b * b / 4 - c
-    damping = exp(-b * t / 2)
-    if discriminant.is_zero():
-        return [damping, damping * t]
-    t.field.assume(discriminant.num)
-    if _oscillates(discriminant):
-        return [damping * wave for wave in cos_sin(any_root(-discriminant, 2) * t)]
-    growth = exp(any_root(discriminant, 2) * t)
-    return [damping * growth, damping / growth]
+from ...field.traits import INTEGRAL
+from ...field.undefined_functions import Call
+from ..quadrature.antiderivative import antiderivative, exponential, primitive_of
+from .constant_coefficients import quadratic_pair
+from .hyperexponential import rational_hyperexponentials
+from .invariants import Invariants
+from .operators import symmetric_power
+from .rational_form import derive_in_z, value_in_x
 
 
-def _oscillates(discriminant: Frac) -> bool:
-    known = discriminant.field.expr(discriminant).is_negative if discriminant.size < 10 else None
-    return (
-        looks_negative(discriminant.field, discriminant.num * discriminant.den)
-        if known is None
-        else bool(known)
-    )
-
-
-def _invariant(operator: Operator, variable: int) -> Frac:
-    """I, for which the equation is w'' + I w = 0 after a multiplicative change of the unknown."""
-    q, p, _ = operator
-    return q - p.diff(variable) / 2 - p * p / 4
-
-
-def elementary_pair(operator: Operator, variable: int) -> list[Frac]:
-    q, p, _ = operator
-    field = q.field
-    invariant = _invariant(operator, variable)
-    if invariant.diff(variable).is_zero():
-        factor = exp_integral(-p / 2, variable)
-        return [factor * w for w in quadratic_pair(field.ZERO, invariant, field.variables[variable].value)]
-    # With dt = sqrt(q) dx the coefficients are constant if this one is.
+def elementary_pair(equation: Invariants) -> list[Frac]:
+    """The solutions if a factor, or the new variable t with dt = sqrt(q) dx, makes the coefficients
+    constant.
+    """
+    if len(equation.operator) != 3:
+        return []
+    (q, p, _), field, variable = equation.operator, equation.field, equation.variable
+    if equation.projective.diff(variable).is_zero():
+        factor = exponential(equation.gauge)
+        return [
+            factor * w
+            for w in quadratic_pair(field.ZERO, equation.projective, field.variables[variable].value)
+        ]
     drift = (q.diff(variable) + p * q * 2) / (q * 2)
-    if (drift * drift / q).diff(variable):
-        return []
-    field.assume(q.num)
-    sign = -1 if looks_negative(field, q.num * q.den) else 1
-    speed = any_root(q * sign, 2)
-    return quadratic_pair(drift / speed, field.number(sign), antiderivative(speed, variable))
+    if not (drift * drift / q).diff(variable):
+        field.assume(q.num)
+        sign = -1 if looks_negative(field, q.num * q.den) else 1
+        speed = any_root(q * sign, 2)
+        return quadratic_pair(drift / speed, field.number(sign), antiderivative(speed, variable))
+    # With a factor as well, the speed dt/dx shows only in the given functions that occur.
+    given = [g.value for g in equation.moving if isinstance(g.key, Call) and not any(g.key.counts)]
+    for speed in (function**k for function in given for k in (1, -1, 2, -2)):
+        if not (constant := equation.projective_along(speed)).diff(variable):
+            field.assume(speed.num * speed.den)
+            factor = exponential(equation.gauge_along(speed))
+            return [factor * w for w in quadratic_pair(field.ZERO, constant, antiderivative(speed, variable))]
+    return []
 
 
-def special_pair(operator: Operator, variable: int) -> list[Frac]:
-    """Airy functions if the invariant is linear, Bessel functions if it is A*x**m + B/x**2."""
-    invariant = _invariant(operator, variable)
-    slope = invariant.diff(variable)
-    pair = _bessel(invariant, variable) if slope.diff(variable) else _airy(invariant, slope)
-    return [exp_integral(-operator[1] / 2, variable) * w for w in pair]
+def imprimitive_pair(equation: Invariants, *, closed: bool) -> list[Frac]:
+    """Case 2 of Kovacic's algorithm, and case 1 where it needs a square root.
 
-
-def _airy(invariant: Frac, slope: Frac) -> list[Frac]:
-    field = invariant.field
-    field.assume(slope.num)
-    sign = -1 if looks_negative(field, slope.num) else 1
-    argument = tidy(-invariant / any_root(slope * sign, 3) ** 2)
-    return [coefficient(field, function(argument)) for function in (sp.airyai, sp.airybi)]
-
-
-def _bessel(invariant: Frac, variable: int) -> list[Frac]:
-    field = invariant.field
-    x = field.variables[variable].value
-    scaled = invariant * x * x
-    slope = scaled.diff(variable) * x
-    exponent = slope.diff(variable) * x / slope if slope else None
-    if exponent is None or exponent.diff(variable) or (number := exponent.rational()) is None:
-        return []
-    power = slope / exponent  # A*x**(m + 2)
-    size = power / rational_power(x, number)
-    field.assume(size.num)
-    sign = -1 if looks_negative(field, size.num) else 1
-    z = any_root(size * sign, 2) * rational_power(x, number / 2) * 2 / abs(number)
-    nu = any_root((power - scaled) * 4 + 1, 2) / abs(number)
-    if (
-        (n := (nu - Fraction(1, 2)).rational()) is not None
-        and n.denominator == 1
-        and 0 <= n <= _MAX_ELEMENTARY_ORDER
-    ):
-        # Half-integer orders are elementary: raise the order from 1/2.
-        pair = list(cos_sin(z)) if sign > 0 else [exp(z), exp(-z)]
-        for k in range(1, int(n) + 1):
-            pair = [w * k / z - w.diff(variable) / z.diff(variable) for w in pair]
-        return [w * rational_power(x, (2 - number) / 4) for w in pair]
-    order, argument = tidy(nu), tidy(z)
-    functions = (sp.besselj, sp.bessely) if sign > 0 else (sp.besseli, sp.besselk)
-    return [any_root(x, 2) * coefficient(field, function(order, argument)) for function in functions]
+    The product z of two suitable solutions is then the square root of a rational function, and satisfies the
+    symmetric square of the equation. The solutions are sqrt(z)*exp(c*T) and sqrt(z)*exp(-c*T), where dT =
+    dx/z. With `closed`, only equations without irregular points are tried, and T must have a closed form.
+    """
+    field, variable = equation.field, equation.variable
+    for form in equation.rational_forms if len(equation.operator) == 3 else ():
+        if closed and not form.is_fuchsian:
+            continue
+        square = symmetric_power(form.operator[0], 2, derive_in_z)
+        for exponent, polynomials in rational_hyperexponentials(field, square, half_integers=True):
+            product = polynomials[-1] ** 2 * prod(
+                (field.lift(p) ** int((e * 2).rational() or 0) for e, p in exponent.logs), start=field.ONE
+            )
+            rate = derive_in_z(product) / (product * 2)
+            constant = product * (rate * rate + derive_in_z(rate) * 2 + form.operator[0] * 4) / 4
+            if looks_negative(field, product.num * product.den):
+                product, constant = -product, -constant
+            product = value_in_x(product, form.variable)
+            field.assume(product.num)
+            speed = form.variable.diff(variable) / any_root(product, 2)
+            time = primitive_of(speed, variable, by_sympy=False).value()
+            if closed and time.traits & INTEGRAL:
+                return []
+            factor = exponential(equation.gauge_along(speed))
+            return [factor * w for w in quadratic_pair(field.ZERO, constant, time)]
+    return []

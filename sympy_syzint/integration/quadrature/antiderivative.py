@@ -12,7 +12,9 @@ from ...field.elementary import exp, log_up_to_constant
 from ...field.radicals import any_root, power
 from ...field.traits import GIVEN, INTEGRAL, Kind
 from ...field.undefined_functions import Call, placeholder
+from ...forms.linalg import content
 from ...translation.coefficients import coefficient, formal_integral
+from ...translation.holonomic import Ladder
 from ...translation.substitution import checked, composed, polynomial_degree
 from ...translation.tidy import tidy
 from .rational import rational_primitive
@@ -29,7 +31,7 @@ def antiderivative(integrand: Frac, variable: int, *, quick: bool = False) -> Fr
     return primitive_of(integrand, variable, quick=quick).value()
 
 
-def primitive_of(integrand: Frac, variable: int, *, quick: bool = False) -> Primitive:
+def primitive_of(integrand: Frac, variable: int, *, quick: bool = False, by_sympy: bool = True) -> Primitive:
     field = integrand.field
     found = _laurent(integrand, variable) or _by_ansatz(integrand, variable, quick)
     if found is not None:
@@ -44,7 +46,7 @@ def primitive_of(integrand: Frac, variable: int, *, quick: bool = False) -> Prim
             found = _rational(part, variable)
         if found is None:
             field.budget.spend(_HARD_PART_WORK)
-            result.plain += _by_sympy(part, variable) or _unevaluated(part, variable)
+            result.plain += (by_sympy and _by_sympy(part, variable)) or _unevaluated(part, variable)
         else:
             result.plain += found.plain
             result.logs += found.logs
@@ -64,10 +66,18 @@ def _rational(integrand: Frac, variable: int) -> Primitive:
     return found
 
 
+def _operations(integrand: Frac, variable: int) -> int:
+    """The length of the factors that depend on the variable."""
+    field = integrand.field
+    moving = field.depending_on(1 << variable)
+    polys = (p / content(field, field.split(p, moving).values()) for p in (integrand.num, integrand.den))
+    return sum(sp.count_ops(field.poly_expr(p)) for p in polys)
+
+
 def _unevaluated(integrand: Frac, variable: int) -> Frac:
     """An `Integral`. That of g(x*y) becomes a function of x*y, whose other derivatives are known."""
     field, x, bound = integrand.field, integrand.field.variables[variable], placeholder("tau")
-    if integrand.traits & INTEGRAL and sp.count_ops(field.expr(integrand)) > _MAX_NESTED:
+    if integrand.traits & INTEGRAL and _operations(integrand, variable) > _MAX_NESTED:
         raise GaveUp  # Integrals of integrals grow without bound, and the equation itself is shorter.
     inner = _inner_argument(integrand, variable)
     if inner is not None and inner.variables != 1 << variable and not field.expr(integrand).has(bound):
@@ -179,6 +189,8 @@ def _is_hopeless(integrand: Frac, variable: int) -> bool:
         g for g in field.support(integrand.num, integrand.den) if g is not x and g.variables >> variable & 1
     ]
     for generator in moving:
+        if generator.never_zero and (len(moving) > 1 or isinstance(generator.key, Ladder)):
+            return True
         arguments = [generator.argument] if generator.argument is not None else []
         if generator.kind == Kind.SPECIAL:
             arguments = [coefficient(field, arg) for arg in generator.expr.args if isinstance(arg, sp.Expr)]
@@ -207,8 +219,12 @@ def _generic_branch(expr: sp.Expr) -> sp.Expr:
 
 def exp_integral(rate: Frac, variable: int, *, quick: bool = False) -> Frac:
     """A non-zero solution of y' = rate*y."""
-    field = rate.field
-    found = primitive_of(rate, variable, quick=quick)
+    return exponential(primitive_of(rate, variable, quick=quick))
+
+
+def exponential(found: Primitive) -> Frac:
+    """The exponential of an antiderivative, up to a constant factor."""
+    field = found.plain.field
     result = exp(found.plain)
     roots: dict[Fraction, Frac] = {}
     for c, argument in found.logs:

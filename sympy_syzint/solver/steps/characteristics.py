@@ -6,7 +6,7 @@ a coordinate. The change is made only if the equation can then be integrated, wh
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from ...elimination.equation import Equation
 from ...field.budget import GaveUp
@@ -51,12 +51,12 @@ def integrate_along_characteristics(system: System, equation: Equation) -> str |
     )
 
 
-def _attempt(system: System, equation: Equation, direction: Vector) -> str | None:
-    field = system.field
-    trial = Trial(system, equation)
+def straighten(trial: Trial, direction: Vector, replacing: Collection[int] = ()) -> bool:
+    """Change variables until `direction` is that of a coordinate; only those in `replacing`, if any."""
+    system, field = trial.system, trial.system.field
     vector = primitive(field, cleared(field, direction)[0])
     while len(vector) > 1:
-        for invariant, old in _candidates(trial, lifted(field, vector)):
+        for invariant, old in _candidates(trial, lifted(field, vector), replacing):
             try:
                 change = Change.to(system.space, old, invariant)
                 straighter = change.proportional({v: c for v, c in vector.items() if v != old})
@@ -67,7 +67,14 @@ def _attempt(system: System, equation: Equation, direction: Vector) -> str | Non
             vector = straighter
             break
         else:
-            return None
+            return False
+    return True
+
+
+def _attempt(system: System, equation: Equation, direction: Vector) -> str | None:
+    trial = Trial(system, equation)
+    if not straighten(trial, direction):
+        return None
     changed = Equation(system.space, trial.forms[equation])
     rewrite = plan_in_one_variable(changed) or plan_partial(changed)
     if rewrite is None:
@@ -76,11 +83,11 @@ def _attempt(system: System, equation: Equation, direction: Vector) -> str | Non
     return f"with {trial}, {text}"
 
 
-def _candidates(trial: Trial, vector: Vector) -> Iterator[tuple[Frac, int]]:
+def _candidates(trial: Trial, vector: Vector, replacing: Collection[int]) -> Iterator[tuple[Frac, int]]:
     """First integrals, each with a variable that it can replace."""
     for invariant in first_integrals(vector):
         ranks = {}
-        for v in vector:
+        for v in replacing or vector:
             if (slope := invariant.diff(v)) and trial.allows(v, invariant):
                 degree = polynomial_degree(invariant, v)
                 ranks[v] = (
