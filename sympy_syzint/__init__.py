@@ -1,5 +1,6 @@
 """General solutions of systems of linear PDEs. Importing this registers the hint with `sympy.pdsolve`."""
 
+from .applications.conservation.first_integrals import FirstIntegrals, first_integrals
 from .applications.conservation.multipliers import conservation_laws
 from .applications.geometry.killing import killing_tensors, killing_vectors
 from .applications.results import (
@@ -40,6 +41,7 @@ __all__ = [
     "ConservationLaws",
     "CrossCheckError",
     "Family",
+    "FirstIntegrals",
     "Generators",
     "InputError",
     "InputTypeError",
@@ -61,6 +63,7 @@ __all__ = [
     "conservation_laws",
     "divergence_form",
     "divint",
+    "first_integrals",
     "groebner_basis",
     "integrate_exact",
     "killing_tensors",

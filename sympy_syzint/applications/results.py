@@ -54,6 +54,13 @@ class Generators(Displayed):
     """An integer or ``oo``; ``None`` if time ran out before it was known, or if it is undecided."""
     solution: PDESolution
     """The solution of the determining equations."""
+    members: tuple[Any, ...] = field(default=(), kw_only=True)
+    """Simple explicit members of the ``families``, if those stay under conditions. They are no part of
+    the basis.
+    """
+    ansatz: str | None = field(default=None, kw_only=True)
+    """The ansatz in words, if there was one. The result is then complete within it only."""
+    _arguments: tuple[sp.Symbol, ...] = field(default=(), kw_only=True, compare=False)  # of the generators
     # If the user's variables are not all symbols: the same result in symbols, on which the methods work.
     _plain: Any = field(default=None, kw_only=True, compare=False)
     _stand_ins: StandIns = field(default=StandIns(), kw_only=True, compare=False)
@@ -95,7 +102,7 @@ class Generators(Displayed):
         raise NotImplementedError
 
     def _members(self) -> list[Any]:
-        return [*self.generators, *(family.generator for family in self.families)]
+        return [*self.generators, *(family.generator for family in self.families), *self.members]
 
     def _freedom(self) -> Freedom:
         solution = self.solution
@@ -117,10 +124,13 @@ class Generators(Displayed):
         ]
         if self.solution.status == "interrupted" and self.dimension is not None:
             sections.append(("", [Labelled("status", sp.Symbol("interrupted"))]))
+        sections.append(("complete only within the ansatz", [sp.Symbol(self.ansatz)] if self.ansatz else []))
         sections += self._finite_sections()
         for number, family in enumerate(self.families, len(self.generators) + 1):
             sections.append(("", self._lines(family.generator, str(number))))
             sections.append(("where", [sp.Eq(c, 0, evaluate=False) for c in family.conditions]))
+        numbered = enumerate(self.members, len(self.generators) + len(self.families) + 1)
+        sections.append(("for example", [line for n, g in numbered for line in self._lines(g, str(n))]))
         return [*sections, *self.solution._assumed()]
 
 
@@ -149,7 +159,7 @@ class Symmetries(Generators):
         )
 
     def _check_basis(self, expressions: Expressions) -> Finding:
-        coordinates = self.solution.unknowns[0].args
+        coordinates: Sequence[sp.Expr] = self._arguments or self.solution.unknowns[0].args
         if not self.generators[0].coordinates[0].is_Symbol:
             coordinates = [dict(self._jets).get(x, x) for x in coordinates]
         return check_basis(expressions, [vector.components for vector in self.generators], coordinates)
@@ -272,7 +282,7 @@ class ConservationLaws(Generators):
         return check_laws(expressions, self.equations, self.functions, variables, laws, self._freedom())
 
     def _check_basis(self, expressions: Expressions) -> Finding:
-        coordinates = [dict(self._jets).get(x, x) for x in self.solution.unknowns[0].args]
+        coordinates = [dict(self._jets).get(x, x) for x in self._arguments or self.solution.unknowns[0].args]
         return check_basis(expressions, [law.multipliers for law in self.generators], coordinates)
 
     def _lines(self, generator: ConservationLaw, label: str) -> Sequence[Any]:

@@ -130,7 +130,7 @@ def tidy_values(
     task: Task,
     variables: Sequence[sp.Symbol],
     generators: Sequence[Values],
-    nonzero: Sequence[sp.Expr],
+    nonzero: Sequence[sp.Expr] | None,
     like: Sequence[sp.Expr] = (),
 ) -> list[Values]:
     """A tidy basis, written with the functions that `like` uses. Without time for that, the basis as it

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+
+from ..errors import InputError
 
 
 def _name(coordinate: Any) -> str:
@@ -15,6 +17,14 @@ def _name(coordinate: Any) -> str:
     if isinstance(coordinate, sp.conjugate):
         return f"conjugate({_name(coordinate.args[0])})"
     return str(getattr(coordinate, "name", coordinate))
+
+
+def components_along(coordinates: Sequence[sp.Expr], given: Mapping[Any, sp.Expr]) -> list[sp.Expr]:
+    """The components in the order of `coordinates`, with zeros for those that are not given."""
+    named = {_name(key): value for key, value in given.items()}
+    if foreign := [name for name in named if name not in map(_name, coordinates)]:
+        raise InputError(f"{foreign[0]} is none of the coordinates {', '.join(map(_name, coordinates))}")
+    return [named.get(_name(x), sp.S.Zero) for x in coordinates]
 
 
 @dataclass(frozen=True, repr=False)

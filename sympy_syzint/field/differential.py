@@ -364,6 +364,13 @@ class Field(Ring):
         if self.traits(poly) & (PARAMETRIC | GIVEN):
             self.assumed.append(poly)
 
+    def tentatively(self, attempt: Callable[[], str | None]) -> str | None:
+        """Run an attempt that changes nothing if it gives None. What it assumed is then forgotten."""
+        noted = len(self.assumed), len(self.resonances)
+        if (result := attempt()) is None:
+            del self.assumed[noted[0] :], self.resonances[noted[1] :]
+        return result
+
     def poly_expr(self, poly: Poly) -> sp.Expr:
         return self._spelling.expr(poly)
 

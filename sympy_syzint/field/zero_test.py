@@ -40,6 +40,7 @@ class ZeroTest:
         self.field = field
         self._decided: dict[str, bool | None] = {}
         self._depth = 0
+        self._is_rewriting = False
 
     def is_nonzero(self, poly: Poly) -> bool:
         key = str(poly)
@@ -59,9 +60,17 @@ class ZeroTest:
         if units := [g for g in field.support(poly.term_content()) if g.kind == Kind.EXP or g.never_zero]:
             degrees = poly.term_content().degrees()
             return field.is_nonzero(poly / prod((g.poly ** degrees[g.index] for g in units), start=field.one))
+        if len(poly) > 1 and not self._is_rewriting and any(g.identity for g in field.support(poly)):
+            self._is_rewriting = True  # An identity is solved for a generator, which takes zero tests too.
+            try:
+                simpler = field.by_identities(poly).num
+            except Undecided:
+                simpler = poly
+            finally:
+                self._is_rewriting = False
+            if len(simpler) <= len(poly) // 2:
+                return field.is_nonzero(simpler)
         if not self._excludes_zero(poly):
-            if any(g.identity for g in field.support(poly)) and not field.by_identities(poly):
-                return False
             simplified = field.budget.call_sympy(lambda: _simplified(field.poly_expr(poly)))
             return False if simplified == 0 else None
         doubtful = [g for g in field.support(poly) if g.traits & DOUBTFUL]

@@ -9,7 +9,7 @@ from typing import Any
 
 import sympy as sp
 
-from ..errors import SolveInterrupted
+from ..errors import NonlinearError, SolveInterrupted
 from ..field.budget import Budget, OutOfTime
 from ..solution import PDESolution, Step
 from ..solver.strategies import HINTS
@@ -22,6 +22,7 @@ from .data.fitting import restated, solve_with_data
 from .jumping_sources import solve_with_jumps
 from .options import Options, options_of
 from .progress import Reporter
+from .quasilinear import as_quasilinear
 from .run import Run
 from .safety_net import witnessed_solution
 
@@ -75,6 +76,10 @@ def pdsolve_system(
     with Reporter(options.progress) as report:
         try:
             return problem.stand_ins.restored(_solve(problem, data, options, budget, report))
+        except NonlinearError as error:
+            if as_quasilinear(problem.equations, problem.unknowns) is None:
+                raise
+            raise NonlinearError(f"{error}; sympy.pdsolve solves such quasilinear equations") from None
         except SolveInterrupted as interrupt:
             if data:  # The result so far knows nothing of the data, and would not be equivalent to the input.
                 interrupt.partial = restated(problem, data)

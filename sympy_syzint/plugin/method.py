@@ -11,9 +11,10 @@ from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from ..certificate.witness.answers import check_answer
 from ..certificate.witness.verdict import QUICK, finding_of
-from ..errors import InputError, InputTypeError, UnsupportedError
-from ..field.budget import Budget, GaveUp
+from ..errors import InputError, InputTypeError, NonlinearError, UnsupportedError
+from ..field.budget import Budget, GaveUp, OutOfTime, check_timeout
 from ..field.plan import with_restarts
+from ..frontend.quasilinear import as_quasilinear, solve_quasilinear
 from ..frontend.solve import pdsolve_system
 from ..solution import PDESolution
 from ..translation.containers import is_vector
@@ -65,10 +66,12 @@ def has_foreign_variables(eq: Any) -> bool:
 
 
 def accepts(eq: Any, func: Any) -> bool:
-    """Whether the input is a linear system."""
+    """Whether the input is a linear system, or one quasilinear equation of first order."""
     try:
         problem, _ = parse_with_data(eq, _unknowns(eq, func), None, None)
         with_restarts(lambda plan: InputSystem(problem, plan, Budget()))
+    except NonlinearError:
+        return as_quasilinear(eq, _unknowns(eq, func)) is not None
     except (InputError, InputTypeError, UnsupportedError, GaveUp):
         return False
     return bool(problem.unknowns)
@@ -94,13 +97,24 @@ def pde_syzygy_integrate(eq: Any, func: Any, order: Any, match: Mapping[str, Any
 
     One solved equation gives an ``Eq``. Otherwise the result is a list with an ``Eq`` for each unknown and
     then ``Eq(condition, 0)`` for each remaining condition; it is empty if there is no solution.
+    One quasilinear equation of first order is solved by Lagrange's method, and its ``Eq`` may be implicit.
     """
     eq, func = match["eq"], match["func"]
     if unknown := [name for name in match["options"] if name not in _OPTIONS]:
         raise InputTypeError(
             f"pdsolve got the unknown keyword {unknown[0]!r}; it takes {', '.join(_OPTIONS)}"
         )
-    solution = pdsolve_system(eq, _unknowns(eq, func), **match["options"])
+    options = match["options"]
+    try:
+        solution = pdsolve_system(eq, _unknowns(eq, func), **options)
+    except NonlinearError:
+        if (pde := as_quasilinear(eq, _unknowns(eq, func), options.get("ics"))) is None:
+            raise
+        try:
+            relation = solve_quasilinear(pde, solvefun, Budget(check_timeout(options.get("timeout"))))
+        except OutOfTime:
+            raise UnsupportedError("pdsolve: time ran out before the characteristics were found") from None
+        return [relation] if is_system(eq, func) else relation
     if solution.status == "inconsistent":
         return []
     if solution.status == "partial" and _only_renames(solution):

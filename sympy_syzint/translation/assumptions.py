@@ -13,6 +13,7 @@ from ..field.coincidences import coincidences, is_understood, zeros_of_power
 from ..field.differential import Field, Frac, Generator
 from ..field.ring import Poly
 from ..field.traits import GIVEN, PARAMETRIC, Kind
+from ..field.undefined_functions import substituted
 from .coefficients import coefficient
 
 _MAX_ASSUMED_TERMS = 100  # longer ones are listed unfactored
@@ -125,6 +126,10 @@ def assume_finite(field: Field, values: Iterable[Frac], known: int) -> None:
                 continue
             seen.add(generator)
             arguments = [] if generator.argument is None else [generator.argument]
+            if arguments and generator.kind == Kind.INTEGRAL and len(limit := generator.expr.limits[-1]) > 1:
+                with suppress(GaveUp):  # A user cannot read an assumption in the bound variable.
+                    at_end = substituted(field.expr(arguments[0]), limit[0], limit[-1])
+                    arguments = [coefficient(field, at_end)]
             if generator.kind == Kind.SPECIAL and isinstance(generator.expr, sp.Function):
                 with suppress(GaveUp):
                     arguments = [coefficient(field, a) for a in generator.expr.args if isinstance(a, sp.Expr)]

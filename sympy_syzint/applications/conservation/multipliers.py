@@ -16,14 +16,18 @@ from ...field.differential import Frac
 from ...field.limits import MAX_JET_ORDER
 from ...field.plan import Plan, with_restarts
 from ...forms.linalg import Linear, add_into, add_term
+from ...frontend.flows import integrals_of
 from ...solution import Step
 from ...translation.containers import items, natural
 from ...translation.inventory import inventory_of
 from ...translation.problem import Problem, parse
 from ...translation.tidy import tidy
-from ..determining import Determining, Part, Values, determining_system, dimension_of, in_jet_space, parts_of
+from ..ansatz import Ansatz, Request, solved_within
+from ..determining import Determining, Part, Values, determining_system, in_jet_space
 from ..jets.equations import DifferentialEquations, differential_equations
+from ..jets.phase_space import multipliers_of, phase_flow, transport_equation
 from ..jets.space import Jet, JetSpace
+from ..members import polynomial_members
 from ..results import ConservationLaw, ConservationLaws, Family
 from ..span import real_values, tidy_values
 from ..task import Task
@@ -36,6 +40,8 @@ def conservation_laws(
     funcs: Any = None,
     *,
     order: int = 0,
+    degree: int | None = None,
+    ansatz: Any = None,
     leading: Any = None,
     timeout: float | None = None,
     progress: bool | Callable[[Step], object] | None = None,
@@ -43,7 +49,8 @@ def conservation_laws(
     """The conservation laws whose multipliers depend on derivatives up to ``order``.
 
     The multipliers do not depend on the leading derivatives or their consequences. Each current is
-    checked to satisfy its identity. The other arguments are those of :func:`lie_symmetries`.
+    checked to satisfy its identity. An ``ansatz`` has one multiplier for each equation. The other arguments
+    are those of :func:`lie_symmetries`.
 
     >>> from sympy import Function, symbols
     >>> from sympy_syzint import conservation_laws
@@ -56,19 +63,24 @@ def conservation_laws(
     task = Task(timeout, progress)
     depth = natural(order, "order", 0, MAX_JET_ORDER)
     pde = differential_equations(eqs, funcs)
+    request = Request.of(degree, ansatz)
+    depth = max(depth, request.order(pde.problem.unknowns))
     leaders = (
         None if leading is None else [pde.plain(entry) for entry in items(leading, "leading derivatives")]
     )
-    return task.run(lambda: _laws(task, pde, depth, leaders), ConservationLaws)
+    return task.run(lambda: _laws(task, pde, depth, leaders, request), ConservationLaws)
 
 
-def _laws(task: Task, pde: DifferentialEquations, depth: int, leading: Any) -> ConservationLaws:
+def _laws(
+    task: Task, pde: DifferentialEquations, depth: int, leading: Any, request: Request
+) -> ConservationLaws:
     problem = pde.problem
     jets, system = in_jet_space(problem, leading, task, partial(_determining, order=depth))
-    solution = system.solve(task)
     arguments = system.unknowns[0].args
-    finite, families = parts_of(solution)
-    dimension = dimension_of(solution, finite, families, task)
+    wanted = request.ansatz(pde, jets, system, None)
+    flow = phase_flow(jets) if wanted is None else None
+    by_integrals = _by_first_integrals(jets, flow) if flow and set(flow) == set(arguments) else None
+    solution, finite, families, dimension = solved_within(system, wanted or by_integrals, task)
     if pde.own < len(problem.equations):
         # A multiplier of E_v = 0 alone, where E has no argument v, says nothing about the user's equations.
         finite = [values for values in finite if any(value != 0 for value in values[: pde.own])]
@@ -84,13 +96,35 @@ def _laws(task: Task, pde: DifferentialEquations, depth: int, leading: Any) -> C
                 current = with_restarts(lambda plan: _current(problem, jets, part, plan, task.budget))
         return ConservationLaw(tuple(map(jets.in_functions, part.values)), current, problem.variables)
 
+    def law_of(integral: sp.Expr) -> ConservationLaw:
+        assert by_integrals is not None
+        multipliers = tuple(map(jets.in_functions, by_integrals.at((integral,))))
+        return ConservationLaw(multipliers, (jets.in_functions(integral),), problem.variables)
+
+    def members() -> list[ConservationLaw]:
+        if wanted is not None or solution.status == "interrupted":
+            return []
+        if flow and by_integrals:
+            found = integrals_of(flow, task.budget, avoiding=problem.variables[0], formal=False)
+            return list(map(law_of, (*found.independent, *found.dependent)))
+        is_open = any(family.conditions for family in families)
+        return [
+            law(Part(values, (), ()))
+            for values in (polynomial_members(system, basis, task) if is_open else ())
+        ]
+
     basis = tidy_values(task, arguments, finite, solution.nonzero)
     if pde.conjugation is not None:
         basis = real_values(task, arguments, basis, partial(_mirrored, pde, jets))
     found = ConservationLaws(
         tuple(law(Part(values, (), ())) for values in basis),
         tuple(
-            Family(law(f), *(tuple(map(jets.in_functions, p)) for p in (f.free, f.conditions)))
+            Family(
+                law_of(solution[by_integrals.unknowns[0]])
+                if by_integrals and len(families) == 1 and not finite
+                else law(f),
+                *(tuple(map(jets.in_functions, p)) for p in (f.free, f.conditions)),
+            )
             for f in families
         ),
         dimension,
@@ -99,9 +133,25 @@ def _laws(task: Task, pde: DifferentialEquations, depth: int, leading: Any) -> C
         problem.equations,
         problem.unknowns,
         tuple((symbol, jet) for symbol, jet in jets.meaning().items() if symbol in arguments),
+        members=tuple(members()),
+        ansatz=wanted.description if wanted else None,
+        _arguments=arguments,
     )
     found = for_the_user(found, problem.equations, problem.stand_ins, task)
     return found if pde.own == len(problem.equations) else _without_extra_equations(found, pde.own)
+
+
+def _by_first_integrals(jets: JetSpace, flow: dict[sp.Symbol, sp.Expr]) -> Ansatz | None:
+    """The laws of ODEs are their first integrals, and one PDE for those is simpler than the system for
+    the multipliers.
+    """
+    integral = sp.Function(jets.fresh_name("H"))(*flow)
+    multipliers = multipliers_of(jets, integral)
+    return (
+        None
+        if multipliers is None
+        else Ansatz(multipliers, [integral], None, [transport_equation(flow, integral)])
+    )
 
 
 def _mirrored(pde: DifferentialEquations, jets: JetSpace, multipliers: Values) -> Values:
@@ -124,6 +174,7 @@ def _without_extra_equations(found: ConservationLaws, own: int) -> ConservationL
         found,
         generators=tuple(map(shortened, found.generators)),
         families=tuple(dataclasses.replace(f, generator=shortened(f.generator)) for f in found.families),
+        members=tuple(map(shortened, found.members)),
         equations=found.equations[:own],
     )
 

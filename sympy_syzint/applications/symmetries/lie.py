@@ -6,14 +6,19 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import sympy as sp
+
 from ...field.budget import GaveUp
 from ...field.limits import MAX_JET_ORDER
 from ...forms.linalg import Linear, add_into, add_term, cleared, lifted
 from ...solution import Step
 from ...translation.containers import items, natural
-from ..determining import Determining, Values, determining_system, dimension_of, in_jet_space, parts_of
+from ..ansatz import Ansatz, Request, solved_within, substituted_unknowns
+from ..determining import Determining, Values, determining_system, in_jet_space
 from ..jets.equations import DifferentialEquations, differential_equations
+from ..jets.phase_space import phase_flow
 from ..jets.space import Jet, JetSpace
+from ..members import polynomial_members
 from ..results import Family, Symmetries
 from ..span import real_values, tidy_values
 from ..task import Task
@@ -26,6 +31,8 @@ def lie_symmetries(
     funcs: Any = None,
     *,
     order: int | None = None,
+    degree: int | None = None,
+    ansatz: Any = None,
     leading: Any = None,
     timeout: float | None = None,
     progress: bool | Callable[[Step], object] | None = None,
@@ -37,6 +44,10 @@ def lie_symmetries(
         variables that are differentiated, or that have all the variables.
     :param order: find instead the generalised symmetries whose characteristics depend on derivatives
         up to this order.
+    :param degree: find only the generators that are polynomials of this degree in the derivatives, or in the
+        dependent variables if no derivative occurs. The coefficients are functions of the rest.
+    :param ansatz: find only the generators of this form: a mapping from variables to components, which are
+        linear in functions and constants that the equations do not have.
     :param leading: the derivatives to solve the equations for, one per equation. By default an evolution
         form is taken if there is one.
     :param timeout: seconds for the whole call. ``progress`` is as for :func:`pdsolve_system`.
@@ -55,13 +66,18 @@ def lie_symmetries(
     task = Task(timeout, progress)
     depth = None if order is None else natural(order, "order", 0, MAX_JET_ORDER)
     pde = differential_equations(eqs, funcs)
+    request = Request.of(degree, ansatz)
+    if depth is None and (needed := request.order(pde.problem.unknowns)):
+        depth = needed
     leaders = (
         None if leading is None else [pde.plain(entry) for entry in items(leading, "leading derivatives")]
     )
-    return task.run(lambda: _symmetries(task, pde, depth, leaders), Symmetries)
+    return task.run(lambda: _symmetries(task, pde, depth, leaders, request), Symmetries)
 
 
-def _symmetries(task: Task, pde: DifferentialEquations, depth: int | None, leading: Any) -> Symmetries:
+def _symmetries(
+    task: Task, pde: DifferentialEquations, depth: int | None, leading: Any, request: Request
+) -> Symmetries:
     problem = pde.problem
     set_up = partial(
         in_jet_space, problem, task=task, derive=partial(_determining, order=depth), constraints=depth is None
@@ -73,10 +89,11 @@ def _symmetries(task: Task, pde: DifferentialEquations, depth: int | None, leadi
             raise
         # Leaders that refer to each other fit no ranking. Point symmetries are the same with any others.
         jets, system = set_up(None)
-    solution = system.solve(task)
-    finite, families = parts_of(solution)
     arguments = system.unknowns[0].args
     coordinates = arguments if depth is None else problem.unknowns
+    wanted = request.ansatz(pde, jets, system, coordinates)
+    ansatz = wanted or (_along_the_flow(jets, system) if depth is None else None)
+    solution, finite, families, dimension = solved_within(system, ansatz, task)
 
     def vector_field(values: Values) -> VectorField:
         return VectorField(coordinates, values if depth is None else tuple(map(jets.in_functions, values)))
@@ -90,17 +107,37 @@ def _symmetries(task: Task, pde: DifferentialEquations, depth: int | None, leadi
     basis = tidy_values(task, arguments, finite, solution.nonzero)
     if pde.conjugation is not None:
         basis = real_values(task, arguments, basis, mirrored)
+    is_open = any(family.conditions for family in families) or ansatz is not wanted
+    has_members = is_open and wanted is None and solution.status != "interrupted"
     found = Symmetries(
         tuple(map(vector_field, basis)),
         tuple(Family(VectorField(coordinates, f.values), f.free, f.conditions) for f in families),
-        dimension_of(solution, finite, families, task),
+        dimension,
         solution,
         problem.equations,
         tuple(map(jets.expr_of, jets.leading)),
         problem.unknowns,
         tuple((symbol, jet) for symbol, jet in jets.meaning().items() if symbol in arguments),
+        members=tuple(map(vector_field, polynomial_members(system, basis, task) if has_members else ())),
+        ansatz=wanted.description if wanted else None,
+        _arguments=arguments,
     )
     return for_the_user(found, problem.equations, problem.stand_ins, task)
+
+
+def _along_the_flow(jets: JetSpace, system: Determining) -> Ansatz | None:
+    """For ODEs of first order any multiple of the flow is a symmetry, so only the characteristics are
+    bound.
+    """
+    if any(jet.order != 1 for jet in jets.rules) or (flow := phase_flow(jets)) is None:
+        return None
+    xi, *etas = system.unknowns
+    characteristics = [sp.Function(jets.fresh_name(f"Q_{f.name}"))(*xi.args) for f in jets.functions]
+    values = [q + flow[x] * xi for q, x in zip(characteristics, xi.args[1:], strict=True)]
+    equations = substituted_unknowns(
+        system.equations, dict(zip([xi, *etas], [sp.S.Zero, *characteristics], strict=True))
+    )
+    return Ansatz((xi, *values), [xi, *characteristics], None, list(equations))
 
 
 def _determining(jets: JetSpace, order: int | None) -> Determining:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ...field.radicals import any_root
 from ...forms.linalg import Form
 from ...forms.space import Space
-from .first_integrals import Vector
+from .vectors import Vector
 
 
 def characteristic_directions(space: Space, operator: Form) -> Iterator[Vector]:

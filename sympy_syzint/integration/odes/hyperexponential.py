@@ -132,7 +132,17 @@ def _indicial_roots(field: Field, coefficients: dict[int, Poly], factor: Poly) -
     indicial = sum(
         (c * slope**k * falling(root, k) for k, (s, c) in leading.items() if s == least), field.zero
     )
-    exponents = roots_in_field(field, field.resultant(indicial, factor, SCRATCH_VARIABLE))
+    # An exponent in the field is the same at all zeros of the factor, so it annuls each coefficient of the
+    # remainder.
+    lead, degree = field.powers(factor, SCRATCH_VARIABLE)[degree_in_z(factor)], degree_in_z(factor)
+    while indicial and (top := degree_in_z(indicial)) >= degree:
+        field.budget.spend(len(indicial) * len(factor))
+        shift = field.powers(indicial, SCRATCH_VARIABLE)[top] * field.ctx.gen(SCRATCH_VARIABLE) ** (
+            top - degree
+        )
+        indicial = field.reduce(indicial * lead - shift * factor)
+    parts = list(field.powers(indicial, SCRATCH_VARIABLE).values())
+    exponents = roots_in_field(field, min(parts, key=len) if field.algebraic else content(field, parts))
     minimal = [e for e in exponents if all(_natural(e - other) is None for other in exponents if other != e)]
     return sorted(minimal, key=lambda e: e.den.is_one(), reverse=True)
 

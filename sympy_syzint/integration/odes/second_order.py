@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from math import prod
 
 from ...field.differential import Frac
 from ...field.radicals import any_root
 from ...field.signs import looks_negative
-from ...field.traits import INTEGRAL
+from ...field.traits import GIVEN, INTEGRAL, Kind
 from ...field.undefined_functions import Call
+from ...translation.coefficients import coefficient
 from ..quadrature.antiderivative import antiderivative, exponential, primitive_of
 from .constant_coefficients import quadratic_pair
 from .hyperexponential import rational_hyperexponentials
 from .invariants import Invariants
 from .operators import symmetric_power
 from .rational_form import derive_in_z, value_in_x
+
+_MAX_TERMS = 120
 
 
 def elementary_pair(equation: Invariants) -> list[Frac]:
@@ -30,20 +34,36 @@ def elementary_pair(equation: Invariants) -> list[Frac]:
             factor * w
             for w in quadratic_pair(field.ZERO, equation.projective, field.variables[variable].value)
         ]
-    drift = (q.diff(variable) + p * q * 2) / (q * 2)
-    if not (drift * drift / q).diff(variable):
+    if q.size + p.size < _MAX_TERMS and (drift := q.diff(variable) / (q * 2) + p).diff(
+        variable
+    ) * 2 == drift * (q.diff(variable) / q):
         field.assume(q.num)
         sign = -1 if looks_negative(field, q.num * q.den) else 1
         speed = any_root(q * sign, 2)
         return quadratic_pair(drift / speed, field.number(sign), antiderivative(speed, variable))
     # With a factor as well, the speed dt/dx shows only in the given functions that occur.
-    given = [g.value for g in equation.moving if isinstance(g.key, Call) and not any(g.key.counts)]
-    for speed in (function**k for function in given for k in (1, -1, 2, -2)):
+    for speed in _speeds(equation):
         if not (constant := equation.projective_along(speed)).diff(variable):
             field.assume(speed.num * speed.den)
             factor = exponential(equation.gauge_along(speed))
             return [factor * w for w in quadratic_pair(field.ZERO, constant, antiderivative(speed, variable))]
     return []
+
+
+def _speeds(equation: Invariants) -> Iterator[Frac]:
+    """Powers of the given functions, also times the derivatives of their arguments."""
+    field, variable = equation.field, equation.variable
+    calls = {
+        g.key._replace(counts=(0,) * len(g.key.counts)): None
+        for g in equation.moving
+        if isinstance(g.key, Call)
+    }
+    for call in list(calls)[:3]:
+        function = coefficient(field, call.expr())
+        slopes = [s for arg in call.args if (s := coefficient(field, arg).diff(variable)).variables]
+        powers = [g.value for g in equation.moving if g.kind == Kind.EXP and g.traits & GIVEN]
+        for value in (*(function**k for k in (1, -1, 2, -2)), *powers, *(any_root(v, 2) for v in powers)):
+            yield from (value * slope for slope in (*slopes[:1], field.ONE))
 
 
 def imprimitive_pair(equation: Invariants, *, closed: bool) -> list[Frac]:

@@ -14,8 +14,9 @@ from ...field.differential import Frac
 from ...forms.calculus import unknowns_of
 from ...forms.linalg import cleared, lifted, primitive
 from ...integration.characteristics.coordinates import Change
-from ...integration.characteristics.first_integrals import Vector, first_integrals
+from ...integration.characteristics.reduction import integrals_after
 from ...integration.characteristics.symbol import characteristic_directions
+from ...integration.characteristics.vectors import Vector
 from ...integration.single_equation import plan_partial, top_keys
 from ...translation.substitution import polynomial_degree
 from ..system import StepState, System
@@ -46,8 +47,10 @@ def integrate_along_characteristics(system: System, equation: Equation) -> str |
     if len(unknowns_of(keys)) != 1 or len(keys) < 2:
         return None
     directions = characteristic_directions(system.space, {key: equation.form[key] for key in keys})
-    return system.first_success(
-        (d for d in directions if len(d) > 1), lambda d: _attempt(system, equation, d)
+    return system.field.tentatively(
+        lambda: system.first_success(
+            (d for d in directions if len(d) > 1), lambda d: _attempt(system, equation, d)
+        )
     )
 
 
@@ -55,8 +58,10 @@ def straighten(trial: Trial, direction: Vector, replacing: Collection[int] = ())
     """Change variables until `direction` is that of a coordinate; only those in `replacing`, if any."""
     system, field = trial.system, trial.system.field
     vector = primitive(field, cleared(field, direction)[0])
+    original, start = lifted(field, vector), len(trial.changes)
     while len(vector) > 1:
-        for invariant, old in _candidates(trial, lifted(field, vector), replacing):
+        integrals = integrals_after(original, trial.changes[start:], lifted(field, vector))
+        for invariant, old in _candidates(trial, integrals, replacing or list(vector)):
             try:
                 change = Change.to(system.space, old, invariant)
                 straighter = change.proportional({v: c for v, c in vector.items() if v != old})
@@ -83,11 +88,13 @@ def _attempt(system: System, equation: Equation, direction: Vector) -> str | Non
     return f"with {trial}, {text}"
 
 
-def _candidates(trial: Trial, vector: Vector, replacing: Collection[int]) -> Iterator[tuple[Frac, int]]:
+def _candidates(
+    trial: Trial, integrals: Iterator[Frac], replacing: Collection[int]
+) -> Iterator[tuple[Frac, int]]:
     """First integrals, each with a variable that it can replace."""
-    for invariant in first_integrals(vector):
+    for invariant in integrals:
         ranks = {}
-        for v in replacing or vector:
+        for v in replacing:
             if (slope := invariant.diff(v)) and trial.allows(v, invariant):
                 degree = polynomial_degree(invariant, v)
                 ranks[v] = (
@@ -99,4 +106,4 @@ def _candidates(trial: Trial, vector: Vector, replacing: Collection[int]) -> Ite
                 )
         for v in sorted(ranks, key=ranks.__getitem__):
             slope = invariant.diff(v)
-            yield invariant / slope if slope**4 == 1 else invariant, v
+            yield invariant / slope if slope.size == 1 and slope**4 == 1 else invariant, v

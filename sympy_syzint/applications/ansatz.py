@@ -1,0 +1,185 @@
+"""An ansatz: the unknowns of a determining system in terms of other unknowns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import combinations_with_replacement
+from math import comb
+from typing import Any, NamedTuple
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from ..errors import InputError, NonlinearError
+from ..field.limits import MAX_JET_ORDER
+from ..field.plan import with_restarts
+from ..forms.space import ONE
+from ..solution import PDESolution
+from ..translation.containers import expressions, natural, natural_key
+from ..translation.expressions import Algebra
+from ..translation.floats import exact
+from ..translation.input_system import InputSystem
+from ..translation.problem import Problem, parse
+from .determining import Determining, Part, Values, dimension_of, parts_of
+from .jets.equations import DifferentialEquations
+from .jets.space import JetSpace
+from .span import tidy_values
+from .task import Task
+from .vector_field import VectorField, components_along
+
+_MAX_COEFFICIENTS = 5000
+
+
+class Ansatz(NamedTuple):
+    values: Values
+    unknowns: list[sp.Expr]
+    description: str | None  # It has none if it loses no solution.
+    equations: list[sp.Expr] | None = None  # for the new unknowns, if simpler ones are known
+
+    def at(self, values: Values) -> Values:
+        """The values of the old unknowns for those of the new ones."""
+        return substituted_unknowns(self.values, dict(zip(self.unknowns, values, strict=True)))
+
+    def imposed_on(self, system: Determining) -> Determining:
+        equations = self.equations
+        if equations is None:
+            equations = list(
+                substituted_unknowns(system.equations, dict(zip(system.unknowns, self.values, strict=True)))
+            )
+        variables = list(dict.fromkeys([*system.variables, *system.unknowns[0].args]))
+        return Determining(equations, self.unknowns, variables, system.nonzero)
+
+
+def substituted_unknowns(exprs: Sequence[sp.Expr], values: Mapping[sp.Expr, sp.Expr]) -> Values:
+    derivatives = [d for d in sp.Tuple(*exprs).atoms(sp.Derivative) if d.expr in values]
+    rule = {**values, **{d: values[d.expr].diff(*d.variable_count) for d in derivatives}}
+    return tuple(expr.xreplace(rule) for expr in exprs)
+
+
+class Request(NamedTuple):
+    """The arguments `degree` and `ansatz` of a call."""
+
+    degree: int | None = None
+    given: Any = None
+
+    @classmethod
+    def of(cls, degree: Any, ansatz: Any) -> Request:
+        if degree is not None and ansatz is not None:
+            raise InputError("give degree or ansatz, not both")
+        return cls(None if degree is None else natural(degree, "degree", 0, MAX_JET_ORDER), ansatz)
+
+    def expressions(self) -> list[sp.Expr]:
+        given = self.given
+        if isinstance(given, VectorField):
+            given = given.components
+        return (
+            []
+            if given is None
+            else list(expressions(list(given.values()) if isinstance(given, Mapping) else given))
+        )
+
+    def order(self, functions: Sequence[sp.Expr]) -> int:
+        """The highest order of a derivative of a dependent variable in the ansatz."""
+        heads = {f.func for f in functions}
+        derivatives = sp.Tuple(*self.expressions()).atoms(sp.Derivative)
+        return max((int(d.derivative_count) for d in derivatives if d.expr.func in heads), default=0)
+
+    def ansatz(
+        self, pde: DifferentialEquations, jets: JetSpace, system: Determining, keys: Sequence[sp.Expr] | None
+    ) -> Ansatz | None:
+        """`keys` are what a mapping may name the unknowns of `system` by."""
+        if self.degree is not None:
+            return polynomial_ansatz(jets, system.unknowns, self.degree)
+        if self.given is None:
+            return None
+        exprs = [jets.in_symbols(pde.plain(exact(e))) for e in self.expressions()]
+        names = self.given.coordinates if isinstance(self.given, VectorField) else self.given
+        if keys is not None and isinstance(self.given, Mapping | VectorField):
+            exprs = components_along(keys, dict(zip(map(pde.plain, names), exprs, strict=True)))
+        if len(exprs) != len(system.unknowns):
+            raise InputError(f"the ansatz must have {len(system.unknowns)} components, and has {len(exprs)}")
+        return _given_ansatz(exprs, system.unknowns[0].args, pde.problem, jets)
+
+
+def polynomial_ansatz(jets: JetSpace, unknowns: Sequence[sp.Expr], degree: int) -> Ansatz:
+    """Polynomials in the derivatives, or if there are none, in the dependent variables."""
+    meaning, arguments = jets.meaning(), unknowns[0].args
+    derivatives = [x for x in arguments if x in meaning and meaning[x].is_Derivative]
+    powers = derivatives or [x for x in arguments if x in meaning]
+    if len(unknowns) * comb(len(powers) + degree, degree) > _MAX_COEFFICIENTS:
+        raise InputError(f"the degree {degree} gives more coefficients than the limit of {_MAX_COEFFICIENTS}")
+    rest = [x for x in arguments if x not in powers]
+    monomials = [
+        sp.Mul(*choice) for d in range(degree + 1) for choice in combinations_with_replacement(powers, d)
+    ]
+    rows = [
+        [sp.Function(jets.fresh_name(f"{unknown.name}_{k}"))(*rest) for k in range(len(monomials))]
+        for unknown in unknowns
+    ]
+    return Ansatz(
+        tuple(sp.Add(*map(sp.Mul, row, monomials)) for row in rows),
+        [c for row in rows for c in row],
+        f"polynomials of degree {degree} in {', '.join(map(str, powers))}",
+    )
+
+
+def _given_ansatz(
+    exprs: list[sp.Expr], arguments: Sequence[sp.Symbol], problem: Problem, jets: JetSpace
+) -> Ansatz:
+    """Its unknowns are the functions and the symbols that the equations do not have."""
+    named = {x.name: x for x in arguments}
+    values = sp.Tuple(*exprs)
+    values = values.xreplace({s: named[s.name] for s in values.free_symbols if s.name in named})
+    if outside := values.free_symbols.intersection(jets.meaning()) - set(arguments):
+        raise InputError(
+            f"the ansatz may depend on {', '.join(named)}, and not on {min(outside, key=str)}; "
+            "a derivative that the equations fix must be left out, and a higher one needs order="
+        )
+    items = [*values.atoms(AppliedUndef), *(values.free_symbols - set(arguments))]
+    unknowns = sorted((item for item in items if item.name not in problem.names), key=natural_key)
+    if not unknowns:
+        raise InputError("the ansatz has no function or constant to solve for")
+    try:
+        linear = parse(list(values), unknowns, arguments)
+        forms = with_restarts(lambda plan: InputSystem(linear, plan, jets.field.budget)).forms
+    except NonlinearError:
+        raise NonlinearError("the ansatz must be linear in its functions and constants") from None
+    if any(ONE in form for form in forms):
+        raise InputError("each term of the ansatz must hold one of its functions or constants")
+    if foreign := set(linear.variables) - set(arguments):
+        raise InputError(f"the functions in the ansatz cannot depend on {min(foreign, key=str)}")
+    return Ansatz(tuple(values), unknowns, ", ".join(map(str, values)))
+
+
+class Solved(NamedTuple):
+    """The solution of a determining system, and its parts in terms of the original unknowns."""
+
+    solution: PDESolution
+    finite: list[Values]
+    families: list[Part]
+    dimension: int | sp.Expr | None
+
+
+def solved_within(system: Determining, ansatz: Ansatz | None, task: Task) -> Solved:
+    solution = (system if ansatz is None else ansatz.imposed_on(system)).solve(task)
+    finite, families = parts_of(solution)
+    if ansatz is None:
+        return Solved(solution, finite, families, dimension_of(solution, finite, families, task))
+    arguments = system.unknowns[0].args
+    algebra = Algebra(arguments, task.budget)
+
+    def mapped(values: Values) -> Values:
+        plain = ansatz.at(values)
+        return task.attempt("applying the ansatz", lambda: tuple(map(algebra.shortest, plain)), plain)
+
+    # Different choices of the new unknowns may give the same generator, so the dimension is counted anew.
+    images = [values for values in map(mapped, finite) if any(value != 0 for value in values)]
+    finite = tidy_values(task, arguments, images, None)
+    families = [f._replace(values=mapped(f.values)) for f in families]
+    families = [f for f in families if any(value != 0 for value in f.values)]
+    dimension = dimension_of(solution, finite, families, task)
+    is_injective = all(
+        isinstance(u, AppliedUndef) and sum(v.count(u) for v in ansatz.values) == 1 for u in ansatz.unknowns
+    )
+    is_known = not families or dimension == sp.oo or is_injective
+    return Solved(solution, finite, families, dimension if is_known else None)

@@ -1,0 +1,152 @@
+"""First integrals of systems of ODEs. The result class is pickled, so it stays plain and stays here."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from ...certificate.check import checkpdesol_system
+from ...certificate.results import Certificate
+from ...errors import InputError
+from ...field.plan import Plan, with_restarts
+from ...frontend.flows import Integrals, integrals_of
+from ...translation.assumptions import assumptions, distinct
+from ...translation.display import Displayed, Labelled, Section
+from ...translation.problem import Problem
+from ..ansatz import Request, polynomial_ansatz, solved_within
+from ..determining import Determining
+from ..jets.equations import differential_equations
+from ..jets.leaders import solve_for_leaders
+from ..jets.phase_space import phase_flow, transport_equation
+from ..jets.space import JetSpace
+from ..task import Task
+
+_MAX_QUADRATIC = 4  # the order up to which integrals that are quadratic in the velocities are sought unasked
+
+
+@dataclass(frozen=True, repr=False)
+class FirstIntegrals(Displayed):
+    """The result of :func:`first_integrals`. Iterating gives the ``generators``."""
+
+    generators: tuple[sp.Expr, ...]
+    """Functionally independent integrals. Those without the time come first, and the simpler before the
+    others.
+    """
+    order: int | None
+    """The order of the system, and so the number of independent integrals that it has."""
+    dependent: tuple[sp.Expr, ...] = ()
+    """Further integrals that were met. They are functions of the ``generators``."""
+    nonzero: tuple[sp.Expr, ...] = ()
+    """What was assumed not to vanish."""
+    interrupted: bool = False
+    """Whether time ran out."""
+    _flow: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
+    _in_symbols: tuple[sp.Expr, ...] = ()
+
+    @property
+    def complete(self) -> bool:
+        """Whether every first integral is a function of the ``generators``."""
+        return len(self.generators) == self.order
+
+    def __iter__(self) -> Iterator[sp.Expr]:
+        return iter(self.generators)
+
+    def verify(self, *, timeout: float | None = 120) -> Certificate:
+        """Prove that the generators are conserved (``sound``), and whether they are all (``general``)."""
+        if not self.generators:
+            return Certificate(True if self._flow else None, method="undecided: no integral was found")
+        flow = dict(self._flow)
+        unknown = sp.Function("integral", dummy=True)(*flow)
+        value = sp.Function("of_integrals", dummy=True)(*self._in_symbols)
+        return checkpdesol_system(
+            [transport_equation(flow, unknown)], {unknown: value}, [value], timeout=timeout
+        )
+
+    def _sections(self) -> list[Section]:
+        count = f"{len(self.generators)} of {'unknown' if self.order is None else self.order}"
+        lines = [Labelled(f"I{n}", i) for n, i in enumerate((*self.generators, *self.dependent), 1)]
+        return [
+            ("", [Labelled("independent", sp.Symbol(count + (", interrupted" if self.interrupted else "")))]),
+            ("", lines[: len(self.generators)]),
+            ("and as functions of those", lines[len(self.generators) :]),
+            ("assuming", [sp.Ne(factor, 0, evaluate=False) for factor in self.nonzero]),
+        ]
+
+
+def first_integrals(
+    odes: Any, funcs: Any = None, *, degree: int | None = None, timeout: float | None = None
+) -> FirstIntegrals:
+    """Functions of the time, the dependent variables and their derivatives that are constant on all
+    solutions.
+
+    :param odes: the equations, which may be nonlinear, as for :func:`lie_symmetries`.
+    :param degree: find the integrals that are polynomials of this degree in the derivatives, or for equations
+        of first order in the dependent variables. By default all methods are tried.
+
+    >>> from sympy import Function, sin, symbols
+    >>> from sympy_syzint import first_integrals
+    >>> t = symbols("t")
+    >>> y = Function("y")(t)
+    >>> first_integrals(y.diff(t, 2) + sin(y)).generators
+    (-2*cos(y(t)) + Derivative(y(t), t)**2,)
+    """
+    task, request, pde = Task(timeout, None), Request.of(degree, None), differential_equations(odes, funcs)
+    if len(pde.problem.variables) != 1:
+        raise InputError("first_integrals takes ODEs; for PDEs use conservation_laws")
+    found = task.run(
+        lambda: _integrals(task, pde.problem, request.degree),
+        lambda *_: FirstIntegrals((), None, interrupted=True),
+    )
+    return dataclasses.replace(
+        pde.problem.stand_ins.restored(found), _flow=found._flow, _in_symbols=found._in_symbols
+    )
+
+
+def _integrals(task: Task, problem: Problem, degree: int | None) -> FirstIntegrals:
+    def set_up(plan: Plan) -> tuple[JetSpace, dict[sp.Symbol, sp.Expr] | None, list[sp.Expr]]:
+        jets = JetSpace(problem, plan, task.budget)
+        solve_for_leaders(jets, None)
+        return jets, phase_flow(jets), assumptions(jets.field)
+
+    jets, flow, assumed = with_restarts(set_up)
+    if flow is None:
+        raise InputError(
+            "the equations must determine every dependent variable; pass funcs to say which those are"
+        )
+    time, order = problem.variables[0], len(flow) - 1
+    found = integrals_of(flow, task.budget, avoiding=time, formal=False) if degree is None else Integrals()
+    is_mechanical = len(jets.functions) < order <= _MAX_QUADRATIC
+    if degree is not None or (is_mechanical and len(found.independent) < order and not found.is_interrupted):
+        found = _with_polynomials(task, jets, flow, 2 if degree is None else degree, found)
+    ordered = sorted(found.independent, key=lambda i: (i.has(time), sp.count_ops(i)))
+    return FirstIntegrals(
+        tuple(map(jets.in_functions, ordered)),
+        order,
+        tuple(map(jets.in_functions, found.dependent)),
+        tuple(distinct(map(jets.in_functions, (*assumed, *found.nonzero)))),
+        found.is_interrupted,
+        tuple(flow.items()),
+        tuple(ordered),
+    )
+
+
+def _with_polynomials(
+    task: Task, jets: JetSpace, flow: dict[sp.Symbol, sp.Expr], degree: int, known: Integrals
+) -> Integrals:
+    """Add the integrals that are polynomials in the velocities, with any functions as coefficients."""
+    unknown = sp.Function(jets.fresh_name("H"))(*flow)
+    system = Determining([transport_equation(flow, unknown)], [unknown], list(flow), [])
+    solved = solved_within(system, polynomial_ansatz(jets, [unknown], degree), task)
+    time = next(iter(flow))
+    candidates = sorted((values[0] for values in solved.finite), key=lambda i: (i.has(time), sp.count_ops(i)))
+    is_interrupted = solved.solution.status == "interrupted"
+    with task.budget.grace():
+        found = integrals_of(flow, task.budget, given=[*known.independent, *known.dependent, *candidates])
+    if len(found.independent) <= len(known.independent):
+        return known._replace(is_interrupted=is_interrupted)
+    nonzero = (*known.nonzero, *solved.solution.nonzero, *found.nonzero)
+    return found._replace(nonzero=nonzero, is_interrupted=is_interrupted or found.is_interrupted)
