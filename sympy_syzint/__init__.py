@@ -3,6 +3,9 @@
 from .applications.conservation.first_integrals import FirstIntegrals, first_integrals
 from .applications.conservation.multipliers import conservation_laws
 from .applications.geometry.killing import killing_tensors, killing_vectors
+from .applications.geometry.yano import killing_yano_tensors
+from .applications.lie_algebra.reduction import Reduction
+from .applications.lie_algebra.structure import LieAlgebra
 from .applications.results import (
     ConservationLaw,
     ConservationLaws,
@@ -10,6 +13,7 @@ from .applications.results import (
     Generators,
     KillingTensors,
     KillingVectors,
+    KillingYanoTensors,
     Symmetries,
 )
 from .applications.symmetries.lie import lie_symmetries
@@ -18,6 +22,7 @@ from .blocks import Potentials, SyzygyIntegration
 from .certificate.check import checkpdesol_system
 from .certificate.classify import classify_pde_system
 from .certificate.results import Certificate, Classification
+from .classification.results import Case, Cases
 from .errors import (
     CrossCheckError,
     InputError,
@@ -35,6 +40,8 @@ from .plugin.patching import register, unregister
 from .solution import PDESolution, Statistics, Step
 
 __all__ = [
+    "Case",
+    "Cases",
     "Certificate",
     "Classification",
     "ConservationLaw",
@@ -47,9 +54,12 @@ __all__ = [
     "InputTypeError",
     "KillingTensors",
     "KillingVectors",
+    "KillingYanoTensors",
+    "LieAlgebra",
     "NonlinearError",
     "PDESolution",
     "Potentials",
+    "Reduction",
     "RefutedWarning",
     "SolveInterrupted",
     "Statistics",
@@ -68,6 +78,7 @@ __all__ = [
     "integrate_exact",
     "killing_tensors",
     "killing_vectors",
+    "killing_yano_tensors",
     "lie_symmetries",
     "pdsolve_system",
     "register",

@@ -6,7 +6,7 @@ import dataclasses
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
@@ -21,6 +21,9 @@ from .translation.containers import natural
 from .translation.data import Datum, read_datum, with_data
 from .translation.display import Displayed, Section
 from .translation.problem import Problem, parse
+
+if TYPE_CHECKING:
+    from .classification.results import Cases
 
 
 @dataclass(frozen=True)
@@ -111,6 +114,9 @@ class PDESolution(Displayed):
     data: tuple[sp.Expr, ...] = ()
     """The initial and boundary data, each expression equal to zero."""
     _fit: Fit | None = field(default=None, compare=False)
+    _presumed: tuple[sp.Expr, ...] = field(
+        default=(), compare=False
+    )  # the part of `nonzero` behind `equations`
 
     @property
     def values(self) -> Mapping[sp.Expr, sp.Expr]:
@@ -181,6 +187,17 @@ class PDESolution(Displayed):
             return problem.stand_ins.restored(series_of(problem, data, closed_form, degree, at, budget))
         except OutOfTime:
             raise UnsupportedError(f"the series was not found within {timeout} seconds") from None
+
+    def cases(self, on: Any = None, *, nonzero: Any = (), timeout: float | None = None) -> Cases:
+        """Split into the cases of the parameters and the given functions.
+
+        :param on: the parameters and functions to split on; by default all. The others stay generic.
+        :param nonzero: expressions that are known not to vanish.
+        :param timeout: seconds after which the branches that are left are listed as undecided.
+        """
+        from .classification.splitting import cases_of  # It solves again, and so imports this module.
+
+        return cases_of(self, on, nonzero, timeout)
 
     def _plain_input(self) -> tuple[Problem, list[Datum]]:
         problem = with_data(parse(self.equations, self.unknowns, self.variables), self.data)

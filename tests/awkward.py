@@ -178,6 +178,21 @@ class Grammar:
         ]
         return [rng.choice(forms)], [f]
 
+    def characteristic(self):
+        """First-order PDEs whose characteristics obey Riccati's, an affine or a quasi-homogeneous
+        equation.
+        """
+        x, y, c = self.x, self.y, self.constant
+        u = sp.Function("u")(x, y)
+        slopes = [
+            lambda: c() * y**2 + self.coefficient([x], 0.9),
+            lambda: (c() * x + c() * y + c()) / (x + c() * y + 1),
+            lambda: self.rng.choice([sp.sin, sp.exp, self.h])(c() * x + y),
+            lambda: y * (c() + c() * x * y) / (x * (1 + c() * x * y)),
+            lambda: c() * y**3 + c() * x ** sp.Rational(-3, 2),
+        ]
+        return [u.diff(x) + self.rng.choice(slopes)() * u.diff(y)], [u]
+
     def matrix(self):
         """A matrix that is constant up to a factor, or that rotates."""
         x, size = self.x, self.rng.choice([2, 2, 3])
@@ -276,6 +291,7 @@ LINEAR = [
     "system",
     "special",
     "matrix",
+    "characteristic",
     "hyperbolic",
 ]
 WITH_DATA = ("quadrature", "first_order", "second_order", "factored", "transport", "potential")

@@ -41,7 +41,8 @@ class Determining(NamedTuple):
         problem = parse(self.equations, self.unknowns, self.variables, derived=True)
         with task.budget.keeping_back(_SHARE_AFTER_SOLVING * (task.budget.remaining() or 0)):
             solution = solve_problem(problem, task.options, task.budget, task.report)
-        return dataclasses.replace(solution, nonzero=tuple(dict.fromkeys((*self.nonzero, *solution.nonzero))))
+        nonzero = tuple(dict.fromkeys((*self.nonzero, *solution.nonzero)))
+        return dataclasses.replace(solution, nonzero=nonzero, _presumed=tuple(self.nonzero))
 
 
 class Part(NamedTuple):

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import dataclasses
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, cast
+from itertools import combinations
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import sympy as sp
 
@@ -16,18 +18,41 @@ from ..certificate.witness.applications import (
     check_geodesic_integrals,
     check_laws,
     check_symmetries,
+    check_yano_tensors,
 )
 from ..certificate.witness.reading import Expressions
 from ..certificate.witness.verdict import THOROUGH, Finding
-from ..field.budget import Budget
+from ..errors import InputError, UnsupportedError
+from ..field.budget import Budget, GaveUp, OutOfTime, check_timeout
 from ..solution import PDESolution
 from ..translation.display import Displayed, Labelled, Section
 from ..translation.stand_ins import StandIns
 from .lie_algebra.commutators import commutator_table
+from .lie_algebra.membership import given_components, killing_residual, symmetry_residual, verdict
+from .lie_algebra.reduction import Reduction, reduction_of
+from .lie_algebra.structure import LieAlgebra, algebra_of
 from .tensors import monomials, multiplicity
 from .vector_field import VectorField
 
+if TYPE_CHECKING:
+    from ..classification.results import Cases
+
+G = TypeVar("G", bound="Generators")
+
 _TOO_OLD = Finding(None, "this result was stored by release 0.1, without its PDE or metric")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The call that gave a result."""
+
+    function: str
+    given: tuple[sp.Expr, ...]  # the equations, or the entries of the metric
+    unknowns: tuple[Any, ...] | None  # or the coordinates
+    options: tuple[tuple[str, Any], ...] = ()
+
+    def marked(self, result: G) -> G:
+        return dataclasses.replace(result, _origin=self) if result.solution.unknowns else result
 
 
 @dataclass(frozen=True)
@@ -61,6 +86,7 @@ class Generators(Displayed):
     ansatz: str | None = field(default=None, kw_only=True)
     """The ansatz in words, if there was one. The result is then complete within it only."""
     _arguments: tuple[sp.Symbol, ...] = field(default=(), kw_only=True, compare=False)  # of the generators
+    _origin: Origin | None = field(default=None, kw_only=True, compare=False)
     # If the user's variables are not all symbols: the same result in symbols, on which the methods work.
     _plain: Any = field(default=None, kw_only=True, compare=False)
     _stand_ins: StandIns = field(default=StandIns(), kw_only=True, compare=False)
@@ -93,6 +119,17 @@ class Generators(Displayed):
             basis = consult(self._check_basis, THOROUGH, budget)
             finding = basis if basis.holds is False else finding
         return reconciled(verdict, finding._replace(whole=False))
+
+    def cases(self, on: Any = None, *, nonzero: Any = (), timeout: float | None = None) -> Cases:
+        """Split into the cases of the parameters and the given functions.
+
+        :param on: the parameters and functions to split on; by default all. The others stay generic.
+        :param nonzero: expressions that are known not to vanish.
+        :param timeout: seconds after which the branches that are left are listed as undecided.
+        """
+        from ..classification.splitting import cases_of  # It solves again, and so imports this module.
+
+        return cases_of(self, on, nonzero, timeout)
 
     def _check(self, expressions: Expressions) -> Finding:
         """The witness's check of the generators and the families."""
@@ -172,6 +209,66 @@ class Symmetries(Generators):
         own = self._plain or self
         return self._stand_ins.restored(commutator_table(own.generators, own.equations, own.leading))
 
+    def algebra(self) -> LieAlgebra:
+        """The structure of the algebra that the ``generators`` span; the ``families`` are left out."""
+        return algebra_of(self.commutator_table())
+
+    def _along_the_points(self, generator: Any) -> dict[sp.Symbol, sp.Expr]:
+        own = self._plain or self
+        if not own.functions:
+            raise UnsupportedError("this result does not know its equations; call lie_symmetries again")
+        coordinates = [*own.functions[0].args, *(sp.Symbol(f.name) for f in own.functions)]
+        return dict(zip(coordinates, given_components(generator, coordinates, self._stand_ins), strict=True))
+
+    def residual(self, generator: Any) -> tuple[sp.Expr, ...]:
+        """What is left of each equation's derivative along a field, on the solutions. It vanishes for a
+        symmetry.
+
+        :param generator: a :class:`VectorField`, or a mapping such as ``{x: t, u: 1}``.
+        """
+        own, components = self._plain or self, self._along_the_points(generator)
+        return self._stand_ins.restored(
+            symmetry_residual(own.equations, own.functions, list(components.values()))
+        )
+
+    def admits(self, generator: Any) -> bool | None:
+        """Whether the :meth:`residual` vanishes; ``None`` if that cannot be decided."""
+        return verdict(self.residual(generator))
+
+    def reduce(self, generators: Any, *, timeout: float | None = None) -> Reduction:
+        """The equations for the invariant solutions, in fewer variables. ODEs get a lower order.
+
+        :param generators: a point symmetry, as for :meth:`residual`, or a list that spans a subalgebra.
+        :raises InputError: if they give no reduction.
+        :raises UnsupportedError: if the invariants are not found, or cannot be solved for the old variables.
+        """
+        own, budget = self._plain or self, Budget(check_timeout(timeout))
+        is_several = isinstance(generators, Iterable) and not isinstance(generators, Mapping | str)
+        given = list(generators) if is_several else [generators]
+        if not given:
+            raise InputError("there must be a generator to reduce by")
+        symbols = {f: sp.Symbol(f.name) for f in own.functions}
+        fields = []
+        for generator in given:
+            field_ = self._along_the_points(generator)
+            if any(d.expr in symbols for c in field_.values() for d in c.atoms(sp.Derivative)):
+                raise InputError(
+                    f"{generator} depends on derivatives, and a reduction needs a point symmetry"
+                )
+            if not self.admits(generator):
+                raise InputError(f"{generator} is not shown to be a symmetry; residual() gives what is left")
+            named = {s.name: s for s in symbols.values()}
+            fields.append(
+                {
+                    x: c.xreplace(symbols | {s: named[s.name] for s in c.free_symbols if s.name in named})
+                    for x, c in field_.items()
+                }
+            )
+        try:
+            return self._stand_ins.restored(reduction_of(own.equations, own.functions, fields, budget))
+        except (OutOfTime, GaveUp) as reason:
+            raise UnsupportedError(f"cannot reduce the equations: {reason}") from None
+
 
 @dataclass(frozen=True, repr=False)
 class KillingVectors(Generators):
@@ -203,6 +300,25 @@ class KillingVectors(Generators):
         """As :meth:`Symmetries.commutator_table`."""
         return self._stand_ins.restored(commutator_table((self._plain or self).generators))
 
+    def algebra(self) -> LieAlgebra:
+        """As :meth:`Symmetries.algebra`."""
+        return algebra_of(self.commutator_table())
+
+    def residual(self, generator: Any) -> tuple[sp.Expr, ...]:
+        """The entries of ``L_X g - w g`` on and above the diagonal, and for a homothety the derivatives
+        of w.
+        """
+        own = self._plain or self
+        if own.metric is None:
+            raise UnsupportedError("this result does not know its metric; call killing_vectors again")
+        factor = next(iter(own.solution.unknowns[len(own.coordinates) :]), None)
+        components = given_components(generator, own.coordinates, self._stand_ins)
+        return self._stand_ins.restored(killing_residual(own.metric, own.coordinates, components, factor))
+
+    def admits(self, generator: Any) -> bool | None:
+        """As :meth:`Symmetries.admits`."""
+        return verdict(self.residual(generator))
+
 
 @dataclass(frozen=True, repr=False)
 class KillingTensors(Generators):
@@ -218,11 +334,15 @@ class KillingTensors(Generators):
     """The components of the metric, as a matrix."""
     coordinates: tuple[sp.Symbol, ...] = ()
     """The coordinates."""
+    _factors: tuple[
+        sp.Expr, ...
+    ] = ()  # of a conformal tensor: the rate of its integral over the kinetic energy
 
     def _check(self, expressions: Expressions) -> Finding:
         if self.metric is None:
             return _TOO_OLD
-        pairs = [(self.first_integral(tensor), sp.S.Zero) for tensor in self._members()]
+        factors = self._factors or [sp.S.Zero] * len(self._members())
+        pairs = list(zip(map(self.first_integral, self._members()), factors, strict=True))
         return check_geodesic_integrals(
             expressions, list(self.metric), self.coordinates, self.momenta, pairs, self._freedom()
         )
@@ -248,6 +368,35 @@ class KillingTensors(Generators):
         if self.reducible is None:
             return [("", lines)]
         return [("reducible", lines[: len(self.reducible)]), ("new", lines[len(self.reducible) :])]
+
+
+@dataclass(frozen=True, repr=False)
+class KillingYanoTensors(Generators):
+    """The result of :func:`killing_yano_tensors`; the generators are antisymmetric arrays with lower
+    indices.
+    """
+
+    metric: Any = None
+    """The components of the metric, as a matrix."""
+    coordinates: tuple[sp.Symbol, ...] = ()
+    """The coordinates."""
+
+    def _check(self, expressions: Expressions) -> Finding:
+        return check_yano_tensors(
+            expressions, list(self.metric), self.coordinates, self._members(), self._freedom()
+        )
+
+    def _check_basis(self, expressions: Expressions) -> Finding:
+        return check_basis(expressions, [sp.flatten(tensor) for tensor in self.generators], self.coordinates)
+
+    def _lines(self, generator: Any, label: str) -> Sequence[Any]:
+        """A tensor prints as a differential form."""
+        terms = (
+            generator[index]
+            * sp.Symbol("^".join(f"d{self.coordinates[i]}" for i in index), commutative=False)
+            for index in combinations(range(len(self.coordinates)), len(generator.shape))
+        )
+        return [Labelled(f"Y{label}", sp.Add(*terms))]
 
 
 @dataclass(frozen=True)

@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Number
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ..errors import InputError
+from ..errors import InputError, InputTypeError, UnsupportedError
+from ..field.budget import Budget, OutOfTime, check_timeout
+from ..frontend.flows import invariants_of
+from ..translation.containers import expression
+from ..translation.expressions import Algebra
+from ..translation.floats import exact
+from ..translation.problem import parse
+from ..translation.stand_ins import StandIns
+from .exponentiation import flow_of
+from .prolongation import applied
 
 
 def _name(coordinate: Any) -> str:
@@ -17,6 +27,14 @@ def _name(coordinate: Any) -> str:
     if isinstance(coordinate, sp.conjugate):
         return f"conjugate({_name(coordinate.args[0])})"
     return str(getattr(coordinate, "name", coordinate))
+
+
+def _is_root(node: sp.Basic) -> bool:
+    return bool(node.is_Pow and not node.exp.is_Integer)
+
+
+def _cancelled(root: sp.Expr) -> sp.Expr:
+    return sp.cancel(root.base) ** root.exp
 
 
 def components_along(coordinates: Sequence[sp.Expr], given: Mapping[Any, sp.Expr]) -> list[sp.Expr]:
@@ -47,6 +65,102 @@ class VectorField:
         raise KeyError(coordinate)
 
     __iter__ = None  # a field is no sequence, though it has __getitem__
+
+    def _combined(self, other: VectorField, sign: int) -> VectorField:
+        if set(other.coordinates) != set(self.coordinates):
+            raise InputError("the two fields have different coordinates")
+        return self._with(c + sign * other[x] for x, c in zip(self.coordinates, self.components, strict=True))
+
+    def _with(self, components: Iterable[sp.Expr]) -> VectorField:
+        algebra = Algebra((x for x in self.coordinates if x.is_Symbol), Budget())
+        return VectorField(self.coordinates, tuple(map(algebra.shortest, components)))
+
+    def __add__(self, other: Any) -> VectorField:
+        return self._combined(other, 1) if isinstance(other, VectorField) else NotImplemented
+
+    def __radd__(self, other: Any) -> VectorField:
+        return self if other == 0 else NotImplemented  # so that `sum` works
+
+    def __sub__(self, other: Any) -> VectorField:
+        return self._combined(other, -1) if isinstance(other, VectorField) else NotImplemented
+
+    def __mul__(self, factor: Any) -> VectorField:
+        if not isinstance(factor, sp.Expr | Number):
+            return NotImplemented
+        return self._with(exact(expression(factor, "factors")) * c for c in self.components)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: Any) -> VectorField:
+        return self._with(c / exact(expression(divisor, "divisors")) for c in self.components)
+
+    def __neg__(self) -> VectorField:
+        return VectorField(self.coordinates, tuple(-c for c in self.components))
+
+    def __call__(self, expr: Any) -> sp.Expr:
+        """The derivative of ``expr`` along the field, prolonged to the derivatives that occur in it."""
+        return applied(self.coordinates, self.components, expression(expr, "expressions"))
+
+    def bracket(self, other: VectorField) -> VectorField:
+        """The Lie bracket ``[self, other]``."""
+        if not isinstance(other, VectorField):
+            raise InputTypeError(f"the bracket takes a VectorField, not {other!r}")
+        return self._with(self(other[x]) for x in self.coordinates) - other._with(
+            other(self[x]) for x in other.coordinates
+        )
+
+    def _of_points(self) -> tuple[dict[sp.Symbol, sp.Expr], StandIns]:
+        """The components by coordinate, in symbols."""
+        if any(
+            isinstance(x, AppliedUndef) and set(x.args).isdisjoint(self.coordinates) for x in self.coordinates
+        ) and any(c.has(sp.Derivative) for c in self.components):
+            raise UnsupportedError("a generalised symmetry has no flow or invariants among the points")
+        problem = parse(self.components, [], self.coordinates)
+        return dict(zip(problem.variables, problem.equations, strict=True)), problem.stand_ins
+
+    def invariants(self, *, timeout: float | None = None) -> tuple[sp.Expr, ...]:
+        """A full set of independent functions that the field annihilates.
+
+        :raises UnsupportedError: if not all are found.
+        """
+        components, stand_ins = self._of_points()
+        found = invariants_of(components, Budget(check_timeout(timeout)))
+        return stand_ins.restored(found)
+
+    def flow(self, eps: Any, *, timeout: float | None = None) -> dict[sp.Expr, sp.Expr]:
+        """The finite transformation with the parameter ``eps``, as a mapping from each coordinate to its
+        image.
+
+        :raises UnsupportedError: if it is not found in closed form.
+        """
+        (components, stand_ins), value = self._of_points(), exact(expression(eps, "parameters"))
+        parameter = sp.Dummy("epsilon", real=True)
+        try:
+            images = flow_of(components, parameter, Budget(check_timeout(timeout)))
+        except OutOfTime:
+            raise UnsupportedError(f"the flow was not found within {timeout} seconds") from None
+        return stand_ins.restored({x: image.subs(parameter, value) for x, image in images.items()})
+
+    def transform(self, solution: Mapping[Any, Any], eps: Any) -> dict[sp.Expr, sp.Expr]:
+        """The image under the flow of a solution such as ``{u(t, x): 1}``.
+
+        The independent variables must move without regard to the dependent ones.
+        """
+        images, value = self.flow(step := sp.Dummy(real=True)), exact(expression(eps, "parameters"))
+        named = {_name(key): expression(own, "solutions") for key, own in solution.items()}
+        graph = {x: named[_name(x)] for x in self.coordinates if _name(x) in named}
+        if len(graph) != len(named) or any(images[x].has(*graph) for x in images.keys() - graph.keys()):
+            raise InputError(
+                "the solution must give each dependent variable, and the others must move without those"
+            )
+        back = {x: image.subs(step, -step) for x, image in images.items() if x not in graph}
+        algebra = Algebra(back, Budget())
+        moved = (images[x].subs(graph, simultaneous=True).subs(back, simultaneous=True) for x in graph)
+        result = {
+            _name(x): algebra.shortest(e.replace(_is_root, _cancelled)).subs(step, value)
+            for x, e in zip(graph, moved, strict=True)
+        }
+        return {key: result[_name(key)] for key in solution}
 
     def _written(
         self, render: Callable[[sp.Expr], str], direction: Callable[[sp.Expr], str], brackets: str

@@ -47,7 +47,11 @@ def _witnessed(found: G, given: Sequence[sp.Expr], task: Task) -> G:
     warnings.warn(message, RefutedWarning, stacklevel=7)
     solution = found.solution
     problem = parse(solution.equations, solution.unknowns, solution.variables, derived=True)
-    emptied = {name: () for name in ("generators", "families", "members", "factors") if hasattr(found, name)}
+    emptied = {
+        name: ()
+        for name in ("generators", "families", "members", "factors", "_factors")
+        if hasattr(found, name)
+    }
     unknown = {name: None for name in ("dimension", "reducible", "new") if hasattr(found, name)}
     return dataclasses.replace(found, solution=unsolved(problem, "partial"), **emptied, **unknown)  # type: ignore[arg-type]
 

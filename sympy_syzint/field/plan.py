@@ -6,7 +6,7 @@ import dataclasses
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TypeVar
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 
@@ -20,6 +20,8 @@ class Plan:
     units: Mapping[Hashable, Fraction] = dataclasses.field(default_factory=dict)
     split_logs: bool = False
     restarts: int = 0
+    # Given functions of one variable that obey an ODE: each with a derivative, and the value of that.
+    rules: Mapping[Any, tuple[Any, Any]] = dataclasses.field(default_factory=dict)
 
 
 class Restart(Exception):
@@ -29,9 +31,9 @@ class Restart(Exception):
         self.plan = plan
 
 
-def with_restarts(task: Callable[[Plan], T]) -> T:
+def with_restarts(task: Callable[[Plan], T], plan: Plan | None = None) -> T:
     """Run `task`, which builds its field from the plan, until the plan suffices."""
-    plan = Plan()
+    plan = plan or Plan()
     while True:
         try:
             return task(plan)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from math import prod
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from ..field.plan import Plan, with_restarts
 from ..field.traits import INTEGRAL, Kind
 from ..forms.linalg import cleared, content, lifted, primitive
 from ..integration.characteristics.first_integrals import checked_integrals
+from ..integration.characteristics.planar import linear_pairs
 from ..integration.characteristics.reduction import Independent
 from ..integration.characteristics.vectors import Vector
 from ..translation.assumptions import assume_finite, assumptions
@@ -35,12 +37,14 @@ def integrals_of(
     budget: Budget,
     *,
     avoiding: sp.Symbol | None = None,
+    along: sp.Symbol | None = None,
     formal: bool = True,
     given: Sequence[sp.Expr] | None = None,
 ) -> Integrals:
     """As many independent integrals as are found, which is at most one less than the variables.
 
-    Those without the variable `avoiding` come first. If candidates are `given`, it only chooses among them.
+    Those without the variable `avoiding` come first. With `along`, those do that are linear in one variable
+    and have coefficients in `along`. If candidates are `given`, it only chooses among them.
     """
     variables = list(components)
     problem = parse([*components.values(), *(given or ())], [], variables, derived=True)
@@ -59,6 +63,11 @@ def integrals_of(
                 for value in checked_integrals(vector, lambda _: [coefficient(field, e) for e in given]):
                     integrals.offer(value)
             else:
+                if along is not None:
+                    for value in checked_integrals(
+                        vector, partial(linear_pairs, time=variables.index(along))
+                    ):
+                        integrals.offer(value)
                 _search(integrals, vector, None if avoiding is None else variables.index(avoiding))
         except OutOfTime:
             is_interrupted = True
@@ -73,6 +82,24 @@ def integrals_of(
         return Integrals(is_interrupted=True)
     except GaveUp as reason:
         raise UnsupportedError(f"cannot work with the vector field: {reason}") from None
+
+
+def invariants_of(
+    components: Mapping[sp.Symbol, sp.Expr], budget: Budget, along: sp.Symbol | None = None
+) -> tuple[sp.Expr, ...]:
+    """All integrals, or an error. By default they are linear in the others with coefficients in the
+    first that moves.
+    """
+    moving = [x for x, c in components.items() if c != 0]
+    found = integrals_of(
+        components, budget, along=along or next(iter(moving), None), avoiding=list(components)[-1]
+    )
+    if len(found.independent) < len(components) - bool(moving):
+        reason = "time ran out" if found.is_interrupted else "no method found the others"
+        raise UnsupportedError(
+            f"{len(found.independent)} of the {len(components) - 1} invariants were found, and {reason}"
+        )
+    return found.independent
 
 
 def _search(integrals: Independent, vector: Vector, avoiding: int | None) -> None:

@@ -17,6 +17,7 @@ from ..field.budget import Budget, OutOfTime
 from ..translation.coefficients import carried_out
 from ..translation.data import parse_with_data
 from ..translation.expressions import Algebra
+from ..translation.isolation import roots_for
 from ..translation.problem import Problem, fresh_names
 from ..translation.restriction import Singular, at_point
 from .flows import integrals_of
@@ -74,26 +75,10 @@ def solve_quasilinear(pde: Quasilinear, function: Any, budget: Budget) -> sp.Equ
         if function.__name__ in problem.names:
             function = sp.Function(next(fresh_names(function.__name__, problem.names)))
         right = function(*(i for i in found.independent if i is not left))
-        if not right.has(u) and len(roots := _roots(left - (level := sp.Dummy()), u, algebra)) == 1:
+        if not right.has(u) and len(roots := roots_for(left - (level := sp.Dummy()), u, algebra)) == 1:
             left, right = u, roots[0].xreplace({level: right})
     relation = sp.Eq(*(side.xreplace({u: problem.unknowns[0]}) for side in (left, right)), evaluate=False)
     return problem.stand_ins.restored(relation)
-
-
-def _roots(relation: sp.Expr, symbol: sp.Symbol, algebra: Algebra) -> list[sp.Expr]:
-    """All solutions, where the symbol occurs rationally or in one exponential or logarithm; else none."""
-    holders = [node for node in relation.atoms(sp.Function, sp.Integral) if node.has(symbol)]
-    if not relation.is_rational_function(symbol):
-        if len(holders) != 1 or not isinstance(holders[0], sp.exp | sp.log):
-            return []
-        if relation.xreplace({holders[0]: sp.Dummy()}).has(symbol):
-            return []
-    elif sp.degree(sp.together(relation).as_numer_denom()[0], symbol) > 2:
-        return []
-    roots = algebra.budget.call_sympy(
-        lambda: sp.solve(relation, symbol, check=False, simplify=False), afresh=True
-    )
-    return [algebra.shortest(root) for root in roots or ()]
 
 
 def _through_the_data(
@@ -117,7 +102,7 @@ def _through_the_data(
         pairs = [*zip(integrals, levels, strict=True), *([(start, surface[u])] if height is start else [])]
         targets = ({start: surface[u]} if height is start else {}) | {s: s for s in parameters}
         if (relation := _eliminated(pairs, targets, surface, algebra)) is not None:
-            roots = _roots(relation[0] - relation[1], u, algebra)
+            roots = roots_for(relation[0] - relation[1], u, algebra)
             return next(((u, root) for root in roots if _is_at(root, surface, surface[u], algebra)), relation)
     raise UnsupportedError("pdsolve: cannot find the point of the data from which a characteristic starts")
 
@@ -136,7 +121,7 @@ def _eliminated(pairs: list[Pair], targets: Surface, surface: Surface, algebra: 
         return pairs[0]
     for i, (left, right) in sorted(enumerate(pairs), key=lambda item: sp.count_ops(item[1][1])):
         for s in (s for s in targets if right.has(s) and not (left - right).has(*(targets.keys() - {s}))):
-            for root in _roots(right - left, s, algebra):
+            for root in roots_for(right - left, s, algebra):
                 # It does not matter which root is taken if everything is even in the parameter.
                 if _is_at(root, surface, targets[s], algebra) or (
                     right.is_polynomial(s)

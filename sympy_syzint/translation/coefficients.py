@@ -187,7 +187,22 @@ def _opaque(field: Field, kind: Kind, expr: sp.Expr, rule: Callable[[int], Frac]
     return generator.value
 
 
+def _by_rule(field: Field, call: Call) -> Frac | None:
+    """A derivative that the ODE of its function expresses by lower ones."""
+    leader, rule = field.plan.rules[call.function]
+    if call.args != leader.expr.args or call.args[0] not in field.variable_number:
+        raise GaveUp("a function that obeys an ODE occurs at another argument")
+    if call.counts[0] < leader.derivative_count:
+        return None
+    value = coefficient(field, rule)
+    for _ in range(call.counts[0] - leader.derivative_count):
+        value = value.diff(field.variable_number[call.args[0]])
+    return value
+
+
 def _given(field: Field, call: Call) -> Frac:
+    if call.function in field.plan.rules and (value := _by_rule(field, call)) is not None:
+        return value
     arguments = [coefficient(field, arg) for arg in call.args]
     name = (call.function, call.counts, *((str(a.num), str(a.den)) for a in arguments))
     if name not in field.named:

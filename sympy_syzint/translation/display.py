@@ -32,7 +32,7 @@ class Displayed:
         return gap.join(lines)
 
     def __repr__(self) -> str:
-        return self._text(_plain)
+        return self._text(plain_text)
 
     def _sympystr(self, printer: Any) -> str:
         return repr(self)
@@ -66,7 +66,7 @@ def _latex_line(printer: Any, entry: Any) -> str:
     return f"{name} = {printer._print(entry.value)}"
 
 
-def _plain(entry: Any) -> str:
+def plain_text(entry: Any) -> str:
     if isinstance(entry, Labelled):
         return f"{entry.name} = {entry.value}"
     if isinstance(entry, sp.Equality | sp.Unequality):

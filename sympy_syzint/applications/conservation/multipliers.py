@@ -18,7 +18,7 @@ from ...field.plan import Plan, with_restarts
 from ...forms.linalg import Linear, add_into, add_term
 from ...frontend.flows import integrals_of
 from ...solution import Step
-from ...translation.containers import items, natural
+from ...translation.containers import expressions, items, natural
 from ...translation.inventory import inventory_of
 from ...translation.problem import Problem, parse
 from ...translation.tidy import tidy
@@ -28,7 +28,7 @@ from ..jets.equations import DifferentialEquations, differential_equations
 from ..jets.phase_space import multipliers_of, phase_flow, transport_equation
 from ..jets.space import Jet, JetSpace
 from ..members import polynomial_members
-from ..results import ConservationLaw, ConservationLaws, Family
+from ..results import ConservationLaw, ConservationLaws, Family, Origin
 from ..span import real_values, tidy_values
 from ..task import Task
 from ..witnessing import for_the_user
@@ -62,13 +62,15 @@ def conservation_laws(
     """
     task = Task(timeout, progress)
     depth = natural(order, "order", 0, MAX_JET_ORDER)
+    eqs, funcs = tuple(expressions(eqs)), None if funcs is None else tuple(items(funcs, "unknowns"))
+    leading = None if leading is None else tuple(items(leading, "leading derivatives"))
     pde = differential_equations(eqs, funcs)
     request = Request.of(degree, ansatz)
     depth = max(depth, request.order(pde.problem.unknowns))
-    leaders = (
-        None if leading is None else [pde.plain(entry) for entry in items(leading, "leading derivatives")]
-    )
-    return task.run(lambda: _laws(task, pde, depth, leaders, request), ConservationLaws)
+    leaders = None if leading is None else list(map(pde.plain, leading))
+    options = {"order": order, "degree": degree, "ansatz": ansatz, "leading": leading}
+    origin = Origin("conservation_laws", eqs, funcs, tuple(options.items()))
+    return origin.marked(task.run(lambda: _laws(task, pde, depth, leaders, request), ConservationLaws))
 
 
 def _laws(

@@ -32,7 +32,7 @@ from ..span import (
     write_vector,
 )
 from ..task import Task
-from ..tensors import monomials, multiplicity
+from ..tensors import as_array, monomials, multiplicity
 from ..vector_field import VectorField
 from ..witnessing import for_the_user
 from .metric import Metric
@@ -67,7 +67,8 @@ def killing_vectors(
         raise InputError("choose conformal or homothetic; the conformal vectors include the homothetic ones")
     task, g = Task(timeout, progress), Metric.of(metric, coords)
     factor_variables = len(g.coordinates) if conformal else 0 if homothetic else None
-    return task.run(lambda: _vectors(task, g, factor_variables), KillingVectors)
+    origin = g.origin("killing_vectors", conformal=conformal, homothetic=homothetic)
+    return origin.marked(task.run(lambda: _vectors(task, g, factor_variables), KillingVectors))
 
 
 def _vectors(task: Task, g: Metric, factor_variables: int | None) -> KillingVectors:
@@ -92,18 +93,59 @@ def killing_tensors(
     coords: Any = None,
     *,
     rank: int = 2,
+    conformal: bool = False,
     timeout: float | None = None,
     progress: bool | Callable[[Step], object] | None = None,
 ) -> KillingTensors:
     """The symmetric Killing tensors of one rank, those that are new told apart from products.
 
-    The other arguments are those of :func:`killing_vectors`; ``timeout`` covers the lower ranks too.
+    With ``conformal`` it finds the trace-free tensors whose integrals are constant on null geodesics, and
+    does not sort out products. The other arguments are those of :func:`killing_vectors`; ``timeout`` covers
+    the lower ranks too.
     """
     task, g = Task(timeout, progress), Metric.of(metric, coords)
     top = natural(rank, "rank", 1, MAX_RANK)
     if len(g.coordinates) ** top > MAX_COMPONENTS:
         raise InputError(f"a tensor of rank {top} has more components than the limit of {MAX_COMPONENTS}")
-    return task.run(lambda: _tensors(task, g, top), KillingTensors)
+    compute = _conformal_tensors if conformal else _tensors
+    origin = g.origin("killing_tensors", rank=rank, conformal=conformal)
+    return origin.marked(task.run(lambda: compute(task, g, top), KillingTensors))
+
+
+def _tensor(task: Task, size: int, rank: int, values: Values) -> Any:
+    with task.budget.grace():
+        task.budget.check_time(_SECONDS_PER_COMPONENT * size**rank)
+    positions = {monomial: i for i, monomial in enumerate(monomials(size, rank))}
+    return as_array(
+        [values[positions[tuple(sorted(index))]] for index in product(range(size), repeat=rank)], size, rank
+    )
+
+
+def _conformal_tensors(task: Task, g: Metric, rank: int) -> KillingTensors:
+    size = len(g.coordinates)
+    solution = g.killing_equations(task, rank, size).solve(task)
+    finite, families = parts_of(solution)
+    basis = tidy_values(task, g.coordinates, finite, solution.nonzero, g.entries)
+    momenta, tensor = _momenta(g), partial(_tensor, task, size, rank)
+    powers = [sp.Mul(*(momenta[i] for i in monomial)) for monomial in monomials(size, rank - 1)]
+    found = KillingTensors(
+        tuple(map(tensor, basis)),
+        tuple(Family(tensor(f.values), f.free, f.conditions) for f in families),
+        dimension_of(solution, finite, families, task),
+        solution,
+        momenta=momenta,
+        metric=g.matrix,
+        coordinates=g.coordinates,
+        _factors=tuple(
+            sp.Add(*map(sp.Mul, own[-len(powers) :], powers))
+            for own in (*basis, *(f.values for f in families))
+        ),
+    )
+    return for_the_user(found, g.entries, g.stand_ins, task)
+
+
+def _momenta(g: Metric) -> tuple[sp.Symbol, ...]:
+    return tuple(sp.Symbol(g.fresh_name(f"p_{x.name}")) for x in g.coordinates)
 
 
 def _tensors(task: Task, g: Metric, top: int) -> KillingTensors:
@@ -116,18 +158,7 @@ def _tensors(task: Task, g: Metric, top: int) -> KillingTensors:
     finite, families = parts[top]
     nonzero = tuple(dict.fromkeys(factor for s in solutions.values() for factor in s.nonzero))
     generic = tuple(dict.fromkeys(item for s in solutions.values() for item in s.generic))
-    positions = {monomial: i for i, monomial in enumerate(monomials(size, top))}
-
-    def tensor(values: Values) -> Any:
-        with task.budget.grace():
-            task.budget.check_time(_SECONDS_PER_COMPONENT * size**top)
-        entries = [values[positions[tuple(sorted(index))]] for index in product(range(size), repeat=top)]
-        return (
-            sp.ImmutableMatrix(size, size, entries)
-            if top == 2
-            else sp.ImmutableDenseNDimArray(entries, (size,) * top)
-        )
-
+    tensor = partial(_tensor, task, size, top)
     ranks = {n: basis for n, (basis, others) in parts.items() if not others}
     reducible = new = sorted_out = None
     if len(ranks) == top:
@@ -146,7 +177,7 @@ def _tensors(task: Task, g: Metric, top: int) -> KillingTensors:
         dataclasses.replace(solutions[top], nonzero=nonzero, generic=generic),
         reducible,
         new,
-        tuple(sp.Symbol(g.fresh_name(f"p_{x.name}")) for x in g.coordinates),
+        _momenta(g),
         g.matrix,
         g.coordinates,
     )

@@ -17,6 +17,7 @@ from ...translation.problem import parse
 from ...translation.reader import new_space
 from ...translation.stand_ins import StandIns
 from ..determining import Determining, determining_system
+from ..results import Origin
 from ..task import Task
 from ..tensors import Monomial, monomials, multiplicity
 
@@ -54,6 +55,10 @@ class Metric:
     @property
     def matrix(self) -> sp.ImmutableMatrix:
         return sp.ImmutableMatrix(len(self.coordinates), len(self.coordinates), self.entries)
+
+    def origin(self, function: str, **options: Any) -> Origin:
+        entries, coordinates = self.stand_ins.restored((self.entries, self.coordinates))
+        return Origin(function, entries, coordinates, tuple(options.items()))
 
     def hamiltonian(self, field: Field) -> dict[Monomial, Frac]:
         """The inverse metric, contracted with the momenta."""
@@ -105,10 +110,19 @@ class Metric:
                     for i in monomial:
                         add(pair, monomial, i, key, -slopes[i] * weight)
             if factor_variables is not None:
-                factor = space.new((1 << factor_variables) - 1)
-                names[factor] = self.fresh_name("w")
-                for pair, h in hamiltonian.items():
-                    add_term(bracket.setdefault(pair, {}), space.keys[factor], -h)
+                for monomial in monomials(size, rank - 1):
+                    factor = space.new((1 << factor_variables) - 1)
+                    names[factor] = self.fresh_name("w" + separator.join(map(str, monomial)))
+                    for pair, h in hamiltonian.items():
+                        add_term(
+                            bracket.setdefault(tuple(sorted((*pair, *monomial))), {}), space.keys[factor], -h
+                        )
+                # Any multiple of the inverse metric would do, and a vanishing trace leaves those out.
+                for rest in monomials(size, rank - 2) if rank > 1 else ():
+                    trace = bracket.setdefault(rest, {})
+                    for i, j in monomials(size, 2):
+                        entry = coefficient(space.field, self.entries[i * size + j]) * multiplicity((i, j))
+                        add_term(trace, space.keys[unknowns[tuple(sorted((i, j, *rest)))]], entry)
             return determining_system(space, bracket.values(), names)
 
         system = with_restarts(generate)

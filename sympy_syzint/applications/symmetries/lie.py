@@ -12,14 +12,14 @@ from ...field.budget import GaveUp
 from ...field.limits import MAX_JET_ORDER
 from ...forms.linalg import Linear, add_into, add_term, cleared, lifted
 from ...solution import Step
-from ...translation.containers import items, natural
+from ...translation.containers import expressions, items, natural
 from ..ansatz import Ansatz, Request, solved_within, substituted_unknowns
 from ..determining import Determining, Values, determining_system, in_jet_space
 from ..jets.equations import DifferentialEquations, differential_equations
 from ..jets.phase_space import phase_flow
 from ..jets.space import Jet, JetSpace
 from ..members import polynomial_members
-from ..results import Family, Symmetries
+from ..results import Family, Origin, Symmetries
 from ..span import real_values, tidy_values
 from ..task import Task
 from ..vector_field import VectorField
@@ -65,14 +65,16 @@ def lie_symmetries(
     """
     task = Task(timeout, progress)
     depth = None if order is None else natural(order, "order", 0, MAX_JET_ORDER)
+    eqs, funcs = tuple(expressions(eqs)), None if funcs is None else tuple(items(funcs, "unknowns"))
+    leading = None if leading is None else tuple(items(leading, "leading derivatives"))
     pde = differential_equations(eqs, funcs)
     request = Request.of(degree, ansatz)
     if depth is None and (needed := request.order(pde.problem.unknowns)):
         depth = needed
-    leaders = (
-        None if leading is None else [pde.plain(entry) for entry in items(leading, "leading derivatives")]
-    )
-    return task.run(lambda: _symmetries(task, pde, depth, leaders, request), Symmetries)
+    leaders = None if leading is None else list(map(pde.plain, leading))
+    options = {"order": order, "degree": degree, "ansatz": ansatz, "leading": leading}
+    origin = Origin("lie_symmetries", eqs, funcs, tuple(options.items()))
+    return origin.marked(task.run(lambda: _symmetries(task, pde, depth, leaders, request), Symmetries))
 
 
 def _symmetries(

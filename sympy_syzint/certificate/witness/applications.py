@@ -6,7 +6,9 @@ These checks start from the PDE or the metric, so they cover the determining equ
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from functools import cache
+from itertools import permutations
+from typing import Any, NamedTuple
 
 import sympy as sp
 
@@ -142,24 +144,101 @@ def check_geodesic_integrals(
     whole = impose(expressions, freedom.conditions, freedom.free, freedom.variables)
     xs, ps, g = ([read(e) for e in exprs] for exprs in (coordinates, momenta, metric))
 
-    def along_geodesic() -> tuple[list[Node], Node]:
-        """The rates of the integrals and the kinetic energy, for a new random velocity."""
+    def along_geodesic() -> tuple[list[Node], Node, dict[Node, Node]]:
+        """The rates of the integrals, the kinetic energy and the momenta, for a new random velocity."""
         v = [graph.fresh_variable() for _ in xs]
         p = [graph.sum(graph.product(g[i * size + j], v[j]) for j in range(size)) for i in range(size)]
         energy = graph.product(read(sp.S.Half), graph.sum(map(graph.product, p, v)))
         forces = [graph.diff(energy, x) for x in xs]
         flow = Derivation(graph, dict(zip([*xs, *ps], [*v, *forces], strict=True)))
-        return [graph.substituted(flow(read(k)), dict(zip(ps, p, strict=True))) for k, _ in integrals], energy
+        momentum = dict(zip(ps, p, strict=True))
+        return [graph.substituted(flow(read(k)), momentum) for k, _ in integrals], energy, momentum
 
-    rates, energy = along_geodesic()
-    others, other_energy = along_geodesic() if any(w is None for _, w in integrals) else (rates, energy)
+    rates, energy, momentum = along_geodesic()
+    others, other_energy = along_geodesic()[:2] if any(w is None for _, w in integrals) else (rates, energy)
     residuals = [
         graph.difference(graph.product(rate, other_energy), graph.product(other, energy))
         if factor is None
-        else graph.difference(rate, graph.product(read(factor), energy))
+        else graph.difference(rate, graph.product(graph.substituted(read(factor), momentum), energy))
         for rate, other, (_, factor) in zip(rates, others, integrals, strict=True)
     ]
     position = first_failure(expressions, residuals)
     if position is None:
         return _agreed(whole)
     return Finding(False, f"generator {position + 1} does not satisfy Killing's equation", position)
+
+
+def check_yano_tensors(
+    expressions: Expressions,
+    metric: Sequence[sp.Expr],
+    coordinates: Sequence[sp.Symbol],
+    tensors: Sequence[Any],
+    freedom: Freedom,
+) -> Finding:
+    """Y(v, w, ...) is constant along a geodesic with the velocity v, if the other vectors are carried
+    along.
+    """
+    graph, read, size = expressions.graph, expressions.read, len(coordinates)
+    whole = impose(expressions, freedom.conditions, freedom.free, freedom.variables)
+    xs, g, span = [read(x) for x in coordinates], [read(e) for e in metric], range(size)
+
+    @cache
+    def minor(rows: tuple[int, ...], columns: tuple[int, ...]) -> Node:
+        return (
+            graph.sum(
+                graph.product(
+                    graph.constant((-1) ** k),
+                    g[rows[0] * size + j],
+                    minor(rows[1:], columns[:k] + columns[k + 1 :]),
+                )
+                for k, j in enumerate(columns)
+            )
+            if rows
+            else graph.constant(1)
+        )
+
+    def slope(a: Sequence[Node], b: Sequence[Node], x: Node) -> Node:
+        return graph.diff(
+            graph.sum(graph.product(g[i * size + j], a[i], b[j]) for i in span for j in span), x
+        )
+
+    vectors = [[graph.fresh_variable() for _ in xs] for _ in (tensors[0].shape if tensors else ())]
+    # All rates are multiplied by twice the determinant, so that nothing is divided.
+    rates = (
+        {
+            x: graph.product(graph.constant(2), minor(tuple(span), tuple(span)), v)
+            for x, v in zip(xs, vectors[0], strict=True)
+        }
+        if tensors
+        else {}
+    )
+    for w in vectors:
+        v, units = vectors[0], [[graph.constant(int(i == m)) for i in span] for m in span]
+        forces = [
+            graph.difference(
+                slope(v, w, xs[m]),
+                graph.sum(
+                    graph.product(a[i], slope(b, units[m], xs[i])) for a, b in ((v, w), (w, v)) for i in span
+                ),
+            )
+            for m in span
+        ]
+        for k in span:
+            others = [tuple(i for i in span if i != m) for m in span]
+            rates[w[k]] = graph.sum(
+                graph.product(graph.constant((-1) ** (k + m)), minor(others[k], others[m]), forces[m])
+                for m in span
+            )
+    flow = Derivation(graph, rates)
+    residuals = [
+        flow(
+            graph.sum(
+                graph.product(read(tensor[index]), *(w[i] for w, i in zip(vectors, index, strict=True)))
+                for index in permutations(span, len(vectors))
+            )
+        )
+        for tensor in tensors
+    ]
+    if (position := first_failure(expressions, residuals)) is None:
+        return _agreed(whole)
+    return Finding(False, f"generator {position + 1} is no Killing-Yano tensor", position)

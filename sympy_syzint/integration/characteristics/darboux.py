@@ -60,8 +60,10 @@ def _logarithms(vector: Vector, factors: list[Poly], target: Frac | None) -> Ite
     """Combinations of logarithms of the factors and of a polynomial, whose derivative is `target` or zero."""
     field, mask = field_of(vector), mask_of(vector)
     plain = [*monomials_in(vector, 2 if len(vector) < 5 else 1), *(g.value for g in functions_in(vector))]
-    if len(vector) == 2:
-        plain += [field.lift(p).inverse() * m for p in factors[:4] for m in (field.ONE, *plain[:2])]
+    if len(vector) <= 3:
+        plain += [
+            field.lift(p).inverse() * m for p in factors[:5] for m in (field.ONE, *plain[: len(vector)])
+        ]
     images = [
         *(along(vector, field.lift(p)) / field.lift(p) for p in factors),
         *(along(vector, p) for p in plain),

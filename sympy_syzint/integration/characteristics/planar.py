@@ -28,11 +28,12 @@ def _slopes(vector: Vector) -> Iterator[tuple[Frac, int, int]]:
             yield slope, x, y
 
 
-def linear_pairs(vector: Vector) -> Iterator[Frac]:
+def linear_pairs(vector: Vector, time: int | None = None) -> Iterator[Frac]:
+    """The integrals of linear ODEs, if wanted only of those in the variable `time`."""
     for quick in (True, False):
         for slope, x, y in _slopes(vector):
             rate, value = slope.diff(y), slope.field.variables[y].value
-            if not rate.variables >> y & 1:
+            if time in (None, x) and not rate.variables >> y & 1:
                 try:
                     factor = exp_integral(-rate, x, quick=quick)
                     yield factor * value - antiderivative(factor * (slope - rate * value), x, quick=quick)

@@ -1,0 +1,132 @@
+"""Branches, and how one more vanishing expression leads from a branch to others."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from operator import itemgetter
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from ..field.budget import Budget
+from ..field.undefined_functions import as_call
+from ..translation.expressions import Algebra
+from ..translation.restriction import sample_values
+
+Rule = Mapping[Any, sp.Expr]  # a value for each of some symbols, and a Lambda for each of some functions
+
+
+def specialised(expr: Any, rule: Rule) -> Any:
+    """`expr`, an expression or a matrix, with the values in it."""
+    functions = {key: value for key, value in rule.items() if isinstance(value, sp.Lambda)}
+    symbols = {key: value for key, value in rule.items() if key not in functions}
+
+    def visit(node: sp.Basic) -> sp.Basic:
+        if node in symbols:
+            return symbols[node]
+        if not node.args:
+            return node
+        if (call := as_call(node)) is not None and call.function in functions:
+            value = functions[call.function]
+            slope = value.expr.diff(*zip(value.variables, call.counts, strict=True))
+            return slope.subs(
+                dict(zip(value.variables, map(visit, call.args), strict=True)), simultaneous=True
+            )
+        return node.func(*map(visit, node.args))
+
+    return expr.applyfunc(visit) if isinstance(expr, sp.MatrixBase) else visit(expr)
+
+
+def vanishes(expr: sp.Expr, rule: Rule, budget: Budget | None = None) -> bool:
+    """Whether `expr` is shown to be identically zero for those values."""
+    budget = budget or Budget()
+    budget.check_time()
+    value = specialised(expr, rule)
+    if value.has(sp.nan, sp.zoo):
+        return False
+    if not value.has(AppliedUndef, sp.Integral):  # One clear value is enough, and much quicker.
+        sample = value.xreplace(sample_values(value.free_symbols))
+        if sample.is_Rational and sample != 0:
+            return False
+    return bool(value == 0 or Algebra((), budget).is_zero(value))
+
+
+@dataclass(frozen=True)
+class Branch:
+    zero: tuple[sp.Expr, ...] = ()  # in the user's parameters and functions
+    values: Rule = dataclasses.field(default_factory=dict)
+    # The constants in a closed form, each as an expression in the function that it is a closed form of.
+    constants: Rule = dataclasses.field(default_factory=dict)
+    excluded: tuple[
+        sp.Expr, ...
+    ] = ()  # Where one of these vanishes the closed form is left to another branch.
+
+    def lies_in(self, other: Branch, budget: Budget) -> bool:
+        return all(e in self.zero or vanishes(e, self.values, budget) for e in other.zero)
+
+    def with_value(self, key: Any, value: sp.Expr, zero: sp.Expr) -> Branch:
+        """The part where `zero` vanishes, which `value` for `key` brings about."""
+        rule = {key: value}
+        values = {own: _tidied(specialised(known, rule)) for own, known in self.values.items()}
+        if self.constants:
+            zero = sp.factor(sp.together(zero.xreplace(self.constants)).as_numer_denom()[0])
+        return Branch(
+            (*self.zero, zero),
+            values if key in self.constants else values | rule,
+            {c: meaning for c, meaning in self.constants.items() if c != key},
+            tuple(specialised(e, rule) for e in self.excluded),
+        )
+
+
+def _tidied(value: sp.Expr) -> sp.Expr:
+    return value if isinstance(value, sp.Lambda) or not value.is_rational_function() else sp.factor(value)
+
+
+def is_possible(symbol: sp.Expr, value: sp.Expr) -> bool:
+    """Whether nothing that is declared of `symbol` rules the value out."""
+    facts = getattr(symbol, "assumptions0", {}).items()
+    return not any(getattr(value, f"is_{fact}", None) is (not holds) for fact, holds in facts)
+
+
+def is_rational_polynomial(expr: sp.Expr) -> bool:
+    poly = expr.as_poly(*expr.free_symbols) if expr.free_symbols else None
+    return poly is not None and poly.domain in (sp.ZZ, sp.QQ)
+
+
+def is_binary_form(expr: sp.Expr) -> bool:
+    """Whether `expr` is a homogeneous polynomial in at most two symbols, with rational coefficients."""
+    symbols = expr.free_symbols
+    return len(symbols) <= 2 and is_rational_polynomial(expr) and bool(expr.as_poly(*symbols).is_homogeneous)
+
+
+def roots_of(factor: sp.Expr, symbols: Sequence[sp.Expr]) -> tuple[sp.Expr, list[sp.Expr], sp.Expr] | None:
+    """A symbol, all its values at which `factor` vanishes, and an expression that must not vanish for
+    that.
+    """
+    options = []
+    for position, symbol in enumerate(symbols):
+        if factor.has(symbol) and (poly := factor.as_poly(symbol)) is not None:
+            # The roots of a homogeneous polynomial in two symbols are numbers times the other one.
+            others = factor.free_symbols - {symbol}
+            unit = others.pop() if len(others) == 1 and is_binary_form(factor) else sp.S.One
+            is_numeric = all(c.subs(unit, 1).is_Rational for c in poly.coeffs())
+            if poly.degree() <= 2 or is_numeric:
+                options.append(
+                    (
+                        (poly.degree(), not poly.LC().is_number, sp.count_ops(poly.LC()), position),
+                        poly,
+                        is_numeric,
+                    )
+                )
+    if not options:
+        return None
+    _, poly, is_numeric, unit = min(options, key=itemgetter(0))
+    roots = (
+        [unit * r for r in sp.Poly(factor.subs(unit, 1), poly.gen).all_roots()]
+        if is_numeric
+        else sp.roots(poly)
+    )
+    return poly.gen, [_tidied(root) for root in dict.fromkeys(roots)], poly.LC()

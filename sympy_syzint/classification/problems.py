@@ -1,0 +1,242 @@
+"""The problem behind a result, so that it can be solved again for special values and the answers compared."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, cast
+
+import sympy as sp
+
+from ..applications.conservation.multipliers import conservation_laws
+from ..applications.geometry.killing import killing_tensors, killing_vectors
+from ..applications.geometry.yano import killing_yano_tensors
+from ..applications.results import ConservationLaw, Generators, Origin
+from ..applications.span import Coordinates, read_vector, with_field
+from ..applications.symmetries.lie import lie_symmetries
+from ..applications.vector_field import VectorField
+from ..certificate.check import checkpdesol_system
+from ..elimination.groebner import groebner
+from ..elimination.hilbert import cones, dimension
+from ..errors import InputError, UnsupportedError
+from ..field.budget import Budget, GaveUp, OutOfTime
+from ..field.differential import Field
+from ..field.plan import Plan, with_restarts
+from ..forms.linalg import Echelon
+from ..frontend.solve import pdsolve_system
+from ..solution import PDESolution
+from ..solver.strategies import HINTS
+from ..translation.assumptions import assumptions, distinct
+from ..translation.expressions import Algebra
+from ..translation.input_system import InputSystem
+from ..translation.problem import Problem, parse
+from .branches import Rule, is_binary_form, is_rational_polynomial, specialised
+
+_APPLICATIONS: dict[str, Callable[..., Generators]] = {
+    f.__name__: f
+    for f in (lie_symmetries, conservation_laws, killing_vectors, killing_tensors, killing_yano_tensors)
+}
+# These steps prove that a determinant is not zero, and never learn where it is.
+_MODULAR = ("find_vanishing", "solve_finite_type", "null_coordinates")
+_EXACT = tuple(name for name in HINTS["default"] if name not in _MODULAR)
+
+_MANY = 9  # assumptions, from which on a second elimination is cheaper than a solve for each
+_WORK = 1e8  # for an exact elimination
+
+Result = PDESolution | Generators
+
+
+def given_of(result: Result) -> tuple[Any, ...]:
+    """The expressions that hold the parameters."""
+    if isinstance(result, PDESolution):
+        return (*result.equations, *result.data)
+    if result._origin is None:
+        raise UnsupportedError(
+            "this result does not know its problem, since it was stored by release 0.1 "
+            "or ran out of time; solve again"
+        )
+    return result._origin.given
+
+
+def solution_of(result: Result) -> PDESolution:
+    return result if isinstance(result, PDESolution) else result.solution
+
+
+def solved_again(result: Result, rule: Rule, budget: Budget) -> Result:
+    given = [specialised(e, rule) for e in given_of(result)]
+    if any(e.has(sp.nan, sp.zoo) for e in given):
+        raise InputError("the input divides by zero")
+    if isinstance(result, PDESolution):
+        count = len(result.equations)
+        return pdsolve_system(
+            given[:count],
+            result.unknowns,
+            variables=result.variables,
+            ics=given[count:] or None,
+            timeout=budget.remaining(),
+        )
+    origin = cast(Origin, result._origin)
+    return _APPLICATIONS[origin.function](
+        given, origin.unknowns, timeout=budget.remaining(), **dict(origin.options)
+    )
+
+
+def all_assumptions(result: Result, budget: Budget) -> list[sp.Expr] | None:
+    """Expressions such that the answer holds wherever none vanishes; None if they cannot be found."""
+    found = _assumptions(result, budget)
+    if (
+        not found
+        or len(found) < _MANY
+        or not isinstance(result, Generators)
+        or result.families
+        or result._plain
+    ):
+        return found
+    # Two eliminations have the true special values in common, and seldom another. Different factors have no
+    # common zero
+    # but the origin, if they are in one symbol or homogeneous in two.
+    solution, symbols = result.solution, sp.Tuple(*found).free_symbols
+    problem = parse(
+        solution.equations[::-1],
+        solution.unknowns[::-1],
+        solution.variables[::-1],
+        variables_first=True,
+        derived=True,
+    )
+    try:
+        others = _counted(problem, Plan(), budget)[1]
+    except GaveUp:
+        return found
+    both = [*found, *others]
+    if sp.Tuple(*others).free_symbols - symbols or not all(
+        is_binary_form(e) if len(symbols) == 2 else len(symbols) == 1 and is_rational_polynomial(e)
+        for e in both
+    ):
+        return found
+    common = [e for e in found if e in others or -e in others or e in solution._presumed]
+    return distinct([*sorted(symbols, key=str), *common])
+
+
+def _assumptions(result: Result, budget: Budget) -> list[sp.Expr] | None:
+    solution = solution_of(result)
+    is_counted = isinstance(result, Generators) and result.families and result.dimension != sp.oo
+    if solution.status == "interrupted" or (isinstance(result, Generators) and result.dimension is None):
+        return None
+    if not solution.generic and not is_counted:
+        return list(solution.nonzero)
+
+    exact = pdsolve_system(
+        solution.equations,
+        solution.unknowns,
+        variables=solution.variables,
+        ics=solution.data or None,
+        strategy=_EXACT,
+        timeout=budget.remaining(),
+    )
+    budget.check_time()
+    found = [*solution.nonzero, *exact.nonzero]
+    if exact.conditions:  # Elimination was not finished, or the dimension was counted apart from it.
+        found += _counted(parse(exact.conditions, exact.free, exact.variables), Plan(), budget)[1]
+    return distinct(found)
+
+
+def _counted(problem: Problem, start: Plan, budget: Budget) -> tuple[int | sp.Expr, list[sp.Expr]]:
+    """The dimension by exact elimination, and what that assumes."""
+
+    def count(plan: Plan) -> tuple[int | sp.Expr, list[sp.Expr]]:
+        system = InputSystem(problem, plan, budget, block=1)
+        system.rerank()
+        with budget.allowance(_WORK):
+            size = dimension(cones(groebner(system.space, system.forms), system.unknowns))
+        return sp.oo if size is None else size, assumptions(system.field)
+
+    return problem.stand_ins.restored(with_restarts(count, start))
+
+
+def counted_under(
+    result: Result, ode: sp.Expr, f: sp.Expr, budget: Budget
+) -> tuple[int, list[sp.Expr]] | None:
+    """The finite dimension if the function `f` obeys an ODE, and what that assumes. It needs no closed
+    form.
+    """
+    derivatives = [d for d in ode.atoms(sp.Derivative) if d.expr == f]
+    if not isinstance(result, Generators) or result.ansatz or result._plain or not derivatives:
+        return None
+    solution, leader = result.solution, max(derivatives, key=lambda d: d.derivative_count)
+    poly = ode.xreplace({leader: (top := sp.Dummy())}).as_poly(top)
+    if poly is None or poly.degree() != 1 or any(e.has(leader) for e in solution._presumed):
+        return None
+    lead, rest = poly.all_coeffs()
+    problem = parse(solution.equations, solution.unknowns, solution.variables, derived=True)
+    size, assumed = _counted(problem, Plan(rules={f.func: (leader, -rest / lead)}), budget)
+    return (size, [lead, *assumed]) if isinstance(size, int) else None
+
+
+def is_same(general: Result, special: Result, rule: Rule, budget: Budget) -> bool:
+    """Whether `special` is only `general` with the values in it. For generators, their number decides."""
+    if isinstance(general, Generators):
+        return _size(general) == _size(cast(Generators, special))
+    special = cast(PDESolution, special)
+    if general.status != special.status or general.status == "inconsistent":
+        return general.status == special.status
+    values = {unknown: specialised(value, rule) for unknown, value in general.values.items()}
+    free, conditions = ([specialised(e, rule) for e in own] for own in (general.free, general.conditions))
+    if sp.Tuple(*values.values(), *free, *conditions).has(sp.nan, sp.zoo, sp.oo):
+        return False
+    if general.data:
+        algebra = Algebra(general.variables, budget)
+        return general.free == special.free and all(
+            algebra.is_zero(v - special[u]) for u, v in values.items()
+        )
+    try:
+        return bool(
+            checkpdesol_system(
+                special.equations,
+                values,
+                free,
+                conditions,
+                variables=special.variables,
+                timeout=budget.remaining(),
+            )
+        )
+    except (InputError, UnsupportedError):
+        return False
+
+
+def _size(result: Generators) -> tuple[Any, ...]:
+    if result.dimension != sp.oo:
+        return (result.dimension,)
+    shapes = sorted((sorted(len(item.args) for item in f.free), len(f.conditions)) for f in result.families)
+    return len(result.generators), shapes
+
+
+def added_generators(general: Result, special: Result, rule: Rule, budget: Budget) -> tuple[Any, ...]:
+    """The generators of `special` beyond the span of those of `general`."""
+    if not isinstance(general, Generators) or not isinstance(special, Generators):
+        return ()
+    old = [tuple(specialised(c, rule) for c in _components(g)) for g in general.generators]
+    old = [values for values in old if not sp.Tuple(*values).has(sp.nan, sp.zoo)]
+    rows = [*old, *map(_components, special.generators)]
+    # Derivatives of the dependent variables are coordinates, as the variables are.
+    jets = {jet: symbol for symbol, jet in getattr(special, "_jets", ())}
+    rows = [tuple(special._stand_ins.plain(c).xreplace(jets) for c in row) for row in rows]
+    plain = special._plain or special
+
+    def compute(field: Field) -> tuple[Any, ...]:
+        echelon = Echelon(field)
+        is_new = [
+            bool(echelon.add(row)) for row in Coordinates(field, [read_vector(field, r) for r in rows]).rows()
+        ]
+        return tuple(g for g, new in zip(special.generators, is_new[len(old) :], strict=True) if new)
+
+    try:
+        return with_field(
+            plain._arguments or plain.solution.variables, [c for row in rows for c in row], compute, budget
+        )
+    except (GaveUp, OutOfTime, InputError, UnsupportedError):
+        return special.generators
+
+
+def _components(generator: Any) -> tuple[sp.Expr, ...]:
+    if isinstance(generator, VectorField):
+        return generator.components
+    return generator.multipliers if isinstance(generator, ConservationLaw) else tuple(sp.flatten(generator))

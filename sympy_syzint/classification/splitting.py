@@ -1,0 +1,337 @@
+"""Walks through the branches of a result, and keeps those with an answer of their own."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any, cast
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from ..errors import InputError, UnsupportedError
+from ..field.budget import Budget, GaveUp, OutOfTime, check_timeout
+from ..field.undefined_functions import as_call
+from ..solution import PDESolution
+from ..translation.assumptions import distinct
+from ..translation.containers import expressions, items
+from ..translation.problem import fresh_names
+from .branches import Branch, is_possible, roots_of, specialised, vanishes
+from .closed_forms import Solver
+from .problems import (
+    Result,
+    added_generators,
+    all_assumptions,
+    counted_under,
+    given_of,
+    is_same,
+    solution_of,
+    solved_again,
+)
+from .results import Case, Cases
+
+_MAX_BRANCHES = 300
+
+
+@dataclass
+class _Outcome:
+    branch: Branch
+    result: Result | None = None
+    status: str = "decided"
+    note: str = ""
+    dimension: int | sp.Expr | None = None  # of the generators, which may be known without them
+
+
+def cases_of(result: Result, on: Any, nonzero: Any, timeout: float | None) -> Cases:
+    budget = Budget(check_timeout(timeout))
+    given, solution = sp.Tuple(*given_of(result)), solution_of(result)
+    origin = getattr(result, "_origin", None)
+    own = {*solution.variables, *solution.unknowns}
+    heads = {item.func for item in (*solution.unknowns, *getattr(result, "functions", ())) if item.args}
+    variables = {arg for call in given.atoms(AppliedUndef) if call.func in heads for arg in call.args}
+    present = {
+        *(given.free_symbols - own - variables),
+        *({call.func for call in given.atoms(AppliedUndef)} - heads),
+    }
+    present -= set(origin.unknowns or ()) if origin else set()
+    chosen = sorted(present, key=str)
+    if on is not None:
+        chosen = [item.func if isinstance(item, AppliedUndef) else item for item in items(on, "on")]
+        if absent := [item for item in chosen if item not in present]:
+            raise InputError(f"{absent[0]} is no parameter or given function of the problem")
+    walk = _Walk(result, chosen, {*own, *variables}, list(expressions(nonzero)) if nonzero else [], budget)
+    return _table(walk.outcomes(), budget)
+
+
+class _Walk:
+    def __init__(
+        self, start: Result, on: list[Any], variables: set[sp.Expr], nonzero: list[sp.Expr], budget: Budget
+    ) -> None:
+        self.start, self.on, self.variables, self.nonzero, self.budget = start, on, variables, nonzero, budget
+        self.given = sp.Tuple(*given_of(start))
+        self.taken = frozenset(str(getattr(a, "name", a)) for a in self.given.atoms(sp.Symbol, AppliedUndef))
+        self.found: list[_Outcome] = []
+        self.waiting: list[Branch] = []
+
+    def outcomes(self) -> list[_Outcome]:
+        self.waiting.append(Branch())
+        while self.waiting:
+            branch = self.waiting.pop(0)
+            try:
+                if branch.zero:
+                    self.budget.check_time()
+                if len(self.found) > _MAX_BRANCHES:
+                    raise GaveUp("there are too many branches")
+                if not self._is_ruled_out(branch) and not any(self._equal(branch, o) for o in self.found):
+                    self._visit(branch)
+            except (OutOfTime, GaveUp, UnsupportedError) as reason:
+                self.found = [outcome for outcome in self.found if outcome.branch is not branch]
+                self.found.append(_Outcome(branch, None, "undecided", str(reason)))
+        return self.found
+
+    def _is_ruled_out(self, branch: Branch) -> bool:
+        return any(vanishes(e, branch.values, self.budget) for e in self.nonzero) or not all(
+            is_possible(key, value)
+            for key, value in branch.values.items()
+            if not isinstance(value, sp.Lambda)
+        )
+
+    def _equal(self, branch: Branch, known: _Outcome) -> bool:
+        other = known.branch
+        return (
+            known.status != "undecided"
+            and branch.lies_in(other, self.budget)
+            and other.lies_in(branch, self.budget)
+        )
+
+    def _visit(self, branch: Branch) -> None:
+        try:
+            result = solved_again(self.start, branch.values, self.budget) if branch.zero else self.start
+        except InputError as reason:
+            self.found.append(_Outcome(branch, None, "degenerate", str(reason)))
+            return
+        self.budget.check_time()
+        if (assumed := all_assumptions(result, self.budget)) is None:
+            raise GaveUp("the problem was not finished there")
+        self.found.append(_Outcome(branch, result, dimension=getattr(result, "dimension", None)))
+        for expr in (*assumed, *self._denominators(branch)):
+            self._split(branch, expr)
+
+    def _denominators(self, branch: Branch) -> list[sp.Expr]:
+        """The input has no meaning where one of these vanishes, which the solver does not list."""
+        powers = specialised(self.given, branch.values).atoms(sp.Pow)
+        bases = sorted({p.base for p in powers if p.exp.is_negative}, key=sp.default_sort_key)
+        return [base for base in bases if not base.has(*self.variables, AppliedUndef)]
+
+    def _split(self, branch: Branch, expr: sp.Expr) -> None:
+        """Queue the branches on which `expr` vanishes."""
+        symbols = [*reversed(list(branch.constants)), *(s for s in self.on if isinstance(s, sp.Basic))]
+        functions = [f for f in self.on if not isinstance(f, sp.Basic)]
+        for factor in _factors(expr):
+            if not factor.has(*symbols, *functions) or factor.is_zero is False:
+                continue
+            if any(
+                factor in (e, -e)
+                for own in (*branch.excluded, *self.nonzero)
+                for e in _factors(specialised(own, branch.values))
+            ):
+                continue
+            if factor.has(*functions):
+                done = self._split_on_function(branch, factor, functions)
+            else:
+                done = not factor.has(*self.variables) and self._split_on_symbol(branch, factor, symbols)
+            if not done:
+                zero = factor.xreplace(branch.constants)
+                open_branch = dataclasses.replace(branch, zero=(*branch.zero, zero))
+                self.found.append(
+                    _Outcome(open_branch, None, "undecided", "this condition could not be solved")
+                )
+
+    def _split_on_symbol(self, branch: Branch, factor: sp.Expr, symbols: list[sp.Expr]) -> bool:
+        if factor.is_Pow or isinstance(factor, sp.exp):  # Only a base can vanish.
+            self._split(branch, factor.as_base_exp()[0])
+            return True
+        if (solved := roots_of(factor, symbols)) is None:
+            return self._split_on_radical(branch, factor)
+        symbol, roots, lead = solved
+        for root in (root for root in roots if is_possible(symbol, root)):
+            zero = factor if len(roots) == 1 else sp.together(symbol - root).as_numer_denom()[0]
+            self._queue(branch.with_value(symbol, root, zero))
+        self._split(branch, lead)  # The roots miss the points where that vanishes too.
+        return True
+
+    def _split_on_radical(self, branch: Branch, factor: sp.Expr) -> bool:
+        """A sum with a square root vanishes only where its product with its conjugate does."""
+        for root in sorted(factor.atoms(sp.Pow), key=sp.count_ops, reverse=True):
+            if root.exp == sp.S.Half and root.free_symbols and factor.is_polynomial(root) is not False:
+                norm = sp.expand(factor * factor.xreplace({root: -root}))
+                if norm != 0 and not norm.has(root):
+                    self._split(branch, norm)
+                    return True
+        return False
+
+    def _queue(self, branch: Branch) -> None:
+        if not any(e == 0 for e in branch.excluded):
+            self.waiting.append(branch)
+
+    def _split_on_function(self, branch: Branch, factor: sp.Expr, functions: list[Any]) -> bool:
+        calls = {
+            node: call
+            for node in factor.atoms(AppliedUndef, sp.Derivative, sp.Subs)
+            if (call := as_call(node))
+        }
+        places = {
+            (call.function, call.args) for call in calls.values() if not sp.Tuple(*call.args).has(sp.Dummy)
+        }
+        if (
+            len(places) != 1
+            or len((place := places.pop())[1]) != 1
+            or place[0] not in functions
+            or not place[1][0].is_Symbol
+        ):
+            return False
+        f, (x,) = place
+        if factor.free_symbols & self.variables - {x}:
+            return False
+        names = fresh_names("c", self.taken | {c.name for c in branch.constants})
+        if (
+            families := self.budget.watching(lambda: Solver(x, names, self.budget).solve(factor, f(x)))
+        ) is None:
+            return self._count_under(branch, factor, f(x))
+        for family in families:
+            inner = branch.with_value(f, sp.Lambda(x, family.value), family.zero[0])
+            inner = Branch(
+                (*inner.zero, *family.zero[1:]),
+                inner.values,
+                {**inner.constants, **family.constants},
+                (*inner.excluded, *family.excluded),
+            )
+            self._queue(inner)
+            # Where the closed form fails, the function has another: it solves one more ODE.
+            for excluded in family.excluded:
+                if excluded.has(*family.constants):
+                    more = sp.together(excluded.xreplace(family.constants)).as_numer_denom()[0]
+                    if factor not in _factors(more):
+                        self._split(branch, more)
+                else:
+                    self._split(branch, excluded)
+        if factor not in (f(x), f(x).diff(x)):
+            self._split(branch, f(x).diff(x))
+        return True
+
+    def _count_under(self, branch: Branch, ode: sp.Expr, f: sp.Expr) -> bool:
+        """The dimension where an ODE holds that has no closed solution."""
+        inner = dataclasses.replace(branch, zero=(*branch.zero, ode.xreplace(branch.constants)))
+        if any(outcome.branch.zero == inner.zero for outcome in self.found):
+            return True
+        result = next(outcome.result for outcome in self.found if outcome.branch is branch)
+        try:
+            counted = counted_under(cast(Result, result), ode, f, self.budget)
+        except GaveUp:
+            counted = None
+        if counted is None:
+            return False
+        self.found.append(
+            _Outcome(inner, None, "decided", "the condition has no closed solution", counted[0])
+        )
+        # Where an assumption fails, the function obeys a lower ODE. All solutions of that one are visited.
+        for expr in counted[1]:
+            self._split(branch, expr)
+        return True
+
+
+def _factors(expr: sp.Expr) -> list[sp.Expr]:
+    product = sp.factor(sp.together(expr).as_numer_denom()[0])
+    return [
+        f.base if f.is_Pow and f.exp.is_positive else f for f in sp.Mul.make_args(product) if not f.is_number
+    ]
+
+
+def _table(outcomes: list[_Outcome], budget: Budget) -> Cases:
+    """The cases, the wider before the narrower. A point belongs to the last one whose `zero` vanishes
+    there.
+    """
+    inside = _inclusions(outcomes, budget)
+    kept: list[_Outcome] = []
+    for outcome in sorted(outcomes, key=lambda o: (len(inside[id(o)]), o.status == "undecided", _rank(o))):
+        around = next(
+            (other for other in reversed(kept) if any(other is b for b in inside[id(outcome)])), None
+        )
+        if around is None or not _merges(outcome, around, budget):
+            kept.append(outcome)
+    cases = []
+    for number, outcome in enumerate(kept):
+        branch, general = outcome.branch, kept[0].result
+        added = tuple(getattr(outcome.result, "generators", ()))
+        if number and general is not None and outcome.result is not None:
+            with budget.grace():
+                added = added_generators(general, outcome.result, branch.values, budget)
+        nonzero = [
+            e for later in kept[number + 1 :] if (e := _outside(later.branch, branch, budget)) is not None
+        ]
+        cases.append(
+            Case(
+                branch.zero,
+                tuple(distinct(nonzero)),
+                tuple(branch.values.items()),
+                outcome.result,
+                outcome.status,
+                outcome.note,
+                added,
+                outcome.dimension,
+            )
+        )
+    return Cases(tuple(cases))
+
+
+def _inclusions(outcomes: list[_Outcome], budget: Budget) -> dict[int, list[_Outcome]]:
+    """For each outcome those whose branch holds its own. Without time, only what the conditions show at
+    sight.
+    """
+    inside = {}
+    for own in outcomes:
+        others = [other for other in outcomes if other is not own]
+        try:
+            with budget.grace():
+                inside[id(own)] = [other for other in others if own.branch.lies_in(other.branch, budget)]
+        except OutOfTime:
+            inside[id(own)] = [other for other in others if set(other.branch.zero) <= set(own.branch.zero)]
+            own.result, own.status, own.note, own.dimension = None, "undecided", "out of time", None
+    return inside
+
+
+def _rank(outcome: _Outcome) -> float:
+    return float(outcome.dimension or 0)
+
+
+def _merges(outcome: _Outcome, around: _Outcome, budget: Budget) -> bool:
+    if outcome.result is None or around.result is None:
+        return (outcome.status, outcome.dimension) == (around.status, around.dimension)
+    rule = outcome.branch.values
+    constants = {c: specialised(meaning, rule) for c, meaning in around.branch.constants.items()}
+    if sp.Tuple(*constants.values()).has(sp.nan, sp.zoo) or any(
+        vanishes(e.xreplace(constants), rule) for e in around.branch.excluded
+    ):
+        return False  # The closed form around it does not reach there.
+    if around.branch.constants and isinstance(outcome.result, PDESolution):
+        return False  # The constants of the two closed forms have nothing to do with each other.
+    try:
+        with budget.grace():
+            return is_same(around.result, outcome.result, rule, budget)
+    except OutOfTime:
+        return False
+
+
+def _outside(other: Branch, branch: Branch, budget: Budget) -> sp.Expr | None:
+    """An expression that vanishes on `branch` exactly where that meets `other`; None if they do not meet."""
+    symbolic = {key: value for key, value in branch.values.items() if not isinstance(value, sp.Lambda)}
+    rest = [e for e in other.zero if e not in branch.zero]
+    if budget.remaining() != 0:
+        rest = [e for e in rest if not vanishes(e, branch.values)]
+    else:
+        symbolic = {}
+    there = [specialised(e, symbolic) for e in rest]
+    if any(e.is_number and e.is_finite for e in there):
+        return None
+    rest = [e if own.has(sp.nan, sp.zoo) else own for e, own in zip(rest, there, strict=True)]
+    return rest[0] if len(rest) == 1 else sp.Add(*(sp.Abs(e, evaluate=False) for e in rest))
