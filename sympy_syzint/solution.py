@@ -19,7 +19,7 @@ from .field.budget import Budget, OutOfTime, check_timeout
 from .field.limits import MAX_ORDER
 from .translation.containers import natural
 from .translation.data import Datum, read_datum, with_data
-from .translation.display import Displayed, Section
+from .translation.display import Displayed, Section, abridged, assumed_section
 from .translation.problem import Problem, parse
 
 if TYPE_CHECKING:
@@ -207,7 +207,7 @@ class PDESolution(Displayed):
 
     def _assumed(self) -> list[Section]:
         return [
-            ("assuming", [sp.Ne(factor, 0, evaluate=False) for factor in self.nonzero]),
+            assumed_section(self.nonzero),
             ("for generic", [sp.Tuple(*self.generic)] if len(self.generic) > 1 else self.generic),
         ]
 
@@ -218,8 +218,11 @@ class PDESolution(Displayed):
                 ("no solution, since it would need", [sp.Eq(self.obstruction, 0, evaluate=False)]),
                 *assumed,
             ]
-        return [
-            ("interrupted at" if self.status == "interrupted" else "", list(self)),
-            ("where", [sp.Eq(condition, 0, evaluate=False) for condition in self.conditions]),
-            *assumed,
-        ]
+        conditions = [sp.Eq(condition, 0, evaluate=False) for condition in self.conditions]
+        if self.status == "interrupted":
+            state = [
+                ("interrupted at", abridged(list(self), "values")),
+                ("where", abridged(conditions, "conditions")),
+            ]
+            return [*state, *assumed]
+        return [("", list(self)), ("where", conditions), *assumed]

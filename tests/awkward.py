@@ -197,7 +197,7 @@ class Grammar:
         """A matrix that is constant up to a factor, or that rotates."""
         x, size = self.x, self.rng.choice([2, 2, 3])
         unknowns = sp.Matrix([sp.Function(name)(x) for name in "pqr"[:size]])
-        matrix = sp.Matrix(size, size, lambda *_: self.constant() * self.chance(0.7))
+        matrix = sp.Matrix(size, size, lambda *_: self.constant() if self.chance(0.7) else 0)
         turn = sp.rot_axis3(x)[:size, :size]
         matrix = turn * matrix * turn.T if self.chance(0.4) else matrix * self.coefficient([x], 0.8)
         return list(unknowns.diff(x) - matrix * unknowns), list(unknowns)

@@ -25,7 +25,7 @@ from ..certificate.witness.verdict import THOROUGH, Finding
 from ..errors import InputError, UnsupportedError
 from ..field.budget import Budget, GaveUp, OutOfTime, check_timeout
 from ..solution import PDESolution
-from ..translation.display import Displayed, Labelled, Section
+from ..translation.display import Displayed, Labelled, Remark, Section, abridged
 from ..translation.stand_ins import StandIns
 from .lie_algebra.commutators import commutator_table
 from .lie_algebra.membership import given_components, killing_residual, symmetry_residual, verdict
@@ -161,11 +161,14 @@ class Generators(Displayed):
         ]
         if self.solution.status == "interrupted" and self.dimension is not None:
             sections.append(("", [Labelled("status", sp.Symbol("interrupted"))]))
-        sections.append(("complete only within the ansatz", [sp.Symbol(self.ansatz)] if self.ansatz else []))
+        sections.append(("complete only within the ansatz", [Remark(self.ansatz)] if self.ansatz else []))
         sections += self._finite_sections()
         for number, family in enumerate(self.families, len(self.generators) + 1):
             sections.append(("", self._lines(family.generator, str(number))))
-            sections.append(("where", [sp.Eq(c, 0, evaluate=False) for c in family.conditions]))
+            conditions = [sp.Eq(c, 0, evaluate=False) for c in family.conditions]
+            sections.append(
+                ("where", abridged(conditions, "families") if state == "interrupted" else conditions)
+            )
         numbered = enumerate(self.members, len(self.generators) + len(self.families) + 1)
         sections.append(("for example", [line for n, g in numbered for line in self._lines(g, str(n))]))
         return [*sections, *self.solution._assumed()]

@@ -116,9 +116,16 @@ def roots_of(factor: sp.Expr, symbols: Sequence[sp.Expr]) -> tuple[sp.Expr, list
             if poly.degree() <= 2 or is_numeric:
                 options.append(
                     (
-                        (poly.degree(), not poly.LC().is_number, sp.count_ops(poly.LC()), position),
+                        (
+                            poly.degree(),
+                            not poly.LC().is_number,
+                            not is_binary_form(poly.LC()),
+                            sp.count_ops(poly.LC()),
+                            position,
+                        ),
                         poly,
                         is_numeric,
+                        unit,
                     )
                 )
     if not options:

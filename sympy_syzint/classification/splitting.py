@@ -31,6 +31,7 @@ from .problems import (
 from .results import Case, Cases
 
 _MAX_BRANCHES = 300
+_SHARE_FOR_THE_TABLE = 0.2  # of the time
 
 
 @dataclass
@@ -60,7 +61,9 @@ def cases_of(result: Result, on: Any, nonzero: Any, timeout: float | None) -> Ca
         if absent := [item for item in chosen if item not in present]:
             raise InputError(f"{absent[0]} is no parameter or given function of the problem")
     walk = _Walk(result, chosen, {*own, *variables}, list(expressions(nonzero)) if nonzero else [], budget)
-    return _table(walk.outcomes(), budget)
+    with budget.keeping_back(_SHARE_FOR_THE_TABLE * (budget.remaining() or 0)):
+        outcomes = walk.outcomes()
+    return _table(outcomes, budget)
 
 
 class _Walk:
@@ -171,7 +174,9 @@ class _Walk:
         return False
 
     def _queue(self, branch: Branch) -> None:
-        if not any(e == 0 for e in branch.excluded):
+        # Where a denominator of a value vanishes, the branch of that denominator takes over.
+        has_values = not any(value.has(sp.nan, sp.zoo) for value in branch.values.values())
+        if has_values and not any(e == 0 for e in branch.excluded):
             self.waiting.append(branch)
 
     def _split_on_function(self, branch: Branch, factor: sp.Expr, functions: list[Any]) -> bool:
@@ -296,7 +301,8 @@ def _inclusions(outcomes: list[_Outcome], budget: Budget) -> dict[int, list[_Out
                 inside[id(own)] = [other for other in others if own.branch.lies_in(other.branch, budget)]
         except OutOfTime:
             inside[id(own)] = [other for other in others if set(other.branch.zero) <= set(own.branch.zero)]
-            own.result, own.status, own.note, own.dimension = None, "undecided", "out of time", None
+            if own.branch.zero:
+                own.result, own.status, own.note, own.dimension = None, "undecided", "out of time", None
     return inside
 
 

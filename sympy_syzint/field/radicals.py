@@ -11,7 +11,7 @@ from flint import fmpz
 from .budget import GaveUp
 from .differential import Field, Frac, Generator
 from .limits import MAX_DEGREE, MAX_DIGITS, MAX_ORDER
-from .ring import SCRATCH_ROOT, Poly
+from .ring import SCRATCH_ROOT, Poly, factored
 from .signs import looks_negative
 from .traits import ALGEBRAIC, DOUBTFUL, GIVEN, INTEGRAL, TRANSCENDENTAL, Kind
 
@@ -151,7 +151,7 @@ def _new_root(base: Frac, n: int, name: tuple[str, ...]) -> Generator:
     # By Kummer theory, roots are independent if their radicands are coprime and have no repeated factor.
     independent = (
         not base.traits & (ALGEBRAIC | TRANSCENDENTAL | INTEGRAL)
-        and all(gcd(k, n) == 1 for _, k in radicand.factor_squarefree()[1])
+        and all(gcd(k, n) == 1 for _, k in factored(radicand, squarefree=True)[1])
         and not any(g.radicand is not None and shares_factor(radicand, g.radicand) for g in field.algebraic)
         and (not radicand.is_constant() or fmpz(radicand.leading_coefficient()).is_probable_prime())
     )

@@ -7,7 +7,7 @@ from itertools import compress
 from math import comb
 
 import sympy as sp
-from flint import fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
 
 from .budget import Budget
 from .traits import ALGEBRAIC, GIVEN, TRAIT_BITS, TRANSCENDENTAL
@@ -17,6 +17,24 @@ Poly = fmpz_mpoly
 # The first indeterminates have no meaning. Algorithms use them for auxiliary polynomials.
 SCRATCH_CONJUGATE, SCRATCH_ROOT, SCRATCH_VARIABLE = 0, 1, 2
 SCRATCH = 3
+
+
+def factored(poly: Poly, *, squarefree: bool = False) -> tuple[int, list[tuple[Poly, int]]]:
+    """The integer content with its sign, and the irreducible or the square-free factors with their
+    multiplicities.
+    """
+    try:
+        content, found = poly.factor_squarefree() if squarefree else poly.factor()
+    except OverflowError:
+        # python-flint 0.9 cannot sort integer factors that differ only in large coefficients. Rational ones
+        # it can.
+        ctx = poly.context()
+        rational = fmpq_mpoly_ctx.from_context(ctx).from_dict(poly.to_dict())
+        number, parts = rational.factor_squarefree() if squarefree else rational.factor()
+        return int(number), [
+            (ctx.from_dict({e: c.p for e, c in p.to_dict().items()}), int(k)) for p, k in parts
+        ]
+    return int(content), [(factor, int(k)) for factor, k in found]
 
 
 class Ring:
@@ -84,8 +102,7 @@ class Ring:
         if poly.is_constant():
             return int(poly.leading_coefficient()), []
         self.budget.spend(len(poly) * (50 + len(poly)) + max(0, int(max(poly.degrees())) - 20) ** 3 // 4)
-        content, found = poly.factor()
-        return int(content), [(factor, int(k)) for factor, k in found]
+        return factored(poly)
 
     def power_size(self, poly: Poly, exponent: int) -> int:
         """A bound on the number of terms of a power."""

@@ -40,6 +40,7 @@ def assemble(
     free: list[sp.Expr] = []
     for answer in answers:
         masks = answer.space.masks
+        answer.scale_modes()
         writer = answer.writer(
             {u: next(functions if masks[u] else constants) for u in answer.simplest_first()}
         )

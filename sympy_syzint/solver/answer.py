@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 import sympy as sp
 
@@ -17,6 +18,8 @@ from ..integration.characteristics.coordinates import Change
 from ..translation.tidy import tidy
 from ..translation.writer import Writer
 from .system import System
+
+_HUGE = 10**6
 
 
 class MixedCoordinates(Exception):
@@ -95,6 +98,23 @@ class Answer:
             form if field_.doubtful else primitive(field_, form, record=False) for form in forms if form
         ]
         self.values, self.conditions = new_values, conditions
+
+    def scale_modes(self) -> None:
+        """Bring the factor of a free constant to the order of 1 where it is huge, as floats in the
+        input make it.
+        """
+        tied = {u for form in self.conditions for u in unknowns_of(form)}
+        sizes: dict[int, Fraction] = {}
+        for value in self.values.values():
+            for key, c in value.items():
+                if key and not self.space.mask(key) and key & UNKNOWN not in tied:
+                    top, bottom = (max(abs(int(k)) for k in p.coeffs()) for p in (c.num, c.den))
+                    sizes[key] = max(sizes.get(key, Fraction(0)), Fraction(top, bottom))
+        if huge := {key: size for key, size in sizes.items() if size > _HUGE}:
+            self.values = {
+                u: {key: c / huge[key] if key in huge else c for key, c in value.items()}
+                for u, value in self.values.items()
+            }
 
     def slots(self, unknown: int) -> list[int]:
         """The variables of an unknown; a new variable stands where the one that it replaced stood."""

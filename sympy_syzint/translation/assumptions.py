@@ -11,12 +11,13 @@ from sympy.core.function import AppliedUndef
 from ..field.budget import GaveUp
 from ..field.coincidences import coincidences, is_understood, zeros_of_power
 from ..field.differential import Field, Frac, Generator
-from ..field.ring import Poly
+from ..field.ring import Poly, factored
 from ..field.traits import GIVEN, PARAMETRIC, Kind
 from ..field.undefined_functions import substituted
 from .coefficients import coefficient
 
 _MAX_ASSUMED_TERMS = 100  # longer ones are listed unfactored
+_MAX_JUDGED_TERMS = 12  # SymPy takes long over the sign of a longer sum
 _WORK = 1e6  # for one divisor, which is otherwise listed as it is
 # Functions that are infinite, or not analytic, where their last argument is zero.
 _SINGULAR_AT_ZERO = (
@@ -47,7 +48,10 @@ def distinct(assumed: Iterable[sp.Expr]) -> list[sp.Expr]:
     kept: dict[sp.Expr, None] = {}
     for expr in assumed:
         is_declared = (
-            any(s.is_real or s.is_zero is False for s in expr.free_symbols) and expr.is_zero is False
+            any(s.is_real or s.is_zero is False for s in expr.free_symbols)
+            and len(expr.args) <= _MAX_JUDGED_TERMS
+            and not expr.has(sp.RootSum, sp.Integral)
+            and expr.is_zero is False
         )
         if not is_declared and not (expr.is_Add and -expr in kept):
             kept[expr] = None
@@ -69,9 +73,9 @@ def _causes(field: Field, poly: Poly) -> Iterator[Poly]:
         return
     monomial = poly.term_content()
     if len(poly) > _MAX_ASSUMED_TERMS:
-        factors = [*(factor for factor, _ in monomial.factor()[1]), poly / monomial]
+        factors = [*(factor for factor, _ in factored(monomial)[1]), poly / monomial]
     else:
-        factors = [factor for factor, _ in poly.factor()[1]]
+        factors = [factor for factor, _ in factored(poly)[1]]
     for factor in (factor for factor in factors if field.traits(factor) & (PARAMETRIC | GIVEN)):
         simpler = _simpler(field, factor)
         if simpler is None:

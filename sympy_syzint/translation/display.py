@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 import sympy as sp
+from sympy.printing.latex import latex_escape
 from sympy.printing.pretty.stringpict import prettyForm
 
 Section = tuple[str, Sequence[Any]]  # a heading, which may be empty, and the lines under it
+
+
+_MAX_LINES, _MAX_NODES = 8, 70
 
 
 class Labelled(NamedTuple):
@@ -16,6 +21,33 @@ class Labelled(NamedTuple):
 
     name: str
     value: Any
+
+
+def abridged(entries: Sequence[Any], member: str) -> list[Any]:
+    """The first few short entries, and a line that counts the rest and names the `member` that has them
+    all.
+    """
+    short = [e for e in entries if next(islice(sp.preorder_traversal(e), _MAX_NODES, None), None) is None]
+    shown = short if len(short) == len(entries) <= _MAX_LINES else short[: _MAX_LINES - 1]
+    rest = len(entries) - len(shown)
+    return (
+        [*shown, Remark(f"{'and ' if shown else ''}{rest} {'more' if shown else 'long'}: see .{member}")]
+        if rest
+        else shown
+    )
+
+
+def assumed_section(nonzero: Sequence[sp.Expr]) -> Section:
+    return "assuming", abridged([sp.Ne(factor, 0, evaluate=False) for factor in nonzero], "nonzero")
+
+
+class Remark(str):
+    """A line of words."""
+
+    __slots__ = ()
+
+    def _latex(self, printer: Any) -> str:
+        return rf"\text{{{latex_escape(self)}}}"
 
 
 class Displayed:

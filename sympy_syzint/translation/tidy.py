@@ -11,7 +11,7 @@ from ..field import presorted
 from ..field.differential import Field, Frac
 from ..field.ring import SCRATCH_ROOT, SCRATCH_VARIABLE, Poly
 from ..field.traits import TRANSCENDENTAL, Kind
-from ..forms.linalg import add_term
+from ..forms.linalg import add_term, content
 
 _MAX_FACTORED_TERMS = 300
 
@@ -93,7 +93,13 @@ def _hyperbolic(value: Frac) -> sp.Expr | None:
             and isinstance(generator.expr, sp.exp)
         ):
             c, s = field.ctx.gen(SCRATCH_ROOT), field.ctx.gen(SCRATCH_VARIABLE)
-            top, bottom = (field.powers(p, generator.index) for p in (value.num, value.den))
+            outer = [
+                content(field, field.powers(p, generator.index).values()) for p in (value.num, value.den)
+            ]
+            top, bottom = (
+                field.powers(p / own, generator.index)
+                for p, own in zip((value.num, value.den), outer, strict=True)
+            )
             middle = (max(bottom) + min(bottom)) // 2
             num, den = (
                 sum(
@@ -104,7 +110,8 @@ def _hyperbolic(value: Frac) -> sp.Expr | None:
                 for parts in (top, bottom)
             )
             angle = field.expr(generator.argument)
-            return sp.factor_terms(_in_hyperbolics(field, num, angle) / _in_hyperbolics(field, den, angle))
+            inner = sp.factor_terms(_in_hyperbolics(field, num, angle) / _in_hyperbolics(field, den, angle))
+            return inner * _factored(field, *outer)
     return None
 
 

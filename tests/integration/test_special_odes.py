@@ -78,6 +78,11 @@ def test_the_solver_goes_on_with_the_new_functions():
     assert_solved([disguised(EQUATIONS["kummer"]).subs(y, u), u.diff(t) - u], 2)
 
 
+def test_roots_that_differ_only_in_large_numbers():
+    solution = pdsolve_system(disguised([3**50 * 5**40 * a**2, -(3**50 + 5**40) * a, 1]))
+    assert {sp.simplify(mode[y].diff(x) / mode[y]) for mode in solution.basis()} == {3**50 * a, 5**40 * a}
+
+
 def test_heun_equation_stays_as_a_condition():
     solution = pdsolve_system(disguised([a * x - b, c * x**2 + n, x * (x - 1) * (x - 3)]))
     assert solution.status == "partial" and solution.verify()

@@ -15,7 +15,7 @@ from ...errors import InputError
 from ...field.plan import Plan, with_restarts
 from ...frontend.flows import Integrals, integrals_of
 from ...translation.assumptions import assumptions, distinct
-from ...translation.display import Displayed, Labelled, Section
+from ...translation.display import Displayed, Labelled, Remark, Section, assumed_section
 from ...translation.problem import Problem
 from ..ansatz import Request, polynomial_ansatz, solved_within
 from ..determining import Determining
@@ -70,10 +70,10 @@ class FirstIntegrals(Displayed):
         count = f"{len(self.generators)} of {'unknown' if self.order is None else self.order}"
         lines = [Labelled(f"I{n}", i) for n, i in enumerate((*self.generators, *self.dependent), 1)]
         return [
-            ("", [Labelled("independent", sp.Symbol(count + (", interrupted" if self.interrupted else "")))]),
+            ("", [Labelled("independent", Remark(count + (", interrupted" if self.interrupted else "")))]),
             ("", lines[: len(self.generators)]),
             ("and as functions of those", lines[len(self.generators) :]),
-            ("assuming", [sp.Ne(factor, 0, evaluate=False) for factor in self.nonzero]),
+            assumed_section(self.nonzero),
         ]
 
 

@@ -13,7 +13,7 @@ from ...errors import UnsupportedError
 from ...field.budget import Budget
 from ...field.differential import Field
 from ...forms.linalg import Echelon, Form, Linear, add_into, cleared, dependencies, lifted, without_zeros
-from ...translation.display import Displayed, Labelled, Section
+from ...translation.display import Displayed, Labelled, Remark, Section
 from ...translation.tidy import tidy
 from ..span import read_vector, with_field
 from ..vector_field import VectorField
@@ -49,7 +49,7 @@ class LieAlgebra(Displayed):
             else "neither solvable nor semisimple"
         )
         lines = [
-            Labelled("kind", sp.Symbol(kind)),
+            Labelled("kind", Remark(kind)),
             Labelled("dimensions of the derived series", sp.Tuple(*map(len, self.derived_series))),
             Labelled("centre", sp.Tuple(*self.centre)),
         ]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ...field.radicals import any_root
+from ...field.ring import factored
 from ...forms.linalg import Form
 from ...forms.space import Space
 from .vectors import Vector
@@ -25,7 +26,7 @@ def characteristic_directions(space: Space, operator: Form) -> Iterator[Vector]:
             term *= p ** space.count(key, v)
         symbol += term
     field.budget.spend(500 * len(symbol))
-    for factor, _ in symbol.factor()[1]:
+    for factor, _ in factored(symbol)[1]:
         slopes = {v: d for v in variables if (d := factor.derivative(f"p{v}"))}
         second = {(v, w): slopes[v].derivative(f"p{w}") for v in slopes for w in slopes}
         if slopes and not any(second.values()):

@@ -12,11 +12,15 @@ from ...field.elementary import cos_sin, exp, log_up_to_constant
 from ...field.radicals import any_root
 from ...field.ring import SCRATCH_ROOT, Poly
 from ...field.signs import looks_negative
+from ...field.traits import ALGEBRAIC
 from ...forms.linalg import cleared
 from ...translation.coefficients import coefficient
 from ...translation.holonomic import root_sums
+from ...translation.restriction import sample_values
 from ...translation.substitution import checked
 from .operators import Operator, falling, monic
+
+_MAX_SAMPLED = 100  # terms
 
 
 def in_root(coefficients: Sequence[Frac]) -> Poly:
@@ -159,6 +163,11 @@ def quadratic_pair(b: Frac, c: Frac, t: Frac) -> list[Frac]:
 
 def _oscillates(discriminant: Frac) -> bool:
     known = discriminant.field.expr(discriminant).is_negative if discriminant.size < 10 else None
+    if known is None and discriminant.traits & ALGEBRAIC and discriminant.size < _MAX_SAMPLED:
+        # The terms do not show the sign of a sum with a root. Either form is right, so a sample may choose.
+        expr = discriminant.field.expr(discriminant)
+        if all(symbol.is_positive for symbol in expr.free_symbols):
+            known = expr.xreplace(sample_values(expr.free_symbols)).is_negative
     return (
         looks_negative(discriminant.field, discriminant.num * discriminant.den)
         if known is None

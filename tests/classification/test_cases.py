@@ -1,0 +1,135 @@
+"""The tables of group classification, and their agreement with direct solves."""
+
+import pickle
+import random
+
+import pytest
+import sympy as sp
+
+from sympy_syzint import (
+    InputError,
+    checkpdesol_system,
+    conservation_laws,
+    killing_vectors,
+    lie_symmetries,
+    pdsolve_system,
+)
+
+t, x, y, z, r, theta, phi, a, b, n, M, L = sp.symbols("t x y z r theta phi a b n M L")
+Y, u, K, A = sp.Function("y")(x), sp.Function("u")(t, x), sp.Function("K"), sp.Function("A")
+R, oo = sp.Rational, sp.oo
+
+
+def diffusion(n=n):
+    return lie_symmetries(u.diff(t) - (u**n * u.diff(x)).diff(x))
+
+
+def emden_fowler(n=n):
+    return lie_symmetries(Y.diff(x, 2) - x**n * Y**2)
+
+
+def laws_of_kdv(n=n):
+    return conservation_laws(u.diff(t) + u**n * u.diff(x) + u.diff(x, 3), order=2)
+
+
+TABLES = [
+    (diffusion, {None: 4, R(-4, 3): 5, 0: oo}),
+    (emden_fowler, {None: 1, 0: 2, -5: 2, R(-15, 7): 2, R(-20, 7): 2}),
+    (laws_of_kdv, {None: 3, 1: 4, 2: 4, 0: oo}),
+]
+
+
+@pytest.mark.parametrize(("solve", "table"), TABLES)
+def test_the_classical_tables(solve, table):
+    cases = solve().cases()
+    assert cases.complete and {case.values.get(n): case.dimension for case in cases} == table
+    assert len(cases) == len(table) and all(case.result.verify() for case in cases)
+    assert pickle.loads(pickle.dumps(cases)) == cases and "array" in sp.latex(cases)
+
+
+def holds(case, values):
+    return all(e.subs(values) == 0 for e in case.zero) and all(
+        e.subs(values).doit() != 0 for e in case.nonzero
+    )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_case_has_the_dimension_of_a_direct_solve(seed):
+    rng = random.Random(seed)
+    solve, table = TABLES[seed % 3]
+    cases = solve().cases()
+    for value in rng.sample([*(v for v in table if v is not None), -1, -2, -3, 3, R(1, 2)], 4):
+        assert [case for case in cases if holds(case, {n: value})] == [cases.at({n: value})]
+        assert cases.at({n: value}).dimension == solve(value).dimension
+
+
+ODES = [
+    Y.diff(x, 2) + 2 * a * Y.diff(x) + b**2 * Y,
+    Y.diff(x, 2) + a**2 * Y - sp.sin(b * x),
+    a * Y.diff(x, 2) + b * Y.diff(x) + Y,
+    x * Y.diff(x) - a * Y - x**b,
+]
+
+
+@pytest.mark.parametrize("equation", ODES, ids=str)
+def test_the_answer_of_a_case_is_the_general_solution_at_its_points(equation):
+    cases, rng = pdsolve_system(equation).cases(), random.Random(0)
+    assert cases.complete
+    for point in [(0, 0), (1, 1), (1, 2), *((rng.randint(-2, 2), rng.randint(-2, 2)) for _ in range(6))]:
+        values = dict(zip((a, b), point, strict=True))
+        (case,) = (case for case in cases if holds(case, values))
+        assert case is cases.at(values)
+        assert checkpdesol_system([equation.subs(values)], {Y: case.result[Y].subs(values)}, case.result.free)
+
+
+def test_critical_damping_is_the_only_special_case():
+    assert {tuple(case.values.items()) for case in pdsolve_system(ODES[0]).cases()} == {
+        (),
+        ((a, b),),
+        ((a, -b),),
+    }
+
+
+def test_ovsiannikovs_table():
+    cases, v = (
+        lie_symmetries(u.diff(t) - (K(u) * u.diff(x)).diff(x), u).cases(nonzero=[K(sp.Symbol("u"))]),
+        sp.Symbol("v"),
+    )
+    assert cases.complete and sorted(case.dimension for case in cases) == [3, 4, 4, 5, oo]
+    table = {sp.sin(v): 3, sp.exp(2 * v): 4, (v + 1) ** 3: 4, (2 * v + 1) ** R(-4, 3): 5, 7: oo}
+    assert {value: cases.at({K: sp.Lambda(v, value)}).dimension for value in table} == table
+
+
+def test_schwarzschild_de_sitter():
+    f = 1 - 2 * M / r - L * r**2 / 3
+    cases = killing_vectors(sp.diag(-f, 1 / f, r**2, (r * sp.sin(theta)) ** 2), [t, r, theta, phi]).cases()
+    assert [(dict(case.values), case.dimension) for case in cases] == [({}, 4), ({M: 0}, 10)]
+
+
+def test_flat_cosmologies():
+    cases = killing_vectors(sp.diag(-1, *[A(t) ** 2] * 3), [t, x, y, z]).cases()
+    table = {t: 6, sp.cosh(t): 6, sp.exp(3 * t): 10, 2: 10, 0: None}
+    assert {value: cases.at({A(t): value}).dimension for value in table} == table
+    assert cases.complete and len(cases) == 4 and cases.at({A(t): 0}).status == "degenerate"
+
+
+def test_assumptions_prune_branches():
+    assert len(diffusion(sp.Symbol("n", positive=True)).cases()) == 1
+    assert len(diffusion().cases(nonzero=[n])) == 2
+    assert all(b not in case.values for case in pdsolve_system(ODES[1]).cases(on=a))
+    with pytest.raises(InputError, match="no parameter"):
+        diffusion().cases(on=a)
+
+
+def test_algebraic_values():
+    cases = pdsolve_system((a**2 - 2) * Y.diff(x) + Y).cases()
+    assert cases.complete and {case.values.get(a) for case in cases} == {None, sp.sqrt(2), -sp.sqrt(2)}
+
+
+def test_infinitely_many_values_are_not_left_out():
+    cases = pdsolve_system(Y.diff(x, 2) + a**2 * Y, ics={Y.subs(x, 0): 0, Y.subs(x, 1): 0}).cases()
+    assert not cases.complete and cases.at({a: 3 * sp.pi}).status == "undecided"
+
+
+def test_branches_without_time_are_undecided():
+    assert not emden_fowler().cases(timeout=0).complete
