@@ -19,7 +19,8 @@ from .field.budget import Budget, OutOfTime, check_timeout
 from .field.limits import MAX_ORDER
 from .translation.containers import natural
 from .translation.data import Datum, read_datum, with_data
-from .translation.display import Displayed, Section, abridged, assumed_section
+from .translation.display import Displayed, Section, abridged, assumed_section, undifferentiated
+from .translation.jet_notation import JetNotation
 from .translation.problem import Problem, parse
 
 if TYPE_CHECKING:
@@ -204,6 +205,10 @@ class PDESolution(Displayed):
         running = problem.stand_ins.plain_result(self._fit.running) if self._fit else ()
         data = [read_datum(problem.stand_ins.plain(e), problem, has_free_functions=False) for e in self.data]
         return problem, [datum._replace(running=own) for datum, own in zip(data, running, strict=True)]
+
+    def _notation(self) -> JetNotation:
+        is_cut = self.status == "interrupted"  # Then not all values are shown.
+        return JetNotation(frozenset(), undifferentiated(() if is_cut else self.values.values()))
 
     def _assumed(self) -> list[Section]:
         return [

@@ -25,13 +25,14 @@ from ..certificate.witness.verdict import THOROUGH, Finding
 from ..errors import InputError, UnsupportedError
 from ..field.budget import Budget, GaveUp, OutOfTime, check_timeout
 from ..solution import PDESolution
-from ..translation.display import Displayed, Labelled, Remark, Section, abridged
+from ..translation.display import Displayed, Labelled, Remark, Section, abridged, undifferentiated
+from ..translation.jet_notation import JetNotation
 from ..translation.stand_ins import StandIns
 from .lie_algebra.commutators import commutator_table
 from .lie_algebra.membership import given_components, killing_residual, symmetry_residual, verdict
 from .lie_algebra.reduction import Reduction, reduction_of
 from .lie_algebra.structure import LieAlgebra, algebra_of
-from .tensors import monomials, multiplicity
+from .tensors import Wedge, monomials, multiplicity
 from .vector_field import VectorField
 
 if TYPE_CHECKING:
@@ -150,6 +151,11 @@ class Generators(Displayed):
 
     def _lines(self, generator: Any, label: str) -> Sequence[Any]:
         return [Labelled(f"X{label}", generator)]
+
+    def _notation(self) -> JetNotation:
+        shown = [line.value for family in self.families for line in self._lines(family.generator, "")]
+        exprs = [part for value in shown for part in getattr(value, "components", (value,))]
+        return JetNotation(frozenset(getattr(self, "functions", ())), undifferentiated(exprs))
 
     def _finite_sections(self) -> list[Section]:
         return [("", [line for n, g in enumerate(self.generators, 1) for line in self._lines(g, str(n))])]
@@ -395,8 +401,7 @@ class KillingYanoTensors(Generators):
     def _lines(self, generator: Any, label: str) -> Sequence[Any]:
         """A tensor prints as a differential form."""
         terms = (
-            generator[index]
-            * sp.Symbol("^".join(f"d{self.coordinates[i]}" for i in index), commutative=False)
+            generator[index] * Wedge("^".join(f"d{self.coordinates[i]}" for i in index), commutative=False)
             for index in combinations(range(len(self.coordinates)), len(generator.shape))
         )
         return [Labelled(f"Y{label}", sp.Add(*terms))]

@@ -33,3 +33,11 @@ def sorted_with_sign(indices: tuple[int, ...]) -> tuple[tuple[int, ...], int]:
     """Where an antisymmetric tensor keeps a component, and with which sign. That is 0 if an index repeats."""
     inversions = sum(a > b for a, b in combinations(indices, 2))
     return tuple(sorted(indices)), (-1) ** inversions if len(set(indices)) == len(indices) else 0
+
+
+class Wedge(sp.Symbol):  # type: ignore[misc]
+    """A product of differentials for printing, with a name such as dx^dy."""
+
+    def _latex(self, printer: Any) -> str:
+        names = (printer._print(sp.Symbol(name[1:])) for name in self.name.split("^"))
+        return r" \wedge ".join(f"d{name}" for name in names)

@@ -179,7 +179,7 @@ class VectorField:
         return self._written(str, lambda x: f"d/d{_name(x)}", "(%s)")
 
     def _sympystr(self, printer: Any) -> str:
-        return repr(self)
+        return self._written(printer._print, lambda x: f"d/d{_name(x)}", "(%s)")
 
     def _latex(self, printer: Any) -> str:
         return self._written(

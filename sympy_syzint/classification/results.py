@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from types import MappingProxyType
 from typing import Any
 
@@ -16,6 +17,7 @@ from ..solution import PDESolution
 from ..translation.containers import expression
 from ..translation.display import plain_text
 from ..translation.floats import exact
+from ..translation.jet_notation import JetLatexPrinter, JetNotation, JetStrPrinter
 from .branches import vanishes
 
 _MAX_WIDTH = 44  # of a column, though a longer entry is not cut
@@ -142,8 +144,15 @@ class Cases:
                 )
         return rows
 
+    def _notation(self) -> JetNotation:
+        known = [case.result._notation() for case in self.cases if case.result is not None]
+        return JetNotation(
+            known[0].dependent if known else frozenset(),
+            frozenset().union(*(own.introduced for own in known)),
+        )
+
     def __repr__(self) -> str:
-        rows = self._rows(plain_text, str)
+        rows = self._rows(partial(plain_text, write=JetStrPrinter(self._notation()).doprint), str)
         left, middle = (min(max(len(row[k]) for row in rows), _MAX_WIDTH) for k in (0, 1))
         return "\n".join(f"{a:{left}}  {b:{middle}}  {c}".rstrip() for a, b, c in rows)
 
@@ -151,7 +160,10 @@ class Cases:
         return repr(self)
 
     def _latex(self, printer: Any) -> str:
-        head, *rows = (" & ".join(row) for row in self._rows(printer._print, _latex_text))
+        head, *rows = (
+            " & ".join(row)
+            for row in self._rows(JetLatexPrinter(self._notation(), printer._settings)._print, _latex_text)
+        )
         return rf"\begin{{array}}{{lll}}{head} \\ \hline " + r" \\ ".join(rows) + r"\end{array}"
 
     def _repr_latex_(self) -> str:

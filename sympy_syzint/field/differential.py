@@ -176,6 +176,9 @@ class Field(Ring):
         self.assumed: list[Poly] = []
         self.resonances: list[sp.Expr] = []  # further assumptions, which the field need not compute with
         self.unlisted: dict[Generator, None] = {}  # those with special values that `assumed` does not show
+        self.keeps_angles = (
+            False  # whether a sine of a sum stands in a denominator, where expanding it swells
+        )
         self.styles: set[type] = set()  # functions as the user wrote them, such as tan or cosh
         self._at: dict[int, Generator] = {}
         self._moving: list[list[Generator]] = []  # by variable, the other generators that depend on it

@@ -17,7 +17,7 @@ from .differential import Field, Frac, Generator
 from .radicals import any_root, imaginary_unit, power, prime_powers, split_content
 from .ring import Poly
 from .signs import declared_sign, is_against_presumption, looks_negative
-from .traits import ALGEBRAIC, DOUBTFUL, GIVEN, PARAMETRIC, TRANSCENDENTAL, Kind
+from .traits import ALGEBRAIC, DOUBTFUL, GIVEN, PARAMETRIC, TRANSCENDENTAL, Kind, bits
 
 Read = Callable[[Field, sp.Expr], Frac]  # reads the closed form that SymPy has for a sine or cosine
 
@@ -65,7 +65,8 @@ def square_root(value: Frac) -> Frac:
 def cos_sin(argument: Frac, read: Read | None = None) -> tuple[Frac, Frac]:
     field = argument.field
     turns: list[tuple[Frac, Frac]] = []
-    for ratio, term, imaginary in _terms(argument):
+    whole = _whole_angle(argument) if field.keeps_angles and not field.plan.split_angles else None
+    for ratio, term, imaginary in _terms(argument) if whole is None else [(*whole, False)]:
         if imaginary:
             up = exp(term * ratio)
             turns.append(((up + up.inverse()) / 2, imaginary_unit(field) * (up - up.inverse()) / 2))
@@ -83,6 +84,38 @@ def cos_sin(argument: Frac, read: Read | None = None) -> tuple[Frac, Frac]:
     for c, s in turns:
         cos, sin = cos * c - sin * s, sin * c + cos * s
     return cos, sin
+
+
+def _whole_angle(argument: Frac) -> tuple[Fraction, Frac] | None:
+    """A linear sum of variables as a number times the angle of one generator, if it can stay whole.
+
+    It cannot if another sine shares a variable with it, since separation would miss the addition formula.
+    """
+    field = argument.field
+    sines = [
+        g for g in field.of_kind(Kind.SIN) if g.argument is not None and g.variables & argument.variables
+    ]
+    sums = [g for g in sines if g.argument is not None and _is_sum_of_variables(g.argument)]
+    if _is_sum_of_variables(argument):
+        sign = -1 if argument.num.leading_coefficient() < 0 else 1
+        ratio, term = split_content(argument * sign)
+        if not sines or any(g.argument is not None and (term / g.argument).rational() for g in sums):
+            return ratio * sign, term
+        if len(sums) == len(sines) and any(
+            field.variables[v].expr.is_Dummy for v in bits(argument.variables)
+        ):
+            # A change of variables has moved the angle. Nothing is presumed of how it relates to the old one.
+            _adjoin(Kind.SIN, term * ratio, False).key = (Kind.SIN, field.expr(term))
+            return ratio * sign, term
+    if sums:
+        field.restart(split_angles=True)
+    return None
+
+
+def _is_sum_of_variables(value: Frac) -> bool:
+    terms = value.num.monoms()
+    is_linear = value.den.is_constant() and len(terms) > 1 and all(sum(term) == 1 for term in terms)
+    return is_linear and all(g.kind == Kind.VARIABLE for g in value.field.support(value.num))
 
 
 def _repeated(cos: Frac, sin: Frac, multiple: int) -> list[tuple[Frac, Frac]]:

@@ -19,6 +19,7 @@ class Plan:
     spare_variables: int = 4
     units: Mapping[Hashable, Fraction] = dataclasses.field(default_factory=dict)
     split_logs: bool = False
+    split_angles: bool = False  # whether the addition formula applies to every sum
     restarts: int = 0
     # Given functions of one variable that obey an ODE: each with a derivative, and the value of that.
     rules: Mapping[Any, tuple[Any, Any]] = dataclasses.field(default_factory=dict)

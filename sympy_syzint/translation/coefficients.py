@@ -86,6 +86,8 @@ def carried_out(expr: sp.Expr) -> sp.Expr:
 
 
 def _power(field: Field, expr: sp.Pow) -> Frac:
+    if isinstance(expr.base, sp.sin | sp.cos) and expr.base.args[0].is_Add and expr.exp.is_negative:
+        field.keeps_angles = True
     base = coefficient(field, expr.base)
     if not expr.exp.is_Rational:
         if base == -1 and expr.exp.is_integer and not field.traits_of_symbols(expr) >> TRAIT_BITS:
@@ -101,6 +103,7 @@ def _function(field: Field, expr: sp.Function) -> Frac:
     name = expr.func.__name__ if expr.func.__module__.startswith("sympy.") else ""
     if name in _RATIOS:
         field.styles |= {expr.func, sp.sin}
+        field.keeps_angles |= name not in ("sin", "cos")
         return _RATIOS[name](*elementary.cos_sin(coefficient(field, expr.args[0]), coefficient))
     if name.endswith("h") and name[:-1] in _RATIOS:
         field.styles.add(sp.cosh)

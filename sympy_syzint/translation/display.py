@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.printing.latex import latex_escape
 from sympy.printing.pretty.stringpict import prettyForm
+
+from .jet_notation import JetLatexPrinter, JetNotation, JetStrPrinter
 
 Section = tuple[str, Sequence[Any]]  # a heading, which may be empty, and the lines under it
 
@@ -54,6 +58,9 @@ class Displayed:
     def _sections(self) -> list[Section]:
         raise NotImplementedError
 
+    def _notation(self) -> JetNotation:
+        return JetNotation(frozenset(), frozenset())
+
     def _text(self, render: Callable[[Any], str], gap: str = "\n") -> str:
         lines = []
         for heading, entries in self._sections():
@@ -64,7 +71,7 @@ class Displayed:
         return gap.join(lines)
 
     def __repr__(self) -> str:
-        return self._text(plain_text)
+        return self._text(partial(plain_text, write=JetStrPrinter(self._notation()).doprint))
 
     def _sympystr(self, printer: Any) -> str:
         return repr(self)
@@ -80,7 +87,7 @@ class Displayed:
         return prettyForm(self._text(render, "\n\n"))
 
     def _latex(self, printer: Any) -> str:
-        lines = []
+        lines, printer = [], JetLatexPrinter(self._notation(), printer._settings)
         for heading, entries in self._sections():
             if heading and entries:
                 lines.append(rf"\text{{{heading}}}")
@@ -98,9 +105,21 @@ def _latex_line(printer: Any, entry: Any) -> str:
     return f"{name} = {printer._print(entry.value)}"
 
 
-def plain_text(entry: Any) -> str:
+def plain_text(entry: Any, write: Callable[[Any], str] = str) -> str:
     if isinstance(entry, Labelled):
-        return f"{entry.name} = {entry.value}"
+        return f"{entry.name} = {write(entry.value)}"
     if isinstance(entry, sp.Equality | sp.Unequality):
-        return f"{entry.lhs} {'=' if isinstance(entry, sp.Equality) else '!='} {entry.rhs}"
-    return str(entry)
+        return f"{write(entry.lhs)} {'=' if isinstance(entry, sp.Equality) else '!='} {write(entry.rhs)}"
+    return write(entry)
+
+
+def undifferentiated(exprs: Iterable[sp.Basic]) -> frozenset[sp.Expr]:
+    """The undefined functions that occur outside derivatives."""
+    found, stack = set(), list(exprs)
+    while stack:
+        node = stack.pop()
+        if isinstance(node, AppliedUndef):
+            found.add(node)
+        elif not isinstance(node, sp.Derivative):
+            stack += node.args
+    return frozenset(found)

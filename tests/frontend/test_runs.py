@@ -15,8 +15,9 @@ import sympy as sp
 from problem_files import load
 from support import a, assert_proved, functions, is_zero, x, y
 
-from sympy_syzint import InputError, SolveInterrupted, pdsolve_system
+from sympy_syzint import InputError, SolveInterrupted, Symmetries, pdsolve_system
 from sympy_syzint.field.budget import Budget, OutOfTime
+from sympy_syzint.translation.display import Displayed, plain_text
 
 SAMPLE = [
     "paper/introductory",
@@ -135,11 +136,24 @@ def test_results_survive_a_process_pool():
         assert_proved(pickle.loads(pickle.dumps(solution)))
 
 
+STORED = Path(__file__).parent.parent / "stored"
+
+
 def test_results_pickled_with_the_first_release_still_open():
-    stored = pickle.loads((Path(__file__).parent.parent / "stored" / "results-0.1.pickle").read_bytes())
+    for result, text in pickle.loads((STORED / "results-0.1.pickle").read_bytes()):
+        # That release printed the same lines, with derivatives as SymPy writes them.
+        assert (result._text(plain_text) if isinstance(result, Displayed) else repr(result)) == text
+        assert repr(result)
+        assert not hasattr(result, "verify") or result.verify()
+
+
+def test_results_pickled_with_the_second_release_still_open():
+    stored = pickle.loads((STORED / "results-0.2.pickle").read_bytes())
     for result, text in stored:
         assert repr(result) == text
         assert not hasattr(result, "verify") or result.verify()
+    symmetries = next(result for result, _ in stored if isinstance(result, Symmetries))
+    assert [case.dimension for case in symmetries.cases()] == [4, 5, sp.oo]
 
 
 def test_threads_agree_with_serial_solves():

@@ -51,7 +51,7 @@ def test_it_is_listed():
     assert pde.pdsolve_system is pdsolve_system
     assert classify_pde(TRANSPORT) == ("1st_linear_constant_coeff_homogeneous", HINT)
     assert classify_pde([u.diff(x), v.diff(y)], [u, v]) == (HINT,)
-    assert HINT not in classify_pde(u * u.diff(x) + u.diff(y))
+    assert HINT not in classify_pde(u.diff(x) ** 2 + u.diff(y))
     for equation in (TRANSPORT, f.diff(x, y), [u.diff(x), u.diff(y)]):
         assert pdsolve(equation, hint="all")[HINT] == pdsolve(equation, hint=HINT)
 
@@ -84,7 +84,7 @@ def test_no_gain_is_an_error_that_says_why():
     with pytest.raises(NotImplementedError, match="would only restate the input"):
         pdsolve(w.diff(t) - w.diff(x, 2))
     with pytest.raises(NotImplementedError):
-        pdsolve(w.diff(t) + w * w.diff(x))
+        pdsolve(w.diff(t) + w.diff(x) ** 2)
 
 
 def test_what_sympy_solved_is_unchanged(unregistered):

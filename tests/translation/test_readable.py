@@ -4,7 +4,7 @@ import math
 
 import sympy as sp
 
-from sympy_syzint import killing_vectors, pdsolve_system
+from sympy_syzint import conservation_laws, killing_vectors, pdsolve_system
 
 t, v, x, y = sp.symbols("t v x y")
 p, q = sp.Function("p")(t), sp.Function("q")(t)
@@ -34,3 +34,27 @@ def test_positive_masses_on_springs_have_real_modes():
 def test_hyperbolic_functions_come_back():
     found = killing_vectors(sp.diag(-1, sp.cos(t) ** 2, (sp.cos(t) * sp.sinh(x)) ** 2), [t, x, y])
     assert found.dimension == 6 and not any(c.has(sp.exp) for X in found for c in X.components)
+
+
+def test_derivatives_print_in_jet_notation_and_stay_sympys():
+    u = sp.Function("u")(t, x)
+    laws = conservation_laws(u.diff(t) + u * u.diff(x) + u.diff(x, 3))
+    wave = pdsolve_system(u.diff(t, 2) + 4 / t * u.diff(t) - u.diff(x, 2))
+    for result in (laws, wave):
+        assert not any(word in str(result) + sp.latex(result) for word in ("Derivative", "Subs", "partial"))
+    assert "u_xx" in str(laws) and laws.generators[0].current[1].has(u.diff(x, 2))
+    assert "F1'(" in str(wave) and wave[u].has(sp.Subs)
+
+
+def test_the_tangent_of_a_sum_stays_whole():
+    w = sp.Function("w")(x, y)
+    solution = pdsolve_system(w.diff(x) + w.diff(y) - sp.tan(x + 2 * y))
+    assert {wave.args[0] for wave in solution[w].atoms(sp.sin, sp.cos, sp.tan)} == {x + 2 * y}
+    assert solution.verify()
+
+
+def test_separation_still_sees_the_addition_formula():
+    f, g, h = (sp.Function(name)(y) for name in "fgh")
+    equation = f * sp.tan(x + y) * sp.cos(x + y) + g * sp.sin(x + 2 * y) + h * sp.cos(x + 3 * y)
+    solution = pdsolve_system(equation, [f, g, h], variables=[x])
+    assert len(solution.free) == 1 and solution.verify()

@@ -16,6 +16,7 @@ from ...field.plan import Plan, with_restarts
 from ...frontend.flows import Integrals, integrals_of
 from ...translation.assumptions import assumptions, distinct
 from ...translation.display import Displayed, Labelled, Remark, Section, assumed_section
+from ...translation.jet_notation import JetNotation
 from ...translation.problem import Problem
 from ..ansatz import Request, polynomial_ansatz, solved_within
 from ..determining import Determining
@@ -44,6 +45,8 @@ class FirstIntegrals(Displayed):
     """What was assumed not to vanish."""
     interrupted: bool = False
     """Whether time ran out."""
+    functions: tuple[sp.Expr, ...] = ()
+    """The dependent variables."""
     _flow: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
     _in_symbols: tuple[sp.Expr, ...] = ()
 
@@ -65,6 +68,9 @@ class FirstIntegrals(Displayed):
         return checkpdesol_system(
             [transport_equation(flow, unknown)], {unknown: value}, [value], timeout=timeout
         )
+
+    def _notation(self) -> JetNotation:
+        return JetNotation(frozenset(self.functions), frozenset())
 
     def _sections(self) -> list[Section]:
         count = f"{len(self.generators)} of {'unknown' if self.order is None else self.order}"
@@ -129,6 +135,7 @@ def _integrals(task: Task, problem: Problem, degree: int | None) -> FirstIntegra
         tuple(map(jets.in_functions, found.dependent)),
         tuple(distinct(map(jets.in_functions, (*assumed, *found.nonzero)))),
         found.is_interrupted,
+        problem.unknowns,
         tuple(flow.items()),
         tuple(ordered),
     )
