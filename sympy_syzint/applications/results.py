@@ -30,7 +30,7 @@ from ..translation.jet_notation import JetNotation
 from ..translation.stand_ins import StandIns
 from .lie_algebra.commutators import commutator_table
 from .lie_algebra.membership import given_components, killing_residual, symmetry_residual, verdict
-from .lie_algebra.reduction import Reduction, reduction_of
+from .lie_algebra.reduction import Reduction, in_symbols, reduction_of
 from .lie_algebra.structure import LieAlgebra, algebra_of
 from .tensors import Wedge, monomials, multiplicity
 from .vector_field import VectorField
@@ -256,23 +256,11 @@ class Symmetries(Generators):
         given = list(generators) if is_several else [generators]
         if not given:
             raise InputError("there must be a generator to reduce by")
-        symbols = {f: sp.Symbol(f.name) for f in own.functions}
-        fields = []
-        for generator in given:
-            field_ = self._along_the_points(generator)
-            if any(d.expr in symbols for c in field_.values() for d in c.atoms(sp.Derivative)):
-                raise InputError(
-                    f"{generator} depends on derivatives, and a reduction needs a point symmetry"
-                )
-            if not self.admits(generator):
-                raise InputError(f"{generator} is not shown to be a symmetry; residual() gives what is left")
-            named = {s.name: s for s in symbols.values()}
-            fields.append(
-                {
-                    x: c.xreplace(symbols | {s: named[s.name] for s in c.free_symbols if s.name in named})
-                    for x, c in field_.items()
-                }
-            )
+        fields = [in_symbols(self._along_the_points(generator), own.functions) for generator in given]
+        if (
+            other := next((generator for generator in given if not self.admits(generator)), None)
+        ) is not None:
+            raise InputError(f"{other} is not shown to be a symmetry; residual() gives what is left")
         try:
             return self._stand_ins.restored(reduction_of(own.equations, own.functions, fields, budget))
         except (OutOfTime, GaveUp) as reason:

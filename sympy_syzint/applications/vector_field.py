@@ -115,8 +115,13 @@ class VectorField:
             isinstance(x, AppliedUndef) and set(x.args).isdisjoint(self.coordinates) for x in self.coordinates
         ) and any(c.has(sp.Derivative) for c in self.components):
             raise UnsupportedError("a generalised symmetry has no flow or invariants among the points")
-        problem = parse(self.components, [], self.coordinates)
-        return dict(zip(problem.variables, problem.equations, strict=True)), problem.stand_ins
+        partners = {x: sp.Dummy("conjugate") for x in self.coordinates if isinstance(x, sp.conjugate)}
+        components, coordinates = (
+            [e.xreplace(partners) for e in own] for own in (self.components, self.coordinates)
+        )
+        problem = parse(components, [], coordinates)
+        pairs = (*problem.stand_ins.pairs, *((symbol, x) for x, symbol in partners.items()))
+        return dict(zip(problem.variables, problem.equations, strict=True)), StandIns(pairs)
 
     def invariants(self, *, timeout: float | None = None) -> tuple[sp.Expr, ...]:
         """A full set of independent functions that the field annihilates.

@@ -98,6 +98,11 @@ def checkpdesol_system(
         return verdict
 
     verdict = with_restarts(check)
+    if False in (verdict.sound, verdict.general) and sp.Tuple(*shown[1]).has(
+        sp.DiracDelta, sp.SingularityFunction
+    ):
+        # An impulse in a condition was read as an arbitrary function, for which x*delta(x) is not zero.
+        verdict = Certificate(method="undecided: an impulse remains in the conditions")
     if verdict.sound and not jumps_hold:
         verdict = Certificate(
             jumps_hold, method="undecided: the part of the answer that jumps is not proved right"

@@ -42,9 +42,9 @@ class Solver:
             return None
         if poly.total_degree() == 1:
             return self._linear(ode, f)
-        if poly.is_homogeneous:
-            return self._by_rate(ode, f)
-        return None if plain.has(symbols[0]) else self._by_slope(ode, f)
+        if not plain.has(symbols[0]):
+            return self._by_slope(ode, f)
+        return self._by_rate(ode, f) if poly.is_homogeneous else None
 
     def _all_factors(self, ode: sp.Expr, f: sp.Expr) -> list[ClosedForm] | None:
         families = []

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, cast
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ..applications.conservation.multipliers import conservation_laws
 from ..applications.geometry.killing import killing_tensors, killing_vectors
@@ -29,7 +32,7 @@ from ..translation.assumptions import assumptions, distinct
 from ..translation.expressions import Algebra
 from ..translation.input_system import InputSystem
 from ..translation.problem import Problem, parse
-from .branches import Rule, is_binary_form, is_rational_polynomial, specialised
+from .branches import Rule, specialised
 
 _APPLICATIONS: dict[str, Callable[..., Generators]] = {
     f.__name__: f
@@ -39,7 +42,8 @@ _APPLICATIONS: dict[str, Callable[..., Generators]] = {
 _MODULAR = ("find_vanishing", "solve_finite_type", "null_coordinates")
 _EXACT = tuple(name for name in HINTS["default"] if name not in _MODULAR)
 
-_MANY = 9  # assumptions, from which on a second elimination is cheaper than a solve for each
+_MANY = 6  # assumptions, from which on a second elimination is cheaper than a solve for each
+_ORDERS = 2
 _WORK = 1e8  # for an exact elimination
 
 Result = PDESolution | Generators
@@ -80,43 +84,31 @@ def solved_again(result: Result, rule: Rule, budget: Budget) -> Result:
     )
 
 
-def all_assumptions(result: Result, budget: Budget) -> list[sp.Expr] | None:
-    """Expressions such that the answer holds wherever none vanishes; None if they cannot be found."""
-    found = _assumptions(result, budget)
+def other_assumptions(result: Result, known: list[sp.Expr], budget: Budget) -> list[list[sp.Expr]]:
+    """Further lists, from eliminations in other orders. Each alone is enough for the dimension to hold.
+
+    They all vanish at the true special values, and seldom together anywhere else.
+    """
     if (
-        not found
-        or len(found) < _MANY
+        len(known) < _MANY // (2 if sp.Tuple(*known).has(AppliedUndef) else 1)
         or not isinstance(result, Generators)
         or result.families
         or result._plain
+        or result.ansatz
     ):
-        return found
-    # Two eliminations have the true special values in common, and seldom another. Different factors have no
-    # common zero
-    # but the origin, if they are in one symbol or homogeneous in two.
-    solution, symbols = result.solution, sp.Tuple(*found).free_symbols
-    problem = parse(
-        solution.equations[::-1],
-        solution.unknowns[::-1],
-        solution.variables[::-1],
-        variables_first=True,
-        derived=True,
-    )
-    try:
-        others = _counted(problem, Plan(), budget)[1]
-    except GaveUp:
-        return found
-    both = [*found, *others]
-    if sp.Tuple(*others).free_symbols - symbols or not all(
-        is_binary_form(e) if len(symbols) == 2 else len(symbols) == 1 and is_rational_polynomial(e)
-        for e in both
-    ):
-        return found
-    common = [e for e in found if e in others or -e in others or e in solution._presumed]
-    return distinct([*sorted(symbols, key=str), *common])
+        return []
+    solution, lists = result.solution, []
+    for seed in range(_ORDERS):
+        rng = random.Random(seed)
+        equations, variables = (rng.sample(own, len(own)) for own in (solution.equations, solution.variables))
+        problem = parse(equations, solution.unknowns, variables, variables_first=True, derived=True)
+        with suppress(GaveUp), budget.allowance(_WORK / 4):
+            lists.append([*solution._presumed, *_counted(problem, Plan(), budget)[1]])
+    return lists
 
 
-def _assumptions(result: Result, budget: Budget) -> list[sp.Expr] | None:
+def all_assumptions(result: Result, budget: Budget) -> list[sp.Expr] | None:
+    """Expressions such that the answer holds wherever none vanishes; None if they cannot be found."""
     solution = solution_of(result)
     is_counted = isinstance(result, Generators) and result.families and result.dimension != sp.oo
     if solution.status == "interrupted" or (isinstance(result, Generators) and result.dimension is None):
@@ -152,20 +144,32 @@ def _counted(problem: Problem, start: Plan, budget: Budget) -> tuple[int | sp.Ex
     return problem.stand_ins.restored(with_restarts(count, start))
 
 
+def as_rule(ode: sp.Expr, f: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr] | None:
+    """The highest derivative of `f`, its coefficient and the rest, if the ODE is linear in that
+    derivative.
+    """
+    derivatives = (d for d in ode.atoms(sp.Derivative) if d.expr == f)
+    leader = max(derivatives, key=lambda d: d.derivative_count, default=f)
+    poly = ode.xreplace({leader: (top := sp.Dummy())}).as_poly(top)
+    return None if poly is None or poly.degree() != 1 else (leader, poly.LC(), poly.TC())
+
+
 def counted_under(
     result: Result, ode: sp.Expr, f: sp.Expr, budget: Budget
 ) -> tuple[int, list[sp.Expr]] | None:
     """The finite dimension if the function `f` obeys an ODE, and what that assumes. It needs no closed
     form.
     """
-    derivatives = [d for d in ode.atoms(sp.Derivative) if d.expr == f]
-    if not isinstance(result, Generators) or result.ansatz or result._plain or not derivatives:
+    if (
+        not isinstance(result, Generators)
+        or result.ansatz
+        or result._plain
+        or (solved := as_rule(ode, f)) is None
+    ):
         return None
-    solution, leader = result.solution, max(derivatives, key=lambda d: d.derivative_count)
-    poly = ode.xreplace({leader: (top := sp.Dummy())}).as_poly(top)
-    if poly is None or poly.degree() != 1 or any(e.has(leader) for e in solution._presumed):
+    solution, (leader, lead, rest) = result.solution, solved
+    if not leader.is_Derivative or any(e.has(leader) for e in solution._presumed):
         return None
-    lead, rest = poly.all_coeffs()
     problem = parse(solution.equations, solution.unknowns, solution.variables, derived=True)
     size, assumed = _counted(problem, Plan(rules={f.func: (leader, -rest / lead)}), budget)
     return (size, [lead, *assumed]) if isinstance(size, int) else None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -13,7 +14,6 @@ from ..errors import InputError, UnsupportedError
 from ..field.budget import Budget, GaveUp, OutOfTime, check_timeout
 from ..field.undefined_functions import as_call
 from ..solution import PDESolution
-from ..translation.assumptions import distinct
 from ..translation.containers import expressions, items
 from ..translation.problem import fresh_names
 from .branches import Branch, is_possible, roots_of, specialised, vanishes
@@ -22,13 +22,17 @@ from .problems import (
     Result,
     added_generators,
     all_assumptions,
+    as_rule,
     counted_under,
     given_of,
     is_same,
+    other_assumptions,
     solution_of,
     solved_again,
 )
 from .results import Case, Cases
+
+Lists = list[list[sp.Expr]]  # of assumptions, each of which is enough for a dimension to hold
 
 _MAX_BRANCHES = 300
 _SHARE_FOR_THE_TABLE = 0.2  # of the time
@@ -74,18 +78,22 @@ class _Walk:
         self.given = sp.Tuple(*given_of(start))
         self.taken = frozenset(str(getattr(a, "name", a)) for a in self.given.atoms(sp.Symbol, AppliedUndef))
         self.found: list[_Outcome] = []
-        self.waiting: list[Branch] = []
+        self.waiting: list[tuple[Branch, Lists]] = []
+        self.queued: set[Hashable] = set()
+        self.lists: Lists = []  # of the branch that is being split
 
     def outcomes(self) -> list[_Outcome]:
-        self.waiting.append(Branch())
+        self.waiting.append((Branch(), []))
         while self.waiting:
-            branch = self.waiting.pop(0)
+            branch, lists = self.waiting.pop(0)
             try:
                 if branch.zero:
                     self.budget.check_time()
                 if len(self.found) > _MAX_BRANCHES:
                     raise GaveUp("there are too many branches")
-                if not self._is_ruled_out(branch) and not any(self._equal(branch, o) for o in self.found):
+                if self._is_ruled_out(branch) or self._passed_through(branch, lists):
+                    continue
+                if not any(self._equal(branch, outcome) for outcome in self.found):
                     self._visit(branch)
             except (OutOfTime, GaveUp, UnsupportedError) as reason:
                 self.found = [outcome for outcome in self.found if outcome.branch is not branch]
@@ -107,6 +115,19 @@ class _Walk:
             and other.lies_in(branch, self.budget)
         )
 
+    def _passed_through(self, branch: Branch, lists: Lists) -> bool:
+        """A branch needs no solve if one list of assumptions holds there. Where that fails, it is split
+        further.
+
+        With two parameters or more left, a solve is cheaper all the same, since it assumes much less.
+        """
+        self.lists = [own for own in lists if not any(vanishes(e, branch.values, self.budget) for e in own)]
+        if not self.lists or len(self.on) - len(branch.values) > 1:
+            return False
+        for expr in (*min(self.lists, key=len), *self._denominators(branch)):
+            self._split(branch, specialised(expr, branch.values))
+        return True
+
     def _visit(self, branch: Branch) -> None:
         try:
             result = solved_again(self.start, branch.values, self.budget) if branch.zero else self.start
@@ -117,6 +138,10 @@ class _Walk:
         if (assumed := all_assumptions(result, self.budget)) is None:
             raise GaveUp("the problem was not finished there")
         self.found.append(_Outcome(branch, result, dimension=getattr(result, "dimension", None)))
+        if len(self.on) - len(branch.values) > 1 and all(isinstance(item, sp.Basic) for item in self.on):
+            self.lists += other_assumptions(result, assumed, self.budget)
+        elif sp.Tuple(*assumed).has(AppliedUndef):  # A needless ODE may have no closed solution.
+            assumed = min([assumed, *other_assumptions(result, assumed, self.budget)], key=_length)
         for expr in (*assumed, *self._denominators(branch)):
             self._split(branch, expr)
 
@@ -176,8 +201,10 @@ class _Walk:
     def _queue(self, branch: Branch) -> None:
         # Where a denominator of a value vanishes, the branch of that denominator takes over.
         has_values = not any(value.has(sp.nan, sp.zoo) for value in branch.values.values())
-        if has_values and not any(e == 0 for e in branch.excluded):
-            self.waiting.append(branch)
+        key = frozenset(branch.values.items()), branch.zero if branch.constants else ()
+        if key not in self.queued and has_values and not any(e == 0 for e in branch.excluded):
+            self.queued.add(key)
+            self.waiting.append((branch, self.lists))
 
     def _split_on_function(self, branch: Branch, factor: sp.Expr, functions: list[Any]) -> bool:
         calls = {
@@ -198,6 +225,11 @@ class _Walk:
         f, (x,) = place
         if factor.free_symbols & self.variables - {x}:
             return False
+        if (key := (branch.zero, factor)) in self.queued:
+            return True
+        self.queued.add(key)
+        if self._count_under(branch, factor, f(x), only_if_same=True):
+            return True
         names = fresh_names("c", self.taken | {c.name for c in branch.constants})
         if (
             families := self.budget.watching(lambda: Solver(x, names, self.budget).solve(factor, f(x)))
@@ -224,8 +256,8 @@ class _Walk:
             self._split(branch, f(x).diff(x))
         return True
 
-    def _count_under(self, branch: Branch, ode: sp.Expr, f: sp.Expr) -> bool:
-        """The dimension where an ODE holds that has no closed solution."""
+    def _count_under(self, branch: Branch, ode: sp.Expr, f: sp.Expr, *, only_if_same: bool = False) -> bool:
+        """The dimension where an ODE holds. If that is the one around it, no closed form is needed."""
         inner = dataclasses.replace(branch, zero=(*branch.zero, ode.xreplace(branch.constants)))
         if any(outcome.branch.zero == inner.zero for outcome in self.found):
             return True
@@ -236,6 +268,9 @@ class _Walk:
             counted = None
         if counted is None:
             return False
+        is_same_size = counted[0] == getattr(result, "dimension", None)
+        if only_if_same and not (is_same_size and all(as_rule(e, f) for e in counted[1] if e.has(f))):
+            return False
         self.found.append(
             _Outcome(inner, None, "decided", "the condition has no closed solution", counted[0])
         )
@@ -243,6 +278,10 @@ class _Walk:
         for expr in counted[1]:
             self._split(branch, expr)
         return True
+
+
+def _length(exprs: list[sp.Expr]) -> int:
+    return int(sp.count_ops(exprs))
 
 
 def _factors(expr: sp.Expr) -> list[sp.Expr]:
@@ -277,7 +316,7 @@ def _table(outcomes: list[_Outcome], budget: Budget) -> Cases:
         cases.append(
             Case(
                 branch.zero,
-                tuple(distinct(nonzero)),
+                tuple(dict.fromkeys(nonzero)),
                 tuple(branch.values.items()),
                 outcome.result,
                 outcome.status,
@@ -332,12 +371,17 @@ def _outside(other: Branch, branch: Branch, budget: Budget) -> sp.Expr | None:
     """An expression that vanishes on `branch` exactly where that meets `other`; None if they do not meet."""
     symbolic = {key: value for key, value in branch.values.items() if not isinstance(value, sp.Lambda)}
     rest = [e for e in other.zero if e not in branch.zero]
-    if budget.remaining() != 0:
-        rest = [e for e in rest if not vanishes(e, branch.values)]
-    else:
-        symbolic = {}
+    if budget.remaining() == 0:  # The conditions as they stand say the same, at greater length.
+        return _not_all_zero(rest)
+    rest = [e for e in rest if not vanishes(e, branch.values)]
     there = [specialised(e, symbolic) for e in rest]
     if any(e.is_number and e.is_finite for e in there):
         return None
     rest = [e if own.has(sp.nan, sp.zoo) else own for e, own in zip(rest, there, strict=True)]
-    return rest[0] if len(rest) == 1 else sp.Add(*(sp.Abs(e, evaluate=False) for e in rest))
+    return _not_all_zero(rest)
+
+
+def _not_all_zero(exprs: list[sp.Expr]) -> sp.Expr:
+    return (
+        exprs[0] if len(exprs) == 1 else sp.Add(*(sp.Abs(e, evaluate=False) for e in exprs), evaluate=False)
+    )

@@ -27,7 +27,11 @@ class Spelling:
         ]
         if self.ring.is_polynomial(poly):
             return presorted.total(presorted.product(c, powers) for c, powers in terms)
-        return sp.Add(*(sp.Mul(c, *powers) for c, powers in terms))
+        products = []
+        for c, powers in terms:  # With functions in it, a product can take SymPy many times the usual time.
+            self.ring.budget.check_time()
+            products.append(sp.Mul(c, *powers))
+        return sp.Add(*products)
 
     def _power(self, index: int, exponent: int) -> sp.Expr:
         if (index, exponent) not in self._powers:

@@ -60,19 +60,32 @@ class ZeroTest:
         if units := [g for g in field.support(poly.term_content()) if g.kind == Kind.EXP or g.never_zero]:
             degrees = poly.term_content().degrees()
             return field.is_nonzero(poly / prod((g.poly ** degrees[g.index] for g in units), start=field.one))
-        if len(poly) > 1 and not self._is_rewriting and any(g.identity for g in field.support(poly)):
-            self._is_rewriting = True  # An identity is solved for a generator, which takes zero tests too.
-            try:
-                simpler = field.by_identities(poly).num
-            except Undecided:
-                simpler = poly
-            finally:
-                self._is_rewriting = False
-            if len(simpler) <= len(poly) // 2:
-                return field.is_nonzero(simpler)
         if not self._excludes_zero(poly):
+            if (verdict := self._by_identities(poly)) is not None:
+                return verdict
             simplified = field.budget.call_sympy(lambda: _simplified(field.poly_expr(poly)))
             return False if simplified == 0 else None
+        return self._holds_on_all_branches(poly) or self._by_identities(poly)
+
+    def _by_identities(self, poly: Poly) -> bool | None:
+        """The verdict on `poly` if an identity, such as a Wronskian's, makes it much shorter."""
+        field = self.field
+        if len(poly) == 1 or self._is_rewriting or not any(g.identity for g in field.support(poly)):
+            return None
+        self._is_rewriting = True  # An identity is solved for a generator, which takes zero tests too.
+        try:
+            simpler = field.by_identities(poly).num
+        except Undecided:
+            return None
+        finally:
+            self._is_rewriting = False
+        return field.is_nonzero(simpler) if len(simpler) <= len(poly) // 2 else None
+
+    def _holds_on_all_branches(self, poly: Poly) -> bool | None:
+        """Whether `poly`, which is not zero on the principal branch, is not on any other; None if in
+        doubt.
+        """
+        field = self.field
         doubtful = [g for g in field.support(poly) if g.traits & DOUBTFUL]
         if any(g.order for g in doubtful):
             # sqrt(x**2) + x vanishes on another branch: require every conjugate to be non-zero.

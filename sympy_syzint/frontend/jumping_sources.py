@@ -38,6 +38,8 @@ def solve_with_jumps(
     solution = hidden.stand_ins.restored(
         solve(dataclasses.replace(hidden, names=hidden.names | problem.names))
     )
+    if not solution.steps and solution.conditions:
+        return unsolved(problem, solution.status)
     brackets = any(equation.has(sp.SingularityFunction) for equation in problem.equations)
 
     def shown(expr: sp.Expr) -> sp.Expr:

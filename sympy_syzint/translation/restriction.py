@@ -87,13 +87,13 @@ def restricted(
     expr = budget.watching(lambda: value.diff(*counts)) if counts else value
     place = dict(zip(variables, term.point, strict=True))
     with suppress(Singular):
-        return at_point(expr, place), []
+        return budget.watching(lambda: at_point(expr, place)), []
     for variable in sorted(variables, key=lambda v: not place[v].is_infinite):
         # The point is approached in one variable, from above unless the variable is declared negative.
         step, end = sp.Dummy("h", positive=True), place[variable]
         near = sp.sign(end) / step if end.is_infinite else end + (-step if variable.is_nonpositive else step)
         with suppress(Singular):
-            moving = at_point(expr, {**place, variable: near})
+            moving = budget.watching(partial(at_point, expr, {**place, variable: near}))
             with suppress(Singular):
                 return budget.watching(partial(_at_pole, moving, step))
             return _as_limit(moving, step, constants, budget)

@@ -108,6 +108,14 @@ def test_flows_and_invariants(components):
         assert abs(rest.subs(point).subs(eps, sp.Rational(1, 9)).n()) < 1e-12
 
 
+def test_the_flow_of_a_complex_field_turns_its_phase():
+    found = lie_symmetries(sp.I * u.diff(t) + u.diff(x, 2) + u**2 * sp.conjugate(u))
+    (phase,) = (X for X in found if X[t] == X[x] == 0)
+    w = sp.Symbol("u")
+    images = phase.flow(eps)
+    assert sp.simplify(images[w] * images[sp.conjugate(w)]) == w * sp.conjugate(w) and images[w].has(eps)
+
+
 def test_fields_add_scale_and_bracket():
     found = lie_symmetries(KDV)
     X, table = found.generators, found.commutator_table()

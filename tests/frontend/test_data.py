@@ -245,3 +245,10 @@ def test_bad_data(ics, error, message):
 def test_a_hint_of_sympys_own_refuses_data():
     with pytest.raises(InputError, match="would ignore ics"):
         sp.pdsolve(transport, hint="1st_linear_constant_coeff_homogeneous", ics={u(x, 0): x})
+
+
+def test_an_impulse_in_an_open_equation_stays_as_it_is():
+    s = sp.Symbol("s")
+    w = sp.Function("w")(s)
+    solution = pdsolve_system(w.diff(s, 2) + (sp.exp(s) + s) * w - sp.exp(-s) * sp.DiracDelta(s - 2))
+    assert solution.status == "partial" and solution.verify()

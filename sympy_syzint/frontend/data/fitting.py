@@ -47,7 +47,10 @@ def solve_with_data(
         if general.status != "interrupted" and is_continuous_between(general, data, budget):
             fitted = _fitted(problem, record, data, budget, solve_part)
             # The general solution may hold on another branch than the one on which the data lies.
-            if consult(partial(witness_of_fit, fitted, data), QUICK, budget).holds is not False:
+            holds = consult(partial(witness_of_fit, fitted, data), QUICK, budget).holds
+            if holds is None:
+                budget.check_time()  # A fit that there was no time to check is not returned.
+            if holds is not False:
                 return fitted
     except OutOfTime:
         return _restated(problem, data, "interrupted")

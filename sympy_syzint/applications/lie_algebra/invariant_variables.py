@@ -1,0 +1,215 @@
+"""Writes differential equations in the invariants of their symmetries.
+
+The equations are written in those and in the old variables, and then restricted to a *section*: a set that
+each orbit crosses, on which some old variables are numbers.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import reduce
+from itertools import combinations, product
+
+import sympy as sp
+
+from ...errors import UnsupportedError
+from ...field.budget import GaveUp
+from ...field.differential import Field, Frac
+from ...forms.linalg import combination, content
+from ...translation.coefficients import carried_out, coefficient
+from ...translation.expressions import Algebra
+from ...translation.isolation import roots_for
+from ...translation.restriction import Singular, at_point
+from ..jets.space import Jet
+from ..span import with_field
+
+Components = dict[sp.Symbol, sp.Expr]
+
+
+class InvariantVariables:
+    """The derivatives of the old unknowns, in the old variables and symbols for the new unknowns'
+    derivatives.
+    """
+
+    def __init__(
+        self,
+        xs: Sequence[sp.Symbol],
+        us: Sequence[sp.Symbol],
+        base: list[sp.Expr],
+        fibre: list[sp.Expr],
+        algebra: Algebra,
+    ) -> None:
+        self.xs, self.us, self.base, self.fibre, self.budget = xs, us, base, fibre, algebra.budget
+        self.jets: dict[Jet, sp.Symbol] = {}
+        self.unknowns = [self.symbol(Jet(a, (0,) * len(base))) for a in range(len(us))]
+        # Each new unknown, as a function of the new variables, equals its invariant. That is differentiated.
+        self.slopes: dict[tuple[sp.Symbol, sp.Symbol], sp.Expr] = {}
+        matrix = sp.Matrix(
+            [[self._partial(f - own, u) for u in us] for f, own in zip(fibre, self.unknowns, strict=True)]
+        )
+        adjugate, determinant = matrix.adjugate(), matrix.det(method="berkowitz")
+        for x in xs:
+            rests = adjugate * sp.Matrix(
+                [self._partial(f - own, x) for f, own in zip(fibre, self.unknowns, strict=True)]
+            )
+            self.slopes |= {
+                (u, x): self.shortest(-rest / determinant) for u, rest in zip(us, rests, strict=True)
+            }
+
+    def symbol(self, jet: Jet) -> sp.Symbol:
+        return self.jets.setdefault(jet, sp.Dummy())
+
+    @property
+    def coordinates(self) -> list[sp.Symbol]:
+        return [*self.xs, *self.us, *self.jets.values()]
+
+    def shortest(self, expr: sp.Expr) -> sp.Expr:
+        return Algebra(self.coordinates, self.budget).shortest(expr)
+
+    def _partial(self, expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
+        """The derivative in an old variable, on which the new unknowns depend through the new variables."""
+        present = [(jet, symbol) for jet, symbol in self.jets.items() if expr.has(symbol)]
+        inner = (
+            expr.diff(symbol) * self.symbol(jet.shifted(k)) * b.diff(x)
+            for jet, symbol in present
+            for k, b in enumerate(self.base)
+        )
+        return sp.Add(expr.diff(x), *inner)
+
+    def total(self, expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
+        self.budget.check_time()
+        return self.shortest(
+            sp.Add(self._partial(expr, x), *(self._partial(expr, u) * self.slopes[u, x] for u in self.us))
+        )
+
+    def pulled_back(self, equation: sp.Expr, functions: Sequence[sp.Expr]) -> sp.Expr:
+        symbols = dict(zip(functions, self.us, strict=True))
+        equation = equation.replace(lambda e: e.is_Derivative and e.expr not in symbols, carried_out)
+        derivatives = (d for d in equation.atoms(sp.Derivative) if d.expr in symbols)
+        return equation.xreplace(
+            symbols | {d: reduce(self.total, d.variables, symbols[d.expr]) for d in derivatives}
+        )
+
+    def solved_for_the_old(self) -> list[sp.Expr]:
+        found = _solved(
+            list(zip(self.fibre, self.unknowns, strict=True)),
+            list(self.us),
+            Algebra(self.coordinates, self.budget),
+        )
+        if found is None:
+            raise UnsupportedError("the invariants cannot be solved for the dependent variables")
+        return [found[u] for u in self.us]
+
+
+def _solved(
+    pairs: list[tuple[sp.Expr, sp.Expr]], symbols: list[sp.Symbol], algebra: Algebra
+) -> Components | None:
+    """One solution of as many equations as symbols, found by one substitution after another."""
+    if not symbols:
+        return {}
+    options = [(i, s) for i, (left, _) in enumerate(pairs) for s in symbols if left.has(s)]
+    for i, s in sorted(
+        options, key=lambda o: (pairs[o[0]][0].diff(o[1]).has(o[1]), len(pairs[o[0]][0].free_symbols))
+    ):
+        left, right = pairs[i]
+        if (slope := left.diff(s)).has(s):
+            scale, power = left.as_independent(s, as_Add=False)
+            is_power = power.is_Pow and power.base == s and not power.exp.has(s)
+            roots = [(right / scale) ** (1 / power.exp)] if is_power else roots_for(left - right, s, algebra)
+        else:
+            roots = [algebra.shortest((right - left.subs(s, 0)) / slope)]
+        for root in roots[-1:]:
+            rest = [(algebra.shortest(a.subs(s, root)), b) for k, (a, b) in enumerate(pairs) if k != i]
+            if (found := _solved(rest, [other for other in symbols if other != s], algebra)) is not None:
+                return {s: algebra.shortest(root.subs(found, simultaneous=True)), **found}
+    return None
+
+
+def on_a_section(
+    change: InvariantVariables, pulled: list[sp.Expr], variables: list[sp.Symbol]
+) -> list[sp.Expr]:
+    """The equations on the first section that passes the check by substitution."""
+    is_ode, olds = len(change.xs) == 1, [*change.xs, *change.us]
+    levels = [sp.Dummy() for _ in variables]
+    pairs = list(zip([*change.base, *change.fibre], [*levels, *change.unknowns], strict=True))[
+        : -1 if is_ode else None
+    ]
+    algebra = Algebra([*change.coordinates, *levels], change.budget)
+    meaning = {level: invariant for invariant, level in pairs}
+    choices = sorted(
+        combinations(olds, len(olds) - len(pairs)), key=lambda own: not any(x.name == "t" for x in own)
+    )
+    sections = [
+        dict(zip(fixed, map(sp.Integer, numbers), strict=True))
+        for fixed in choices
+        for numbers in product((1, 0), repeat=len(fixed))
+    ]
+    for section in sections:
+        try:
+            restricted = [(algebra.shortest(at_point(left, section)), right) for left, right in pairs]
+            if (rest := _solved(restricted, [x for x in olds if x not in section], algebra)) is None:
+                continue
+            reduced = [
+                _without_factors(at_point(e, section).subs(rest, simultaneous=True), change, algebra)
+                for e in pulled
+            ]
+        except Singular:
+            continue
+        reduced = [equation for equation in dict.fromkeys(reduced) if equation != 0]
+        if _imply([equation.xreplace(meaning) for equation in reduced], pulled, change):
+            return [equation.xreplace(dict(zip(levels, variables, strict=True))) for equation in reduced]
+    raise UnsupportedError("the equations could not be written in the invariants alone")
+
+
+def _without_factors(equation: sp.Expr, change: InvariantVariables, algebra: Algebra) -> sp.Expr:
+    """The numerator, without the factors that hold no unknown."""
+    symbols = list(change.jets.values())
+
+    def stripped(value: Frac) -> sp.Expr:
+        field = value.field
+        indices = [g.index for g in field.generators if g.expr.has(*symbols)]
+        if not value or not (parts := field.split(value.num, indices)) or not any(map(any, parts)):
+            return field.poly_expr(value.num)
+        poly = value.num / content(field, parts.values())
+        return field.poly_expr(poly if poly.leading_coefficient() > 0 else -poly)
+
+    if equation.has(sp.nan, sp.zoo) or (found := algebra.compute(equation, stripped)) is None:
+        raise Singular
+    return found
+
+
+def _imply(reduced: list[sp.Expr], pulled: list[sp.Expr], change: InvariantVariables) -> bool:
+    """Whether each old equation is a combination of the reduced ones, with weights free of the highest
+    derivatives.
+    """
+    present = [jet for jet, symbol in change.jets.items() if sp.Tuple(*pulled).has(symbol)]
+    order = max((jet.order for jet in present), default=0)
+
+    def compute(field: Field) -> bool:
+        own = [coefficient(field, e) for e in reduced]
+        for equation in pulled:
+            value = coefficient(field, equation)
+            highest = max(
+                (
+                    jet.order
+                    for jet in present
+                    if value.variables >> field.variable_number[change.jets[jet]] & 1
+                ),
+                default=order,
+            )
+            mask = sum(
+                1 << field.variable_number[change.jets[jet]] for jet in present if jet.order == highest
+            )
+            numerators = [field.lift(v.num) for v in (value, *own)]
+            mask = mask or sum(1 << field.variable_number[u] for u in change.us)
+            if (
+                not value.is_zero()
+                and combination(field, numerators[0], numerators[1:], constant_in=mask) is None
+            ):
+                return False
+        return True
+
+    try:
+        return with_field(change.coordinates, [*reduced, *pulled], compute, change.budget)
+    except GaveUp:
+        return False
