@@ -9,12 +9,11 @@ from operator import itemgetter
 from typing import Any
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from ..field.budget import Budget
 from ..field.undefined_functions import as_call
 from ..translation.expressions import Algebra
-from ..translation.restriction import sample_values
+from .sampling import is_clearly_nonzero
 
 Rule = Mapping[Any, sp.Expr]  # a value for each of some symbols, and a Lambda for each of some functions
 
@@ -44,13 +43,11 @@ def vanishes(expr: sp.Expr, rule: Rule, budget: Budget | None = None) -> bool:
     """Whether `expr` is shown to be identically zero for those values."""
     budget = budget or Budget()
     budget.check_time()
+    if is_clearly_nonzero(expr, rule):
+        return False
     value = specialised(expr, rule)
     if value.has(sp.nan, sp.zoo):
         return False
-    if not value.has(AppliedUndef, sp.Integral):  # One clear value is enough, and much quicker.
-        sample = value.xreplace(sample_values(value.free_symbols))
-        if sample.is_Rational and sample != 0:
-            return False
     return bool(value == 0 or Algebra((), budget).is_zero(value))
 
 
@@ -82,7 +79,14 @@ class Branch:
 
 
 def _tidied(value: sp.Expr) -> sp.Expr:
-    return value if isinstance(value, sp.Lambda) or not value.is_rational_function() else sp.factor(value)
+    if isinstance(value, sp.Lambda) or not value.is_rational_function():
+        return value
+    return sp.factor_terms(value) if has_algebraic_numbers(value) else sp.factor(value)
+
+
+def has_algebraic_numbers(expr: sp.Expr) -> bool:
+    """SymPy is slow to factor with those."""
+    return expr.has(sp.CRootOf, sp.I) or any(p.is_number for p in expr.atoms(sp.Pow))
 
 
 def is_possible(symbol: sp.Expr, value: sp.Expr) -> bool:

@@ -43,7 +43,6 @@ _MODULAR = ("find_vanishing", "solve_finite_type", "null_coordinates")
 _EXACT = tuple(name for name in HINTS["default"] if name not in _MODULAR)
 
 _MANY = 6  # assumptions, from which on a second elimination is cheaper than a solve for each
-_ORDERS = 2
 _WORK = 1e8  # for an exact elimination
 
 Result = PDESolution | Generators
@@ -84,7 +83,9 @@ def solved_again(result: Result, rule: Rule, budget: Budget) -> Result:
     )
 
 
-def other_assumptions(result: Result, known: list[sp.Expr], budget: Budget) -> list[list[sp.Expr]]:
+def other_assumptions(
+    result: Result, known: list[sp.Expr], budget: Budget, orders: int = 2
+) -> list[list[sp.Expr]]:
     """Further lists, from eliminations in other orders. Each alone is enough for the dimension to hold.
 
     They all vanish at the true special values, and seldom together anywhere else.
@@ -98,7 +99,7 @@ def other_assumptions(result: Result, known: list[sp.Expr], budget: Budget) -> l
     ):
         return []
     solution, lists = result.solution, []
-    for seed in range(_ORDERS):
+    for seed in range(orders):
         rng = random.Random(seed)
         equations, variables = (rng.sample(own, len(own)) for own in (solution.equations, solution.variables))
         problem = parse(equations, solution.unknowns, variables, variables_first=True, derived=True)

@@ -16,7 +16,7 @@ from ..field.undefined_functions import as_call
 from ..solution import PDESolution
 from ..translation.containers import expressions, items
 from ..translation.problem import fresh_names
-from .branches import Branch, is_possible, roots_of, specialised, vanishes
+from .branches import Branch, has_algebraic_numbers, is_possible, roots_of, specialised, vanishes
 from .closed_forms import Solver
 from .problems import (
     Result,
@@ -139,7 +139,7 @@ class _Walk:
             raise GaveUp("the problem was not finished there")
         self.found.append(_Outcome(branch, result, dimension=getattr(result, "dimension", None)))
         if len(self.on) - len(branch.values) > 1 and all(isinstance(item, sp.Basic) for item in self.on):
-            self.lists += other_assumptions(result, assumed, self.budget)
+            self.lists += other_assumptions(result, assumed, self.budget, 1 if branch.zero else 3)
         elif sp.Tuple(*assumed).has(AppliedUndef):  # A needless ODE may have no closed solution.
             assumed = min([assumed, *other_assumptions(result, assumed, self.budget)], key=_length)
         for expr in (*assumed, *self._denominators(branch)):
@@ -285,7 +285,10 @@ def _length(exprs: list[sp.Expr]) -> int:
 
 
 def _factors(expr: sp.Expr) -> list[sp.Expr]:
-    product = sp.factor(sp.together(expr).as_numer_denom()[0])
+    product = sp.factor_terms(expr) if has_algebraic_numbers(expr) else expr
+    product = sp.factor(
+        sp.together(sp.Mul(*(f for f in sp.Mul.make_args(product) if not f.is_number))).as_numer_denom()[0]
+    )
     return [
         f.base if f.is_Pow and f.exp.is_positive else f for f in sp.Mul.make_args(product) if not f.is_number
     ]

@@ -166,6 +166,13 @@ class _Sample:
             return acb(abs(self(expr.args[0])))
         if name in _UNARY and len(expr.args) == 1:
             return acb(getattr(self(expr.args[0]), _UNARY[name])())
+        if name == "hyper" and (len(expr.ap), len(expr.bq)) == (2, 1):
+            # Balls cannot show that a difference is an integer, and Arb searches for seconds unless it is
+            # told.
+            a, b, c = (*expr.ap, *expr.bq)
+            gaps = {"ab": a - b, "ac": a - c, "bc": b - c, "abc": a + b - c}
+            integers = {name: bool(sp.expand(gap).is_Integer) for name, gap in gaps.items()}
+            return acb(self(expr.argument).hypgeom_2f1(self(a), self(b), self(c), **integers))
         if name == "hyper":
             return acb(self(expr.argument).hypgeom(list(map(self, expr.ap)), list(map(self, expr.bq))))
         if name.startswith("mathieu"):

@@ -166,7 +166,7 @@ def _oscillates(discriminant: Frac) -> bool:
     if known is None and discriminant.traits & ALGEBRAIC and discriminant.size < _MAX_SAMPLED:
         # The terms do not show the sign of a sum with a root. Either form is right, so a sample may choose.
         expr = discriminant.field.expr(discriminant)
-        if all(symbol.is_positive for symbol in expr.free_symbols):
+        if not expr.has(sp.Function, sp.Integral) and all(symbol.is_positive for symbol in expr.free_symbols):
             known = expr.xreplace(sample_values(expr.free_symbols)).is_negative
     return (
         looks_negative(discriminant.field, discriminant.num * discriminant.den)
