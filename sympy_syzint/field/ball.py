@@ -169,7 +169,7 @@ class _Sample:
         if name == "hyper" and (len(expr.ap), len(expr.bq)) == (2, 1):
             # Balls cannot show that a difference is an integer, and Arb searches for seconds unless it is
             # told.
-            a, b, c = (*expr.ap, *expr.bq)
+            (a, b), (c,) = expr.ap, expr.bq
             gaps = {"ab": a - b, "ac": a - c, "bc": b - c, "abc": a + b - c}
             integers = {name: bool(sp.expand(gap).is_Integer) for name, gap in gaps.items()}
             return acb(self(expr.argument).hypgeom_2f1(self(a), self(b), self(c), **integers))

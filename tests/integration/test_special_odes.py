@@ -83,6 +83,17 @@ def test_roots_that_differ_only_in_large_numbers():
     assert {sp.simplify(mode[y].diff(x) / mode[y]) for mode in solution.basis()} == {3**50 * a, 5**40 * a}
 
 
+def test_a_factor_of_second_order_avoids_integrals():
+    solution = assert_solved(disguised([-2 * x, x**2 + 2, -2 * x, x**2 + 2]), 3)
+    assert not solution[y].has(sp.Integral)
+
+
+def test_a_cascade_with_a_root_excludes_the_zero_of_its_conjugate():
+    u = sp.Function("u")(x, t)
+    solution = pdsolve_system(u.diff(x, t) + (sp.sqrt(a) * u.diff(x) - u.diff(t)) / (x - t))
+    assert solution[u].subs(a, 1) != 0 or any(factor.subs(a, 1) == 0 for factor in solution.nonzero)
+
+
 def test_heun_equation_stays_as_a_condition():
     solution = pdsolve_system(disguised([a * x - b, c * x**2 + n, x * (x - 1) * (x - 3)]))
     assert solution.status == "partial" and solution.verify()

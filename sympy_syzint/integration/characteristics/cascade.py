@@ -52,8 +52,9 @@ class Hyperbolic:
 
     def previous_unknown(self, space: Space, v: Linear, source: Linear) -> Linear:
         """u in terms of v, if the left side of the equation has the further terms `source`."""
-        space.field.assume(self.invariant.num)
-        return scaled(_shifted(space, v, self.x, self.b, source), self.invariant.inverse())
+        inverse = self.invariant.inverse()
+        space.field.assume(inverse.den)  # With a root in the invariant, this holds its conjugate too.
+        return scaled(_shifted(space, v, self.x, self.b, source), inverse)
 
     def following_source(self, space: Space, source: Linear) -> Linear:
         return _shifted(space, source, self.y, self.following().a, {})

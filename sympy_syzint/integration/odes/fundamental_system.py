@@ -7,6 +7,7 @@ from functools import partial
 
 from ...field.budget import GaveUp
 from ...field.differential import Frac
+from ...field.traits import INTEGRAL
 from ..quadrature.antiderivative import antiderivative, exp_integral, exponential
 from .constant_coefficients import euler_solutions, from_roots, in_root
 from .factors import by_ansatz_in_the_field, right_factors
@@ -42,17 +43,32 @@ def fundamental_system(operator: Operator, variable: int, *, quick: bool = False
         raise GaveUp
     equation = Invariants(operator, variable)
     for method in _METHODS:
-        noted = len(field.assumed), len(field.resonances)
-        try:
-            with field.budget.allowance(_METHOD_WORK):
-                known = method(equation)
-        except GaveUp:
-            field.budget.spend(0)
-            known = []
-        if known:
-            return known if len(known) == order else _completed(operator, known, variable)
-        del field.assumed[noted[0] :], field.resonances[noted[1] :]
+        if known := _attempted(method, equation):
+            if len(known) == order:
+                return known
+            # Reduction of order may leave integrals that a factor of a higher order avoids.
+            other = _attempted(_explicitly_by_factors, equation) if order > 2 else []
+            return other or _completed(operator, known, variable)
     raise GaveUp
+
+
+def _attempted(method: Callable[[Invariants], list[Frac]], equation: Invariants) -> list[Frac]:
+    """What a method finds within its allowance. If that is nothing, what it assumed is forgotten."""
+    field = equation.field
+    noted = len(field.assumed), len(field.resonances)
+    try:
+        with field.budget.allowance(_METHOD_WORK):
+            if known := method(equation):
+                return known
+    except GaveUp:
+        field.budget.spend(0)
+    del field.assumed[noted[0] :], field.resonances[noted[1] :]
+    return []
+
+
+def _explicitly_by_factors(equation: Invariants) -> list[Frac]:
+    found = _by_factors(equation)
+    return found if len(found) == equation.order and not any(y.traits & INTEGRAL for y in found) else []
 
 
 def _completed(operator: Operator, known: list[Frac], variable: int) -> list[Frac]:
