@@ -8,7 +8,7 @@ from math import prod
 from ..field.budget import GaveUp
 from ..field.differential import Frac
 from ..field.signs import looks_negative
-from ..field.traits import TRANSCENDENTAL, bits
+from ..field.traits import PARAMETRIC, TRANSCENDENTAL, bits
 from ..forms.calculus import Substitution, unknowns_of
 from ..forms.linalg import Linear, add_term, cleared, combination, content, lifted
 from ..forms.space import ONE, UNKNOWN
@@ -64,6 +64,8 @@ def remove_common_factors(answer: Answer) -> None:
         ):
             top = -top
         if top != bottom:
+            if any(g.order and g.traits & PARAMETRIC for g in field.support(*numerators.values())):
+                field.assume(bottom)  # It may have come with a conjugate, which stays in the numerators.
             scales[unknown] = {space.keys[unknown]: field.quotient(bottom, top)}
     if scales:
         answer.substitute(scales)

@@ -17,6 +17,24 @@ _MAX_FACTORED_TERMS = 300
 
 
 def tidy(value: Frac) -> sp.Expr:
+    expr = _shortened(value)
+    return _with_powers_joined(expr) if expr.is_Mul and value.traits & TRANSCENDENTAL else expr
+
+
+def _with_powers_joined(product: sp.Expr) -> sp.Expr:
+    """x*x**n becomes x**(n + 1), and a product of exponentials becomes one."""
+    exponents: dict[sp.Expr, list[sp.Expr]] = {}
+    for factor in product.args:
+        base, exponent = (factor, sp.S.One) if factor.is_Rational else factor.as_base_exp()
+        exponents.setdefault(base, []).append(exponent)
+    if len(exponents) == len(product.args) or any(
+        base.is_Rational and len(own) > 1 for base, own in exponents.items()
+    ):
+        return product
+    return sp.Mul(*(base ** sp.Add(*own) for base, own in exponents.items()))
+
+
+def _shortened(value: Frac) -> sp.Expr:
     field = value.field
     if value and (waves := _in_multiple_angles(value)) is not None:
         return waves

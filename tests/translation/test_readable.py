@@ -58,3 +58,9 @@ def test_separation_still_sees_the_addition_formula():
     equation = f * sp.tan(x + y) * sp.cos(x + y) + g * sp.sin(x + 2 * y) + h * sp.cos(x + 3 * y)
     solution = pdsolve_system(equation, [f, g, h], variables=[x])
     assert len(solution.free) == 1 and solution.verify()
+
+
+def test_powers_of_one_base_are_joined():
+    n = sp.Symbol("n")
+    assert pdsolve_system(t * p.diff(t) - (n + 1) * p).basis() == [{p: t ** (n + 1)}]
+    assert pdsolve_system(p.diff(t) - (n + 2 * t) * p).basis() == [{p: sp.exp(n * t + t**2)}]

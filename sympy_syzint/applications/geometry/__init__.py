@@ -1,5 +1,5 @@
 """Killing vectors and tensors of a metric.
 
 They are the polynomials in the momenta whose Poisson bracket with the geodesic Hamiltonian vanishes, so no
-Christoffel symbols are needed.
+Christoffel symbols are needed, except for Killing-Yano tensors.
 """
