@@ -16,6 +16,7 @@ from sympy_syzint import (
     conservation_laws,
     killing_tensors,
     killing_vectors,
+    killing_yano_tensors,
     lie_symmetries,
     pdsolve_system,
 )
@@ -307,6 +308,9 @@ def problem(seed):
         (kind, function), options = grammar.rng.choice(APPLICATIONS), {}
         if kind == "metric" and grammar.chance(0.25):
             function = killing_tensors
+        elif seed % 5 == 2:
+            function = killing_yano_tensors if kind == "metric" else function
+            options = {"rank": grammar.rng.choice([1, 2])} if kind == "metric" else {"degree": 1}
     given, unknowns = getattr(grammar, kind)()
     if function is pdsolve_system and kind in WITH_DATA and seed % 5 == 1:
         options["ics"] = grammar.data(unknowns[0])

@@ -42,6 +42,8 @@ def _shortened(value: Frac) -> sp.Expr:
         return field.expr(value)
     if value.den.is_one() and field.is_polynomial(value.num):
         monomial = value.num.term_content()
+        if not monomial.is_constant() and all(c < 0 for c in value.num.coeffs()):
+            monomial = -monomial
         rest = field.poly_expr(value.num / monomial)
         return rest if monomial.is_one() else presorted.times(field.poly_expr(monomial), rest)
     plain = _factored(field, value.num, value.den)

@@ -4,6 +4,7 @@ import pickle
 
 import pytest
 import sympy as sp
+from awkward import Grammar
 from sympy.core.function import AppliedUndef
 
 from sympy_syzint import (
@@ -70,6 +71,17 @@ def test_the_known_integrals_are_functions_of_those_found(name):
     assert rank(found.generators) == len(found.generators) == rank([*found, *known]) == len(known)
     certificate = found.verify()
     assert certificate.sound and certificate.general is found.complete is False
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_integrals_with_awkward_forces_are_never_refuted(seed):
+    grammar = Grammar(seed)
+    force = grammar.coefficient([grammar.x], 0.3)
+    if force.has(sp.Integral, sp.Derivative, sp.Subs):
+        force = grammar.coefficient([grammar.x], 1)
+    found = first_integrals(Y.diff(t, 2) - force.subs(grammar.x, Y), Y, timeout=2)
+    certificate = found.verify(timeout=2)
+    assert certificate.sound is not False and not certificate.numerical.startswith("refuted")
 
 
 def test_a_full_set_says_so_and_starts_with_the_energy():
