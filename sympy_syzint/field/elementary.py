@@ -14,7 +14,7 @@ from flint import fmpq_mat
 
 from .budget import DivisionByZero
 from .differential import Field, Frac, Generator
-from .radicals import any_root, imaginary_unit, power, prime_powers, split_content
+from .radicals import any_root, imaginary_unit, is_whole, power, prime_powers, split_content
 from .ring import Poly
 from .signs import declared_sign, is_against_presumption, looks_negative
 from .traits import ALGEBRAIC, DOUBTFUL, GIVEN, PARAMETRIC, TRANSCENDENTAL, Kind, bits
@@ -137,7 +137,7 @@ def _evaluated_turns(ratio: Fraction, term: Frac, read: Read) -> list[tuple[Frac
         angle = whole / multiple
         waves = sp.Tuple(sp.cos(angle), sp.sin(angle))
         if waves.atoms(sp.cos, sp.sin) <= angle.atoms(sp.cos, sp.sin) and all(
-            p.exp.is_integer for p in waves.atoms(sp.Pow) if p.base == -1
+            is_whole(p.exp) for p in waves.atoms(sp.Pow) if p.base == -1
         ):
             return _repeated(read(field, waves[0]), read(field, waves[1]), multiple)
     return None

@@ -25,6 +25,11 @@ def imaginary_unit(field: Field) -> Frac:
     return field.named[sp.I].value
 
 
+def is_whole(exponent: sp.Expr) -> bool:
+    """Whether it is an integer. SymPy does not see that of n/2 - 1/2 for an odd n."""
+    return bool(exponent.is_integer or (2 * exponent).is_even)
+
+
 def parity(field: Field, exponent: sp.Expr) -> Frac:
     """(-1)**exponent for an integer exponent: a square root of 1, of which the sign is not known."""
     result = field.ONE

@@ -32,6 +32,7 @@ _INVERSES = (
 )
 _MAX_DEPTH = 12
 _MAX_SHOWN = 12  # terms in a message
+_NORM_WORK = 3e6
 _SLOPE_WORK = 3e6
 
 
@@ -89,7 +90,10 @@ class ZeroTest:
         doubtful = [g for g in field.support(poly) if g.traits & DOUBTFUL]
         if any(g.order for g in doubtful):
             # sqrt(x**2) + x vanishes on another branch: require every conjugate to be non-zero.
-            norm = field.reduce(poly * field.conjugate(poly))
+            with field.budget.allowance(_NORM_WORK):
+                cofactor = field.conjugate(poly)
+                field.budget.spend(10 * len(poly) * len(cofactor))
+                norm = field.reduce(poly * cofactor)
             if not (norm and self._excludes_zero(norm)):
                 return None
         if any(map(_has_branches, doubtful)) and any(

@@ -13,7 +13,7 @@ from ..errors import UnsupportedError
 from ..field import elementary
 from ..field.budget import GaveUp
 from ..field.differential import Field, Frac
-from ..field.radicals import imaginary_unit, parity, polynomial_root, power
+from ..field.radicals import imaginary_unit, is_whole, parity, polynomial_root, power
 from ..field.traits import ALGEBRAIC, DOUBTFUL, GIVEN, INTEGRAL, TRAIT_BITS, TRANSCENDENTAL, Kind
 from ..field.undefined_functions import Call, as_call, placeholder, substituted
 from ..forms.linalg import combination
@@ -90,7 +90,7 @@ def _power(field: Field, expr: sp.Pow) -> Frac:
         field.keeps_angles = True
     base = coefficient(field, expr.base)
     if not expr.exp.is_Rational:
-        if base == -1 and expr.exp.is_integer and not field.traits_of_symbols(expr) >> TRAIT_BITS:
+        if base == -1 and is_whole(expr.exp) and not field.traits_of_symbols(expr) >> TRAIT_BITS:
             return parity(field, expr.exp)
         return elementary.exp(coefficient(field, expr.exp) * elementary.log(base), coefficient)
     if expr.exp.is_Integer:

@@ -5,7 +5,7 @@ import random
 import pytest
 import sympy as sp
 
-from sympy_syzint import pdsolve_system
+from sympy_syzint import checkpdesol_system, pdsolve_system
 
 x, t, a, b, c, n, w = sp.symbols("x t a b c n w")
 y, h = sp.Function("y")(x), sp.Function("h")
@@ -92,6 +92,15 @@ def test_a_cascade_with_a_root_excludes_the_zero_of_its_conjugate():
     u = sp.Function("u")(x, t)
     solution = pdsolve_system(u.diff(x, t) + (sp.sqrt(a) * u.diff(x) - u.diff(t)) / (x - t))
     assert solution[u].subs(a, 1) != 0 or any(factor.subs(a, 1) == 0 for factor in solution.nonzero)
+
+
+@pytest.mark.parametrize("value", [1, 3])
+def test_a_sign_that_depends_on_an_odd_number(value):
+    odd = sp.Symbol("odd", odd=True)
+    equation = y.diff(x, 2) - sp.I * (-1) ** (odd / 2) * y
+    solution = pdsolve_system(equation)
+    answer, conditions = solution[y].subs(odd, value), [e.subs(odd, value) for e in solution.conditions]
+    assert checkpdesol_system([equation.subs(odd, value)], {y: answer}, solution.free, conditions)
 
 
 def test_heun_equation_stays_as_a_condition():
