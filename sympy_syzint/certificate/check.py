@@ -98,11 +98,14 @@ def checkpdesol_system(
         return verdict
 
     verdict = with_restarts(check)
-    if False in (verdict.sound, verdict.general) and sp.Tuple(*shown[1]).has(
-        sp.DiracDelta, sp.SingularityFunction
+    if (
+        False in (verdict.sound, verdict.general)
+        and len(problem.variables) == 1
+        and has_jumps(shown[1], problem.variables)
     ):
-        # An impulse in a condition was read as an arbitrary function, for which x*delta(x) is not zero.
-        verdict = Certificate(method="undecided: an impulse remains in the conditions")
+        # A step in a condition was read as an arbitrary function, which can prove an answer but not refute
+        # it.
+        verdict = Certificate(method="undecided: a source that jumps remains in the conditions")
     if verdict.sound and not jumps_hold:
         verdict = Certificate(
             jumps_hold, method="undecided: the part of the answer that jumps is not proved right"

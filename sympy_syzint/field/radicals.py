@@ -161,7 +161,7 @@ def _new_root(base: Frac, n: int, name: tuple[str, ...]) -> Generator:
         and (not radicand.is_constant() or fmpz(radicand.leading_coefficient()).is_probable_prime())
     )
     expr = field.poly_expr(base.den) * sp.Pow(plain, sp.Rational(1, n))
-    if expr == 0:  # SymPy 1.14 takes the root of (-1)**(n/2 - 1/2) for zero, so it cannot be written.
+    if expr == 0:  # SymPy 1.14 takes the root of -(-1)**(n/2 - 1/2) for zero.
         raise GaveUp
     whole = field.lift(radicand)
     traits = base.traits | ALGEBRAIC | (0 if independent or _is_generic(base) else DOUBTFUL)
