@@ -19,7 +19,7 @@ from .operators import Operator, composed, monic, right_quotient, symmetric_powe
 from .second_order import elementary_pair, imprimitive_pair
 from .variation import variation_weights
 
-_MAX_TERMS = 500  # beyond that, an ODE with variable coefficients comes from swell
+_MAX_TERMS = 250  # for each order; beyond that, an ODE with variable coefficients comes from swell
 _METHOD_WORK = 4e6
 
 
@@ -39,7 +39,7 @@ def fundamental_system(operator: Operator, variable: int, *, quick: bool = False
     if not operator[0]:
         lower = fundamental_system(operator[1:], variable, quick=quick)
         return [field.ONE, *(antiderivative(y, variable, quick=quick) for y in lower)]
-    if quick or sum(c.size for c in operator) > _MAX_TERMS:
+    if quick or sum(c.size for c in operator) > _MAX_TERMS * order:
         raise GaveUp
     equation = Invariants(operator, variable)
     for method in _METHODS:
