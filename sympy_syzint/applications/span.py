@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from fractions import Fraction
-from math import gcd, lcm
 from typing import TypeVar
 
 import sympy as sp
@@ -13,7 +11,7 @@ from ..field.budget import Budget
 from ..field.construction import new_field
 from ..field.differential import Field
 from ..field.plan import Plan, with_restarts
-from ..field.radicals import imaginary_unit, split_content
+from ..field.radicals import common_unit, imaginary_unit, split_content
 from ..field.ring import Poly
 from ..forms.linalg import Echelon, Form, Linear, add_into, cleared, content, scaled
 from ..translation.assumptions import assumptions
@@ -160,10 +158,7 @@ def real_values(
                 vector = scaled(read_vector(field, own), factor)
                 add_into(vector, read_vector(field, other), factor * sign)
                 if vector:
-                    numbers = [split_content(c)[0] for c in vector.values()]
-                    unit = Fraction(
-                        gcd(*(n.numerator for n in numbers)), lcm(*(n.denominator for n in numbers))
-                    )
+                    unit = common_unit([split_content(c)[0] for c in vector.values()])
                     candidates.append(scaled(vector, field.number(1 / unit)))
         echelon = Echelon(field)
         kept = [

@@ -19,7 +19,7 @@ Rule = Mapping[Any, sp.Expr]  # a value for each of some symbols, and a Lambda f
 
 
 def specialised(expr: Any, rule: Rule) -> Any:
-    """`expr`, an expression or a matrix, with the values in it."""
+    """`expr` with the values in it."""
     functions = {key: value for key, value in rule.items() if isinstance(value, sp.Lambda)}
     symbols = {key: value for key, value in rule.items() if key not in functions}
 
@@ -36,7 +36,7 @@ def specialised(expr: Any, rule: Rule) -> Any:
             )
         return node.func(*map(visit, node.args))
 
-    return expr.applyfunc(visit) if isinstance(expr, sp.MatrixBase) else visit(expr)
+    return visit(expr)
 
 
 def vanishes(expr: sp.Expr, rule: Rule, budget: Budget | None = None) -> bool:
@@ -57,9 +57,8 @@ class Branch:
     values: Rule = dataclasses.field(default_factory=dict)
     # The constants in a closed form, each as an expression in the function that it is a closed form of.
     constants: Rule = dataclasses.field(default_factory=dict)
-    excluded: tuple[
-        sp.Expr, ...
-    ] = ()  # Where one of these vanishes the closed form is left to another branch.
+    # Where one of these vanishes the closed form is left to another branch.
+    excluded: tuple[sp.Expr, ...] = ()
 
     def lies_in(self, other: Branch, budget: Budget) -> bool:
         return all(e in self.zero or vanishes(e, self.values, budget) for e in other.zero)
@@ -95,15 +94,11 @@ def is_possible(symbol: sp.Expr, value: sp.Expr) -> bool:
     return not any(getattr(value, f"is_{fact}", None) is (not holds) for fact, holds in facts)
 
 
-def is_rational_polynomial(expr: sp.Expr) -> bool:
-    poly = expr.as_poly(*expr.free_symbols) if expr.free_symbols else None
-    return poly is not None and poly.domain in (sp.ZZ, sp.QQ)
-
-
 def is_binary_form(expr: sp.Expr) -> bool:
     """Whether `expr` is a homogeneous polynomial in at most two symbols, with rational coefficients."""
     symbols = expr.free_symbols
-    return len(symbols) <= 2 and is_rational_polynomial(expr) and bool(expr.as_poly(*symbols).is_homogeneous)
+    poly = expr.as_poly(*symbols) if 0 < len(symbols) <= 2 else None
+    return poly is not None and poly.domain in (sp.ZZ, sp.QQ) and bool(poly.is_homogeneous)
 
 
 def roots_of(factor: sp.Expr, symbols: Sequence[sp.Expr]) -> tuple[sp.Expr, list[sp.Expr], sp.Expr] | None:

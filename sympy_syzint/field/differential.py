@@ -11,7 +11,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import compress
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -21,6 +21,8 @@ from .plan import Plan, Restart
 from .ring import SCRATCH, SCRATCH_CONJUGATE, Poly, Ring
 from .spelling import Spelling
 from .traits import ALGEBRAIC, DOUBTFUL, GIVEN, PARAMETRIC, TRAIT_BITS, Kind, bits
+
+T = TypeVar("T")
 
 _MAX_RESTARTS = 30
 _MAX_GENERATORS = 1000
@@ -367,7 +369,7 @@ class Field(Ring):
         if self.traits(poly) & (PARAMETRIC | GIVEN):
             self.assumed.append(poly)
 
-    def tentatively(self, attempt: Callable[[], str | None]) -> str | None:
+    def tentatively(self, attempt: Callable[[], T | None]) -> T | None:
         """Run an attempt that changes nothing if it gives None. What it assumed is then forgotten."""
         noted = len(self.assumed), len(self.resonances)
         if (result := attempt()) is None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from fractions import Fraction
 from math import gcd, lcm
 
@@ -71,6 +72,11 @@ def split_content(value: Frac) -> tuple[Fraction, Frac]:
     """A positive rational number and the rest, which has no integer content."""
     top, bottom = (p.term_content().leading_coefficient() for p in (value.num, value.den))
     return Fraction(int(top), int(bottom)), Frac(value.field, value.num / top, value.den / bottom)
+
+
+def common_unit(numbers: Sequence[Fraction]) -> Fraction:
+    """The largest number of which all `numbers` are integer multiples."""
+    return Fraction(gcd(*(n.numerator for n in numbers)), lcm(*(n.denominator for n in numbers)))
 
 
 def prime_powers(number: Fraction) -> list[tuple[int, int]]:

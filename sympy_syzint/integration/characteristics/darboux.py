@@ -8,12 +8,11 @@ multiplier, which makes X free of divergence, if they add up to minus the diverg
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from fractions import Fraction
-from math import comb, gcd, lcm
+from math import comb
 
 from ...field.budget import GaveUp
 from ...field.differential import Frac
-from ...field.radicals import roots_in_field
+from ...field.radicals import common_unit, roots_in_field
 from ...field.ring import Poly
 from ...forms.linalg import cleared, combination, dependencies, lifted, primitive
 from ..odes.constant_coefficients import in_root
@@ -49,8 +48,7 @@ def function_of(found: Primitive) -> Frac:
         for c, _ in found.logs:
             field.assume(c.den)
         return found.value()
-    numbers = [r for r in ratios if r is not None]
-    unit = Fraction(gcd(*(r.numerator for r in numbers)), lcm(*(r.denominator for r in numbers)))
+    unit = common_unit([r for r in ratios if r is not None])
     scale = (found.logs[0][0] * unit).inverse()
     field.assume(scale.den * scale.num)
     return exponential(Primitive(found.plain * scale, [(c * scale, p) for c, p in found.logs]))

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import permutations
-from math import gcd, lcm
 
 from ...field.budget import GaveUp
 from ...field.differential import Frac
+from ...field.radicals import common_unit
 from ...field.traits import INTEGRAL, PARAMETRIC
 from ...forms.linalg import dependencies
 from ...translation.substitution import composed
@@ -82,8 +82,7 @@ def potential(p: Frac, q: Frac, x: int, y: int) -> Frac:
     found = primitive_of(q, y)
     if found.logs and not found.plain:
         ratios = [(c / found.logs[0][0]).rational() or Fraction(1) for c, _ in found.logs]
-        unit = Fraction(gcd(*(r.numerator for r in ratios)), lcm(*(r.denominator for r in ratios)))
-        scale = (found.logs[0][0] * unit).inverse()
+        scale = (found.logs[0][0] * common_unit(ratios)).inverse()
         if not scale.variables & (1 << x | 1 << y):
             product = exp_integral(q * scale, y)
             return product * exp_integral(p * scale - product.diff(x) / product, x)

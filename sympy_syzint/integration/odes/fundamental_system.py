@@ -55,15 +55,16 @@ def fundamental_system(operator: Operator, variable: int, *, quick: bool = False
 def _attempted(method: Callable[[Invariants], list[Frac]], equation: Invariants) -> list[Frac]:
     """What a method finds within its allowance. If that is nothing, what it assumed is forgotten."""
     field = equation.field
-    noted = len(field.assumed), len(field.resonances)
-    try:
-        with field.budget.allowance(_METHOD_WORK):
-            if known := method(equation):
-                return known
-    except GaveUp:
-        field.budget.spend(0)
-    del field.assumed[noted[0] :], field.resonances[noted[1] :]
-    return []
+
+    def attempt() -> list[Frac] | None:
+        try:
+            with field.budget.allowance(_METHOD_WORK):
+                return method(equation) or None
+        except GaveUp:
+            field.budget.spend(0)
+            return None
+
+    return field.tentatively(attempt) or []
 
 
 def _explicitly_by_factors(equation: Invariants) -> list[Frac]:
