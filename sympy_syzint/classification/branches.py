@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from operator import itemgetter
 from typing import Any
@@ -16,6 +16,7 @@ from ..translation.expressions import Algebra
 from .sampling import is_clearly_nonzero
 
 Rule = Mapping[Any, sp.Expr]  # a value for each of some symbols, and a Lambda for each of some functions
+Lists = tuple[tuple[sp.Expr, ...], ...]  # of assumptions, each of which is enough for a dimension to hold
 
 
 def specialised(expr: Any, rule: Rule) -> Any:
@@ -59,6 +60,10 @@ class Branch:
     constants: Rule = dataclasses.field(default_factory=dict)
     # Where one of these vanishes the closed form is left to another branch.
     excluded: tuple[sp.Expr, ...] = ()
+    # Where one of these holds, the dimension is that of a branch around this one.
+    lists: Lists = ()
+    # It gives more lists for the values on a narrower branch, without a solve.
+    recount: Callable[[Rule], Lists] | None = None
 
     def lies_in(self, other: Branch, budget: Budget) -> bool:
         return all(e in self.zero or vanishes(e, self.values, budget) for e in other.zero)
@@ -74,6 +79,8 @@ class Branch:
             values if key in self.constants else values | rule,
             {c: meaning for c, meaning in self.constants.items() if c != key},
             tuple(specialised(e, rule) for e in self.excluded),
+            self.lists,
+            self.recount,
         )
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import random
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, cast
+from typing import Any, TypeGuard, cast
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -83,6 +83,15 @@ def solved_again(result: Result, rule: Rule, budget: Budget) -> Result:
     )
 
 
+def is_worth_recounting(result: Result, known: list[sp.Expr]) -> TypeGuard[Generators]:
+    """Whether the result has many assumptions, and a finite dimension that its own equations give."""
+    return (
+        len(known) >= _MANY // (2 if sp.Tuple(*known).has(AppliedUndef) else 1)
+        and isinstance(result, Generators)
+        and not (result.families or result._plain or result.ansatz)
+    )
+
+
 def other_assumptions(
     result: Result, known: list[sp.Expr], budget: Budget, orders: int = 2
 ) -> list[list[sp.Expr]]:
@@ -90,13 +99,7 @@ def other_assumptions(
 
     They all vanish at the true special values, and seldom together anywhere else.
     """
-    if (
-        len(known) < _MANY // (2 if sp.Tuple(*known).has(AppliedUndef) else 1)
-        or not isinstance(result, Generators)
-        or result.families
-        or result._plain
-        or result.ansatz
-    ):
+    if not is_worth_recounting(result, known):
         return []
     solution, lists = result.solution, []
     for seed in range(orders):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, cast
 
 import sympy as sp
@@ -18,6 +19,8 @@ from ..translation.containers import expressions, items
 from ..translation.problem import fresh_names
 from .branches import Branch, has_algebraic_numbers, is_possible, roots_of, specialised, vanishes
 from .closed_forms import Solver
+from .core import core_of
+from .loci import Locus, failing_locus
 from .problems import (
     Result,
     added_generators,
@@ -26,13 +29,12 @@ from .problems import (
     counted_under,
     given_of,
     is_same,
+    is_worth_recounting,
     other_assumptions,
     solution_of,
     solved_again,
 )
 from .results import Case, Cases
-
-Lists = list[list[sp.Expr]]  # of assumptions, each of which is enough for a dimension to hold
 
 _MAX_BRANCHES = 300
 _SHARE_FOR_THE_TABLE = 0.2  # of the time
@@ -78,25 +80,23 @@ class _Walk:
         self.given = sp.Tuple(*given_of(start))
         self.taken = frozenset(str(getattr(a, "name", a)) for a in self.given.atoms(sp.Symbol, AppliedUndef))
         self.found: list[_Outcome] = []
-        self.waiting: list[tuple[Branch, Lists]] = []
+        self.waiting: list[Branch] = []
         self.queued: set[Hashable] = set()
-        self.lists: Lists = []  # of the branch that is being split
+        self.odes: set[tuple[tuple[sp.Expr, ...], sp.Expr]] = set()  # those split on, each with its branch
 
     def outcomes(self) -> list[_Outcome]:
-        self.waiting.append((Branch(), []))
+        self.waiting.append(Branch())
         while self.waiting:
-            branch, lists = self.waiting.pop(0)
+            branch = self.waiting.pop(0)
             try:
                 if branch.zero:
                     self.budget.check_time()
                 if len(self.found) > _MAX_BRANCHES:
                     raise GaveUp("there are too many branches")
-                if self._is_ruled_out(branch) or self._passed_through(branch, lists):
-                    continue
-                if not any(self._equal(branch, outcome) for outcome in self.found):
-                    self._visit(branch)
+                if not self._is_ruled_out(branch):
+                    self._follow(branch)
             except (OutOfTime, GaveUp, UnsupportedError) as reason:
-                self.found = [outcome for outcome in self.found if outcome.branch is not branch]
+                self.found = [outcome for outcome in self.found if outcome.branch.zero is not branch.zero]
                 self.found.append(_Outcome(branch, None, "undecided", str(reason)))
         return self.found
 
@@ -115,18 +115,19 @@ class _Walk:
             and other.lies_in(branch, self.budget)
         )
 
-    def _passed_through(self, branch: Branch, lists: Lists) -> bool:
-        """A branch needs no solve if one list of assumptions holds there. Where that fails, it is split
-        further.
-
-        With two parameters or more left, a solve is cheaper all the same, since it assumes much less.
-        """
-        self.lists = [own for own in lists if not any(vanishes(e, branch.values, self.budget) for e in own)]
-        if not self.lists or len(self.on) - len(branch.values) > 1:
-            return False
-        for expr in (*min(self.lists, key=len), *self._denominators(branch)):
-            self._split(branch, specialised(expr, branch.values))
-        return True
+    def _follow(self, branch: Branch) -> None:
+        """A branch needs no solve if a list of assumptions holds there. It is split where they all fail."""
+        locus = failing_locus(branch, self.on, self.budget) if branch.lists else Locus((), [])
+        if not locus.lists and branch.recount and (lists := branch.recount(branch.values)):
+            locus = failing_locus(dataclasses.replace(branch, lists=lists), self.on, self.budget)
+        branch = dataclasses.replace(
+            branch, lists=locus.lists, recount=branch.recount if locus.lists else None
+        )
+        if locus.lists:
+            for expr in (*locus.suspects, *self._denominators(branch)):
+                self._split(branch, expr)
+        elif not any(self._equal(branch, outcome) for outcome in self.found):
+            self._visit(branch)
 
     def _visit(self, branch: Branch) -> None:
         try:
@@ -137,13 +138,26 @@ class _Walk:
         self.budget.check_time()
         if (assumed := all_assumptions(result, self.budget)) is None:
             raise GaveUp("the problem was not finished there")
-        self.found.append(_Outcome(branch, result, dimension=getattr(result, "dimension", None)))
         if len(self.on) - len(branch.values) > 1 and all(isinstance(item, sp.Basic) for item in self.on):
-            self.lists += other_assumptions(result, assumed, self.budget, 1 if branch.zero else 3)
+            branch = self._with_more_lists(branch, result, assumed)
+            if branch.lists:
+                assumed = failing_locus(branch, self.on, self.budget).suspects
         elif sp.Tuple(*assumed).has(AppliedUndef):  # A needless ODE may have no closed solution.
             assumed = min([assumed, *other_assumptions(result, assumed, self.budget)], key=_length)
+        self.found.append(_Outcome(branch, result, dimension=getattr(result, "dimension", None)))
         for expr in (*assumed, *self._denominators(branch)):
             self._split(branch, expr)
+
+    def _with_more_lists(self, branch: Branch, result: Result, assumed: list[sp.Expr]) -> Branch:
+        """With several parameters a solve assumes far more than matters, and other lists show what does."""
+        if not is_worth_recounting(result, assumed):
+            return branch
+        if core := core_of(result.solution, len(result.generators), self.budget):
+            recount = partial(core.lists_on, budget=self.budget)
+            if lists := recount({}):
+                return dataclasses.replace(branch, lists=(*lists, tuple(assumed)), recount=recount)
+        others = other_assumptions(result, assumed, self.budget, 3)
+        return dataclasses.replace(branch, lists=tuple(map(tuple, (assumed, *others))))
 
     def _denominators(self, branch: Branch) -> list[sp.Expr]:
         """The input has no meaning where one of these vanishes, which the solver does not list."""
@@ -204,7 +218,7 @@ class _Walk:
         key = frozenset(branch.values.items()), branch.zero if branch.constants else ()
         if key not in self.queued and has_values and not any(e == 0 for e in branch.excluded):
             self.queued.add(key)
-            self.waiting.append((branch, self.lists))
+            self.waiting.append(branch)
 
     def _split_on_function(self, branch: Branch, factor: sp.Expr, functions: list[Any]) -> bool:
         calls = {
@@ -225,16 +239,26 @@ class _Walk:
         f, (x,) = place
         if factor.free_symbols & self.variables - {x}:
             return False
-        if (key := (branch.zero, factor)) in self.queued:
+        if (key := (branch.zero, factor)) in self.odes:
             return True
-        self.queued.add(key)
-        if self._count_under(branch, factor, f(x), only_if_same=True):
-            return True
+        self.odes.add(key)
+        result = cast(Result, next(o.result for o in self.found if o.branch.zero == branch.zero))
+        try:
+            counted = counted_under(result, factor, f(x), self.budget)
+        except GaveUp:
+            counted = None
+        # If the dimension is the one around it, no closed form is needed.
+        if (
+            counted is not None
+            and counted[0] == getattr(result, "dimension", None)
+            and all(as_rule(e, f(x)) for e in counted[1] if e.has(f(x)))
+        ):
+            return self._keep_count(branch, factor, counted)
         names = fresh_names("c", self.taken | {c.name for c in branch.constants})
         if (
             families := self.budget.watching(lambda: Solver(x, names, self.budget).solve(factor, f(x)))
         ) is None:
-            return self._count_under(branch, factor, f(x))
+            return counted is not None and self._keep_count(branch, factor, counted)
         for family in families:
             inner = branch.with_value(f, sp.Lambda(x, family.value), family.zero[0])
             inner = Branch(
@@ -256,21 +280,11 @@ class _Walk:
             self._split(branch, f(x).diff(x))
         return True
 
-    def _count_under(self, branch: Branch, ode: sp.Expr, f: sp.Expr, *, only_if_same: bool = False) -> bool:
-        """The dimension where an ODE holds. If that is the one around it, no closed form is needed."""
+    def _keep_count(self, branch: Branch, ode: sp.Expr, counted: tuple[int, list[sp.Expr]]) -> bool:
+        """List the branch where an ODE holds by its dimension alone."""
         inner = dataclasses.replace(branch, zero=(*branch.zero, ode.xreplace(branch.constants)))
         if any(outcome.branch.zero == inner.zero for outcome in self.found):
             return True
-        result = next(outcome.result for outcome in self.found if outcome.branch is branch)
-        try:
-            counted = counted_under(cast(Result, result), ode, f, self.budget)
-        except GaveUp:
-            counted = None
-        if counted is None:
-            return False
-        is_same_size = counted[0] == getattr(result, "dimension", None)
-        if only_if_same and not (is_same_size and all(as_rule(e, f) for e in counted[1] if e.has(f))):
-            return False
         self.found.append(
             _Outcome(inner, None, "decided", "the condition has no closed solution", counted[0])
         )

@@ -61,6 +61,9 @@ class ZeroTest:
         if units := [g for g in field.support(poly.term_content()) if g.kind == Kind.EXP or g.never_zero]:
             degrees = poly.term_content().degrees()
             return field.is_nonzero(poly / prod((g.poly ** degrees[g.index] for g in units), start=field.one))
+        others = [g for g in field.support(poly) if g.kind not in (Kind.VARIABLE, Kind.PARAMETER)]
+        if [g.kind for g in others] == [Kind.POLYNOMIAL_ROOT]:
+            return True  # The normal form has a lower degree than the root's irreducible polynomial.
         if not self._excludes_zero(poly):
             if (verdict := self._by_identities(poly)) is not None:
                 return verdict

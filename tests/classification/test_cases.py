@@ -113,6 +113,35 @@ def test_flat_cosmologies():
     assert cases.complete and len(cases) == 4 and cases.at({A(t): 0}).status == "degenerate"
 
 
+@pytest.mark.slow
+def test_the_integrable_equations_of_fifth_order_are_singled_out():
+    c, d = sp.Symbol("c"), [u.diff(x, k) for k in range(6)]
+    equation = u.diff(t) + d[5] + a * u * d[3] + b * d[1] * d[2] + c * u**2 * d[1]
+    cases = lie_symmetries(equation, order=7).cases()
+    lax, sawada_kotera, kaup_kupershmidt = (10, 20, 30), (5, 5, 5), (10, 25, 20)
+    table = {lax: 6, sawada_kotera: 4, kaup_kupershmidt: 4, (0, 1, 0): 4, (0, 0, 0): oo, (1, 2, 3): 3}
+    found = {point: cases.at(dict(zip((a, b, c), point, strict=True))).dimension for point in table}
+    assert cases.complete and len(cases) == len(table) and found == table
+
+
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 2))])
+def test_cases_in_several_parameters_agree_with_direct_solves(seed):
+    c, d, rng = sp.Symbol("c"), [u.diff(x, k) for k in range(4)], random.Random(seed)
+    equation = u.diff(t) + d[3] + a * u * d[2] + b * d[1] ** 2 + c * u**2 * d[1]
+    cases = lie_symmetries(equation, order=5).cases()
+    assert cases.complete
+    special = [[case.values.get(s, s).subs({a: 3, b: 3, c: 3}) for s in (a, b, c)] for case in cases]
+    for point in [*special, *([rng.randint(-1, 3) for _ in range(3)] for _ in range(3))]:
+        values = dict(zip((a, b, c), point, strict=True))
+        assert cases.at(values).dimension == lie_symmetries(equation.subs(values), order=5).dimension
+    assert cases.at({a: 3, b: 3, c: 3}).dimension > cases[0].dimension  # the second Burgers equation
+
+
+def test_a_complex_root_is_a_coefficient_like_any_other():
+    root = sp.CRootOf(x**3 + x + 1, 1)
+    assert lie_symmetries(u.diff(t) + root * u * u.diff(x) + u.diff(x, 3)).dimension == 4
+
+
 def test_assumptions_prune_branches():
     assert len(diffusion(sp.Symbol("n", positive=True)).cases()) == 1
     assert len(diffusion().cases(nonzero=[n])) == 2
