@@ -307,7 +307,7 @@ def problem(seed):
     else:
         (kind, function), options = grammar.rng.choice(APPLICATIONS), {}
         if kind == "metric" and grammar.chance(0.25):
-            function = killing_tensors
+            function, options = killing_tensors, {"rank": 2 + seed % 3 // 2}
         elif seed % 5 == 2:
             function = killing_yano_tensors if kind == "metric" else function
             options = {"rank": grammar.rng.choice([1, 2])} if kind == "metric" else {"degree": 1}

@@ -9,12 +9,11 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from ..certificate.classify import classify_problem
+from ..elimination.equation import Equation
 from ..field.budget import Budget
-from ..field.differential import Field, Generator
 from ..field.plan import Plan, with_restarts
-from ..field.traits import DOUBTFUL, GIVEN, PARAMETRIC, Kind, bits
-from ..forms.calculus import variables_of
-from ..forms.linalg import Form, Linear, cleared, lifted, primitive, split_form
+from ..field.traits import bits
+from ..forms.linalg import Linear
 from ..forms.space import Space
 from ..frontend.solve import solve_problem
 from ..solution import PDESolution
@@ -23,6 +22,7 @@ from ..translation.problem import Problem, parse
 from ..translation.writer import Writer
 from .jets.leaders import solve_for_leaders
 from .jets.space import JetSpace
+from .splitting import Splitter
 from .task import Task
 
 Values = tuple[sp.Expr, ...]  # one expression per unknown
@@ -73,62 +73,43 @@ def in_jet_space(
     return with_restarts(generate)
 
 
-def determining_system(
-    space: Space,
-    identities: Iterable[Linear],
-    names: Mapping[int, str],
-    rank: Callable[[int], tuple[int, ...]] | None = None,
-) -> Determining:
-    """Split identities in the variables that no unknown has, as far as that needs no assumption.
-
-    The variables are listed by `rank`.
-    """
-    field = space.field
-    arguments = 0
+def named_unknowns(
+    space: Space, names: Mapping[int, str], rank: Callable[[int], tuple[int, ...]] | None = None
+) -> dict[int, sp.Expr]:
     items = {}
     for unknown, name in names.items():
-        arguments |= space.masks[unknown]
-        args = [field.variables[v].expr for v in sorted(bits(space.masks[unknown]), key=rank)]
+        args = [space.field.variables[v].expr for v in sorted(bits(space.masks[unknown]), key=rank)]
         items[unknown] = sp.Function(name)(*args) if args else sp.Symbol(name)
-    forms: dict[str, Form] = {}
-    for identity in identities:
-        field.budget.spend(100)
-        whole = cleared(field, identity)[0]
-        moving = [g for g in field.support(*whole.values()) if g.variables & ~arguments]
-        moduli = _independent_moduli(field, moving, ~arguments)
-        plain = not any(g.traits & (DOUBTFUL | GIVEN | PARAMETRIC) for g in moving if g not in moduli)
-        for part in split_form(field, whole, [g.index for g in moving]).values() if plain else [whole]:
-            if form := part if field.doubtful else primitive(field, part):
-                forms.setdefault(str(sorted(form.items())), form)
-    used = 0
-    for form in forms.values():
-        used |= variables_of(space, lifted(field, form))
+    return items
+
+
+def tensor_system(space: Space, equations: Iterable[Linear], names: Mapping[int, str]) -> Determining:
+    """Equations in coordinates alone. They keep their denominators, as a common one is far longer."""
+    items = named_unknowns(space, names)
     writer = Writer(space, items)
-    equations = [writer.equation(form) for form in forms.values()]
+    written = [writer.linear(terms) for terms in equations if terms]
+    coordinates = [g.expr for g in space.field.variables]
+    return Determining(written, list(items.values()), coordinates, assumptions(space.field))
+
+
+def determining_system(
+    splitter: Splitter, names: Mapping[int, str], rank: Callable[[int], tuple[int, ...]] | None = None
+) -> Determining:
+    """The equations that `splitter` has collected. The variables are listed by `rank`."""
+    space, field = splitter.space, splitter.field
+    items = named_unknowns(space, names, rank)
+    forms = splitter.equations()
+    used = 0
+    for form in forms:
+        used |= Equation(space, form).variables
+    writer = Writer(space, items)
+    equations = [writer.equation(form) for form in forms]
     return Determining(
         equations,
         list(items.values()),
         [field.variables[v].expr for v in sorted(bits(used), key=rank)],
         assumptions(field),
     )
-
-
-def _independent_moduli(field: Field, generators: Sequence[Generator], mask: int) -> list[Generator]:
-    """Absolute values such as |u_x|, whose arguments change sign with the variables `mask`.
-
-    No unknown depends on those variables, so an identity must hold for both signs, and splits accordingly.
-    """
-    found, taken = [], 0
-    for generator in generators:
-        if generator.kind == Kind.ROOT and generator.order == 2 and generator.radicand is not None:
-            factors = field.factors(generator.radicand)[1]
-            if [k for _, k in factors] == [2] and field.is_polynomial(factors[0][0]):
-                degrees = factors[0][0].degrees()
-                own = generator.variables & mask
-                if not own & taken and any(degrees[field.variables[v].index] % 2 for v in bits(own)):
-                    found.append(generator)
-                    taken |= own
-    return found
 
 
 def parts_of(solution: PDESolution) -> tuple[list[Values], list[Part]]:

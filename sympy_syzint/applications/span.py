@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
 import sympy as sp
 
 from ..field.budget import Budget
 from ..field.construction import new_field
-from ..field.differential import Field
+from ..field.differential import Field, Frac
 from ..field.plan import Plan, with_restarts
 from ..field.radicals import common_unit, imaginary_unit, split_content
 from ..field.ring import Poly
@@ -122,6 +122,37 @@ def tidy_basis(
         causes = assumptions(field, [row[pivot] for pivot, row in echelon.rows.items()])
         best = best if all(cause in nonzero or -cause in nonzero for cause in causes) else kept
     return sorted(best, key=weight)
+
+
+def shortest_modulo(field: Field, vector: Linear, known: Sequence[Linear]) -> Linear:
+    """`vector` plus constant multiples of the `known` ones, for as long as one of those shortens it.
+
+    The multiples that are tried cancel the first or the last term that a component has in common with it.
+    """
+
+    def length(own: Linear) -> int:
+        return sum(c.size for c in own.values())
+
+    while True:
+        options = [vector]
+        for other in known:
+            ratios = (
+                r for i in vector.keys() & other.keys() for r in _cancelling(field, vector[i], other[i])
+            )
+            for ratio in {str((r.num, r.den)): r for r in ratios}.values():
+                add_into(changed := dict(vector), other, -ratio)
+                options.append(normalised(field, changed))
+        if (best := min(options, key=length)) is vector:
+            return vector
+        vector = best
+
+
+def _cancelling(field: Field, value: Frac, other: Frac) -> Iterator[Frac]:
+    """The constants c for which `value - c*other` lacks the first or the last of their common terms."""
+    moving, tops = field.depending_on(-1), cleared(field, {0: value, 1: other})[0]
+    own, others = (field.split(p, moving) for p in tops.values())
+    if shared := own.keys() & others.keys():
+        yield from (field.quotient(own[key], others[key]) for key in (min(shared), max(shared)))
 
 
 def tidy_values(

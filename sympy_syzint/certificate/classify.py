@@ -12,7 +12,7 @@ from typing import Any
 import sympy as sp
 
 from ..elimination.descent import Descent
-from ..elimination.full_rank import Bounds
+from ..elimination.dimension_bound import Bounds
 from ..elimination.groebner import groebner
 from ..elimination.hilbert import Cones, cones, dimension
 from ..field.budget import Budget, Exhausted, GaveUp, OutOfTime, check_timeout

@@ -6,8 +6,8 @@ from collections import Counter
 from contextlib import suppress
 
 from ..elimination.basis import Basis
+from ..elimination.dimension_bound import Bounds
 from ..elimination.equation import Equation
-from ..elimination.full_rank import Bounds
 from ..elimination.groebner import eliminated, groebner
 from ..elimination.hilbert import cones
 from ..field.budget import GaveUp
@@ -48,13 +48,13 @@ def is_finite(claim: Claim) -> bool:
 
 def has_dimension_at_most(claim: Claim, rank: int) -> bool:
     """Whether the dimension is at most `rank`. Any consequences bound it, so completion can stop early."""
-    bounds = Bounds(claim.space, claim.equations, claim.unknowns)
+    bounds = Bounds(claim.space, claim.equations, claim.unknowns, patient=True)
 
     def small_enough() -> bool:
         found = claim.system.dimension_bound()
-        return (found is not None and found <= rank) or bounds.improve() <= rank
+        return (found is not None and found <= rank) or bounds.improve(rank) <= rank
 
-    return claim.system.run(until=small_enough)
+    return bounds.improve(rank) <= rank or claim.system.run(until=small_enough)
 
 
 def lost_relation(claim: Claim) -> Form | None:

@@ -94,7 +94,7 @@ class Descent:
 
         def implies_all() -> bool:
             nonlocal position
-            while position < len(forms) and self._reduces_to_zero(forms[position]):
+            while position < len(forms) and self.reduces_to_zero(forms[position]):
                 position += 1
             return position == len(forms)
 
@@ -103,7 +103,7 @@ class Descent:
     def is_inconsistent(self) -> bool:
         return self.not_implied([{ONE: self.space.field.one}]) is None
 
-    def _reduces_to_zero(self, form: Form) -> bool:
+    def reduces_to_zero(self, form: Form) -> bool:
         """Reduce by every equation so far, since the ones that replaced them may not be in the basis yet."""
         for equation in self._completion.log[self._recorded :]:
             if equation.unknowns.keys() <= self._unknowns.keys():

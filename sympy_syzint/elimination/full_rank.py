@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import count
-from math import comb, inf
+from math import comb
 
 from ..field.budget import Exhausted, GaveUp
 from ..field.differential import Field
@@ -74,17 +74,6 @@ class _Prolongation:
         ):
             self._quiet.clear()
         self._quiet.append(self.free)
-
-
-def dimension_bounds(space: Space, forms: Sequence[Form], unknowns: Sequence[int]) -> Iterator[int | None]:
-    """For each order of prolongation, a bound on the dimension of the homogeneous system, if there is one.
-
-    Once the pivots cover all derivatives of the highest order, the other derivatives fix the solution.
-    """
-    prolongation = _Prolongation(space, forms, unknowns)
-    for order in count():
-        prolongation.extend(order)
-        yield None if prolongation.free else prolongation.columns - len(prolongation.echelon.pivots)
 
 
 def vanishing_derivatives(space: Space, forms: Sequence[Form]) -> Iterator[list[int]]:
@@ -154,33 +143,3 @@ def assume_generic(space: Space, forms: Iterable[Form]) -> None:
             field.assume(generator.poly)
         if generator.traits & (PARAMETRIC | GIVEN):
             field.unlisted[generator] = None
-
-
-class Bounds:
-    """Modular bounds on the dimension, computed alongside other work and with a share of it."""
-
-    def __init__(self, space: Space, forms: Sequence[Form], unknowns: Sequence[int]) -> None:
-        self.best: float = inf
-        self._budget = space.field.budget
-        self._bounds = dimension_bounds(space, [form for form in forms if form], unknowns)
-        self._start, self._own, self._failures = self._budget.spent, 0, 0
-        self._guess = 200_000  # what the next order is expected to cost
-        self._growth = max([2, *(space.masks[u].bit_count() // 2 for u in unknowns)])
-        self._patience = 5 + max((space.order(key) for form in forms for key in form), default=0)
-
-    def improve(self) -> float:
-        budget = self._budget
-        while (
-            self._failures < self._patience
-            and self._own + self._guess < budget.spent - self._start - self._own
-        ):
-            before = budget.spent
-            try:
-                bound = next(self._bounds)
-            except GaveUp:
-                bound, self._failures = None, self._patience
-            cost = budget.spent - before
-            self._own, self._guess = self._own + cost, max(self._guess, cost * self._growth)
-            self._failures = self._failures + 1 if bound is None or bound >= self.best else 0
-            self.best = self.best if bound is None else min(self.best, bound)
-        return self.best

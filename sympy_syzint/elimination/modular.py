@@ -11,7 +11,7 @@ from math import comb, prod
 from flint import fmpz, nmod_poly
 
 from ..field.budget import GaveUp
-from ..field.differential import Field, Frac
+from ..field.differential import Field, Frac, Generator
 from ..field.ring import Poly
 from ..field.traits import PARAMETRIC, TRAIT_BITS, Kind, bits
 from ..forms.linalg import Form
@@ -69,6 +69,11 @@ class Point:
             raise GaveUp
         self.field.budget.spend(100 + 3 * len(poly))
         return int(poly(*self._values) % self.prime)
+
+    def value(self, generator: Generator) -> int:
+        if self._assigned < len(self.field.generators) and not self._assign():
+            raise GaveUp
+        return self._values[generator.index]
 
     def frac(self, value: Frac) -> int:
         den = self.poly(value.den)

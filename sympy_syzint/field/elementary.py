@@ -234,7 +234,14 @@ def _is_plain_argument(term: Frac) -> bool:
         return False  # sin(pi*n/3) takes few values, and so satisfies algebraic equations
     if [g.kind for g in moving] == [Kind.LOG]:
         return bool(term.traits & PARAMETRIC) and term.num.degrees()[moving[0].index] == 1
-    return all(g.kind == Kind.VARIABLE for g in moving)
+    return all(g.kind == Kind.VARIABLE or _is_root_of_polynomial(g) for g in moving)
+
+
+def _is_root_of_polynomial(generator: Generator) -> bool:
+    radicand = generator.radicand
+    return (
+        generator.kind == Kind.ROOT and radicand is not None and generator.value.field.is_polynomial(radicand)
+    )
 
 
 def _adjoin(kind: Kind, argument: Frac, independent: bool) -> Generator:

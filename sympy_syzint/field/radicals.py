@@ -18,6 +18,7 @@ from .traits import ALGEBRAIC, DOUBTFUL, GIVEN, INTEGRAL, TRANSCENDENTAL, Kind
 
 # Beyond these sizes a power stays as it is written.
 _MAX_EXPANDED_DEGREE, _MAX_EXPANDED_TERMS, _MAX_ROOT = 300, 20_000, 100
+_NOT_POLYNOMIAL = ALGEBRAIC | TRANSCENDENTAL | INTEGRAL
 
 
 def imaginary_unit(field: Field) -> Frac:
@@ -160,8 +161,9 @@ def _new_root(base: Frac, n: int, name: tuple[str, ...]) -> Generator:
     n = lcm(n, field.plan.units.get(("root", plain), Fraction(1)).denominator)
     radicand = base.num * base.den ** (n - 1)
     # By Kummer theory, roots are independent if their radicands are coprime and have no repeated factor.
+    # A sine counts as a variable here, since its cosine is the root of 1 - sin**2.
     independent = (
-        not base.traits & (ALGEBRAIC | TRANSCENDENTAL | INTEGRAL)
+        all(g.kind == Kind.SIN or not g.traits & _NOT_POLYNOMIAL for g in field.support(base.num, base.den))
         and all(gcd(k, n) == 1 for _, k in factored(radicand, squarefree=True)[1])
         and not any(g.radicand is not None and shares_factor(radicand, g.radicand) for g in field.algebraic)
         and (not radicand.is_constant() or fmpz(radicand.leading_coefficient()).is_probable_prime())

@@ -6,9 +6,10 @@ each solution needs, and only those enter the exact computation.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations_with_replacement, product
 from math import comb, prod
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from flint import nmod_mat
@@ -30,9 +31,11 @@ class _Shape(NamedTuple):
     excess: int  # of the numerator's degrees over the denominator's
     hidden: int = 0  # the degree in variables that no coefficient holds
     periodic: bool = False  # whether those enter as sines and cosines
+    degree: int = 0  # If this is set, the solutions are polynomials of this total degree in the variables.
 
 
 _SHAPES = (
+    *(_Shape(0, 0, degree=degree) for degree in (1, 2, 4)),
     *(_Shape(power, excess) for power, excess in ((0, 0), (1, 0), (1, 2), (2, 2), (2, 4))),
     *(_Shape(power, excess, hidden) for power, excess, hidden in ((0, 1, 1), (0, 2, 2), (1, 2, 1))),
     *(_Shape(power, excess, hidden, True) for power, excess, hidden in ((1, 1, 1), (1, 2, 2))),
@@ -40,6 +43,9 @@ _SHAPES = (
 
 
 class Ansatz:
+    # In a variable that no coefficient holds, each function that is tried obeys D**5*(D**2 + 1)*(D**2 + 4).
+    REACH: Mapping[int, int] = MappingProxyType({9: 1, 7: 5, 5: 4})
+
     def __init__(self, space: Space, forms: Sequence[Form], unknowns: Sequence[int]) -> None:
         self.space, self.field = space, space.field
         self.forms, self.unknowns = forms, unknowns
@@ -93,6 +99,8 @@ class Ansatz:
         return den, tops, [field.variables[v].value for v in absent]
 
     def _count(self, mask: int, shape: _Shape) -> int:
+        if shape.degree:
+            return comb(mask.bit_count() + shape.degree, shape.degree)
         _, tops, absent = self._box(mask, shape)
         hidden = (
             1 + 2 * shape.hidden * len(absent)
@@ -104,6 +112,12 @@ class Ansatz:
     def _functions(self, mask: int, shape: _Shape) -> list[Frac]:
         """The functions of the ansatz, the simplest last."""
         field = self.field
+        if shape.degree:
+            factors = [*(field.variables[v].value for v in bits(mask)), field.ONE]
+            products = (
+                prod(xs, start=field.ONE) for xs in combinations_with_replacement(factors, shape.degree)
+            )
+            return sorted(products, key=lambda f: -int(f.num.total_degree()))
         den, tops, absent = self._box(mask, shape)
         degrees = range(shape.hidden, 0, -1)
         if shape.periodic:

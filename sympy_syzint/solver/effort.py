@@ -41,6 +41,7 @@ class Effort:
         self.max_steps = _STEPS + _STEPS_PER_TERM * self.scale
         self.usual_price = usual_price(initial)
         self._hard_work = 0.0  # All hard tasks together get as much as one attempt.
+        self.may_vanish = True  # It is false if no derivative of the input's unknowns seems to vanish.
         self._swells = 0
         self._integrations_at_swell = 0
 
@@ -49,9 +50,9 @@ class Effort:
         """Whether exact completion still goes before ranks modulo a prime, if there are parameters."""
         return self.scale <= _SMALL and self._hard_work < _EXACT_FIRST
 
-    @property
-    def for_finite_type(self) -> float:
-        return _HEAD_START + 2 * self._hard_work
+    def for_finite_type(self, is_finite: bool) -> float:
+        """Once a system is known to be of finite type, the head start grows with its size."""
+        return _HEAD_START + is_finite * self.per_attempt / 4 + 2 * self._hard_work
 
     def for_hard_tasks(self, integrations: int, exact_turn: bool) -> float:
         """What is left for hard tasks, after the system has had so many `integrations`."""

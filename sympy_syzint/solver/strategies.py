@@ -41,7 +41,7 @@ _WITHOUT_SWELL = (
     *(substitute_short, integrate_monomial, separate, substitute_lower),
     *(drop_redundant, integrate_directly, integrate_whole_syzygy),
 )
-_COMPLETING = (null_coordinates, reduce, find_vanishing, solve_finite_type, reduce_further)
+_COMPLETING = (null_coordinates, reduce, solve_finite_type, find_vanishing, reduce_further)
 _INTEGRATING = (
     *(solve_ode, solve_matrix_system, integrate_exact, integrate_syzygy, eliminate, characteristics),
     *(integrate_partially, laplace_cascade, parametrize, uncouple, absorb_source, integrate_combination),

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from ..elimination.equation import Equation
-from ..field.differential import Frac
 from ..forms.calculus import unknowns_of
 from ..integration.characteristics.coordinates import Change
 from .system import System
@@ -25,9 +24,9 @@ class Trial:
             unknowns.update(*more)
         return [e for e, own in moving.items() if own & unknowns], unknowns
 
-    def allows(self, old: int, invariant: Frac) -> bool:
-        """Whether no unknown would come to depend on more variables than it does."""
-        return not any(invariant.variables & ~self.system.space.masks[u] for u in self._reach(old)[1])
+    def allows(self, old: int, variables: int) -> bool:
+        """Whether a function of the mask `variables` can replace `old` and give no unknown a new one."""
+        return not any(variables & ~self.system.space.masks[u] for u in self._reach(old)[1])
 
     def apply(self, change: Change) -> None:
         self.forms = self.forms | {e: change.equation(self.forms[e]) for e in self._reach(change.old)[0]}

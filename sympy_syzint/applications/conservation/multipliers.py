@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -30,9 +30,12 @@ from ..jets.space import Jet, JetSpace
 from ..members import polynomial_members
 from ..results import ConservationLaw, ConservationLaws, Family, Origin
 from ..span import real_values, tidy_values
+from ..splitting import Splitter
 from ..task import Task
 from ..witnessing import for_the_user
 from .currents import current_of
+
+_FEW = 6  # derivatives in the multipliers, up to which the whole identity is quickly built
 
 
 def conservation_laws(
@@ -187,28 +190,50 @@ def _determining(jets: JetSpace, order: int) -> Determining:
     arguments = [jets.variable(jet) for jet in jets.free_jets(order)]
     mask = (1 << jets.dimension) - 1 | sum(1 << v for v in arguments)
     multipliers = [space.new(mask) for _ in jets.equations]
+    splitter = Splitter(space, mask, jets.rank)
     partials: dict[Jet, Linear] = {}
     for multiplier, equation in zip(multipliers, jets.equations, strict=True):
-        key = space.keys[multiplier]
         for jet in jets.jets_in(equation):
-            add_term(partials.setdefault(jet, {}), key, equation.diff(jets.variable(jet)))
+            add_term(partials.setdefault(jet, {}), space.keys[multiplier], equation.diff(jets.variable(jet)))
+    # On shell only the adjoint of the linearised equations is left. It is short, and it prunes the rest.
+    on_shell = {
+        jet: {key: new for key, c in own.items() if (new := jets.on_shell(c))}
+        for jet, own in partials.items()
+    }
+    for identity in _by_parts(jets, on_shell, splitter, on_shell=True):
+        splitter.add(identity)
+    if len(arguments) > _FEW:
+        splitter.complete()
+    splitter.settle()
+    for multiplier, equation in zip(multipliers, jets.equations, strict=True):
         for v in arguments:
-            add_term(partials.setdefault(jets.jets[v], {}), key + space.step[v], equation)
-    # Horner's scheme: each integration by parts is done once, on the sum of all that needs it.
+            add_term(partials.setdefault(jets.jets[v], {}), space.keys[multiplier] + space.step[v], equation)
+    for identity in _by_parts(jets, partials, splitter, on_shell=False):
+        # It vanishes on shell, so it remains to make it constant across the shell.
+        principal = {jet for c in identity.values() for jet in jets.jets_in(c) if jets.is_principal(jet)}
+        for jet in sorted(principal, key=lambda jet: (jet.order, jet), reverse=True):
+            variable = jets.variable(jet)
+            splitter.add(
+                {key: slope for key, c in splitter.pruned(identity).items() if (slope := c.diff(variable))}
+            )
+            splitter.settle()
+    names = {m: jets.fresh_name(f"Lambda_{n}") for n, m in enumerate(multipliers, 1)}
+    return determining_system(splitter, names, jets.rank)
+
+
+def _by_parts(
+    jets: JetSpace, partials: dict[Jet, Linear], splitter: Splitter, *, on_shell: bool
+) -> list[Linear]:
+    """The Euler operators of a density with these partial derivatives, one for each dependent variable.
+
+    By Horner's scheme each integration by parts is done once, on the sum of all that needs it.
+    """
+    partials = {jet: dict(terms) for jet, terms in partials.items()}
     while (top := max(partials, key=lambda jet: (jet.order, jet))).order:
         i = top.directions[-1]
-        moved = jets.total_terms(partials.pop(top), i)
+        moved = jets.total_terms(partials.pop(top), i, splitter.vanishes, on_shell=on_shell)
         add_into(partials.setdefault(top.shifted(i, -1), {}), moved, -1)
-    names = {m: jets.fresh_name(f"Lambda_{n}") for n, m in enumerate(multipliers, 1)}
-    identities = [part for identity in partials.values() for part in _on_and_off_shell(jets, identity)]
-    return determining_system(space, identities, names, jets.rank)
-
-
-def _on_and_off_shell(jets: JetSpace, identity: Linear) -> Iterator[Linear]:
-    """An identity holds if it does on shell and is constant across it. These parts are much the shorter."""
-    yield {key: value for key, c in identity.items() if (value := jets.on_shell(c))}
-    for jet in sorted({jet for c in identity.values() for jet in jets.jets_in(c) if jets.is_principal(jet)}):
-        yield {key: slope for key, c in identity.items() if (slope := c.diff(jets.variable(jet)))}
+    return list(partials.values())
 
 
 def _current(

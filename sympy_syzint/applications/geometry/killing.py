@@ -7,35 +7,27 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from itertools import product
-from math import prod
 from typing import Any
 
 import sympy as sp
 
 from ...errors import InputError
-from ...field.budget import GaveUp, OutOfTime
-from ...field.differential import Field
+from ...field.budget import OutOfTime
 from ...field.limits import MAX_COMPONENTS, MAX_RANK
-from ...forms.linalg import Echelon, Linear, add_term
-from ...solution import Step
+from ...solution import PDESolution, Step
 from ...translation.containers import natural
 from ..determining import Values, dimension_of, parts_of
 from ..results import Family, KillingTensors, KillingVectors
 from ..span import (
-    Coordinates,
-    normalised,
-    read_vector,
-    tidy_basis,
     tidy_values,
-    weight,
     with_field,
-    write_vector,
 )
 from ..task import Task
-from ..tensors import as_array, monomials, multiplicity
+from ..tensors import as_array, monomials
 from ..vector_field import VectorField
 from ..witnessing import for_the_user
 from .metric import Metric
+from .products import Sorted, only_products, sorted_out
 
 _SECONDS_PER_COMPONENT = 3e-6
 
@@ -150,31 +142,28 @@ def _momenta(g: Metric) -> tuple[sp.Symbol, ...]:
 
 def _tensors(task: Task, g: Metric, top: int) -> KillingTensors:
     size = len(g.coordinates)
-    solutions = {top: g.killing_equations(task, top).solve(task)}
-    with suppress(OutOfTime):
-        for n in range(top - 1, 0, -1):
-            solutions[n] = g.killing_equations(task, n).solve(task)
-    parts = {n: parts_of(solution) for n, solution in solutions.items()}
-    finite, families = parts[top]
-    nonzero = tuple(dict.fromkeys(factor for s in solutions.values() for factor in s.nonzero))
-    generic = tuple(dict.fromkeys(item for s in solutions.values() for item in s.generic))
+    solutions: list[PDESolution] = []
+    ranks: dict[int, Sorted] = {}
+    # The lower ranks serve only to tell products, so the highest keeps half of the time.
+    with suppress(OutOfTime), task.budget.keeping_back((task.budget.remaining() or 0) / 2):
+        while len(ranks) == len(solutions) < top - 1:
+            solutions.append(_of_rank(task, g, len(solutions) + 1, ranks))
+    solutions.append(solution := _of_rank(task, g, top, ranks))
+    nonzero = tuple(dict.fromkeys(factor for s in reversed(solutions) for factor in s.nonzero))
+    generic = tuple(dict.fromkeys(item for s in reversed(solutions) for item in s.generic))
     tensor = partial(_tensor, task, size, top)
-    ranks = {n: basis for n, (basis, others) in parts.items() if not others}
-    reducible = new = sorted_out = None
-    if len(ranks) == top:
-        exprs = [*g.entries, *(value for basis in ranks.values() for values in basis for value in values)]
-        compute = partial(with_field, g.coordinates, exprs, lambda f: _sorted_out(f, g, ranks), task.budget)
-        sorted_out = task.attempt("telling products from new tensors", compute, None)
-    if sorted_out is None:
-        generators = tuple(map(tensor, tidy_values(task, g.coordinates, finite, nonzero, g.entries)))
-    else:
-        reducible, new = (tuple(map(tensor, basis)) for basis in sorted_out)
+    finite, families = parts_of(solution)
+    reducible = new = None
+    if top in ranks:
+        reducible, new = (tuple(map(tensor, basis)) for basis in ranks[top])
         generators = reducible + new
+    else:
+        generators = tuple(map(tensor, tidy_values(task, g.coordinates, finite, nonzero, g.entries)))
     found = KillingTensors(
         generators,
         tuple(Family(tensor(f.values), f.free, f.conditions) for f in families),
-        dimension_of(solutions[top], finite, families, task),
-        dataclasses.replace(solutions[top], nonzero=nonzero, generic=generic),
+        dimension_of(solution, finite, families, task),
+        dataclasses.replace(solution, nonzero=nonzero, generic=generic),
         reducible,
         new,
         _momenta(g),
@@ -184,37 +173,22 @@ def _tensors(task: Task, g: Metric, top: int) -> KillingTensors:
     return for_the_user(found, g.entries, g.stand_ins, task)
 
 
-def _sorted_out(field: Field, g: Metric, ranks: dict[int, list[Values]]) -> tuple[list[Values], list[Values]]:
-    """Bases of the products among the tensors of the highest rank, and of the rest."""
-    size, top = len(g.coordinates), max(ranks)
-    indices = {n: monomials(size, n) for n in ranks}
-    positions = {monomial: i for i, monomial in enumerate(indices[top])}
-    tensors = {
-        n: tidy_basis(field, [read_vector(field, values) for values in found]) for n, found in ranks.items()
-    }
-    products: list[Linear] = []
-    for n in range(1, top // 2 + 1):
-        for left, right in product(tensors[n], tensors[top - n]):
-            total: Linear = {}
-            for (i, a), (j, b) in product(left.items(), right.items()):
-                own = indices[n][i], indices[top - n][j]
-                monomial = tuple(sorted(own[0] + own[1]))
-                add_term(
-                    total, positions[monomial], a * b * prod(map(multiplicity, own)) / multiplicity(monomial)
-                )
-            products.append(normalised(field, total))
-    products.sort(key=weight)
-    if top == 2:
-        products.insert(
-            0, {positions[pair]: h / multiplicity(pair) for pair, h in g.hamiltonian(field).items()}
+def _of_rank(task: Task, g: Metric, rank: int, ranks: dict[int, Sorted]) -> PDESolution:
+    """Solve for one rank. If all lower ones are in `ranks`, its sorted basis is added there."""
+    system, has_lower = g.killing_equations(task, rank), len(ranks) == rank - 1
+    if has_lower and rank > 2 and (found := only_products(system, len(g.coordinates), rank, ranks, task)):
+        solution, ranks[rank] = found
+        return solution
+    solution = system.solve(task)
+    finite, families = parts_of(solution)
+    if has_lower and not families:
+        exprs = [
+            *g.entries,
+            *(c for values in (*finite, *(v for own in ranks.values() for v in own.new)) for c in values),
+        ]
+        compute = partial(
+            with_field, g.coordinates, exprs, lambda f: sorted_out(f, g, rank, finite, ranks), task.budget
         )
-    echelon = Echelon(field)
-    reducible = [
-        p for p, row in zip(products, Coordinates(field, products).rows(), strict=True) if echelon.add(row)
-    ]
-    new = tidy_basis(field, tensors[top], reducible)
-    if len(reducible) + len(new) != len(tensors[top]):
-        raise GaveUp  # A product is in the span only by a hidden identity.
-    return [write_vector(field, v, len(positions)) for v in reducible], [
-        write_vector(field, v, len(positions)) for v in new
-    ]
+        if (basis := task.attempt("telling products from new tensors", compute, None)) is not None:
+            ranks[rank] = basis
+    return solution

@@ -16,7 +16,7 @@ from ...translation.containers import expression, items
 from ...translation.problem import parse
 from ...translation.reader import new_space
 from ...translation.stand_ins import StandIns
-from ..determining import Determining, determining_system
+from ..determining import Determining, tensor_system
 from ..results import Origin
 from ..task import Task
 from ..tensors import Monomial, monomials, multiplicity
@@ -123,10 +123,9 @@ class Metric:
                     for i, j in monomials(size, 2):
                         entry = coefficient(space.field, self.entries[i * size + j]) * multiplicity((i, j))
                         add_term(trace, space.keys[unknowns[tuple(sorted((i, j, *rest)))]], entry)
-            return determining_system(space, bracket.values(), names)
+            return tensor_system(space, bracket.values(), names)
 
-        system = with_restarts(generate)
-        return system._replace(variables=list(self.coordinates))
+        return with_restarts(generate)
 
 
 def _from_two_form(form: sp.Expr, coords: Any) -> tuple[sp.Matrix, list[sp.Symbol]]:

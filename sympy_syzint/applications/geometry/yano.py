@@ -19,7 +19,7 @@ from ...solution import Step
 from ...translation.coefficients import coefficient
 from ...translation.containers import natural
 from ...translation.reader import new_space
-from ..determining import Determining, Values, determining_system, dimension_of, parts_of
+from ..determining import Determining, Values, dimension_of, parts_of, tensor_system
 from ..results import Family, KillingYanoTensors
 from ..span import tidy_values
 from ..task import Task
@@ -100,4 +100,4 @@ def _equations(g: Metric, rank: int, plan: Plan, budget: Budget) -> Determining:
             for (place, i), k in product(enumerate(indices), range(size)):
                 add(total, (*indices[:place], k, *indices[place + 1 :]), 0, -christoffel(k, direction, i))
     names = {u: g.fresh_name("Y" + "_".join(map(str, indices))) for indices, u in unknowns.items()}
-    return determining_system(space, identities, names)._replace(variables=list(g.coordinates))
+    return tensor_system(space, identities, names)._replace(variables=list(g.coordinates))

@@ -19,6 +19,7 @@ Ranking = Callable[[Jet], tuple[Any, ...]]
 
 _WORK = 2e7
 _MAX_RULES = 60
+_MANY_JETS = 80
 
 
 class _Means(NamedTuple):
@@ -80,6 +81,9 @@ def _options(
             del field.assumed[assumed:]
         if wanted is None or wanted == set(leaders):
             options.append((_awkwardness(jets, leaders), number, leaders, ranking))
+            # In a large system each poor ranking is dear, and leaves many needless variables behind.
+            if len({jet for equation in jets.equations for jet in jets.jets_in(equation)}) > _MANY_JETS:
+                break
     return options
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import sympy as sp
@@ -81,6 +81,7 @@ class JetSpace:
         self.leading: list[Jet] = []  # the leaders of the equations themselves, without their consequences
         self._variables: dict[Jet, int] = {}
         self._values: dict[Jet, Frac] = {}
+        self._in_symbols: dict[sp.Basic, sp.Basic] = {}
         self._open: list[Jet] = []  # the values being computed
         for function in range(len(self.functions)):
             self.variable(self.base(function))
@@ -135,9 +136,15 @@ class JetSpace:
             raise InputError(f"{shortened(expr)} divides by an expression that is zero") from None
 
     def in_symbols(self, expr: sp.Basic) -> sp.Basic:
+        if expr not in self._in_symbols:
+            self.field.budget.spend(20)
+            self._in_symbols[expr] = self._converted(expr)
+        return self._in_symbols[expr]
+
+    def _converted(self, expr: sp.Basic) -> sp.Basic:
         if (jet := self.jet_of(expr)) is not None:
             return self.field.variables[self.variable(jet)].expr
-        if not expr.has(*(f.func for f in self.functions)):
+        if not (expr.is_Add or expr.is_Mul or expr.has(*(f.func for f in self.functions))):
             return expr
         if isinstance(expr, sp.Integral) or any(expr.func == f.func for f in self.functions):
             raise InputError(
@@ -145,7 +152,8 @@ class JetSpace:
             )
         if isinstance(expr, sp.Derivative | sp.Subs) and (done := carried_out(expr)) != expr:
             return self.in_symbols(done)
-        return expr.func(*map(self.in_symbols, expr.args))
+        args = tuple(map(self.in_symbols, expr.args))
+        return expr if args == expr.args else expr.func(*args)
 
     def expr_of(self, jet: Jet) -> sp.Expr:
         counts = [(self.field.variables[i].expr, k) for i, k in enumerate(jet.counts) if k]
@@ -235,17 +243,21 @@ class JetSpace:
             (value.diff(v) * s for v, s in self._speeds(value.variables, i, on_shell)), self.field.ZERO
         )
 
-    def total_terms(self, terms: Linear, i: int, *, on_shell: bool = False) -> Linear:
-        """The total derivative of an expression that is linear in unknown functions on jet space."""
+    def total_terms(
+        self, terms: Linear, i: int, vanishes: Callable[[int], bool], *, on_shell: bool = False
+    ) -> Linear:
+        """The total derivative of an expression that is linear in unknown functions on jet space.
+
+        A derivative of those that `vanishes` is left out.
+        """
         result: Linear = {}
-        speeds: dict[int, list[tuple[int, Frac]]] = {}
         for key, c in terms.items():
+            if vanishes(key):
+                continue
             self.field.budget.spend(100 + 20 * c.size)
             add_term(result, key, self.total(c, i, on_shell=on_shell))
-            mask = self.space.mask(key)
-            if mask not in speeds:
-                speeds[mask] = list(self._speeds(mask, i, on_shell))
-            for v, speed in speeds[mask]:
+            mask = sum(1 << v for v in bits(self.space.mask(key)) if not vanishes(key + self.space.step[v]))
+            for v, speed in self._speeds(mask, i, on_shell):
                 add_term(result, key + self.space.step[v], c * speed)
         return result
 

@@ -21,6 +21,7 @@ from ..jets.space import Jet, JetSpace
 from ..members import polynomial_members
 from ..results import Family, Origin, Symmetries
 from ..span import real_values, tidy_values
+from ..splitting import Splitter
 from ..task import Task
 from ..vector_field import VectorField
 from ..witnessing import for_the_user
@@ -143,30 +144,35 @@ def _along_the_flow(jets: JetSpace, system: Determining) -> Ansatz | None:
 
 
 def _determining(jets: JetSpace, order: int | None) -> Determining:
-    """On shell, the linearised equations must annihilate the characteristics."""
+    """On shell, the prolonged generator must annihilate the equations."""
     space, field = jets.space, jets.field
     mask = (1 << jets.dimension) - 1 | sum(1 << jets.variable(jet) for jet in jets.free_jets(order or 0))
     shifts = [space.new(mask) for _ in range(jets.dimension if order is None else 0)]
     names = {xi: jets.fresh_name(f"xi_{field.variables[i].expr.name}") for i, xi in enumerate(shifts)}
-    derivatives: dict[Jet, Linear] = {}
+    rates: dict[Jet, Linear] = {}
     for number, function in enumerate(jets.functions):
         eta = space.new(mask)
         names[eta] = jets.fresh_name(f"{'eta' if order is None else 'Q'}_{function.name}")
-        derivatives[jets.base(number)] = characteristic = {space.keys[eta]: field.ONE}
-        for i, xi in enumerate(shifts):
-            add_term(characteristic, space.keys[xi], -jets.value(jets.base(number).shifted(i)))
+        rates[jets.base(number)] = {space.keys[eta]: field.ONE}
+    splitter = Splitter(space, mask, jets.rank)
+    total = partial(jets.total_terms, vanishes=splitter.vanishes, on_shell=True)
 
-    def derivative(jet: Jet) -> Linear:
-        if jet not in derivatives:
+    def rate(jet: Jet) -> Linear:
+        if jet not in rates:
             i = jet.directions[-1]
-            derivatives[jet] = jets.total_terms(derivative(jet.shifted(i, -1)), i, on_shell=True)
-        return derivatives[jet]
+            lower = jet.shifted(i, -1)
+            rates[jet] = total(rate(lower), i)
+            for k, xi in enumerate(shifts):
+                add_into(rates[jet], total({space.keys[xi]: field.ONE}, i), -jets.value(lower.shifted(k)))
+        return splitter.pruned(rates[jet])
 
-    identities = []
     for equation in jets.defining_equations():
         identity: Linear = {}
         numerator = field.lift(equation.num)
         for jet in jets.jets_in(numerator):
-            add_into(identity, derivative(jet), jets.on_shell(numerator.diff(jets.variable(jet))))
-        identities.append(lifted(field, jets.reduced(cleared(field, identity)[0])))
-    return determining_system(space, identities, names)
+            add_into(identity, rate(jet), jets.on_shell(numerator.diff(jets.variable(jet))))
+        for i, xi in enumerate(shifts):
+            add_term(identity, space.keys[xi], jets.on_shell(numerator.diff(i)))
+        splitter.add(lifted(field, jets.reduced(cleared(field, identity)[0])))
+        splitter.settle()
+    return determining_system(splitter, names)

@@ -70,6 +70,8 @@ class _Run:
 
     def move(self, index: Index, variable: int, terms: Linear) -> None:
         """Add `terms` to Q^{index, variable}, and keep `input == rest + divergence(Q)` true."""
+        if not terms:
+            return
         whole = tuple(sorted((*index, variable)))
         terms = scaled(terms, sign_of_last(index, variable))
         add_into(self.result.tensor.setdefault(whole, {}), terms)

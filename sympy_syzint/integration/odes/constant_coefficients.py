@@ -9,7 +9,7 @@ import sympy as sp
 from ...field.budget import GaveUp
 from ...field.differential import Field, Frac
 from ...field.elementary import cos_sin, exp, log_up_to_constant
-from ...field.radicals import any_root
+from ...field.radicals import any_root, roots_in_field
 from ...field.ring import SCRATCH_ROOT, Poly
 from ...field.signs import looks_negative
 from ...field.traits import ALGEBRAIC
@@ -86,8 +86,7 @@ def _from_radicals(a: Operator, t: Frac) -> list[Frac]:
         if not any(a[1:-1]):
             return _from_binomial(a[0], degree, t)
         if degree == 4 and not (a[1] or a[3]):
-            gap = any_root(a[2] * a[2] / 4 - a[0], 2)
-            return [y for root in (gap, -gap) for y in quadratic_pair(field.ZERO, a[2] / 2 - root, t)]
+            return _from_biquadratic(a[2], a[0], t)
         return []
     z = sp.Dummy("z")
     poly = sp.Add(*(field.expr(c) * z**k for k, c in enumerate(a)))
@@ -106,6 +105,20 @@ def _from_radicals(a: Operator, t: Frac) -> list[Frac]:
         elif imaginary.is_positive:
             solutions += [exp(rate * t) * wave for wave in cos_sin(frequency * t)]
     return solutions if len(solutions) == degree else []
+
+
+def _from_biquadratic(p: Frac, q: Frac, t: Frac) -> list[Frac]:
+    """The solutions for z**4 + p*z**2 + q.
+
+    If q is the square of s, that is (z**2 + s)**2 - (2*s - p)*z**2, which splits without nested roots.
+    """
+    field = t.field
+    for s in roots_in_field(field, in_root([-q, field.ZERO, field.ONE])):
+        if not _oscillates(s * 2 - p):
+            damping = any_root(s * 2 - p, 2)
+            return [y for b in (damping, -damping) for y in quadratic_pair(b, s, t)]
+    gap = any_root(p * p / 4 - q, 2)
+    return [y for root in (gap, -gap) for y in quadratic_pair(field.ZERO, p / 2 - root, t)]
 
 
 def _from_binomial(constant: Frac, degree: int, t: Frac) -> list[Frac]:

@@ -60,6 +60,11 @@ def straighten(trial: Trial, direction: Vector, replacing: Collection[int] = ())
     vector = primitive(field, cleared(field, direction)[0])
     original, start = lifted(field, vector), len(trial.changes)
     while len(vector) > 1:
+        if len(vector) == 2:
+            # The slope of the characteristics is a quotient of derivatives of any first integral.
+            needed = field.quotient(*vector.values()).variables | sum(1 << v for v in vector)
+            if not any(trial.allows(v, needed) for v in replacing or vector):
+                return False
         integrals = integrals_after(original, trial.changes[start:], lifted(field, vector))
         for invariant, old in _candidates(trial, integrals, replacing or list(vector)):
             try:
@@ -95,7 +100,7 @@ def _candidates(
     for invariant in integrals:
         ranks = {}
         for v in replacing:
-            if (slope := invariant.diff(v)) and trial.allows(v, invariant):
+            if (slope := invariant.diff(v)) and trial.allows(v, invariant.variables):
                 degree = polynomial_degree(invariant, v)
                 ranks[v] = (
                     degree or 3,

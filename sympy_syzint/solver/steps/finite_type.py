@@ -8,19 +8,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...elimination.full_rank import assume_generic, dimension_bounds
+from ...elimination.dimension_bound import DimensionBound
+from ...elimination.full_rank import assume_generic
 from ...forms.linalg import Linear, add_into, dependencies, scaled
 from ...forms.space import ONE
 from ...integration.ansatz import Ansatz
+from ..stationary import stationary_solutions
 from ..system import StepState, System
-
-_PATIENCE = 4  # orders of prolongation without progress
 
 
 class _Search(StepState):
     def __init__(self, system: System) -> None:
         super().__init__(system)
-        self.pieces = _search(system)
+        self.is_finite = False  # whether there is a bound
+        self.pieces = _search(system, self)
         self.work = 0  # how much it has had
 
 
@@ -34,7 +35,7 @@ def solve_finite_type(system: System) -> str | None:
     search, start = system.state(_Search), budget.spent
     try:
         with budget.allowance(system.effort.per_attempt - search.work):
-            while search.work + budget.spent - start < system.effort.for_finite_type:
+            while search.work + budget.spent - start < system.effort.for_finite_type(search.is_finite):
                 solutions = next(search.pieces, False)
                 if solutions is False:
                     break
@@ -45,33 +46,43 @@ def solve_finite_type(system: System) -> str | None:
     return None
 
 
-def _search(system: System) -> Iterator[list[Linear] | None]:
+def _search(system: System, state: _Search) -> Iterator[list[Linear] | None]:
     """Yields None after each piece of work, and the solutions if they are all."""
     space, field, forms, unknowns = system.space, system.field, system.initial, list(system.values)
-    bounds = dimension_bounds(space, forms, unknowns)
-    for _ in range(max(space.order(key) for form in forms for key in form) + _PATIENCE + 1):
-        if (bound := next(bounds)) is not None:
-            break
+    bound = DimensionBound(space, forms, unknowns)
+    bounds, work = bound.bounds(), [0, 0]
+    while bound.best is None:
+        start = field.budget.spent
+        if next(bounds, False) is False:
+            return
+        state.is_finite = bound.is_finite
+        work[1] += 2 * (field.budget.spent - start)  # The first bound is seldom the last.
         yield None
-    else:
-        return
     wanted = any(ONE in form for form in forms)  # a particular solution
     rounds = Ansatz(space, forms, unknowns).rounds()
     solutions: list[Linear] = []
-    work, stagnant, exhausted = [0, 0], 0, False
-    while len(solutions) < bound + wanted:
+    can_prolong = can_search = True
+    may_be_stationary = bool(bound.ignorable and bound.essential and not wanted)
+    while len(solutions) < bound.best + wanted:
         yield None
         # Whichever side has cost less so far goes on.
-        start, prolong = field.budget.spent, stagnant < _PATIENCE and (exhausted or work[0] <= work[1])
-        if prolong:
-            better = min(bound, b if (b := next(bounds)) is not None else bound)
-            bound, stagnant = better, stagnant + 1 if better == bound else 0
-        elif exhausted:
+        start, is_in_reach = field.budget.spent, can_search and bound.looks_annihilated(Ansatz.REACH)
+        prolong = can_prolong and (not is_in_reach or work[0] <= work[1])
+        found: list[Linear] | None = []
+        if may_be_stationary and bound.looks_annihilated({1: 1}):
+            may_be_stationary, prolong = False, False
+            found = stationary_solutions(system, bound)
+        elif prolong:
+            can_prolong = next(bounds, False) is not False
+        elif not is_in_reach:
+            system.effort.may_vanish = bound.suggests_vanishing()
             return
-        elif (found := next(rounds, None)) is None:
-            exhausted = True
         else:
-            for solution in found:
+            can_search = (found := next(rounds, None)) is not None
+        if not solutions:
+            solutions = found or []
+        else:
+            for solution in found or ():
                 if not dependencies(field, [*solutions, solution], constant_in=-1):
                     solutions.append(solution)
         work[not prolong] += field.budget.spent - start
