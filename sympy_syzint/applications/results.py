@@ -334,6 +334,8 @@ class KillingTensors(Generators):
     _factors: tuple[
         sp.Expr, ...
     ] = ()  # of a conformal tensor: the rate of its integral over the kinetic energy
+    # New tensors that print as a rest plus a function times the inverse metric, each with those two.
+    _in_parts: tuple[tuple[Any, Any, sp.Expr], ...] = field(default=(), kw_only=True, compare=False)
 
     def _check(self, expressions: Expressions) -> Finding:
         if self.metric is None:
@@ -358,6 +360,9 @@ class KillingTensors(Generators):
         )
 
     def _lines(self, generator: Any, label: str) -> Sequence[Any]:
+        for tensor, rest, factor in self._in_parts:
+            if tensor == generator and label:
+                return [Labelled(f"K{label}", self.first_integral(rest) + factor * sp.Symbol("K1"))]
         return [Labelled(f"K{label}", self.first_integral(generator))]
 
     def _finite_sections(self) -> list[Section]:

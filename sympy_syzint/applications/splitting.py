@@ -13,6 +13,7 @@ from typing import TypeVar
 from ..elimination.descent import Descent
 from ..field.budget import GaveUp
 from ..field.differential import Field, Generator
+from ..field.ring import Poly
 from ..field.traits import DOUBTFUL, GIVEN, PARAMETRIC, Kind, bits
 from ..forms.calculus import unknowns_of
 from ..forms.linalg import Form, Linear, cleared, content, primitive, size
@@ -21,6 +22,7 @@ from ..forms.space import UNKNOWN, Space
 T = TypeVar("T")
 
 _SPECIAL = DOUBTFUL | GIVEN | PARAMETRIC
+_LARGE = 1000  # terms
 _WORK_PER_TERM = 2e4
 _MAX_ORDER, _MAX_TRIED = 4, 1000  # of the derivatives that are tested for vanishing
 
@@ -32,6 +34,7 @@ class Splitter:
         self._forms: dict[str, Form] = {}
         self._zeros: dict[int, list[int]] = {}  # by unknown: the lowest derivatives that vanish
         self._verdicts: dict[int, dict[int, bool]] = {}  # by unknown and derivative: whether it vanishes
+        self._assumed = list({str(p): p for p in self.field.assumed}.values())
         self._found = 0  # how many vanishing derivatives were found
 
     def vanishes(self, key: int) -> bool:
@@ -70,13 +73,12 @@ class Splitter:
     def complete(self) -> None:
         """Find the derivatives that vanish by the integrability conditions too, with a bounded effort.
 
-        Only equations without parameters and given functions take part, so that nothing is assumed.
+        Equations with parameters take part only in a large system, since completion may assume something.
         """
-        self.settle()
+        forms = self.equations()
+        excluded = _SPECIAL if sum(map(size, forms)) < _LARGE else DOUBTFUL | GIVEN
+        forms = [f for f in forms if not self.field.traits(self.field.joined(f.values())) & excluded]
         space, budget = self.space, self.field.budget
-        forms = [
-            f for f in self.equations() if not self.field.traits(self.field.joined(f.values())) & _SPECIAL
-        ]
         unknowns = unknowns_of(key for form in forms for key in form)
         end = budget.spent + (work := _WORK_PER_TERM * sum(map(size, forms)))
         with suppress(GaveUp), budget.allowance(2 * work):
@@ -92,7 +94,6 @@ class Splitter:
                 }
                 if len(layer) > _MAX_TRIED:
                     break
-        self.settle()
 
     def equations(self) -> list[Form]:
         self.settle()
@@ -133,14 +134,25 @@ class Splitter:
                 return
         if len(form) > 1 or not self._is_settled(form):
             # A factor that may vanish for special values stays, so that the equations hold for those too.
-            if not (field.doubtful or field.traits(content(field, form.values())) & _SPECIAL):
+            if not field.doubtful and self._is_safe(content(field, form.values())):
                 form = primitive(field, form)
             self._forms.setdefault(str(sorted(form.items())), form)
+
+    def _is_safe(self, factor: Poly) -> bool:
+        """Whether dividing by `factor` assumes nothing new."""
+        field = self.field
+        return not field.traits(factor) & _SPECIAL or (
+            not field.traits(factor) & DOUBTFUL
+            and all(
+                not field.traits(part) & _SPECIAL or any(not known % part for known in self._assumed)
+                for part, _ in field.factors(factor)[1]
+            )
+        )
 
     def _is_settled(self, form: Form) -> bool:
         """Note that the one derivative in `form` vanishes, unless its coefficient may."""
         ((key, c),) = form.items()
-        if self.field.traits(c) & _SPECIAL:
+        if not self._is_safe(c):
             return False
         unknown = key & UNKNOWN
         self._zeros[unknown] = [

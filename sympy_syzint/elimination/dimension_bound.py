@@ -11,11 +11,11 @@ one changes no coefficient, so it is applied to the short relations that elimina
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
+from heapq import heappop, heappush
 from itertools import combinations_with_replacement
 from math import comb, factorial, inf, prod
 
@@ -37,12 +37,15 @@ _PATIENCE = 3  # orders without a new condition
 class _Columns:
     """A derivative as an integer. From the top: its order, its essential order, its unknown, its counts."""
 
-    def __init__(self, essential: Sequence[int], ignorable: Sequence[int], unknowns: Sequence[int]) -> None:
+    def __init__(
+        self, essential: Sequence[int], ignorable: Sequence[int], unknowns: Mapping[int, int]
+    ) -> None:
+        """`unknowns` gives for each what it adds to the order."""
         self.essential, self.ignorable = essential, ignorable
         low = _WIDTH * (len(essential) + len(ignorable))
         self._middle = low + len(unknowns).bit_length()
         self._top = self._middle + _WIDTH
-        self.start = {u: n << low for n, u in enumerate(unknowns)}
+        self.start = {u: (n << low) + (k << self._top) for n, (u, k) in enumerate(unknowns.items())}
         self.step = {
             v: (1 << _WIDTH * n) + (1 << self._top) + ((v in essential) << self._middle)
             for n, v in enumerate([*ignorable, *essential])
@@ -54,9 +57,6 @@ class _Columns:
 
     def order(self, column: int) -> int:
         return column >> self._top
-
-    def essential_order(self, column: int) -> int:
-        return column >> self._middle & _COUNT
 
     def split(self, column: int) -> tuple[int, tuple[int, ...]]:
         """The column without its ignorable derivatives, and the counts of those."""
@@ -83,15 +83,23 @@ class _Relations(ModularEchelon):
         self._leads: dict[int, list[tuple[int, ...]]] = {}  # by the column without ignorable derivatives
         self._open: dict[int, list[tuple[int, ...]]] = {}  # likewise, the columns in use that have no pivot
         self._met: set[int] = set()
+        self._pairs: list[tuple[int, int, int]] = []  # a heap of common derivatives, with their two leads
 
-    def insert(self, row: Row) -> list[int]:
-        """Add a row. The result is the new leading columns."""
-        leads, waiting = [], deque([row])
-        while waiting:
-            if self.add(self.met(waiting.popleft())):
-                leads.append(next(reversed(self.pivots)))
-                if self.columns.ignorable:
-                    waiting += self._spread(leads[-1])
+    def insert(self, rows: Iterable[Row], order: int) -> list[int]:
+        """Add rows, and the conditions where two rows meet up to `order`. The result is the new leads."""
+        leads = []
+        for row in rows:
+            while True:
+                if self.add(self.met(row)):
+                    leads.append(next(reversed(self.pivots)))
+                    if self.columns.ignorable:
+                        self._spread(leads[-1])
+                if not self._pairs or self.columns.order(self._pairs[0][0]) > order:
+                    break
+                common, left, right = heappop(self._pairs)
+                row = self._derived(left, common)
+                for column, c in self._derived(right, common).items():
+                    row[column] = row.get(column, 0) - c
         return leads
 
     def met(self, row: Row) -> Row:
@@ -117,8 +125,8 @@ class _Relations(ModularEchelon):
         self.budget.spend(100 + 10 * len(self.pivots[lead]))
         return {other + column - lead: c for other, c in self._refreshed(lead).items()}
 
-    def _spread(self, lead: int) -> list[Row]:
-        """Note a new leading column. The result is its derivatives that meet those of other rows."""
+    def _spread(self, lead: int) -> None:
+        """Note a new leading column, and where its derivatives meet those of others."""
         base, counts = self.columns.split(lead)
         others, opened = self._leads.get(base, []), self._open.get(base, [])
         self._leads[base] = [*(own for own in others if not _divides(counts, own)), counts]
@@ -127,13 +135,9 @@ class _Relations(ModularEchelon):
             if own != counts and _divides(counts, own):
                 column = base + self.columns.shift(own)
                 self.pivots[column] = self.met(self._derived(lead, column))
-        rows = []
         for own in others:
             other, common = (base + self.columns.shift(c) for c in (own, tuple(map(max, own, counts))))
-            rows.append(row := self._derived(lead, common))
-            for column, c in self._derived(other, common).items():
-                row[column] = row.get(column, 0) - c
-        return rows
+            heappush(self._pairs, (common, lead, other))
 
     def is_free(self, column: int) -> bool:
         self.met({column: 1})
@@ -145,6 +149,19 @@ class _Relations(ModularEchelon):
 
 def _divides(lower: Sequence[int], upper: Sequence[int]) -> bool:
     return all(a <= b for a, b in zip(lower, upper, strict=True))
+
+
+def _offsets(space: Space, forms: Sequence[Form]) -> dict[int, int]:
+    """An unknown that is never differentiated counts as a derivative of the order of its lowest equation.
+
+    So it enters the symbol, as the factor of a conformal Killing vector must (Douglis and Nirenberg).
+    """
+    differentiated = {key & UNKNOWN for form in forms for key in form if space.order(key)}
+    found: dict[int, int] = {}
+    for form in sorted(forms, key=lambda form: -max(map(space.order, form))):
+        order = max(map(space.order, form))
+        found |= {u: order for key in form if (u := key & UNKNOWN) not in differentiated and space.mask(key)}
+    return found
 
 
 @dataclass
@@ -186,6 +203,7 @@ class DimensionBound:
             for v in bits(every & ~space.masks[u])
         ]
         self._unknowns, self._point = unknowns, Point(space.field)
+        self._offsets = _offsets(space, forms)
         self.is_finite = False  # whether the symbol is known to close
         self._closing_order = 0  # at which the symbol fixes all derivatives
 
@@ -203,10 +221,7 @@ class DimensionBound:
         self._relations = _Relations(self._point, self._columns)
         self._expansion = Expansion(self._point, self._columns.essential)
         self._weights = cache(self._weighted_derivatives)
-        states = [
-            _Progress(s.unknowns, [_Equation(f, max(map(self.space.order, f))) for f in s.forms])
-            for s in found
-        ]
+        states = [_Progress(s.unknowns, [_Equation(f, self._order(f)) for f in s.forms]) for s in found]
         for number, state in enumerate(states):
             while state.quiet < (1 if state.had_condition else _PATIENCE):
                 self._catch_up(states[: number + 1], state.order + 1)
@@ -224,20 +239,31 @@ class DimensionBound:
             while state.order < order:
                 self._extend(state)
 
+    def _order(self, keys: Iterable[int]) -> int:
+        return max(self.space.order(key) + self._offsets.get(key & UNKNOWN, 0) for key in keys)
+
     def _columns_for(self, unknowns: Sequence[int]) -> _Columns:
-        return _Columns(list(bits(self.essential)), list(bits(self.ignorable)), unknowns)
+        return _Columns(
+            list(bits(self.essential)),
+            list(bits(self.ignorable)),
+            {u: self._offsets.get(u, 0) for u in unknowns},
+        )
 
     def _symbol_closes(self, patient: bool) -> Generator[None, None, bool]:
         space, point, columns = self.space, self._point, self._columns_for(self._unknowns)
         variables, symbols, free = list(columns.step), [], []
         for form in self._forms:
-            top = max(map(space.order, form))
+            top = self._order(form)
             symbols.append(
-                (top, {columns.of(space, k): point.poly(c) for k, c in form.items() if space.order(k) == top})
+                (
+                    top,
+                    {columns.of(space, k): point.poly(c) for k, c in form.items() if self._order([k]) == top},
+                )
             )
         highest = max((top for top, _ in symbols), default=0)
         for order in range(_MAX_ORDER // 2):
-            width = len(self._unknowns) * comb(max(0, len(variables) + order - 1), order)
+            depths = [order - self._offsets.get(u, 0) for u in self._unknowns]
+            width = sum(comb(max(0, len(variables) + k - 1), k) for k in depths if k >= 0)
             if width > _MAX_COLUMNS:
                 break
             echelon = ModularEchelon(space.field, point.prime)
@@ -251,7 +277,7 @@ class DimensionBound:
                 space.field.budget.spend(50)
                 if echelon.add(row) and len(echelon.pivots) == width:
                     break
-            if len(echelon.pivots) == width:
+            if len(echelon.pivots) == width and min(depths, default=0) >= 0:
                 self._closing_order, self.is_finite = order, True
                 return True
             free.append(width - len(echelon.pivots))
@@ -310,11 +336,13 @@ class DimensionBound:
         if order > _MAX_ORDER or len(shifts) * len(state.unknowns) > _MAX_COLUMNS:
             raise Exhausted
         rows = [row for e in state.equations if e.order <= order for row in self._rows(e, order - e.order)]
-        leads = [lead for row in sorted(rows, key=max) for lead in relations.insert(row)]
+        leads = relations.insert(sorted(rows, key=max), max(order, self._closing_order))
         is_closed = order > self._closing_order + 1 or not any(
-            relations.is_free(columns.start[u] + shift) for u in state.unknowns for shift, _ in shifts
+            relations.is_free(columns.start[u] + shift)
+            for u in state.unknowns
+            for shift, _ in self._weights(max(0, order - self._offsets.get(u, 0)))
         )
-        has_condition = any(columns.order(lead) < order for lead in leads)
+        has_condition = any(columns.order(lead) < min(order, self._closing_order) for lead in leads)
         state.had_condition |= has_condition and is_closed
         state.quiet = state.quiet + 1 if is_closed and not has_condition else 0
 

@@ -29,7 +29,13 @@ def is_understood(generators: Sequence[Generator], mask: int) -> bool:
             return False
         if generator.kind != Kind.VARIABLE:
             assert generator.argument is not None
-            inner = _moving(generator.argument, mask)
+            inner, den = _moving(generator.argument, mask), generator.argument.den
+            if (
+                generator.kind in (Kind.EXP, *WAVES)
+                and len(den) > 1
+                and generator.value.field.variables_of(den)
+            ):
+                return False
             if _logarithm_in(generator, mask) is None and any(g.kind != Kind.VARIABLE for g in inner):
                 return False
     return True

@@ -153,9 +153,8 @@ def _terms(argument: Frac) -> Iterator[tuple[Fraction, Frac, bool]]:
     field = argument.field
     unit = field.named.get(sp.I)
     # A quotient such as (x + 1)/(x + 2) stays whole, since its terms would be related anyway.
-    is_quotient = len(argument.den) > 1 and bool(field.variables_of(argument.den))
     groups: dict[Hashable, Poly] = {}
-    variables = {g.index for g in field.variables} if is_quotient else set()
+    variables = {g.index for g in field.variables} if _is_quotient(argument) else set()
     for exponents, coefficient in argument.num.terms():
         key = (
             tuple(k for i, k in enumerate(exponents) if i not in variables) if variables else tuple(exponents)
@@ -189,7 +188,7 @@ def _multiples(kind: Kind, ratio: Fraction, term: Frac) -> tuple[list[tuple[Gene
         key = (kind, field.expr(term))
         small = kind == Kind.EXP and abs(ratio.numerator) <= 12
         unit = field.plan.units.get(key, Fraction(1, ratio.denominator) if small else abs(ratio))
-        _adjoin(kind, term * unit, _is_plain_argument(term)).key = key
+        _adjoin(kind, term * unit, _is_plain_argument(term) and _is_new_rate(term, arguments)).key = key
         return _multiples(kind, ratio, term)
     rest = sum((periods[i - len(family)] * c for i, c in found.items() if i >= len(family)), field.ZERO)
     multiples = [(family[i], c) for i, c in found.items() if i < len(family)]
@@ -226,15 +225,35 @@ def _is_plain_argument(term: Frac) -> bool:
     field = term.field
     if not (term.variables or term.traits & PARAMETRIC) or term.traits & (DOUBTFUL | GIVEN):
         return False
-    if len(term.den) > 1 and field.variables_of(term.den):
-        return False
     support = field.support(term.num, term.den)
     moving = [g for g in support if g.variables]
     if not moving and any(g.expr.is_Symbol and g.expr.is_rational for g in support):
         return False  # sin(pi*n/3) takes few values, and so satisfies algebraic equations
     if [g.kind for g in moving] == [Kind.LOG]:
-        return bool(term.traits & PARAMETRIC) and term.num.degrees()[moving[0].index] == 1
+        return (
+            not _is_quotient(term)
+            and bool(term.traits & PARAMETRIC)
+            and term.num.degrees()[moving[0].index] == 1
+        )
     return all(g.kind == Kind.VARIABLE or _is_root_of_polynomial(g) for g in moving)
+
+
+def _is_quotient(value: Frac) -> bool:
+    return len(value.den) > 1 and bool(value.field.variables_of(value.den))
+
+
+def _is_new_rate(term: Frac, arguments: Sequence[Frac]) -> bool:
+    """Whether `term` differs from each rational combination of `arguments` by more than a constant.
+
+    Monomials always do, but x/(x + 1) is a constant minus 1/(x + 1).
+    """
+    if not term.variables or not any(map(_is_quotient, (term, *arguments))):
+        return True
+    moving = [own for own in arguments if own.variables]
+    return not any(own.traits & DOUBTFUL for own in moving) and any(
+        (slope := term.diff(v)) and _rational_combination(slope, [own.diff(v) for own in moving]) is None
+        for v in bits(term.variables)
+    )
 
 
 def _is_root_of_polynomial(generator: Generator) -> bool:

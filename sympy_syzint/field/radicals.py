@@ -7,7 +7,7 @@ from fractions import Fraction
 from math import gcd, lcm
 
 import sympy as sp
-from flint import fmpz
+from flint import fmpz, nmod_mat
 
 from .budget import GaveUp
 from .differential import Field, Frac, Generator
@@ -18,6 +18,7 @@ from .traits import ALGEBRAIC, DOUBTFUL, GIVEN, INTEGRAL, TRANSCENDENTAL, Kind
 
 # Beyond these sizes a power stays as it is written.
 _MAX_EXPANDED_DEGREE, _MAX_EXPANDED_TERMS, _MAX_ROOT = 300, 20_000, 100
+_MAX_FACTORED_TERMS = 100
 _NOT_POLYNOMIAL = ALGEBRAIC | TRANSCENDENTAL | INTEGRAL
 
 
@@ -160,14 +161,10 @@ def _new_root(base: Frac, n: int, name: tuple[str, ...]) -> Generator:
     plain = field.expr(base)
     n = lcm(n, field.plan.units.get(("root", plain), Fraction(1)).denominator)
     radicand = base.num * base.den ** (n - 1)
-    # By Kummer theory, roots are independent if their radicands are coprime and have no repeated factor.
     # A sine counts as a variable here, since its cosine is the root of 1 - sin**2.
-    independent = (
-        all(g.kind == Kind.SIN or not g.traits & _NOT_POLYNOMIAL for g in field.support(base.num, base.den))
-        and all(gcd(k, n) == 1 for _, k in factored(radicand, squarefree=True)[1])
-        and not any(g.radicand is not None and shares_factor(radicand, g.radicand) for g in field.algebraic)
-        and (not radicand.is_constant() or fmpz(radicand.leading_coefficient()).is_probable_prime())
-    )
+    independent = all(
+        g.kind == Kind.SIN or not g.traits & _NOT_POLYNOMIAL for g in field.support(base.num, base.den)
+    ) and _is_new_radical(field, radicand, n)
     expr = field.poly_expr(base.den) * sp.Pow(plain, sp.Rational(1, n))
     if expr == 0:  # SymPy 1.14 takes the root of -(-1)**(n/2 - 1/2) for zero.
         raise GaveUp
@@ -179,6 +176,31 @@ def _new_root(base: Frac, n: int, name: tuple[str, ...]) -> Generator:
     generator.argument, generator.key = base, ("root", plain)
     field.relate(generator, n, radicand)
     return generator
+
+
+def _is_new_radical(field: Field, radicand: Poly, n: int) -> bool:
+    """Whether the n-th root has the full degree n over the roots at hand.
+
+    By Kummer theory it has if, for each prime that divides n, the multiplicities of its factors are no
+    combination of those of the other radicands modulo that prime.
+    """
+    others = [(g.radicand, g.order) for g in field.algebraic if g.radicand is not None]
+    related = any(shares_factor(radicand, other) for other, _ in others)
+    if radicand.is_constant():
+        return bool(fmpz(radicand.leading_coefficient()).is_probable_prime())
+    if not related and all(gcd(k, n) == 1 for _, k in factored(radicand, squarefree=True)[1]):
+        return True
+    if any(g.traits & DOUBTFUL for g in field.algebraic) or len(radicand) > _MAX_FACTORED_TERMS:
+        return False
+    for prime, _ in prime_powers(Fraction(n)):
+        polys = [*(other for other, order in others if order % prime == 0), radicand]
+        rows = [{str(factor): k for factor, k in field.factors(poly)[1]} for poly in polys]
+        names = sorted({name for row in rows for name in row})
+        table = [[row.get(name, 0) for name in names] for row in rows]
+        before = nmod_mat(table[:-1], prime).rank() if table[:-1] else 0
+        if nmod_mat(table, prime).rank() == before:
+            return False
+    return True
 
 
 def _is_generic(base: Frac) -> bool:

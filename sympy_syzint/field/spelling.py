@@ -5,11 +5,13 @@ from __future__ import annotations
 from itertools import compress
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from . import presorted
 from .ring import Poly, Ring
 
 _SECONDS_PER_TERM = 5e-5
+_INERT = (sp.Symbol, sp.sin, sp.cos, sp.log, AppliedUndef, sp.Derivative)
 
 
 class Spelling:
@@ -25,13 +27,29 @@ class Spelling:
         terms = [
             (sp.Integer(int(c)), [self._power(i, int(e[i])) for i in used if e[i]]) for e, c in poly.terms()
         ]
-        if self.ring.is_polynomial(poly):
+        if self.ring.is_polynomial(poly) or self._stay_apart(used, poly):
             return presorted.total(presorted.product(c, powers) for c, powers in terms)
         products = []
         for c, powers in terms:  # With functions in it, a product can take SymPy many times the usual time.
             self.ring.budget.check_time()
             products.append(sp.Mul(c, *powers))
         return sp.Add(*products)
+
+    def _stay_apart(self, used: list[int], poly: Poly) -> bool:
+        """Whether SymPy leaves all products of powers of these generators as they are."""
+        bases, degrees = set(), poly.degrees()
+        for index in used:
+            expr = self._power(index, 1)
+            is_root = (
+                expr.is_Pow
+                and expr.base.is_Add
+                and expr.exp.is_Rational
+                and 0 < expr.exp * int(degrees[index]) < 1
+            )
+            if not (is_root or isinstance(expr, _INERT)):
+                return False
+            bases.add(expr.base if is_root else expr)
+        return len(bases) == len(used)
 
     def _power(self, index: int, exponent: int) -> sp.Expr:
         if (index, exponent) not in self._powers:

@@ -36,7 +36,7 @@ class _Shape(NamedTuple):
 
 _SHAPES = (
     *(_Shape(0, 0, degree=degree) for degree in (1, 2, 4)),
-    *(_Shape(power, excess) for power, excess in ((0, 0), (1, 0), (1, 2), (2, 2), (2, 4))),
+    *(_Shape(power, excess) for power, excess in ((0, 0), (0, 3), (1, 0), (1, 2), (2, 2), (2, 4))),
     *(_Shape(power, excess, hidden) for power, excess, hidden in ((0, 1, 1), (0, 2, 2), (1, 2, 1))),
     *(_Shape(power, excess, hidden, True) for power, excess, hidden in ((1, 1, 1), (1, 2, 2))),
 )

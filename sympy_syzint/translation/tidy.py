@@ -8,12 +8,12 @@ from math import comb
 import sympy as sp
 
 from ..field import presorted
-from ..field.differential import Field, Frac
+from ..field.differential import Field, Frac, Generator
 from ..field.ring import SCRATCH_ROOT, SCRATCH_VARIABLE, Poly
 from ..field.traits import TRANSCENDENTAL, Kind
 from ..forms.linalg import add_term, content
 
-_MAX_FACTORED_TERMS = 300
+_MAX_FACTORED_TERMS, _MAX_REWRITTEN_TERMS = 300, 3000
 
 
 def tidy(value: Frac) -> sp.Expr:
@@ -46,7 +46,8 @@ def _shortened(value: Frac) -> sp.Expr:
             monomial = -monomial
         rest = field.poly_expr(value.num / monomial)
         return rest if monomial.is_one() else presorted.times(field.poly_expr(monomial), rest)
-    plain = _factored(field, value.num, value.den)
+    if (plain := _with_roots_below(value)) is None:
+        plain = _factored(field, value.num, value.den)
     if sp.cosh in field.styles and (other := _hyperbolic(value)) is not None:
         plain = min(other, plain, key=sp.count_ops)
     return _with_tangents(plain, field.styles) if field.styles & {sp.tan, sp.cot} else plain
@@ -89,6 +90,63 @@ def _factored(field: Field, num: Poly, den: Poly) -> sp.Expr:
         else:
             rest.append(factor)
     return sp.Mul(*rest) * number
+
+
+def _with_roots_below(value: Frac) -> sp.Expr | None:
+    """`value` with a square root or a cosine back in the denominator, if a factor then cancels.
+
+    The normal form has none there, so 1/(a + cos(x)) has become (a - cos(x))/(a**2 - 1 + sin(x)**2).
+    Solving the root's relation for another generator, and putting that in, shows the common factor.
+    """
+    field, num, den = value.field, value.num, value.den
+    if len(den) == 1 or len(num) == 1 or value.size > _MAX_REWRITTEN_TERMS:
+        return None
+    outside = num.term_content(), den.term_content()
+    num, den = num / outside[0], den / outside[1]
+    for root in reversed(field.support(num)):
+        if root.order != 2 or root.radicand is None or root.radicand.is_constant():
+            continue
+        for other in field.support(root.radicand):
+            parts = field.powers(root.radicand, other.index)
+            step = max(parts)
+            if other.order or parts.keys() - {0, step} or den.degrees()[other.index] < step:
+                continue
+            solved = root.poly**2 - parts.get(0, field.zero), parts[step]
+            (top, top_den), (bottom, bottom_den) = (
+                _eliminated(field, p, other, step, *solved) for p in (num, den)
+            )
+            if (common := top.gcd(bottom)).degrees()[root.index] > 0 and len(common) > 1:
+                top, bottom = top / common, bottom / common
+                if sum(min(len(p), len(field.reduce(p))) for p in (top, bottom)) <= value.size + 1:
+                    return _quotient_of_factors(
+                        field, top * bottom_den * outside[0], bottom * top_den * outside[1]
+                    )
+    return None
+
+
+def _eliminated(
+    field: Field, poly: Poly, generator: Generator, step: int, top: Poly, bottom: Poly
+) -> tuple[Poly, Poly]:
+    """`poly` with `top/bottom` for the power `step` of a generator, as a numerator and a denominator."""
+    parts = field.powers(poly, generator.index)
+    most, total = max(parts) // step, field.zero
+    field.budget.spend(len(poly) * field.power_size(top, most))
+    for k, c in parts.items():
+        total += c * generator.poly ** (k % step) * top ** (k // step) * bottom ** (most - k // step)
+    return total, bottom**most
+
+
+def _quotient_of_factors(field: Field, num: Poly, den: Poly) -> sp.Expr:
+    """The polynomials need not be reduced by the relations, and each factor is if that shortens it."""
+    common, result = num.gcd(den), sp.S.One
+    for sign, poly in ((1, num / common), (-1, den / common)):
+        number, parts = field.factors(poly)
+        result *= sp.Integer(number) ** sign
+        for part, k in parts:
+            reduced = field.reduce(part)
+            keeps = len(part) < len(reduced) and all(g.kind != Kind.ROOT for g in field.support(part))
+            result *= sp.Pow(field.poly_expr(part) if keeps else _polynomial(field, reduced), sign * k)
+    return result
 
 
 def _polynomial(field: Field, poly: Poly) -> sp.Expr:

@@ -56,9 +56,8 @@ def test_a_profile_with_a_root_inside_an_exponential():
 
 
 def test_a_new_tensor_of_rank_three_is_not_taken_for_a_product():
-    """Toda's lattice of three particles has a cubic integral, and so its Eisenhart lift has such a tensor."""
-    potential = sp.exp(x - y) + sp.exp(y - z) + sp.exp(z - x)
-    found = killing_tensors(sp.diag(1, 1, 1, 1 / potential), [x, y, z, t], rank=3)
+    """An oscillator with the frequencies 1 and 3 has a cubic integral, and so its Eisenhart lift has too."""
+    found = killing_tensors(sp.diag(1, 1, 1 / (9 * x**2 + y**2)), [x, y, t], rank=3)
     assert len(found.new) == 1 and found.verify()
 
 

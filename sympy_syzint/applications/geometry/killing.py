@@ -154,9 +154,13 @@ def _tensors(task: Task, g: Metric, top: int) -> KillingTensors:
     tensor = partial(_tensor, task, size, top)
     finite, families = parts_of(solution)
     reducible = new = None
+    in_parts: tuple[tuple[Any, Any, sp.Expr], ...] = ()
     if top in ranks:
-        reducible, new = (tuple(map(tensor, basis)) for basis in ranks[top])
+        reducible, new = (tuple(map(tensor, basis)) for basis in ranks[top][:2])
         generators = reducible + new
+        in_parts = tuple(
+            (k, tensor(own), own[-1]) for k, own in zip(new, ranks[top].parts, strict=True) if own[-1] != 0
+        )
     else:
         generators = tuple(map(tensor, tidy_values(task, g.coordinates, finite, nonzero, g.entries)))
     found = KillingTensors(
@@ -169,6 +173,7 @@ def _tensors(task: Task, g: Metric, top: int) -> KillingTensors:
         _momenta(g),
         g.matrix,
         g.coordinates,
+        _in_parts=in_parts,
     )
     return for_the_user(found, g.entries, g.stand_ins, task)
 
@@ -176,7 +181,9 @@ def _tensors(task: Task, g: Metric, top: int) -> KillingTensors:
 def _of_rank(task: Task, g: Metric, rank: int, ranks: dict[int, Sorted]) -> PDESolution:
     """Solve for one rank. If all lower ones are in `ranks`, its sorted basis is added there."""
     system, has_lower = g.killing_equations(task, rank), len(ranks) == rank - 1
-    if has_lower and rank > 2 and (found := only_products(system, len(g.coordinates), rank, ranks, task)):
+    # At rank 2 a solve is quick and finds the special parameters, unless it has to integrate radicals.
+    has_radicals = any(not p.exp.is_Integer for p in g.matrix.atoms(sp.Pow) if p.base.has(sp.Add))
+    if has_lower and rank + has_radicals > 2 and (found := only_products(system, g, rank, ranks, task)):
         solution, ranks[rank] = found
         return solution
     solution = system.solve(task)

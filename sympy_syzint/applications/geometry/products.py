@@ -18,13 +18,12 @@ from ...field.budget import GaveUp, OutOfTime
 from ...field.differential import Field, Frac
 from ...field.plan import Plan, with_restarts
 from ...field.traits import DOUBTFUL
-from ...forms.linalg import Echelon, Linear
+from ...forms.linalg import Echelon, Linear, add_into, scaled
 from ...solution import Derivation, PDESolution, Statistics, Step
 from ...translation.assumptions import assumptions, generic_items
 from ...translation.input_system import InputSystem
 from ...translation.inventory import inventory_of
 from ...translation.problem import fresh_names, parse
-from ...translation.tidy import tidy
 from ..determining import Determining, Values
 from ..span import Coordinates, normalised, read_vector, shortest_modulo, tidy_basis, weight, write_vector
 from ..task import Task
@@ -34,6 +33,7 @@ from .metric import Metric
 T = TypeVar("T", Frac, sp.Expr)
 
 _WORK = 4e9  # for the bound on the dimension
+_MAX_TRIED = 2  # components that a multiple of the metric may cancel
 _MAX_TIDIED = 40  # terms; a longer component stays a sum of products
 
 
@@ -42,6 +42,7 @@ class Sorted(NamedTuple):
 
     reducible: list[Values]
     new: list[Values]
+    parts: tuple[Values, ...] = ()  # of the new ones: a rest, and last a factor of the inverse metric
 
 
 def _product(size: int, ranks: tuple[int, int], left: dict[int, T], right: dict[int, T]) -> dict[int, T]:
@@ -65,42 +66,68 @@ def _pairs(lower: dict[int, Sorted], rank: int) -> Iterator[tuple[int, Values, V
             yield from ((n, left, right) for right in (*lower[rank - n].reducible, *lower[rank - n].new))
 
 
+def _inverse_metric(field: Field, g: Metric) -> Linear:
+    positions = {pair: i for i, pair in enumerate(monomials(len(g.coordinates), 2))}
+    return {positions[pair]: h / multiplicity(pair) for pair, h in g.hamiltonian(field).items()}
+
+
 def sorted_out(field: Field, g: Metric, rank: int, basis: list[Values], lower: dict[int, Sorted]) -> Sorted:
     """Bases of the products in the span of `basis`, and of the rest."""
-    size = len(g.coordinates)
-    positions = {monomial: i for i, monomial in enumerate(monomials(size, rank))}
-    read = cache(partial(read_vector, field))
-    products: list[Linear] = [
-        normalised(field, _product(size, (n, rank - n), read(left), read(right)))
-        for n, left, right in _pairs(lower, rank)
-    ]
-    products.sort(key=weight)
+    size, read = len(g.coordinates), cache(partial(read_vector, field))
+    length = len(monomials(size, rank))
+    products = [_product(size, (n, rank - n), read(a), read(b)) for n, a, b in _pairs(lower, rank)]
+    products = sorted((normalised(field, vector) for vector in products), key=weight)
     if rank == 2:
-        products.insert(
-            0, {positions[pair]: h / multiplicity(pair) for pair, h in g.hamiltonian(field).items()}
-        )
+        products.insert(0, _inverse_metric(field, g))
     echelon = Echelon(field)
     rows = Coordinates(field, products).rows()
     reducible = [p for p, row in zip(products, rows, strict=True) if echelon.add(row)]
     new = tidy_basis(field, list(map(read, basis)), reducible)
     if len(reducible) + len(new) != len(basis):
         raise GaveUp  # A product is in the span only by a hidden identity.
-    new = [shortest_modulo(field, vector, reducible) for vector in new]
-    return Sorted(*([write_vector(field, v, len(positions)) for v in own] for own in (reducible, new)))
+    shortest = [_shortest(field, vector, reducible, length, rank == 2) for vector in new]
+    return Sorted(
+        [write_vector(field, vector, length) for vector in reducible],
+        [write_vector(field, whole, length) for whole, _ in shortest],
+        tuple(write_vector(field, parts, length + 1) for _, parts in shortest),
+    )
+
+
+def _shortest(
+    field: Field, vector: Linear, reducible: list[Linear], length: int, has_metric: bool
+) -> tuple[Linear, Linear]:
+    """The shortest form of a tensor modulo products, whole and in parts.
+
+    The parts are a rest, and at the position `length` a function that multiplies the inverse metric.
+    That is how separation of variables gives such tensors, as Carter's.
+    """
+    options = [shortest_modulo(field, vector, reducible)]
+    metric = reducible[0] if has_metric else {}
+    for i in sorted(vector.keys() & metric.keys(), key=lambda i: metric[i].size)[:_MAX_TRIED]:
+        add_into(parts := dict(vector), metric, -(factor := vector[i] / metric[i]))
+        if parts and factor.size < _MAX_TIDIED:
+            options.append(
+                shortest_modulo(field, parts | {length: factor}, [{length: field.ONE}, *reducible[1:]])
+            )
+    parts = normalised(field, min(options, key=lambda own: sum(c.size for c in own.values())))
+    if 2 * sum(c.num.leading_coefficient() < 0 for c in parts.values()) > len(parts):
+        parts = scaled(parts, -1)
+    add_into(whole := {i: c for i, c in parts.items() if i != length}, metric, parts.get(length, field.ZERO))
+    return whole, parts
 
 
 def only_products(
-    system: Determining, size: int, rank: int, lower: dict[int, Sorted], task: Task
+    system: Determining, g: Metric, rank: int, lower: dict[int, Sorted], task: Task
 ) -> tuple[PDESolution, Sorted] | None:
     """The solution, if the products are as many as a bound on the dimension allows. It needs no solve."""
     problem = parse(system.equations, system.unknowns, system.variables, derived=True)
     factors = [c for own in lower.values() for values in own.new for c in values]
-    room = inventory_of(factors).room(problem.variables, 0)
+    room = g.room + inventory_of(factors).room(problem.variables, 0)
 
     def attempt(plan: Plan) -> tuple[PDESolution, Sorted] | None:
         given = InputSystem(problem, plan, task.budget, extra_room=room)
         bound = DimensionBound(given.space, given.forms, given.unknowns)
-        found = _independent_products(given.field, size, rank, lower)
+        found = _independent_products(given.field, g, rank, lower)
         if not any(best == len(found) for best in bound.bounds(patient=True)):
             return None
         assume_generic(given.space, given.forms)
@@ -133,25 +160,23 @@ def only_products(
     return None
 
 
-def _independent_products(field: Field, size: int, rank: int, lower: dict[int, Sorted]) -> list[Values]:
-    read, pairs = cache(partial(read_vector, field)), list(_pairs(lower, rank))
-    products = [_product(size, (n, rank - n), read(left), read(right)) for n, left, right in pairs]
-    if any(c.traits & DOUBTFUL for vector in products for c in vector.values()):
+def _independent_products(field: Field, g: Metric, rank: int, lower: dict[int, Sorted]) -> list[Values]:
+    size, read = len(g.coordinates), cache(partial(read_vector, field))
+    length = len(monomials(size, rank))
+    pairs = [(_product(size, (n, rank - n), read(a), read(b)), n, a, b) for n, a, b in _pairs(lower, rank)]
+    pairs.sort(key=lambda pair: weight(pair[0]))
+    metric = [_inverse_metric(field, g)] if rank == 2 else []
+    vectors = [*metric, *(pair[0] for pair in pairs)]
+    if any(c.traits & DOUBTFUL for vector in vectors for c in vector.values()):
         raise GaveUp
-    order = sorted(range(len(products)), key=lambda k: weight(products[k]))
-    found = []
-    for k in (order[j] for j in _independent(field, [products[k] for k in order])):
-        n, *factors = pairs[k]
-        left, right = ({i: c for i, c in enumerate(values) if c != 0} for values in factors)
-        is_short = all(c.size <= _MAX_TIDIED for c in products[k].values())
-        written = (
-            {i: tidy(c) for i, c in normalised(field, products[k]).items()}
-            if is_short
-            else _product(size, (n, rank - n), left, right)
-        )
-        found.append(
-            tuple(written[i] if i in products[k] else sp.S.Zero for i in range(len(monomials(size, rank))))
-        )
+    found = [write_vector(field, vector, length) for vector in metric]
+    for vector, n, *factors in (pairs[k - len(metric)] for k in _independent(field, vectors)[len(metric) :]):
+        if all(c.size <= _MAX_TIDIED for c in vector.values()):
+            found.append(write_vector(field, normalised(field, vector), length))
+        else:
+            left, right = ({i: c for i, c in enumerate(values) if c != 0} for values in factors)
+            written = _product(size, (n, rank - n), left, right)
+            found.append(tuple(written[i] if i in vector else sp.S.Zero for i in range(length)))
     return found
 
 
