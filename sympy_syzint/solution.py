@@ -118,6 +118,7 @@ class PDESolution(Displayed):
     _presumed: tuple[sp.Expr, ...] = field(
         default=(), compare=False
     )  # the part of `nonzero` behind `equations`
+    _has_floats: bool = field(default=False, compare=False)  # whether the input had
 
     @property
     def values(self) -> Mapping[sp.Expr, sp.Expr]:
@@ -208,7 +209,21 @@ class PDESolution(Displayed):
 
     def _notation(self) -> JetNotation:
         is_cut = self.status == "interrupted"  # Then not all values are shown.
-        return JetNotation(frozenset(), undifferentiated(() if is_cut else self.values.values()))
+        shown = self.unknowns if self._own_names() else () if is_cut else self.values.values()
+        return JetNotation(frozenset(), undifferentiated(shown))
+
+    def _is_rounded(self) -> bool:
+        return self._has_floats
+
+    def _own_names(self) -> dict[sp.Expr, sp.Expr]:
+        """The unknown for each free function, if the answer only renames them."""
+        names = {value: unknown for unknown, value in self._values}
+        is_renamed = all(value in self.free and value.args == u.args != () for value, u in names.items())
+        return (
+            names
+            if self.status == "partial" and is_renamed and len(names) == len(self.free) == len(self)
+            else {}
+        )
 
     def _assumed(self) -> list[Section]:
         return [
@@ -230,4 +245,15 @@ class PDESolution(Displayed):
                 ("where", abridged(conditions, "conditions")),
             ]
             return [*state, *assumed]
+        if names := self._own_names():
+            heads = {item.func: unknown.func for item, unknown in names.items()}
+            own = (
+                c.replace(lambda e: e.func in heads, lambda e: heads[e.func](*e.args))
+                for c in self.conditions
+            )
+            return [
+                ("not integrated", list(self.unknowns)),
+                ("where", [sp.Eq(condition, 0, evaluate=False) for condition in own]),
+                *assumed,
+            ]
         return [("", list(self)), ("where", conditions), *assumed]

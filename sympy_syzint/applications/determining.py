@@ -17,7 +17,7 @@ from ..forms.linalg import Linear
 from ..forms.space import Space
 from ..frontend.solve import solve_problem
 from ..solution import PDESolution
-from ..translation.assumptions import assumptions
+from ..translation.assumptions import assumptions, distinct
 from ..translation.problem import Problem, parse
 from ..translation.writer import Writer
 from .jets.leaders import solve_for_leaders
@@ -41,7 +41,7 @@ class Determining(NamedTuple):
         problem = parse(self.equations, self.unknowns, self.variables, derived=True)
         with task.budget.keeping_back(_SHARE_AFTER_SOLVING * (task.budget.remaining() or 0)):
             solution = solve_problem(problem, task.options, task.budget, task.report)
-        nonzero = tuple(dict.fromkeys((*self.nonzero, *solution.nonzero)))
+        nonzero = tuple(distinct((*self.nonzero, *solution.nonzero)))
         return dataclasses.replace(solution, nonzero=nonzero, _presumed=tuple(self.nonzero))
 
 

@@ -157,6 +157,9 @@ class Generators(Displayed):
         exprs = [part for value in shown for part in getattr(value, "components", (value,))]
         return JetNotation(frozenset(getattr(self, "functions", ())), undifferentiated(exprs))
 
+    def _is_rounded(self) -> bool:
+        return self._origin is not None and any(expr.has(sp.Float) for expr in self._origin.given)
+
     def _finite_sections(self) -> list[Section]:
         return [("", [line for n, g in enumerate(self.generators, 1) for line in self._lines(g, str(n))])]
 

@@ -17,7 +17,7 @@ from ..forms.linalg import Echelon, Form, Linear, add_into, cleared, content, sc
 from ..translation.assumptions import assumptions
 from ..translation.coefficients import coefficient
 from ..translation.inventory import inventory_of
-from ..translation.tidy import tidy
+from ..translation.textbook import textbook
 from .determining import Values
 from .task import Task
 
@@ -28,7 +28,8 @@ def with_field(
     variables: Sequence[sp.Symbol], exprs: Sequence[sp.Expr], compute: Callable[[Field], T], budget: Budget
 ) -> T:
     room = inventory_of(exprs).room(variables, 0)
-    styles = {sp.cosh for e in exprs if e.has(sp.sinh, sp.cosh, sp.tanh)}
+    styles = {call.func for e in exprs for call in e.atoms(sp.sinh, sp.cosh, sp.tanh, sp.tan, sp.cot)}
+    styles |= {sp.cosh} if styles - {sp.tan, sp.cot} else set()
 
     def run(plan: Plan) -> T:
         field = new_field(variables, room, plan, budget)
@@ -43,7 +44,7 @@ def read_vector(field: Field, values: Values) -> Linear:
 
 
 def write_vector(field: Field, vector: Linear, length: int) -> Values:
-    return tuple(tidy(vector[i]) if i in vector else sp.S.Zero for i in range(length))
+    return tuple(textbook(vector[i]) if i in vector else sp.S.Zero for i in range(length))
 
 
 class Coordinates:

@@ -1,10 +1,9 @@
-"""Walks through the branches of a result, and keeps those with an answer of their own."""
+"""Walks through the branches of a result, and solves the problem again where it must."""
 
 from __future__ import annotations
 
 import dataclasses
 from collections.abc import Hashable
-from dataclasses import dataclass
 from functools import partial
 from typing import Any, cast
 
@@ -14,7 +13,6 @@ from sympy.core.function import AppliedUndef
 from ..errors import InputError, UnsupportedError
 from ..field.budget import Budget, GaveUp, OutOfTime, check_timeout
 from ..field.undefined_functions import as_call
-from ..solution import PDESolution
 from ..translation.containers import expressions, items
 from ..translation.problem import fresh_names
 from .branches import Branch, has_algebraic_numbers, is_possible, roots_of, specialised, vanishes
@@ -23,30 +21,20 @@ from .core import core_of
 from .loci import Locus, failing_locus
 from .problems import (
     Result,
-    added_generators,
     all_assumptions,
     as_rule,
     counted_under,
     given_of,
-    is_same,
     is_worth_recounting,
     other_assumptions,
     solution_of,
     solved_again,
 )
-from .results import Case, Cases
+from .results import Cases
+from .table import Outcome, table_of
 
 _MAX_BRANCHES = 300
 _SHARE_FOR_THE_TABLE = 0.2  # of the time
-
-
-@dataclass
-class _Outcome:
-    branch: Branch
-    result: Result | None = None
-    status: str = "decided"
-    note: str = ""
-    dimension: int | sp.Expr | None = None  # of the generators, which may be known without them
 
 
 def cases_of(result: Result, on: Any, nonzero: Any, timeout: float | None) -> Cases:
@@ -69,7 +57,7 @@ def cases_of(result: Result, on: Any, nonzero: Any, timeout: float | None) -> Ca
     walk = _Walk(result, chosen, {*own, *variables}, list(expressions(nonzero)) if nonzero else [], budget)
     with budget.keeping_back(_SHARE_FOR_THE_TABLE * (budget.remaining() or 0)):
         outcomes = walk.outcomes()
-    return _table(outcomes, budget)
+    return table_of(outcomes, budget)
 
 
 class _Walk:
@@ -79,12 +67,12 @@ class _Walk:
         self.start, self.on, self.variables, self.nonzero, self.budget = start, on, variables, nonzero, budget
         self.given = sp.Tuple(*given_of(start))
         self.taken = frozenset(str(getattr(a, "name", a)) for a in self.given.atoms(sp.Symbol, AppliedUndef))
-        self.found: list[_Outcome] = []
+        self.found: list[Outcome] = []
         self.waiting: list[Branch] = []
         self.queued: set[Hashable] = set()
         self.odes: set[tuple[tuple[sp.Expr, ...], sp.Expr]] = set()  # those split on, each with its branch
 
-    def outcomes(self) -> list[_Outcome]:
+    def outcomes(self) -> list[Outcome]:
         self.waiting.append(Branch())
         while self.waiting:
             branch = self.waiting.pop(0)
@@ -97,7 +85,7 @@ class _Walk:
                     self._follow(branch)
             except (OutOfTime, GaveUp, UnsupportedError) as reason:
                 self.found = [outcome for outcome in self.found if outcome.branch.zero is not branch.zero]
-                self.found.append(_Outcome(branch, None, "undecided", str(reason)))
+                self.found.append(Outcome(branch, None, "undecided", str(reason)))
         return self.found
 
     def _is_ruled_out(self, branch: Branch) -> bool:
@@ -107,7 +95,7 @@ class _Walk:
             if not isinstance(value, sp.Lambda)
         )
 
-    def _equal(self, branch: Branch, known: _Outcome) -> bool:
+    def _equal(self, branch: Branch, known: Outcome) -> bool:
         other = known.branch
         return (
             known.status != "undecided"
@@ -133,7 +121,7 @@ class _Walk:
         try:
             result = solved_again(self.start, branch.values, self.budget) if branch.zero else self.start
         except InputError as reason:
-            self.found.append(_Outcome(branch, None, "degenerate", str(reason)))
+            self.found.append(Outcome(branch, None, "degenerate", str(reason)))
             return
         self.budget.check_time()
         if (assumed := all_assumptions(result, self.budget)) is None:
@@ -144,7 +132,7 @@ class _Walk:
                 assumed = failing_locus(branch, self.on, self.budget).suspects
         elif sp.Tuple(*assumed).has(AppliedUndef):  # A needless ODE may have no closed solution.
             assumed = min([assumed, *other_assumptions(result, assumed, self.budget)], key=_length)
-        self.found.append(_Outcome(branch, result, dimension=getattr(result, "dimension", None)))
+        self.found.append(Outcome(branch, result, dimension=getattr(result, "dimension", None)))
         for expr in (*assumed, *self._denominators(branch)):
             self._split(branch, expr)
 
@@ -186,7 +174,7 @@ class _Walk:
                 zero = factor.xreplace(branch.constants)
                 open_branch = dataclasses.replace(branch, zero=(*branch.zero, zero))
                 self.found.append(
-                    _Outcome(open_branch, None, "undecided", "this condition could not be solved")
+                    Outcome(open_branch, None, "undecided", "this condition could not be solved")
                 )
 
     def _split_on_symbol(self, branch: Branch, factor: sp.Expr, symbols: list[sp.Expr]) -> bool:
@@ -285,9 +273,7 @@ class _Walk:
         inner = dataclasses.replace(branch, zero=(*branch.zero, ode.xreplace(branch.constants)))
         if any(outcome.branch.zero == inner.zero for outcome in self.found):
             return True
-        self.found.append(
-            _Outcome(inner, None, "decided", "the condition has no closed solution", counted[0])
-        )
+        self.found.append(Outcome(inner, None, "decided", "the condition has no closed solution", counted[0]))
         # Where an assumption fails, the function obeys a lower ODE. All solutions of that one are visited.
         for expr in counted[1]:
             self._split(branch, expr)
@@ -306,99 +292,3 @@ def _factors(expr: sp.Expr) -> list[sp.Expr]:
     return [
         f.base if f.is_Pow and f.exp.is_positive else f for f in sp.Mul.make_args(product) if not f.is_number
     ]
-
-
-def _table(outcomes: list[_Outcome], budget: Budget) -> Cases:
-    """The cases, the wider before the narrower. A point belongs to the last one whose `zero` vanishes
-    there.
-    """
-    inside = _inclusions(outcomes, budget)
-    kept: list[_Outcome] = []
-    for outcome in sorted(outcomes, key=lambda o: (len(inside[id(o)]), o.status == "undecided", _rank(o))):
-        around = next(
-            (other for other in reversed(kept) if any(other is b for b in inside[id(outcome)])), None
-        )
-        if around is None or not _merges(outcome, around, budget):
-            kept.append(outcome)
-    cases = []
-    for number, outcome in enumerate(kept):
-        branch, general = outcome.branch, kept[0].result
-        added = tuple(getattr(outcome.result, "generators", ()))
-        if number and general is not None and outcome.result is not None:
-            with budget.grace():
-                added = added_generators(general, outcome.result, branch.values, budget)
-        nonzero = [
-            e for later in kept[number + 1 :] if (e := _outside(later.branch, branch, budget)) is not None
-        ]
-        cases.append(
-            Case(
-                branch.zero,
-                tuple(dict.fromkeys(nonzero)),
-                tuple(branch.values.items()),
-                outcome.result,
-                outcome.status,
-                outcome.note,
-                added,
-                outcome.dimension,
-            )
-        )
-    return Cases(tuple(cases))
-
-
-def _inclusions(outcomes: list[_Outcome], budget: Budget) -> dict[int, list[_Outcome]]:
-    """For each outcome those whose branch holds its own. Without time, only what the conditions show at
-    sight.
-    """
-    inside = {}
-    for own in outcomes:
-        others = [other for other in outcomes if other is not own]
-        try:
-            with budget.grace():
-                inside[id(own)] = [other for other in others if own.branch.lies_in(other.branch, budget)]
-        except OutOfTime:
-            inside[id(own)] = [other for other in others if set(other.branch.zero) <= set(own.branch.zero)]
-            if own.branch.zero:
-                own.result, own.status, own.note, own.dimension = None, "undecided", "out of time", None
-    return inside
-
-
-def _rank(outcome: _Outcome) -> float:
-    return float(outcome.dimension or 0)
-
-
-def _merges(outcome: _Outcome, around: _Outcome, budget: Budget) -> bool:
-    if outcome.result is None or around.result is None:
-        return (outcome.status, outcome.dimension) == (around.status, around.dimension)
-    rule = outcome.branch.values
-    constants = {c: specialised(meaning, rule) for c, meaning in around.branch.constants.items()}
-    if sp.Tuple(*constants.values()).has(sp.nan, sp.zoo) or any(
-        vanishes(e.xreplace(constants), rule) for e in around.branch.excluded
-    ):
-        return False  # The closed form around it does not reach there.
-    if around.branch.constants and isinstance(outcome.result, PDESolution):
-        return False  # The constants of the two closed forms have nothing to do with each other.
-    try:
-        with budget.grace():
-            return is_same(around.result, outcome.result, rule, budget)
-    except OutOfTime:
-        return False
-
-
-def _outside(other: Branch, branch: Branch, budget: Budget) -> sp.Expr | None:
-    """An expression that vanishes on `branch` exactly where that meets `other`; None if they do not meet."""
-    symbolic = {key: value for key, value in branch.values.items() if not isinstance(value, sp.Lambda)}
-    rest = [e for e in other.zero if e not in branch.zero]
-    if budget.remaining() == 0:  # The conditions as they stand say the same, at greater length.
-        return _not_all_zero(rest)
-    rest = [e for e in rest if not vanishes(e, branch.values)]
-    there = [specialised(e, symbolic) for e in rest]
-    if any(e.is_number and e.is_finite for e in there):
-        return None
-    rest = [e if own.has(sp.nan, sp.zoo) else own for e, own in zip(rest, there, strict=True)]
-    return _not_all_zero(rest)
-
-
-def _not_all_zero(exprs: list[sp.Expr]) -> sp.Expr:
-    return (
-        exprs[0] if len(exprs) == 1 else sp.Add(*(sp.Abs(e, evaluate=False) for e in exprs), evaluate=False)
-    )

@@ -22,7 +22,7 @@ from ..integration.characteristics.vectors import Vector
 from ..translation.assumptions import assume_finite, assumptions
 from ..translation.coefficients import coefficient
 from ..translation.problem import parse
-from ..translation.tidy import tidy
+from ..translation.textbook import textbook
 
 
 class Integrals(NamedTuple):
@@ -123,7 +123,7 @@ def _written(value: Frac) -> sp.Expr:
     field = value.field
     if not value.traits & INTEGRAL:
         value *= field.lift(content(field, field.split(value.den, field.depending_on(-1)).values()))
-    whole = tidy(value)
+    whole = textbook(value)
     if value.den.is_constant() or len(value.num) > 30 or not field.support(value.num)[-1].variables:
         return whole
     functions = [g.index for g in field.support(value.num) if g.kind != Kind.VARIABLE and g.variables]
@@ -132,5 +132,5 @@ def _written(value: Frac) -> sp.Expr:
         monomial = prod(
             (field.ctx.gen(i) ** k for i, k in zip(functions, exponents, strict=True)), start=field.one
         )
-        parts.append(tidy(field.cancel(part * monomial, value.den)))
+        parts.append(textbook(field.cancel(part * monomial, value.den)))
     return min(whole, sp.Add(*parts), sp.expand_mul(whole, deep=False), key=sp.count_ops)

@@ -124,6 +124,7 @@ class Run:
         state.answers = [Answer.of(system) for system in self.systems]
         state.before_removal = census(state.answers)
         for system, answer in zip(self.systems, state.answers, strict=True):
+            answer.is_inexact = self.problem.has_floats
             if no_step_is_left and tidy:
                 polish(answer)
             # Without its redundant items, a condition that completion did not reach may read 1 = 0.

@@ -75,7 +75,8 @@ def pdsolve_system(
     problem, data = parse_with_data(eqs, funcs, variables, ics)
     with Reporter(options.progress) as report:
         try:
-            return problem.stand_ins.restored(_solve(problem, data, options, budget, report))
+            solution = problem.stand_ins.restored(_solve(problem, data, options, budget, report))
+            return dataclasses.replace(solution, _has_floats=True) if problem.has_floats else solution
         except NonlinearError as error:
             if as_quasilinear(problem.equations, problem.unknowns) is None:
                 raise

@@ -15,7 +15,7 @@ from ..forms.calculus import Substitution, unknowns_of
 from ..forms.linalg import Form, Linear, cleared, lifted, primitive
 from ..forms.space import UNKNOWN, Space
 from ..integration.characteristics.coordinates import Change
-from ..translation.tidy import tidy
+from ..translation.textbook import textbook
 from ..translation.writer import Writer
 from .system import System
 
@@ -38,6 +38,7 @@ class Answer:
     initial: Sequence[Form] = ()  # the input
     arguments: dict[int, Frac] = field(default_factory=dict)  # what each new variable stands for
     is_basis: bool = False  # whether the free constants are those of one integration, and so independent
+    is_inexact: bool = False  # whether the input had floats
 
     @classmethod
     def of(cls, system: System) -> Answer:
@@ -100,9 +101,7 @@ class Answer:
         self.values, self.conditions = new_values, conditions
 
     def scale_modes(self) -> None:
-        """Bring the factor of a free constant to the order of 1 where it is huge, as floats in the
-        input make it.
-        """
+        """Bring the factor of a free constant to the order of 1 if it is huge, or if the input had floats."""
         tied = {u for form in self.conditions for u in unknowns_of(form)}
         sizes: dict[int, Fraction] = {}
         for value in self.values.values():
@@ -110,7 +109,7 @@ class Answer:
                 if key and not self.space.mask(key) and key & UNKNOWN not in tied:
                     top, bottom = (max(abs(int(k)) for k in p.coeffs()) for p in (c.num, c.den))
                     sizes[key] = max(sizes.get(key, Fraction(0)), Fraction(top, bottom))
-        if huge := {key: size for key, size in sizes.items() if size > _HUGE}:
+        if huge := {key: size for key, size in sizes.items() if size > _HUGE or self.is_inexact}:
             self.values = {
                 u: {key: c / huge[key] if key in huge else c for key, c in value.items()}
                 for u, value in self.values.items()
@@ -125,7 +124,7 @@ class Answer:
 
     def writer(self, names: Mapping[int, str]) -> Writer:
         variables, new = self.space.field.variables, sum(1 << change.new for change in self.changes)
-        arguments = {v: tidy(value) for v, value in self.arguments.items()}
+        arguments = {v: textbook(value) for v, value in self.arguments.items()}
         items, slots = {}, {}
         for unknown, name in names.items():
             own = self.slots(unknown)
@@ -133,7 +132,7 @@ class Answer:
             items[unknown] = sp.Function(name)(*args) if own else sp.Symbol(name)
             if self.space.masks[unknown] & new:
                 slots[unknown] = own
-        return Writer(self.space, items, slots=slots)
+        return Writer(self.space, items, slots=slots, spelling=textbook)
 
 
 def _replaced(change: Change, system: System) -> int:

@@ -8,11 +8,12 @@ from math import prod
 from ..field.budget import GaveUp
 from ..field.differential import Frac
 from ..field.signs import looks_negative
-from ..field.traits import PARAMETRIC, TRANSCENDENTAL, bits
+from ..field.traits import PARAMETRIC, TRANSCENDENTAL
 from ..forms.calculus import Substitution, unknowns_of
-from ..forms.linalg import Linear, add_term, cleared, combination, content, lifted
+from ..forms.linalg import Linear, add_term, cleared, combination, content
 from ..forms.space import ONE, UNKNOWN
 from .answer import Answer
+from .arguments import absorb_factors, absorb_terms, replace_arguments, scale_arguments
 from .effort import REMOVAL_WORK, TIDYING_WORK
 from .redundancy import remove_dependent_conditions, remove_redundant
 
@@ -71,38 +72,6 @@ def remove_common_factors(answer: Answer) -> None:
         answer.substitute(scales)
 
 
-def tidy_arguments(answer: Answer) -> None:
-    """F(c*t - x) becomes F(x - c*t), F(2*x + 4*y) becomes F(x + 2*y), and F(1/(x*y)) becomes F(x*y)."""
-    space, field = answer.space, answer.space.field
-    moving, scales = field.depending_on(-1), {}
-    differentiated = {v for terms in answer.derivatives() for key in terms for v, _ in space.counts(key)}
-    answer.arguments = {
-        v: argument if v in differentiated or field.variables_of(argument.num) else argument.inverse()
-        for v, argument in answer.arguments.items()
-    }
-    for variable, argument in answer.arguments.items():
-        top, bottom = (content(field, field.split(p, moving).values()) for p in (argument.num, argument.den))
-        scale, slope = field.quotient(top, bottom), argument.diff(next(bits(argument.variables)))
-        if slope and not slope.variables and (argument / slope).den.is_one():
-            scale = slope
-        elif looks_negative(field, slope.num) if slope else False:
-            scale = -scale
-        if scale != 1:
-            scales[variable] = scale.inverse()
-
-    def rescaled(terms: Linear) -> Linear:
-        return {
-            key: prod((s ** space.count(key, v) for v, s in scales.items()), start=c)
-            for key, c in terms.items()
-        }
-
-    if scales:
-        values = {u: rescaled(value) for u, value in answer.values.items()}
-        conditions = [cleared(field, rescaled(lifted(field, form)))[0] for form in answer.conditions]
-        arguments = {v: argument * scales.get(v, 1) for v, argument in answer.arguments.items()}
-        answer.values, answer.conditions, answer.arguments = values, conditions, arguments
-
-
 def clear_denominators(answer: Answer) -> None:
     """Replace a free function F by d*F, where d is its denominator, if no denominator is left after that."""
     space, field = answer.space, answer.space.field
@@ -158,8 +127,9 @@ def polish(answer: Answer) -> None:
     """Run all stages. Each keeps the set of solutions, so one that takes too much work is skipped."""
     budget = answer.space.field.budget
     stages = (
-        *(lower_derivatives, remove_redundant, remove_dependent_conditions, lower_derivatives),
-        *(tidy_arguments, clear_denominators, remove_common_factors, shorten_particular_solution),
+        *(lower_derivatives, remove_redundant, remove_dependent_conditions, absorb_terms, lower_derivatives),
+        *(replace_arguments, absorb_factors, scale_arguments),
+        *(clear_denominators, remove_common_factors, shorten_particular_solution),
     )
     for stage in stages:
         with suppress(GaveUp), budget.allowance(REMOVAL_WORK if stage is remove_redundant else TIDYING_WORK):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import suppress
 
 import sympy as sp
@@ -12,8 +12,8 @@ from ..field.budget import GaveUp
 from ..field.coincidences import coincidences, is_understood, zeros_of_power
 from ..field.differential import Field, Frac, Generator
 from ..field.ring import Poly, factored
-from ..field.traits import GIVEN, PARAMETRIC, Kind
-from ..field.undefined_functions import substituted
+from ..field.traits import ALGEBRAIC, GIVEN, PARAMETRIC, Kind
+from ..field.undefined_functions import Call, as_call, substituted
 from .coefficients import coefficient
 
 _MAX_ASSUMED_TERMS = 100  # longer ones are listed unfactored
@@ -39,12 +39,25 @@ def assumptions(field: Field, divisors: Iterable[Poly] | None = None) -> list[sp
         except GaveUp:
             causes = [poly]
         found |= {str(p): p for p in causes}
+    found = {name: p for name, p in found.items() if not _is_implied(field, p, found)}
     listed = (field.poly_expr(p) for _, p in sorted(found.items(), key=lambda item: (len(item[0]), item[0])))
     return distinct([*listed, *(field.resonances if divisors is None else ())])
 
 
+def _is_implied(field: Field, poly: Poly, others: Container[str]) -> bool:
+    """Whether a sum with roots divides a product of other assumptions, namely its norm."""
+    if not field.traits(poly) & ALGEBRAIC or not 1 < len(poly) <= _MAX_JUDGED_TERMS:
+        return False
+    with suppress(GaveUp), field.budget.allowance(_WORK / 10):
+        norm = field.reduce(poly * field.conjugate(poly))
+        if norm and not field.traits(norm) & ALGEBRAIC:
+            causes = list(_causes(field, norm))
+            return all(str(p) in others and not field.traits(p) & ALGEBRAIC for p in causes)
+    return False
+
+
 def distinct(assumed: Iterable[sp.Expr]) -> list[sp.Expr]:
-    """The assumptions without repetitions, and without those that the declared ones imply."""
+    """The assumptions without repetitions, and without those that the declared ones or a derivative imply."""
     kept: dict[sp.Expr, None] = {}
     for expr in assumed:
         is_declared = (
@@ -55,7 +68,23 @@ def distinct(assumed: Iterable[sp.Expr]) -> list[sp.Expr]:
         )
         if not is_declared and not (expr.is_Add and -expr in kept):
             kept[expr] = None
-    return list(kept)
+    # A function that vanishes identically takes its derivatives with it.
+    calls = {
+        expr: call
+        for expr in kept
+        if isinstance(expr, AppliedUndef | sp.Derivative) and (call := as_call(expr))
+    }
+    return [expr for expr in kept if not any(_is_lower(calls.get(expr), call) for call in calls.values())]
+
+
+def _is_lower(call: Call | None, other: Call) -> bool:
+    return (
+        call is not None
+        and call != other
+        and (call.function, call.args) == (other.function, other.args)
+        and all(arg.is_Symbol for arg in call.args)
+        and all(k <= n for k, n in zip(call.counts, other.counts, strict=True))
+    )
 
 
 def generic_items(field: Field) -> list[sp.Expr]:

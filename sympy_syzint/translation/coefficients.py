@@ -106,7 +106,7 @@ def _function(field: Field, expr: sp.Function) -> Frac:
         field.keeps_angles |= name not in ("sin", "cos")
         return _RATIOS[name](*elementary.cos_sin(coefficient(field, expr.args[0]), coefficient))
     if name.endswith("h") and name[:-1] in _RATIOS:
-        field.styles.add(sp.cosh)
+        field.styles |= {sp.cosh, expr.func}
         up = elementary.exp(coefficient(field, expr.args[0]), coefficient)
         return _RATIOS[name[:-1]]((up + up.inverse()) / 2, (up - up.inverse()) / 2)
     if name == "exp":

@@ -49,14 +49,14 @@ class Datum(NamedTuple):
 
 
 def data_expressions(ics: Any) -> list[sp.Expr]:
-    """The argument `ics` as expressions that equal zero."""
+    """The argument `ics` as expressions that equal zero. They may still hold floats."""
     if not isinstance(ics, Mapping):
-        return [] if ics is None else [exact(expr) for expr in expressions(ics, "ics")]
+        return [] if ics is None else list(expressions(ics, "ics"))
     pairs = [(list(items(key, "ics")), list(items(value, "ics"))) for key, value in ics.items()]
     if any(len(keys) != len(values) for keys, values in pairs):
         raise InputError("a key of ics and its value have different shapes")
     return [
-        exact(expression(key, "the keys of ics") - expression(value, "the values of ics"))
+        expression(key, "the keys of ics") - expression(value, "the values of ics")
         for keys, values in pairs
         for key, value in zip(keys, values, strict=True)
     ]
@@ -110,11 +110,15 @@ def parse_with_data(eqs: Any, funcs: Any, variables: Any, ics: Any) -> tuple[Pro
     equations, inventory = checked_equations(eqs)
     wanted = None if funcs is None else list(items(funcs, "unknowns"))
     data = data_expressions(ics)
+    has_floats = inventory.has_floats or any(expr.has(sp.Float) for expr in data)
+    data = list(map(exact, data))
     calls = {*inventory.calls, *(entry for entry in wanted or () if isinstance(entry, AppliedUndef))}
     if len({call.func for call in calls}) < len(calls):
         equations, found = without_data(equations, wanted)
         inventory, data = checked_equations(equations)[1], found + data
-    problem = parse_checked(equations, inventory, wanted, variables)
+    problem = dataclasses.replace(
+        parse_checked(equations, inventory, wanted, variables), has_floats=has_floats
+    )
     if not data:
         return problem, []
     problem = with_data(problem, data)

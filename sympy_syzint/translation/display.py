@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import islice
@@ -12,6 +13,8 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.latex import latex_escape
 from sympy.printing.pretty.stringpict import prettyForm
 
+from .abbreviations import abbreviated
+from .floats import SHOWN_DIGITS, rounded
 from .jet_notation import JetLatexPrinter, JetNotation, JetStrPrinter
 
 Section = tuple[str, Sequence[Any]]  # a heading, which may be empty, and the lines under it
@@ -61,9 +64,28 @@ class Displayed:
     def _notation(self) -> JetNotation:
         return JetNotation(frozenset(), frozenset())
 
+    def _is_rounded(self) -> bool:
+        """Whether the input had floats, so that numbers print as floats too."""
+        return False
+
+    def _shown(self) -> list[Section]:
+        """The sections, with rounded numbers and with abbreviations where those apply."""
+        sections, exprs = self._sections(), list[sp.Basic]()
+        _mapped(sections, exprs.append)
+        inexact = [rounded(expr) for expr in exprs] if self._is_rounded() else exprs
+        short, names = abbreviated(inexact)
+        if short == exprs:
+            return sections
+        replacements = iter(short)
+        return [
+            *_mapped(sections, lambda expr: next(replacements)),
+            ("with", [sp.Eq(name, meaning, evaluate=False) for name, meaning in names]),
+            ("", [Remark(f"(printed to {SHOWN_DIGITS} digits; the values are exact)")] * (inexact != exprs)),
+        ]
+
     def _text(self, render: Callable[[Any], str], gap: str = "\n") -> str:
         lines = []
-        for heading, entries in self._sections():
+        for heading, entries in self._shown():
             if heading and entries:
                 lines.append(heading)
             indent = "  " if heading else ""
@@ -88,7 +110,7 @@ class Displayed:
 
     def _latex(self, printer: Any) -> str:
         lines, printer = [], JetLatexPrinter(self._notation(), printer._settings)
-        for heading, entries in self._sections():
+        for heading, entries in self._shown():
             if heading and entries:
                 lines.append(rf"\text{{{heading}}}")
             lines += [(r"\quad " if heading else "") + _latex_line(printer, entry) for entry in entries]
@@ -96,6 +118,22 @@ class Displayed:
 
     def _repr_latex_(self) -> str:
         return f"${sp.latex(self)}$"
+
+
+def _mapped(sections: Sequence[Section], change: Callable[[sp.Basic], Any]) -> list[Section]:
+    """The sections with `change` applied to each expression in their lines, in order."""
+
+    def visit(entry: Any) -> Any:
+        if isinstance(entry, Labelled):
+            return Labelled(entry.name, visit(entry.value))
+        if isinstance(entry, sp.Equality | sp.Unequality):
+            changed = tuple(map(change, entry.args))
+            return entry if None in changed else entry.func(*changed, evaluate=False)
+        if dataclasses.is_dataclass(entry) and hasattr(entry, "components"):  # a vector field
+            return dataclasses.replace(entry, components=tuple(map(change, entry.components)))  # type: ignore[type-var]
+        return change(entry) if isinstance(entry, sp.Basic) else entry
+
+    return [(heading, list(map(visit, entries))) for heading, entries in sections]
 
 
 def _latex_line(printer: Any, entry: Any) -> str:

@@ -1,4 +1,4 @@
-"""Replaces floats by the rational numbers that they stand for."""
+"""Replaces floats by the rational numbers that they stand for, and rounds those again for print."""
 
 from __future__ import annotations
 
@@ -16,10 +16,27 @@ _DOUBLE = 53  # bits
 # A fraction is simple if its denominator and the product with its numerator are at most these. A double
 # then lies nearest to such a fraction by chance less than once in a million times.
 _MAX_DENOMINATOR, _MAX_PRODUCT = 10**6, 10**9
+SHOWN_DIGITS = 6
 
 
 def exact(expr: sp.Expr) -> sp.Expr:
     return expr.xreplace({number: _rational(number) for number in expr.atoms(sp.Float)})
+
+
+def rounded(node: sp.Basic) -> sp.Basic:
+    """`node` with floats for its numbers. Small integers stay, and so do the exponents of simple roots."""
+    if isinstance(node, sp.Derivative | sp.RootSum):
+        return node
+    if isinstance(node, sp.Expr) and node.is_number and not isinstance(node, sp.Integral):
+        is_plain = node in (sp.I, -sp.I, sp.pi) or (node.is_Integer and abs(node) < 10**SHOWN_DIGITS)
+        return node if is_plain else node.evalf(SHOWN_DIGITS, chop=not node.is_real)
+    if node.is_Pow and node.exp.is_Rational and node.exp.q <= 4:
+        return rounded(node.base) ** node.exp
+    args = node.args
+    if (node.is_Add or node.is_Mul) and (numbers := [arg for arg in args if arg.is_number]):
+        args = (node.func(*numbers), *(arg for arg in args if not arg.is_number))
+    changed = tuple(map(rounded, args))
+    return node if changed == args else node.func(*changed)
 
 
 def _rational(number: sp.Float) -> sp.Rational:

@@ -30,6 +30,7 @@ class Problem:
     room: int
     stand_ins: StandIns = StandIns()  # noqa: RUF009
     may_jump: bool = False  # It is false if every function in the equations is analytic.
+    has_floats: bool = False  # They were in the input, and are exact numbers here.
 
     def reader(
         self, plan: Plan, budget: Budget, *, extra_room: int = 0, lexicographic: bool = False
@@ -115,7 +116,8 @@ def checked_equations(eqs: Any, *, derived: bool = False) -> tuple[list[sp.Expr]
     inventory = inventory_of(equations) if derived else _input_inventory(equations)
     if inventory.has_floats or (inventory.has_foreign and "sympy.vector" in sys.modules):
         equations = [operators_done(exact(equation)) for equation in equations]
-        inventory = _input_inventory(equations)
+        had_floats, inventory = inventory.has_floats, _input_inventory(equations)
+        inventory.has_floats = had_floats
     return equations, inventory
 
 

@@ -8,20 +8,21 @@ from math import comb
 import sympy as sp
 
 from ..field import presorted
-from ..field.differential import Field, Frac, Generator
+from ..field.differential import Field, Frac
 from ..field.ring import SCRATCH_ROOT, SCRATCH_VARIABLE, Poly
 from ..field.traits import TRANSCENDENTAL, Kind
 from ..forms.linalg import add_term, content
+from .conjugates import with_roots_below
 
-_MAX_FACTORED_TERMS, _MAX_REWRITTEN_TERMS = 300, 3000
+_MAX_FACTORED_TERMS = 300
 
 
 def tidy(value: Frac) -> sp.Expr:
     expr = _shortened(value)
-    return _with_powers_joined(expr) if expr.is_Mul and value.traits & TRANSCENDENTAL else expr
+    return with_powers_joined(expr) if expr.is_Mul and value.traits & TRANSCENDENTAL else expr
 
 
-def _with_powers_joined(product: sp.Expr) -> sp.Expr:
+def with_powers_joined(product: sp.Expr) -> sp.Expr:
     """x*x**n becomes x**(n + 1), and a product of exponentials becomes one."""
     exponents: dict[sp.Expr, list[sp.Expr]] = {}
     for factor in product.args:
@@ -46,11 +47,11 @@ def _shortened(value: Frac) -> sp.Expr:
             monomial = -monomial
         rest = field.poly_expr(value.num / monomial)
         return rest if monomial.is_one() else presorted.times(field.poly_expr(monomial), rest)
-    if (plain := _with_roots_below(value)) is None:
-        plain = _factored(field, value.num, value.den)
+    pair = with_roots_below(value)
+    plain = _factored(field, value.num, value.den) if pair is None else _quotient_of_factors(field, *pair)
     if sp.cosh in field.styles and (other := _hyperbolic(value)) is not None:
         plain = min(other, plain, key=sp.count_ops)
-    return _with_tangents(plain, field.styles) if field.styles & {sp.tan, sp.cot} else plain
+    return _with_tangents(plain, field.styles) if field.styles & {sp.tan, sp.cot, sp.tanh} else plain
 
 
 def _factored(field: Field, num: Poly, den: Poly) -> sp.Expr:
@@ -92,50 +93,6 @@ def _factored(field: Field, num: Poly, den: Poly) -> sp.Expr:
     return sp.Mul(*rest) * number
 
 
-def _with_roots_below(value: Frac) -> sp.Expr | None:
-    """`value` with a square root or a cosine back in the denominator, if a factor then cancels.
-
-    The normal form has none there, so 1/(a + cos(x)) has become (a - cos(x))/(a**2 - 1 + sin(x)**2).
-    Solving the root's relation for another generator, and putting that in, shows the common factor.
-    """
-    field, num, den = value.field, value.num, value.den
-    if len(den) == 1 or len(num) == 1 or value.size > _MAX_REWRITTEN_TERMS:
-        return None
-    outside = num.term_content(), den.term_content()
-    num, den = num / outside[0], den / outside[1]
-    for root in reversed(field.support(num)):
-        if root.order != 2 or root.radicand is None or root.radicand.is_constant():
-            continue
-        for other in field.support(root.radicand):
-            parts = field.powers(root.radicand, other.index)
-            step = max(parts)
-            if other.order or parts.keys() - {0, step} or den.degrees()[other.index] < step:
-                continue
-            solved = root.poly**2 - parts.get(0, field.zero), parts[step]
-            (top, top_den), (bottom, bottom_den) = (
-                _eliminated(field, p, other, step, *solved) for p in (num, den)
-            )
-            if (common := top.gcd(bottom)).degrees()[root.index] > 0 and len(common) > 1:
-                top, bottom = top / common, bottom / common
-                if sum(min(len(p), len(field.reduce(p))) for p in (top, bottom)) <= value.size + 1:
-                    return _quotient_of_factors(
-                        field, top * bottom_den * outside[0], bottom * top_den * outside[1]
-                    )
-    return None
-
-
-def _eliminated(
-    field: Field, poly: Poly, generator: Generator, step: int, top: Poly, bottom: Poly
-) -> tuple[Poly, Poly]:
-    """`poly` with `top/bottom` for the power `step` of a generator, as a numerator and a denominator."""
-    parts = field.powers(poly, generator.index)
-    most, total = max(parts) // step, field.zero
-    field.budget.spend(len(poly) * field.power_size(top, most))
-    for k, c in parts.items():
-        total += c * generator.poly ** (k % step) * top ** (k // step) * bottom ** (most - k // step)
-    return total, bottom**most
-
-
 def _quotient_of_factors(field: Field, num: Poly, den: Poly) -> sp.Expr:
     """The polynomials need not be reduced by the relations, and each factor is if that shortens it."""
     common, result = num.gcd(den), sp.S.One
@@ -164,7 +121,8 @@ def _polynomial(field: Field, poly: Poly) -> sp.Expr:
 def _hyperbolic(value: Frac) -> sp.Expr | None:
     """`value` with one exponential written as cosh + sinh."""
     field = value.field
-    for generator in field.support(value.num, value.den):
+    sums = field.support(*(p / p.term_content() for p in (value.num, value.den)))
+    for generator in sums:
         if (
             generator.kind == Kind.EXP
             and generator.argument is not None
@@ -207,9 +165,15 @@ def _in_hyperbolics(field: Field, poly: Poly, angle: sp.Expr) -> sp.Expr:
 def _with_tangents(expr: sp.Expr, styles: set[type]) -> sp.Expr:
     powers = expr.as_powers_dict()
     for base, k in list(powers.items()):
-        if isinstance(base, sp.sin) and powers.get(sp.cos(base.args[0]), 0) == -k:
+        if (
+            isinstance(base, sp.sin)
+            and styles & {sp.tan, sp.cot}
+            and powers.get(sp.cos(base.args[0]), 0) == -k
+        ):
             ratio = sp.tan(base.args[0]) ** k if sp.tan in styles else sp.cot(base.args[0]) ** -k
             expr = expr * ratio * (sp.cos(base.args[0]) / base) ** k
+        elif isinstance(base, sp.sinh) and sp.tanh in styles and powers.get(sp.cosh(*base.args), 0) == -k:
+            expr = expr * (sp.tanh(*base.args) * sp.cosh(*base.args) / base) ** k
     return expr
 
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import sympy as sp
 
 from ..field import presorted
+from ..field.differential import Frac
 from ..field.undefined_functions import Call, derivative
 from ..forms.linalg import Form, Linear, lifted, size, times
 from ..forms.space import ONE, UNKNOWN, Space
@@ -20,12 +21,13 @@ class Writer:
         items: Mapping[int, sp.Expr],
         *,
         slots: Mapping[int, list[int]] | None = None,
+        spelling: Callable[[Frac], sp.Expr] = tidy,
     ) -> None:
         """`items` names each unknown. For functions of new variables, `slots` says which variable each
         argument stands for."""
         self.space = space
         self.field = space.field
-        self.items = items
+        self.items, self.spelling = items, spelling
         self.slots = slots or {}
         self._derivatives: dict[int, sp.Expr] = {ONE: sp.S.One}
         self._coefficients: dict[tuple[str, str], sp.Expr] = {}
@@ -48,7 +50,7 @@ class Writer:
         for key, c in terms.items():
             name = (str(c.num), str(c.den))
             if name not in self._coefficients:
-                self._coefficients[name] = tidy(c)
+                self._coefficients[name] = self.spelling(c)
             factor = self._coefficients[name]
             if key == ONE:
                 products += sp.Add.make_args(factor) if factor != 0 else ()

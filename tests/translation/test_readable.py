@@ -2,9 +2,11 @@
 
 import math
 
+import pytest
 import sympy as sp
+from support import solved
 
-from sympy_syzint import conservation_laws, killing_vectors, pdsolve_system
+from sympy_syzint import conservation_laws, killing_tensors, killing_vectors, pdsolve_system
 
 t, v, x, y = sp.symbols("t v x y")
 p, q = sp.Function("p")(t), sp.Function("q")(t)
@@ -64,3 +66,97 @@ def test_powers_of_one_base_are_joined():
     n = sp.Symbol("n")
     assert pdsolve_system(t * p.diff(t) - (n + 1) * p).basis() == [{p: t ** (n + 1)}]
     assert pdsolve_system(p.diff(t) - (n + 2 * t) * p).basis() == [{p: sp.exp(n * t + t**2)}]
+
+
+a, b, r, phi = sp.symbols("a b r phi")
+u, f = sp.Function("u")(x, y), sp.Function("f")
+
+
+def arguments(solution):
+    return {argument for item in solution.free for argument in item.args}
+
+
+def test_free_functions_take_the_simplest_arguments():
+    w = sp.Function("w")(r, phi)
+    polar = solved(w.diff(r, 2) + w.diff(r) / r + w.diff(phi, 2) / r**2)
+    assert arguments(polar) == {r * sp.exp(sp.I * phi), r * sp.exp(-sp.I * phi)}
+    assert not any(
+        own.has(sp.sqrt(x * y)) for own in arguments(solved(x**2 * u.diff(x, 2) - y**2 * u.diff(y, 2)))
+    )
+
+
+def test_the_biharmonic_equation_has_no_derivative_of_a_free_function():
+    solution = solved(u.diff(x, 4) + 2 * u.diff(x, 2, y, 2) + u.diff(y, 4))
+    assert len(solution.free) == 4 and not solution[u].has(sp.Derivative)
+
+
+def test_an_equation_that_is_not_integrated_prints_in_its_own_unknown():
+    solution = pdsolve_system(u.diff(y) - u.diff(x, 2))
+    assert "u_xx" in str(solution) and "F1" not in str(solution) + sp.latex(solution)
+    assert solution[u] == solution.free[0]
+
+
+def test_float_input_prints_floats_and_stays_exact():
+    for solution in (
+        pdsolve_system(p.diff(t, 2) + 0.3 * p.diff(t) + 2.5 * p),
+        pdsolve_system(p.diff(t) + p, ics={p.subs(t, 0): 0.15}),
+    ):
+        assert "0.15" in str(solution) and "0.15" in sp.latex(solution) and "sqrt" not in str(solution)
+        assert not solution[p].has(sp.Float) and solution.verify()
+
+
+@pytest.mark.parametrize("source", [(t + a) * sp.exp(t**3) / (t + 1), (t + 1) * f(t) + f(t) ** 2 / (t + 2)])
+def test_integrals_stay_whole(source):
+    assert len(solved(p.diff(t) + p - source, [p])[p].atoms(sp.Integral)) == 1
+
+
+def test_a_shifted_gaussian_gives_the_error_function():
+    value = solved(p.diff(t) - sp.exp(b * t - t**2))[p]
+    assert value.has(sp.erf) and not value.has(sp.Integral)
+
+
+@pytest.mark.parametrize("variable", [x, y])
+def test_a_characteristic_is_followed_along_the_variable_of_the_source(variable):
+    value = solved(u.diff(x) + u.diff(y) - sp.exp(variable**3))[u]
+    assert value.atoms(sp.Integral) == {sp.Integral(sp.exp(variable**3), variable)}
+
+
+def test_functions_of_sums_and_complex_exponentials_come_back():
+    assert {
+        w.args[0] for w in solved(u.diff(x) + u.diff(y) - sp.cos(x - y) * u)[u].atoms(sp.sin, sp.cos)
+    } == {x - y}
+    found = killing_vectors(sp.Matrix([[1, sp.cos(x - y)], [sp.cos(x - y), 1]]), [x, y])
+    assert all(sp.denom(c) in (1, sp.sin(x - y)) for X in found for c in X.components) and found.verify()
+    forced = solved(p.diff(t) + a * p - sp.exp(sp.I * b * t))
+    assert not forced[p].has(sp.sin, sp.cos) and sp.count_ops(forced[p]) < 15
+
+
+def test_a_root_goes_back_into_the_denominator():
+    solution = solved(u.diff(x) - (a * y**2 - b * x**v) * u.diff(y))
+    assert all(solution[u].count(call) == 1 for call in solution[u].atoms(sp.besselk) if call.args[0].is_Add)
+    assert len(str(solution[u])) < 700
+
+
+def test_long_answers_print_with_names_for_what_they_repeat():
+    w, c = sp.Function("w")(t), sp.Symbol("c")
+    solution = solved([p.diff(t) + b * w - c * q, q.diff(t) - a * w + c * p, w.diff(t) - a * q - b * p])
+    assert "\nwith\n" in str(solution) and len(str(solution)) < len(str(list(solution))) / 2
+    assert "w_{1}" in sp.latex(solution) and sp.pretty(solution) and not solution[p].has(sp.Symbol("w1"))
+
+
+def test_assumptions_that_others_imply_are_dropped():
+    nonzero = killing_vectors(sp.diag(-1, f(t) ** 2), [t, x]).nonzero
+    assert f(t).diff(t) in nonzero and f(t) not in nonzero
+
+
+def test_carters_tensor_is_short_beside_the_metric():
+    m, e, sin = *sp.symbols("m e"), sp.sin(y)
+    rho, delta = r**2 + a**2 * sp.cos(y) ** 2, r**2 - 2 * m * r + a**2 + e**2
+    time, angle = sp.Matrix([1, 0, 0, -a * sin**2]), sp.Matrix([a, 0, 0, -(r**2 + a**2)])
+    metric = (sin**2 * angle * angle.T - delta * time * time.T) / rho + sp.diag(0, rho / delta, rho, 0)
+    found = killing_tensors(metric, [t, r, y, phi])
+    p_t, _, p_y, p_phi = found.momenta
+    carter = p_y**2 + p_phi**2 / sin**2 + (a * sin) ** 2 * (p_t**2 + found.first_integral(found.reducible[0]))
+    point = {s: sp.Rational(k + 2, 7) for k, s in enumerate(sorted(carter.free_symbols, key=str))}
+    assert abs((found.first_integral(found.new[0]) - carter).subs(point).evalf()) < 1e-12
+    assert len(next(line for line in str(found).splitlines() if "K5" in line)) < 100

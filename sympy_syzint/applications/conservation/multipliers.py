@@ -21,7 +21,7 @@ from ...solution import Step
 from ...translation.containers import expressions, items, natural
 from ...translation.inventory import inventory_of
 from ...translation.problem import Problem, parse
-from ...translation.tidy import tidy
+from ...translation.textbook import textbook
 from ..ansatz import Ansatz, Request, solved_within
 from ..determining import Determining, Part, Values, determining_system, in_jet_space
 from ..jets.equations import DifferentialEquations, differential_equations
@@ -260,4 +260,4 @@ def _current(
         )
 
     found = current_of(jets, density, vanishes)
-    return None if found is None else tuple(jets.in_functions(tidy(component)) for component in found)
+    return None if found is None else tuple(jets.in_functions(textbook(component)) for component in found)

@@ -29,6 +29,7 @@ class Metric:
     names: frozenset[str]
     room: int
     stand_ins: StandIns
+    given: tuple[sp.Expr, ...]  # the entries as the user wrote them
 
     @classmethod
     def of(cls, metric: Any, coords: Any) -> Metric:
@@ -50,15 +51,21 @@ class Metric:
         problem = parse(entries, [], coordinates)
         if len(problem.variables) != size:
             raise InputError("the coordinates must be distinct")
-        return cls(problem.equations, problem.variables, problem.names, problem.room, problem.stand_ins)
+        return cls(
+            problem.equations,
+            problem.variables,
+            problem.names,
+            problem.room,
+            problem.stand_ins,
+            tuple(entries),
+        )
 
     @property
     def matrix(self) -> sp.ImmutableMatrix:
         return sp.ImmutableMatrix(len(self.coordinates), len(self.coordinates), self.entries)
 
     def origin(self, function: str, **options: Any) -> Origin:
-        entries, coordinates = self.stand_ins.restored((self.entries, self.coordinates))
-        return Origin(function, entries, coordinates, tuple(options.items()))
+        return Origin(function, self.given, self.stand_ins.restored(self.coordinates), tuple(options.items()))
 
     def hamiltonian(self, field: Field) -> dict[Monomial, Frac]:
         """The inverse metric, contracted with the momenta."""

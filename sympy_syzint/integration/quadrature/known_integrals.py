@@ -9,7 +9,7 @@ from functools import partial
 import sympy as sp
 
 from ...field.differential import Field, Frac, Generator
-from ...field.elementary import constant, log
+from ...field.elementary import constant, exp, log
 from ...field.radicals import any_root
 from ...field.ring import Poly
 from ...field.signs import looks_negative
@@ -28,6 +28,7 @@ def known_integrals(
             yield from _exponential(integrand, generator, variable)
         elif generator.kind == Kind.SIN:
             yield from _trigonometric(generator, factors, variable)
+    yield from _shifted_gaussians(integrand, [g for g in generators if g.kind == Kind.EXP], variable)
     yield from _arcs(integrand.field, factors, generators, variable)
 
 
@@ -42,6 +43,25 @@ def _exponential(integrand: Frac, generator: Generator, variable: int) -> Known:
             yield value * slope / u, partial(_applied, sp.Ei, u)
             if (bend := slope.diff(variable)) and not bend.diff(variable):
                 yield value, partial(_gaussian, bend / 2, field.variables[variable].value)
+
+
+def _shifted_gaussians(integrand: Frac, exponentials: list[Generator], variable: int) -> Known:
+    """A product of exponentials may be that of a quadratic, whose square can be completed."""
+    field, indices = integrand.field, [g.index for g in exponentials]
+    below, x = integrand.den.term_content().degrees(), field.variables[variable].value
+    for powers in field.split(integrand.num, indices) if len(exponentials) > 1 else ():
+        u, value = field.ZERO, field.ONE
+        for generator, power in zip(exponentials, powers, strict=True):
+            assert generator.argument is not None
+            k = power - int(below[generator.index])
+            u, value = u + generator.argument * k, value * generator.value**k
+        slope = u.diff(variable)
+        if (bend := slope.diff(variable)) and not bend.diff(variable) and slope != bend * x:
+            yield value, partial(_completed, u, slope / bend, bend / 2)
+
+
+def _completed(u: Frac, shifted: Frac, a: Frac) -> Frac:
+    return exp(u - a * shifted * shifted) * _gaussian(a, shifted)
 
 
 def _gaussian(a: Frac, x: Frac) -> Frac:

@@ -11,8 +11,10 @@ from collections.abc import Collection, Iterator
 from ...elimination.equation import Equation
 from ...field.budget import GaveUp
 from ...field.differential import Frac
+from ...field.traits import Kind
 from ...forms.calculus import unknowns_of
 from ...forms.linalg import cleared, lifted, primitive
+from ...forms.space import ONE
 from ...integration.characteristics.coordinates import Change
 from ...integration.characteristics.reduction import integrals_after
 from ...integration.characteristics.symbol import characteristic_directions
@@ -96,7 +98,13 @@ def _attempt(system: System, equation: Equation, direction: Vector) -> str | Non
 def _candidates(
     trial: Trial, integrals: Iterator[Frac], replacing: Collection[int]
 ) -> Iterator[tuple[Frac, int]]:
-    """First integrals, each with a variable that it can replace."""
+    """First integrals, each with a variable that it can replace.
+
+    The integration is along the variable that stays, which is best the one in the source's functions.
+    """
+    field, inside = trial.system.field, 0
+    for generator in field.support(trial.forms[trial.centre].get(ONE, field.zero)):
+        inside |= 0 if generator.kind == Kind.VARIABLE else generator.variables
     for invariant in integrals:
         ranks = {}
         for v in replacing:
@@ -104,6 +112,7 @@ def _candidates(
                 degree = polynomial_degree(invariant, v)
                 ranks[v] = (
                     degree or 3,
+                    bool(inside >> v & 1),
                     bool(slope.variables),
                     bool(slope.traits),
                     slope.size,

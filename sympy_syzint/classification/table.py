@@ -1,0 +1,122 @@
+"""Merges the branches that change nothing, and makes disjoint cases of the others."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from ..field.budget import Budget, OutOfTime
+from ..solution import PDESolution
+from .branches import Branch, specialised, vanishes
+from .problems import (
+    Result,
+    added_generators,
+    is_same,
+)
+from .results import Case, Cases
+
+
+@dataclass
+class Outcome:
+    branch: Branch
+    result: Result | None = None
+    status: str = "decided"
+    note: str = ""
+    dimension: int | sp.Expr | None = None  # of the generators, which may be known without them
+
+
+def table_of(outcomes: list[Outcome], budget: Budget) -> Cases:
+    """The cases, the wider before the narrower. A point belongs to the last one whose `zero` vanishes
+    there.
+    """
+    inside = _inclusions(outcomes, budget)
+    kept: list[Outcome] = []
+    for outcome in sorted(outcomes, key=lambda o: (len(inside[id(o)]), o.status == "undecided", _rank(o))):
+        around = next(
+            (other for other in reversed(kept) if any(other is b for b in inside[id(outcome)])), None
+        )
+        if around is None or not _merges(outcome, around, budget):
+            kept.append(outcome)
+    cases = []
+    for number, outcome in enumerate(kept):
+        branch, general = outcome.branch, kept[0].result
+        added = tuple(getattr(outcome.result, "generators", ()))
+        if number and general is not None and outcome.result is not None:
+            with budget.grace():
+                added = added_generators(general, outcome.result, branch.values, budget)
+        nonzero = [
+            e for later in kept[number + 1 :] if (e := _outside(later.branch, branch, budget)) is not None
+        ]
+        cases.append(
+            Case(
+                branch.zero,
+                tuple(dict.fromkeys(nonzero)),
+                tuple(branch.values.items()),
+                outcome.result,
+                outcome.status,
+                outcome.note,
+                added,
+                outcome.dimension,
+            )
+        )
+    return Cases(tuple(cases))
+
+
+def _inclusions(outcomes: list[Outcome], budget: Budget) -> dict[int, list[Outcome]]:
+    """For each outcome those whose branch holds its own. Without time, only what the conditions show at
+    sight.
+    """
+    inside = {}
+    for own in outcomes:
+        others = [other for other in outcomes if other is not own]
+        try:
+            with budget.grace():
+                inside[id(own)] = [other for other in others if own.branch.lies_in(other.branch, budget)]
+        except OutOfTime:
+            inside[id(own)] = [other for other in others if set(other.branch.zero) <= set(own.branch.zero)]
+            if own.branch.zero:
+                own.result, own.status, own.note, own.dimension = None, "undecided", "out of time", None
+    return inside
+
+
+def _rank(outcome: Outcome) -> float:
+    return float(outcome.dimension or 0)
+
+
+def _merges(outcome: Outcome, around: Outcome, budget: Budget) -> bool:
+    if outcome.result is None or around.result is None:
+        return (outcome.status, outcome.dimension) == (around.status, around.dimension)
+    rule = outcome.branch.values
+    constants = {c: specialised(meaning, rule) for c, meaning in around.branch.constants.items()}
+    if sp.Tuple(*constants.values()).has(sp.nan, sp.zoo) or any(
+        vanishes(e.xreplace(constants), rule) for e in around.branch.excluded
+    ):
+        return False  # The closed form around it does not reach there.
+    if around.branch.constants and isinstance(outcome.result, PDESolution):
+        return False  # The constants of the two closed forms have nothing to do with each other.
+    try:
+        with budget.grace():
+            return is_same(around.result, outcome.result, rule, budget)
+    except OutOfTime:
+        return False
+
+
+def _outside(other: Branch, branch: Branch, budget: Budget) -> sp.Expr | None:
+    """An expression that vanishes on `branch` exactly where that meets `other`; None if they do not meet."""
+    symbolic = {key: value for key, value in branch.values.items() if not isinstance(value, sp.Lambda)}
+    rest = [e for e in other.zero if e not in branch.zero]
+    if budget.remaining() == 0:  # The conditions as they stand say the same, at greater length.
+        return _not_all_zero(rest)
+    rest = [e for e in rest if not vanishes(e, branch.values)]
+    there = [specialised(e, symbolic) for e in rest]
+    if any(e.is_number and e.is_finite for e in there):
+        return None
+    rest = [e if own.has(sp.nan, sp.zoo) else own for e, own in zip(rest, there, strict=True)]
+    return _not_all_zero(rest)
+
+
+def _not_all_zero(exprs: list[sp.Expr]) -> sp.Expr:
+    return (
+        exprs[0] if len(exprs) == 1 else sp.Add(*(sp.Abs(e, evaluate=False) for e in exprs), evaluate=False)
+    )
