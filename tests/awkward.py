@@ -361,6 +361,7 @@ def faults(seed, timeout=2, note_seconds=lambda seconds: None):
             return [], "refused"
         finally:
             note_seconds(time.process_time() - start)
+        assert str(result)
         solution = getattr(result, "solution", result)
         if solution.status == "interrupted":
             return [], "interrupted"

@@ -148,7 +148,9 @@ def test_results_pickled_with_the_first_release_still_open():
 
 
 def test_results_pickled_with_the_second_release_still_open():
-    stored = pickle.loads((STORED / "results-0.2.pickle").read_bytes())
+    stored = [
+        entry for path in sorted(STORED.glob("results-0.2*")) for entry in pickle.loads(path.read_bytes())
+    ]
     for result, text in stored:
         assert repr(result) == text
         assert not hasattr(result, "verify") or result.verify()

@@ -145,7 +145,7 @@ def test_long_answers_print_with_names_for_what_they_repeat():
 
 
 def test_assumptions_that_others_imply_are_dropped():
-    nonzero = killing_vectors(sp.diag(-1, f(t) ** 2), [t, x]).nonzero
+    nonzero = pdsolve_system([f(t) * p, f(t).diff(t) * q], [p, q]).nonzero
     assert f(t).diff(t) in nonzero and f(t) not in nonzero
 
 

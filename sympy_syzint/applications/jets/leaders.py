@@ -8,7 +8,7 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 from ...errors import InputError, UnsupportedError
-from ...field.budget import GaveUp
+from ...field.budget import Exhausted, GaveUp
 from ...field.differential import Frac
 from ...translation.containers import items
 from ...translation.substitution import polynomial_degree
@@ -70,19 +70,26 @@ def _options(
     leaders.
     """
     field, options = jets.field, []
+    # In a large system each poor ranking is dear, and leaves many needless variables behind.
+    is_large = len({jet for equation in jets.equations for jet in jets.jets_in(equation)}) > _MANY_JETS
     for number, ranking in enumerate(_rankings(jets, wanted or set(), means.any_function_first)):
         assumed = len(field.assumed)
         try:
             with field.budget.allowance(_WORK):
                 leaders = _solve(jets, ranking, means, complete=False)
+        except Exhausted:
+            if is_large:
+                raise UnsupportedError(
+                    "cannot solve the equations for leading derivatives: they grow too large"
+                ) from None
+            continue
         except GaveUp:
             continue
         finally:
             del field.assumed[assumed:]
         if wanted is None or wanted == set(leaders):
             options.append((_awkwardness(jets, leaders), number, leaders, ranking))
-            # In a large system each poor ranking is dear, and leaves many needless variables behind.
-            if len({jet for equation in jets.equations for jet in jets.jets_in(equation)}) > _MANY_JETS:
+            if is_large:
                 break
     return options
 
