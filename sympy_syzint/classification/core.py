@@ -29,7 +29,8 @@ from ..solver.loop import steps_taken
 from ..solver.system import System
 from ..translation.assumptions import assumptions
 from ..translation.input_system import InputSystem
-from ..translation.problem import fresh_names, parse
+from ..translation.names import fresh_names
+from ..translation.problem import parse
 from ..translation.writer import Writer
 from .branches import Lists, Rule, specialised, vanishes
 

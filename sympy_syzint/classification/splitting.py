@@ -14,7 +14,7 @@ from ..errors import InputError, UnsupportedError
 from ..field.budget import Budget, GaveUp, OutOfTime, check_timeout
 from ..field.undefined_functions import as_call
 from ..translation.containers import expressions, items
-from ..translation.problem import fresh_names
+from ..translation.names import fresh_names
 from .branches import Branch, has_algebraic_numbers, is_possible, roots_of, specialised, vanishes
 from .closed_forms import Solver
 from .core import core_of

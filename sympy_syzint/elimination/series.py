@@ -27,7 +27,8 @@ from ..translation.expressions import Algebra
 from ..translation.floats import exact
 from ..translation.inventory import inventory_of, shortened
 from ..translation.jumps import has_jumps
-from ..translation.problem import Problem, fresh_names
+from ..translation.names import fresh_names
+from ..translation.problem import Problem
 from ..translation.reader import Reader
 from ..translation.restriction import Singular, at_point
 from ..translation.tidy import tidy

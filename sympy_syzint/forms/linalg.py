@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from math import isqrt
 from typing import TypeVar
@@ -17,6 +17,7 @@ from ..field.traits import ALGEBRAIC
 _MAX_RATIONALISED = 200  # terms
 
 K = TypeVar("K", bound=Hashable)
+T = TypeVar("T")
 
 Form = dict[int, Poly]  # This stands for an equation, so a common factor does not matter.
 Linear = dict[int, Frac]  # This stands for an expression.
@@ -255,6 +256,27 @@ def combination(
         if 0 in relation:
             return {column - 1: -c for column, c in relation.items() if column}
     return None
+
+
+def minimal_polynomial(
+    field: Field,
+    start: T,
+    step: Callable[[T], T],
+    entries: Callable[[T], Linear | Frac],
+    *,
+    constant_in: int = 0,
+) -> tuple[list[Frac], list[T]]:
+    """The least monic polynomial in the operator `step` that annihilates `start`, by Krylov's method.
+
+    It comes with `start` and its independent images. `entries` writes each of those as a vector.
+    """
+    images = [start]
+    while True:
+        following = step(images[-1])
+        relation = combination(field, entries(following), list(map(entries, images)), constant_in=constant_in)
+        if relation is not None:
+            return [*(-relation.get(k, field.ZERO) for k in range(len(images))), field.ONE], images
+        images.append(following)
 
 
 def split_form(field: Field, form: Form, indices: Sequence[int]) -> dict[tuple[int, ...], Form]:

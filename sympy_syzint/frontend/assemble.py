@@ -14,7 +14,8 @@ from ..solution import Derivation, PDESolution, Statistics
 from ..solver.answer import Answer
 from ..solver.system import System
 from ..translation.assumptions import assume_finite, assumptions, generic_items
-from ..translation.problem import Problem, fresh_names
+from ..translation.names import fresh_names
+from ..translation.problem import Problem
 from ..translation.tidy import tidy
 
 Census = tuple[tuple[int, int], ...]

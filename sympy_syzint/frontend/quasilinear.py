@@ -18,7 +18,8 @@ from ..translation.coefficients import carried_out
 from ..translation.data import parse_with_data
 from ..translation.expressions import Algebra
 from ..translation.isolation import roots_for
-from ..translation.problem import Problem, fresh_names
+from ..translation.names import fresh_names
+from ..translation.problem import Problem
 from ..translation.restriction import Singular, at_point
 from .flows import integrals_of
 

@@ -21,7 +21,8 @@ from ..translation.containers import is_vector
 from ..translation.data import parse_with_data, with_data
 from ..translation.floats import exact
 from ..translation.input_system import InputSystem
-from ..translation.problem import fresh_names, parse
+from ..translation.names import fresh_names
+from ..translation.problem import parse
 
 HINT = "syzygy_integrate"
 _OPTIONS = ("ics", "variables", "strategy", "timeout", "max_steps", "progress", "cross_check")

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cache
-from itertools import count
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+
+from .names import fresh_names
 
 _LONG = 300  # nodes, from which on an answer gets abbreviations
 _MAX_NODES = 200_000
@@ -66,14 +67,13 @@ def abbreviated(exprs: Sequence[sp.Basic]) -> tuple[list[sp.Basic], list[tuple[s
     if not _LONG < sum(map(size, exprs)) < _MAX_NODES:
         return list(exprs), []
     lines = [_replaced(expr, None, expr) for expr in exprs]
-    taken = {item.name for item in sp.Tuple(*exprs).atoms(sp.Symbol, AppliedUndef)}
+    names = fresh_names("w", {item.name for item in sp.Tuple(*exprs).atoms(sp.Symbol, AppliedUndef)})
     marks: list[sp.Expr] = []
     while len(marks) < _MAX_NAMES:
         gains = {part: (n - 1) * (size(part) - 1) - 4 for part, n in _counts(lines).items() if size(part) > 7}
         if (part := max(gains, key=gains.__getitem__, default=None)) is None or gains[part] < _LEAST_GAIN:
             break
-        name = next(own for k in count(len(marks) + 1) if (own := f"w{k}") not in taken)
-        taken.add(name)
+        name = next(names)
         # A bound variable shows as an argument.
         bound = sorted((s for s in part.free_symbols if s.is_Dummy), key=str)
         marks.append(sp.Function(name)(*bound) if bound else sp.Symbol(name))

@@ -17,7 +17,7 @@ from ..field.budget import Budget
 from ..field.undefined_functions import Call
 from .data import calls_in
 from .expressions import Algebra
-from .problem import fresh_names
+from .names import fresh_names
 from .restriction import Singular, at_point, sample_values
 from .tidy import tidy
 

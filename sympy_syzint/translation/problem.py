@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -196,11 +196,3 @@ def check_names(objects: Iterable[Any], what: str, equations: list[sp.Expr]) -> 
             raise InputError(
                 f"two different {what} are named {item.name}{place}; do their assumptions differ?"
             )
-
-
-def fresh_names(prefix: str, taken: frozenset[str]) -> Iterator[str]:
-    number = 0
-    while True:
-        number += 1
-        if f"{prefix}{number}" not in taken:
-            yield f"{prefix}{number}"

@@ -20,6 +20,7 @@ from sympy.matrices.expressions.matexpr import MatrixElement
 
 from ..errors import InputError, InputTypeError
 from ..field.undefined_functions import as_call, with_meanings
+from .names import unused_name
 
 T = TypeVar("T")
 
@@ -195,8 +196,6 @@ def stand_ins_for(
                     if isinstance(item, AppliedUndef)
                     else item.expr.name + "'" * item.derivative_count
                 )
-            while name in names:
-                name += "_"
-            names.add(name)
+            names.add(name := unused_name(name, names))
             symbols[item] = sp.Symbol(name, **{fact: True for fact in _FACTS if getattr(item, f"is_{fact}")})
     return StandIns(tuple((symbol, meaning) for meaning, symbol in symbols.items()))

@@ -13,6 +13,7 @@ from ...field.plan import Plan, with_restarts
 from ...forms.linalg import Linear, add_term, combination
 from ...translation.coefficients import coefficient
 from ...translation.containers import expression, items
+from ...translation.names import unused_name
 from ...translation.problem import parse
 from ...translation.reader import new_space
 from ...translation.stand_ins import StandIns
@@ -87,7 +88,7 @@ class Metric:
         return result
 
     def fresh_name(self, name: str) -> str:
-        return name if name not in self.names else self.fresh_name(name + "_")
+        return unused_name(name, self.names)
 
     def killing_equations(self, task: Task, rank: int, factor_variables: int | None = None) -> Determining:
         """The Poisson bracket with the Hamiltonian vanishes, or is a multiple of it by an unknown factor."""

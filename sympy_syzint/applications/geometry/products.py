@@ -23,7 +23,8 @@ from ...solution import Derivation, PDESolution, Statistics, Step
 from ...translation.assumptions import assumptions, generic_items
 from ...translation.input_system import InputSystem
 from ...translation.inventory import inventory_of
-from ...translation.problem import fresh_names, parse
+from ...translation.names import fresh_names
+from ...translation.problem import parse
 from ..determining import Determining, Values
 from ..span import Coordinates, normalised, read_vector, shortest_modulo, tidy_basis, weight, write_vector
 from ..task import Task

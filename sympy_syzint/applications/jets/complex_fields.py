@@ -11,6 +11,7 @@ from collections.abc import Sequence
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ...translation.names import unused_name
 from ...translation.stand_ins import is_coordinate
 
 _PARTS = (sp.conjugate, sp.re, sp.im, sp.arg)
@@ -58,7 +59,7 @@ class Conjugation:
         """Each of the complex `functions` gets a partner that stands for its conjugate."""
         whole = sp.Tuple(*equations)
         taken = {item.name for item in whole.atoms(sp.Symbol, AppliedUndef)}
-        self.partners = {f: sp.Function(_unused(f"{f.name}bar", taken))(*f.args) for f in functions}
+        self.partners = {f: sp.Function(unused_name(f"{f.name}bar", taken))(*f.args) for f in functions}
         self._swapped = self.partners | {partner: f for f, partner in self.partners.items()}
         # The symbols that stand for these functions in jet space.
         self._swapped |= {sp.Symbol(f.name): sp.Symbol(g.name) for f, g in self._swapped.items()}
@@ -104,7 +105,3 @@ class Conjugation:
             sp.expand(e.doit(deep=True, integrals=False)) for e in (equation, self.mirrored(equation))
         )
         return bool(own == other or own == -other)
-
-
-def _unused(name: str, taken: set[str]) -> str:
-    return _unused(name + "_", taken) if name in taken else name

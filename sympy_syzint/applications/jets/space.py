@@ -19,6 +19,7 @@ from ...field.undefined_functions import derivative, placeholder, with_meanings
 from ...forms.linalg import Form, Linear, add_term, size
 from ...translation.coefficients import carried_out, coefficient
 from ...translation.inventory import shortened
+from ...translation.names import unused_name
 from ...translation.problem import Problem
 from ...translation.reader import new_space
 from ...translation.substitution import composed
@@ -91,9 +92,7 @@ class JetSpace:
         return Jet(function, (0,) * self.dimension)
 
     def fresh_name(self, name: str) -> str:
-        while name in self.taken:
-            name += "_"
-        self.taken.add(name)
+        self.taken.add(name := unused_name(name, self.taken))
         return name
 
     def variable(self, jet: Jet) -> int:

@@ -23,6 +23,7 @@ from ...frontend.flows import integrals_of, invariants_of
 from ...frontend.solve import pdsolve_system
 from ...translation.display import Displayed, Section
 from ...translation.expressions import Algebra
+from ...translation.names import unused_name
 from ...translation.problem import parse
 from ..jets.phase_space import transport_equation
 from ..jets.space import Jet
@@ -90,9 +91,7 @@ def reduction_of(
     taken = {*problem.names, *(x.name for field in fields for c in field.values() for x in c.free_symbols)}
 
     def fresh(name: str) -> str:
-        while name in taken:
-            name += "_"
-        taken.add(name)
+        taken.add(name := unused_name(name, taken))
         return name
 
     new = [sp.Symbol(fresh("s" if len(base) == 1 else f"s{k + 1}")) for k in range(len(base))]

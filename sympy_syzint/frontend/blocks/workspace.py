@@ -16,7 +16,8 @@ from ...field.traits import bits
 from ...forms.calculus import unknowns_of
 from ...forms.linalg import Linear
 from ...integration.exact.divint import Tensor
-from ...translation.problem import Problem, fresh_names, parse
+from ...translation.names import fresh_names
+from ...translation.problem import Problem, parse
 from ...translation.writer import Writer
 
 T = TypeVar("T")

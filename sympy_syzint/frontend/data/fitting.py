@@ -22,7 +22,8 @@ from ...translation.containers import natural_key
 from ...translation.data import Datum, calls_in, read_datum
 from ...translation.expressions import Algebra
 from ...translation.jumps import JUMPING, with_jumps_shown
-from ...translation.problem import Problem, fresh_names
+from ...translation.names import fresh_names
+from ...translation.problem import Problem
 from ...translation.restriction import Singular, at_point
 from ..assemble import unsolved
 from .arguments import on_both_sides

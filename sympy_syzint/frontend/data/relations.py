@@ -16,7 +16,8 @@ from ...solution import PDESolution
 from ...translation.containers import natural_key
 from ...translation.data import calls_in
 from ...translation.expressions import Algebra
-from ...translation.problem import Problem, fresh_names, parse
+from ...translation.names import fresh_names
+from ...translation.problem import Problem, parse
 from ...translation.restriction import Singular, at_point
 from .arguments import Chart, chart_of, inverse
 from .integrals import with_lower_limits

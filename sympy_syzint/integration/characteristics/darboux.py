@@ -8,13 +8,14 @@ multiplier, which makes X free of divergence, if they add up to minus the diverg
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from math import comb
 
 from ...field.budget import GaveUp
 from ...field.differential import Frac
 from ...field.radicals import common_unit, roots_in_field
 from ...field.ring import Poly
-from ...forms.linalg import cleared, combination, dependencies, lifted, primitive
+from ...forms.linalg import cleared, combination, dependencies, lifted, minimal_polynomial, primitive
 from ..odes.constant_coefficients import in_root
 from ..odes.invariants import with_logarithm
 from ..quadrature.antiderivative import exponential
@@ -156,12 +157,9 @@ def _eigenpolynomials(vector: Vector) -> Iterator[Poly]:
         space = [sum((space[i] * c for i, c in r.items() if i < len(space)), field.ZERO) for r in relations]
     rates: list[Frac] = []
     for start in space:
-        chain = [start]
-        while (
-            relation := combination(field, top := along(vector, chain[-1]), chain, constant_in=mask)
-        ) is None:
-            chain.append(top)
-        minimal = in_root([*(-relation.get(k, field.ZERO) for k in range(len(chain))), field.ONE])
+        minimal = in_root(
+            minimal_polynomial(field, start, partial(along, vector), lambda p: p, constant_in=mask)[0]
+        )
         rates += [rate for rate in roots_in_field(field, minimal) if rate and rate not in rates]
     for rate in rates:
         shifted = [image - p * rate for image, p in zip(images, space, strict=True)]

@@ -12,7 +12,16 @@ from ...field.differential import Frac, Generator
 from ...field.radicals import roots_in_field
 from ...field.ring import SCRATCH_ROOT
 from ...field.traits import Kind
-from ...forms.linalg import Linear, add_term, cleared, combination, content, dependencies, split_form
+from ...forms.linalg import (
+    Linear,
+    add_term,
+    cleared,
+    combination,
+    content,
+    dependencies,
+    minimal_polynomial,
+    split_form,
+)
 from ..quadrature.antiderivative import exp_integral
 from .hyperexponential import hyperexponential_solutions
 from .invariants import Invariants
@@ -115,10 +124,7 @@ def _by_exterior_power(equation: Invariants, order: int) -> Iterator[Operator]:
                             add_term(result, minors[tuple(sorted(new))], vector[i] * c * sign)
         return result
 
-    derivatives: list[Linear] = [{0: field.ONE}]
-    while (relation := combination(field, following := derivative(derivatives[-1]), derivatives)) is None:
-        derivatives.append(following)
-    exterior = [*(-relation.get(k, field.ZERO) for k in range(len(derivatives))), field.ONE]
+    exterior, derivatives = minimal_polynomial(field, {0: field.ONE}, derivative, lambda vector: vector)
     wanted = [
         combination(field, {minors[tuple(r for r in range(order + 1) if r != k)]: field.ONE}, derivatives)
         for k in range(order)

@@ -7,13 +7,14 @@ divided.
 
 from __future__ import annotations
 
+from functools import partial
 from itertools import product
 
 import sympy as sp
 
 from ...field.budget import GaveUp
 from ...field.differential import Field, Frac
-from ...forms.linalg import Linear, combination, without_zeros
+from ...forms.linalg import Linear, combination, minimal_polynomial, without_zeros
 from ...translation.substitution import composed
 from .constant_coefficients import from_roots, in_root
 from .operators import Operator
@@ -54,12 +55,8 @@ def _bracket(left: Matrix, right: Matrix) -> Linear:
 
 def _annihilator(matrix: Matrix, start: Matrix) -> tuple[Operator, list[Matrix]]:
     """The least polynomial in `matrix` that annihilates `start`, and the coefficients of q(D)*start."""
-    field, powers = matrix[0][0].field, [start]
-    while (
-        relation := combination(field, _flat(top := multiplied(matrix, powers[-1])), [*map(_flat, powers)])
-    ) is None:
-        powers.append(top)
-    polynomial = [*(-relation.get(k, field.ZERO) for k in range(len(powers))), field.ONE]
+    field = matrix[0][0].field
+    polynomial = minimal_polynomial(field, start, partial(multiplied, matrix), _flat)[0]
     quotient = [start]
     for c in reversed(polynomial[1:-1]):
         field.assume(c.den)
