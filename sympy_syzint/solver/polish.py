@@ -15,6 +15,7 @@ from ..forms.space import ONE, UNKNOWN
 from .answer import Answer
 from .arguments import absorb_factors, absorb_terms, replace_arguments, scale_arguments
 from .effort import REMOVAL_WORK, TIDYING_WORK
+from .modes import shorten_modes
 from .redundancy import remove_dependent_conditions, remove_redundant
 
 _MAX_TERMS = 60
@@ -129,7 +130,7 @@ def polish(answer: Answer) -> None:
     stages = (
         *(lower_derivatives, remove_redundant, remove_dependent_conditions, absorb_terms, lower_derivatives),
         *(replace_arguments, absorb_factors, scale_arguments),
-        *(clear_denominators, remove_common_factors, shorten_particular_solution),
+        *(shorten_modes, clear_denominators, remove_common_factors, shorten_particular_solution),
     )
     for stage in stages:
         with suppress(GaveUp), budget.allowance(REMOVAL_WORK if stage is remove_redundant else TIDYING_WORK):

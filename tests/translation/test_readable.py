@@ -160,3 +160,10 @@ def test_carters_tensor_is_short_beside_the_metric():
     point = {s: sp.Rational(k + 2, 7) for k, s in enumerate(sorted(carter.free_symbols, key=str))}
     assert abs((found.first_integral(found.new[0]) - carter).subs(point).evalf()) < 1e-12
     assert len(next(line for line in str(found).splitlines() if "K5" in line)) < 100
+
+
+@pytest.mark.slow
+def test_coupled_oscillators_with_twelve_parameters_fit_on_a_screen():
+    A, B, C = (sp.Matrix(2, 2, sp.symbols(f"{name}1:3(1:3)")) for name in "abc")
+    z = sp.Matrix([p, q])
+    assert len(str(solved(A * z.diff(t, 2) + B * z.diff(t) + C * z))) < 2000
