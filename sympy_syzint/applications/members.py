@@ -13,6 +13,7 @@ from ..forms.linalg import Linear, add_into, add_term, dependencies
 from ..forms.space import UNKNOWN
 from ..translation.input_system import InputSystem
 from ..translation.problem import parse
+from ..translation.textbook import Textbook
 from .determining import Determining, Values
 from .span import read_vector, tidy_basis, write_vector
 from .task import Task
@@ -58,7 +59,7 @@ def polynomial_members(system: Determining, basis: Sequence[Values], task: Task)
         found = (
             tidy_basis(field, vectors, [read_vector(field, values) for values in basis]) if vectors else []
         )
-        return [write_vector(field, vector, len(system.unknowns)) for vector in found]
+        return [write_vector(Textbook(field), vector, len(system.unknowns)) for vector in found]
 
     def bounded() -> list[Values]:
         with task.budget.allowance(_WORK):

@@ -17,7 +17,7 @@ from ..forms.linalg import Echelon, Form, Linear, add_into, cleared, content, sc
 from ..translation.assumptions import assumptions
 from ..translation.coefficients import coefficient
 from ..translation.inventory import inventory_of
-from ..translation.textbook import textbook
+from ..translation.textbook import Textbook
 from .determining import Values
 from .task import Task
 
@@ -43,8 +43,8 @@ def read_vector(field: Field, values: Values) -> Linear:
     return {i: c for i, value in enumerate(values) if (c := coefficient(field, value))}
 
 
-def write_vector(field: Field, vector: Linear, length: int) -> Values:
-    return tuple(textbook(vector[i]) if i in vector else sp.S.Zero for i in range(length))
+def write_vector(write: Textbook, vector: Linear, length: int) -> Values:
+    return tuple(write(vector[i]) if i in vector else sp.S.Zero for i in range(length))
 
 
 class Coordinates:
@@ -169,7 +169,8 @@ def tidy_values(
 
     def compute(field: Field) -> list[Values]:
         basis = tidy_basis(field, [read_vector(field, values) for values in generators], nonzero=nonzero)
-        return [write_vector(field, vector, len(generators[0])) for vector in basis]
+        write = Textbook(field)
+        return [write_vector(write, vector, len(generators[0])) for vector in basis]
 
     exprs = [*like, *(value for values in generators for value in values)]
     return task.attempt(
@@ -200,7 +201,9 @@ def real_values(
         ]
         # If conjugation leads out of the span, free functions take part in the real members.
         return (
-            [write_vector(field, v, len(basis[0])) for v in kept] if len(kept) == len(basis) else list(basis)
+            [write_vector(Textbook(field), v, len(basis[0])) for v in kept]
+            if len(kept) == len(basis)
+            else list(basis)
         )
 
     exprs = [value for pair in pairs for values in pair for value in values]

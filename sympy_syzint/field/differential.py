@@ -70,7 +70,10 @@ class Frac:
         work = len(self.num) * len(other.num)
         if work > 100:
             field.budget.spend(4 * work)
-        return field.cancel(field.reduce(self.num * other.num), self.den * other.den)
+        product = field.reduce(self.num * other.num) if field.algebraic else self.num * other.num
+        if other.den.is_one():
+            return Frac(field, product, self.den) if self.den.is_one() else field.cancel(product, self.den)
+        return field.cancel(product, self.den * other.den)
 
     def __truediv__(self, other: Frac | Fraction | int) -> Frac:
         if not isinstance(other, Frac):
@@ -80,6 +83,8 @@ class Frac:
     def __pow__(self, exponent: int) -> Frac:
         if exponent < 0:
             return self.inverse() ** -exponent
+        if exponent == 1:
+            return self
         if exponent > 1 and self.size > 1:
             self.field.budget.spend(
                 exponent * sum(self.field.power_size(p, exponent) for p in (self.num, self.den))
@@ -104,12 +109,13 @@ class Frac:
 
     @property
     def traits(self) -> int:
-        return self.field.traits(self.num) | self.field.traits(self.den)
+        traits = self.field.traits(self.num)
+        return traits if self.den.is_one() else traits | self.field.traits(self.den)
 
     @property
     def variables(self) -> int:
         """The bit mask of the variables that occur."""
-        return self.field.variables_of(self.num) | self.field.variables_of(self.den)
+        return self.traits >> TRAIT_BITS
 
     @property
     def size(self) -> int:
@@ -324,7 +330,9 @@ class Field(Ring):
 
     def support(self, *polys: Poly) -> list[Generator]:
         """The generators that occur, oldest first."""
-        found = {i for p in polys if p for i in compress(range(len(self.exprs)), p.degrees())}
+        found = {
+            i for p in polys if not p.is_constant() for i in compress(range(len(self.exprs)), p.degrees())
+        }
         return [self._at[i] for i in sorted(found, reverse=True) if i >= SCRATCH]
 
     def depending_on(self, mask: int) -> list[int]:
@@ -381,5 +389,4 @@ class Field(Ring):
 
     def expr(self, value: Frac) -> sp.Expr:
         """The plain quotient; `writer` gives tidier forms."""
-        num = self.poly_expr(value.num)
-        return num if value.den.is_one() else num / self.poly_expr(value.den)
+        return self._spelling.quotient(value.num, value.den)

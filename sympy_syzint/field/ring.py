@@ -44,6 +44,7 @@ class Ring:
         self.zero, self.one = self.ctx.constant(0), self.ctx.constant(1)
         self.exprs: list[sp.Expr | None] = [None] * size  # what each indeterminate stands for
         self._traits = [0] * size
+        self._gens = self.ctx.gens()
         self._relations: list[Poly] = []
 
     def reduce(self, poly: Poly) -> Poly:
@@ -67,7 +68,8 @@ class Ring:
 
     def joined(self, polys: Iterable[Poly]) -> Poly:
         """One polynomial with every generator of `polys`, since FLINT is slow to give the degrees of each."""
-        level, shift = list(polys), self.ctx.gen(0)  # powers of a scratch generator keep the terms apart
+        level = [poly for poly in polys if not poly.is_constant()] or [self.one]
+        shift = self._gens[0]  # Its powers keep the terms apart.
         while len(level) > 1:
             odd = level[-1:] if len(level) % 2 else []
             level = [a * shift + b for a, b in zip(level[::2], level[1::2], strict=False)] + odd
@@ -76,7 +78,9 @@ class Ring:
 
     def powers(self, poly: Poly, index: int) -> dict[int, Poly]:
         """The coefficients of `poly` as a polynomial in one generator."""
-        generator, parts, k = self.ctx.gen(index), {}, 0
+        if poly.is_constant():
+            return {0: poly} if poly else {}
+        generator, parts, k = self._gens[index], {}, 0
         while poly:
             poly, rest = divmod(poly, generator)
             if rest:
@@ -101,6 +105,9 @@ class Ring:
         """The integer content with its sign, and the irreducible factors with their multiplicities."""
         if poly.is_constant():
             return int(poly.leading_coefficient()), []
+        if len(poly) == 1:  # FLINT takes as long over a monomial as over a short sum.
+            powers = [(g, int(k)) for g, k in zip(self._gens, poly.degrees(), strict=True) if k]
+            return int(poly.leading_coefficient()), powers
         self.budget.spend(len(poly) * (50 + len(poly)) + max(0, int(max(poly.degrees())) - 20) ** 3 // 4)
         return factored(poly)
 

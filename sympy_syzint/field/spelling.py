@@ -35,6 +35,15 @@ class Spelling:
             products.append(sp.Mul(c, *powers))
         return sp.Add(*products)
 
+    def quotient(self, num: Poly, den: Poly) -> sp.Expr:
+        if len(num) == len(den) == 1 and not den.is_constant():
+            exponents = [int(a - b) for a, b in zip(num.degrees(), den.degrees(), strict=True)]
+            used = list(compress(range(len(exponents)), exponents))
+            if used and all(isinstance(self.ring.exprs[i], _INERT) for i in used):
+                number = sp.Rational(int(num.leading_coefficient()), int(den.leading_coefficient()))
+                return presorted.product(number, [self._power(i, exponents[i]) for i in used])
+        return self.expr(num) if den.is_one() else self.expr(num) / self.expr(den)
+
     def _stay_apart(self, used: list[int], poly: Poly) -> bool:
         """Whether SymPy leaves all products of powers of these generators as they are."""
         bases, degrees = set(), poly.degrees()

@@ -39,7 +39,7 @@ def diff_form(space: Space, form: Form, variable: int) -> tuple[Form, Poly]:
     index = field.variables[variable].index
     result = {key + step: c for key, c in form.items() if masks[key & UNKNOWN] & bit}
     for key, c in form.items():
-        if slope := c.derivative(index):
+        if not c.is_constant() and (slope := c.derivative(index)):
             if key not in result:
                 result[key] = slope
             elif total := slope + result[key]:

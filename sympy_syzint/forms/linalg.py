@@ -63,8 +63,10 @@ def cleared(field: Field, terms: Mapping[K, Frac]) -> tuple[dict[K, Poly], Poly]
     """The numerators over the least common denominator, and that denominator."""
     den = field.one
     for value in terms.values():
-        if value.den != den and not value.den.is_one():
+        if not value.den.is_one() and value.den != den:
             den = den * (value.den / den.gcd(value.den))
+    if den.is_one():
+        return {key: c.num for key, c in terms.items()}, den
     return {key: c.num if c.den == den else c.num * (den / c.den) for key, c in terms.items()}, den
 
 
@@ -79,12 +81,13 @@ def times(field: Field, form: Form, factor: Poly) -> Form:
 def add_multiple(field: Field, total: Form, form: Form, factor: Poly) -> None:
     """total += factor * form"""
     reduce = field.reduce if field.algebraic and not factor.is_constant() else None
+    is_scaled = not factor.is_one()
     for key, c in form.items():
-        c = c * factor
+        c = c * factor if is_scaled else c
         if reduce:
             c = reduce(c)
         if key in total:
-            c += total[key]
+            c = c + total[key]
         if c:
             total[key] = c
         else:
@@ -127,13 +130,14 @@ def primitive(field: Field, form: Form, *, record: bool = True) -> Form:
             field.assume(form[lead])
         return {lead: field.one}
     for _ in range(2):
-        common = content(field, form.values())
+        common = field.one if form[lead].is_one() else content(field, form.values())
         if form[lead].leading_coefficient() < 0:
             common = -common
         if not common.is_one():
             if record:
                 field.assume(common)
-            form = {key: c / common for key, c in form.items()}
+            is_sign = (-common).is_one()
+            form = {key: -c if is_sign else c / common for key, c in form.items()}
         if (
             not (field.algebraic and field.traits(form[lead]) & ALGEBRAIC)
             or len(form[lead]) > _MAX_RATIONALISED

@@ -17,6 +17,7 @@ class Notation:
     def __init__(self, space: Space) -> None:
         self.space = space
         self._generators: dict[str, str] = {}
+        self._factors: dict[str, str] = {}
         self._derivatives: dict[int, str] = {}
 
     def variable(self, number: int) -> str:
@@ -40,10 +41,14 @@ class Notation:
         return self._generators[match[1]]
 
     def _factor(self, poly: Poly) -> str:
+        if poly.is_constant():
+            return str(poly.leading_coefficient())
         if len(poly) > _MAX_TERMS:
             return f"({len(poly)} terms)"
-        text = _GENERATOR.sub(self._generator, str(poly))
-        return f"({text})" if len(poly) > 1 else text
+        if (raw := str(poly)) not in self._factors:
+            text = _GENERATOR.sub(self._generator, raw)
+            self._factors[raw] = f"({text})" if len(poly) > 1 else text
+        return self._factors[raw]
 
     def terms(self, terms: Form | Linear) -> str:
         parts = []

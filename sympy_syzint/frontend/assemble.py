@@ -16,6 +16,7 @@ from ..solver.system import System
 from ..translation.assumptions import assume_finite, assumptions, generic_items
 from ..translation.names import fresh_names
 from ..translation.problem import Problem
+from ..translation.textbook import Textbook
 from ..translation.tidy import tidy
 
 Census = tuple[tuple[int, int], ...]
@@ -43,7 +44,11 @@ def assemble(
         masks = answer.space.masks
         answer.scale_modes()
         writer = answer.writer(
-            {u: next(functions if masks[u] else constants) for u in answer.simplest_first()}
+            {u: next(functions if masks[u] else constants) for u in answer.simplest_first()},
+            # The applications write their generators anew, so only their families are worth the effort.
+            tidy
+            if problem.is_derived and not any(masks[u] for u in answer.free())
+            else Textbook(answer.space.field),
         )
         free += writer.items.values()
         values |= {unknown: writer.linear(value) for unknown, value in answer.values.items()}

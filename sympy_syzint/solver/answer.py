@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -15,7 +15,7 @@ from ..forms.calculus import Substitution, unknowns_of
 from ..forms.linalg import Form, Linear, cleared, lifted, primitive
 from ..forms.space import UNKNOWN, Space
 from ..integration.characteristics.coordinates import Change
-from ..translation.textbook import textbook
+from ..translation.tidy import tidy
 from ..translation.writer import Writer
 from .system import System
 
@@ -122,9 +122,9 @@ class Answer:
             place[change.new] = place.get(change.old, change.old)
         return sorted(bits(self.space.masks[unknown]), key=lambda v: place.get(v, v))
 
-    def writer(self, names: Mapping[int, str]) -> Writer:
+    def writer(self, names: Mapping[int, str], spelling: Callable[[Frac], sp.Expr] = tidy) -> Writer:
         variables, new = self.space.field.variables, sum(1 << change.new for change in self.changes)
-        arguments = {v: textbook(value) for v, value in self.arguments.items()}
+        arguments = {v: spelling(value) for v, value in self.arguments.items()}
         items, slots = {}, {}
         for unknown, name in names.items():
             own = self.slots(unknown)
@@ -132,7 +132,7 @@ class Answer:
             items[unknown] = sp.Function(name)(*args) if own else sp.Symbol(name)
             if self.space.masks[unknown] & new:
                 slots[unknown] = own
-        return Writer(self.space, items, slots=slots, spelling=textbook)
+        return Writer(self.space, items, slots=slots, spelling=spelling)
 
 
 def _replaced(change: Change, system: System) -> int:

@@ -50,6 +50,11 @@ class Effort:
         """Whether exact completion still goes before ranks modulo a prime, if there are parameters."""
         return self.scale <= _SMALL and self._hard_work < _EXACT_FIRST
 
+    @property
+    def is_worth_a_rank(self) -> bool:
+        """Whether to look for vanishing derivatives. If there seem to be none, hard tasks go first."""
+        return self.may_vanish or self._hard_work > _HEAD_START
+
     def for_finite_type(self, is_finite: bool) -> float:
         """Once a system is known to be of finite type, the head start grows with its size."""
         return _HEAD_START + is_finite * self.per_attempt / 4 + 2 * self._hard_work

@@ -38,7 +38,7 @@ _COMPLEMENTS = {sp.asin: sp.acos, sp.acos: sp.asin}
 
 def coefficient(field: Field, expr: sp.Expr) -> Frac:
     if expr.is_Symbol:
-        return field.ZERO if expr.is_zero and expr not in field.variable_number else field.symbol(expr)
+        return field.ZERO if expr not in field.variable_number and expr.is_zero else field.symbol(expr)
     if expr.is_Rational:
         return field.number(Fraction(expr.p, expr.q))
     if expr.is_Add:

@@ -8,13 +8,24 @@ from numbers import Integral
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ..errors import InputError, InputTypeError
 from .inventory import shortened
 
+_SCALARS = (AppliedUndef, sp.Derivative, sp.Symbol, sp.Add, sp.Mul)
+
 
 def items(given: Any, what: str) -> Iterator[Any]:
     """The entries of any nesting of containers; of a set in a fixed order."""
+    # The tests for abstract classes further down are slow for each new class, and every function is one.
+    if isinstance(given, _SCALARS) and not given.is_Matrix and not is_vector(given):
+        yield given
+        return
+    if isinstance(given, list | tuple):
+        for part in given:
+            yield from items(part, what)
+        return
     if isinstance(given, str | bytes):
         raise InputTypeError(f"{what} must be SymPy objects; the string {given!r} is never evaluated")
     if isinstance(given, Mapping):

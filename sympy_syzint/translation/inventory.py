@@ -45,7 +45,10 @@ class Inventory:
                 continue
             if not (node.is_Add or node.is_Mul):
                 self._note(node)
-            if isinstance(node, sp.Integral):
+            if isinstance(node, sp.Derivative):
+                inner = (node.args[0], *(pair.args[0] for pair in node.args[1:]))
+                stack += [(arg, depth + 1) for arg in reversed(inner) if arg not in seen]
+            elif isinstance(node, sp.Integral):
                 ends = (end for limit in node.limits for end in limit if not end.is_infinite)
                 stack += [(arg, depth + 1) for arg in (*ends, node.function)]
             elif not node.is_Atom:
@@ -53,7 +56,7 @@ class Inventory:
 
     def _note(self, node: sp.Basic) -> None:
         if isinstance(node, sp.Derivative):
-            counts = [count for _, count in node.args[1:]]
+            counts = [pair.args[1] for pair in node.args[1:]]
             if not all(count.is_Integer for count in counts):
                 raise InputError(f"{node} has a symbolic order of differentiation")
             if sum(count.p for count in counts) > MAX_ORDER:

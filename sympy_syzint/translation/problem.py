@@ -31,6 +31,7 @@ class Problem:
     stand_ins: StandIns = StandIns()  # noqa: RUF009
     may_jump: bool = False  # It is false if every function in the equations is analytic.
     has_floats: bool = False  # They were in the input, and are exact numbers here.
+    is_derived: bool = False  # whether the equations are our own, as determining equations are
 
     def reader(
         self, plan: Plan, budget: Budget, *, extra_room: int = 0, lexicographic: bool = False
@@ -107,6 +108,7 @@ def parse_checked(
         inventory.room(ordered, len(unknowns)),
         stand_ins,
         inventory.has_foreign,
+        is_derived=derived,
     )
 
 

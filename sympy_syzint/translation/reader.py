@@ -114,6 +114,8 @@ class Reader:
             else:
                 raise NonlinearError(f"the term {shortened(expr)} is not linear in the unknowns")
         assert factor is not None
+        if terms is not None and len(terms) == 1 and next(iter(terms.values())) is self.field.ONE:
+            return dict.fromkeys(terms, factor) if factor else {}
         return factor if terms is None else scaled(terms, factor)
 
     def _has_unknown(self, expr: sp.Basic) -> bool:

@@ -2,36 +2,44 @@
 
 The field keeps everything multiplied out. This puts integrals, exponents and angles together again, and
 collects terms. It is for final answers; `tidy` is quicker, and serves while a solve goes on.
+
+SymPy is slow to build expressions. So each form is first a `_Draft` with an estimate of its length, and only
+the shortest one is built.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import cache, partial
 from itertools import combinations
 from math import prod
+from operator import attrgetter
+from typing import NamedTuple
 
 import sympy as sp
 
 from ..field.budget import GaveUp
 from ..field.differential import Field, Frac, Generator
+from ..field.ring import Poly
 from ..field.signs import looks_negative
 from ..field.traits import ALGEBRAIC, INTEGRAL, PARAMETRIC, TRANSCENDENTAL, WAVES, Kind
 from ..forms.linalg import content
+from .conjugates import with_roots_below
 from .harmonics import Wave, cancelled, spectrum, waves
 from .tidy import tidy, with_powers_joined
 
 _WORK = 3e6  # for one coefficient
-_MAX_TERMS, _MAX_ANGLES = 400, 4
+_MANY_TERMS = 5
+_MAX_TERMS, _MAX_ANGLES, _MAX_CONJUGATED = 400, 4, 20
 _LONG = (Kind.EXP, Kind.LOG, Kind.SPECIAL, Kind.INTEGRAL, Kind.GIVEN)  # better written only once
 
 
-def textbook(value: Frac) -> sp.Expr:
-    traits, budget = value.traits, value.field.budget
-    if traits & (ALGEBRAIC | TRANSCENDENTAL) or (traits & PARAMETRIC and len(value.num) > 2):
-        with suppress(GaveUp), budget.allowance(_WORK):
-            return _Writer(value.field).expr(value)
-    return tidy(value)
+class _Draft(NamedTuple):
+    length: int
+    build: Callable[[], sp.Expr]
+    is_plain: bool = False  # whether it is what `tidy` writes
 
 
 def length(expr: sp.Basic) -> int:
@@ -43,84 +51,129 @@ def length(expr: sp.Basic) -> int:
     return count
 
 
-class _Writer:
+def textbook(value: Frac) -> sp.Expr:
+    return Textbook(value.field)(value)
+
+
+class Textbook:
+    """Call it with a coefficient. It remembers the factors that several of them share."""
+
     def __init__(self, field: Field) -> None:
         self.field = field
-        self._known: dict[tuple[str, str], sp.Expr] = {}
+        self._known: dict[tuple[str, str], _Draft] = {}
+        self._weight = cache(lambda generator: length(generator.expr))
 
-    def expr(self, value: Frac) -> sp.Expr:
-        if not value.traits:
-            return self.field.expr(value)
+    def __call__(self, value: Frac) -> sp.Expr:
+        if self._is_promising(value):
+            with suppress(GaveUp), self.field.budget.allowance(_WORK):
+                draft = self._best(value)
+                if not draft.is_plain and self._may_be_shorter(value):
+                    return min(self._plain(value).build(), draft.build(), key=length)
+                return draft.build()
+        return tidy(value)
+
+    def _is_promising(self, value: Frac) -> bool:
+        """Whether another form is likely to be shorter. Most coefficients are too simple for that."""
+        traits = value.traits
+        if not traits & (ALGEBRAIC | TRANSCENDENTAL | PARAMETRIC):
+            return False
+        if value.size >= _MANY_TERMS or traits & INTEGRAL or (len(value.den) > 1 and len(value.num) > 1):
+            return True
+        support = self.field.support(value.num, value.den)
+        kinds = Counter(g.kind for g in support)
+        if value.size > 1 and (kinds[Kind.EXP] or kinds[Kind.IMAGINARY_UNIT] or kinds[Kind.SIN] > 1):
+            return True
+        return kinds[Kind.EXP] > 1 or any(g.kind != Kind.ROOT and _has_long_argument(g) for g in support)
+
+    def _may_be_shorter(self, value: Frac) -> bool:
+        """Whether `tidy` may know a form that the estimate does not see."""
+        is_hyperbolic = sp.cosh in self.field.styles and value.size > 1 and not value.traits & INTEGRAL
+        return is_hyperbolic or with_roots_below(value) is not None
+
+    def _best(self, value: Frac) -> _Draft:
         if (name := (str(value.num), str(value.den))) not in self._known:
-            self.field.budget.spend(2000 + 500 * value.size)
-            whole = self._with_whole_integrals(value) if value.traits & INTEGRAL else None
-            if whole is None:
-                options = list(self._options(value))
-                whole = min(options, key=length) if len(options) > 1 else options[0]
-            self._known[name] = whole
+            self.field.budget.spend(1000 + 200 * value.size)
+            draft = self._with_whole_integrals(value) if value.traits & INTEGRAL else None
+            draft = draft or min(self._options(value), key=attrgetter("length"))
+            self._known[name] = draft._replace(build=cache(draft.build))
         return self._known[name]
 
-    def _options(self, value: Frac) -> Iterator[sp.Expr]:
-        field = self.field
-        support = field.support(value.num, value.den)
-        plain = self._respelled(tidy(value), support)
-        is_mixed = any(g.kind == Kind.EXP for g in support) and value.size <= _MAX_TERMS
-        yield plain.replace(lambda e: e.is_Mul, with_powers_joined) if is_mixed else plain
-        if value.size > _MAX_TERMS:
-            return
+    def _options(self, value: Frac) -> Iterator[_Draft]:
+        support, plain = self.field.support(value.num, value.den), self._plain(value)
         if value.size == 1:
-            if sum(g.kind == Kind.EXP for g in support) > 1 or any(map(_has_long_argument, support)):
-                yield self._monomial(value, support)
+            exponentials = [g for g in support if g.kind == Kind.EXP]
+            is_long = len(exponentials) > 1 or any(map(_has_long_argument, exponentials))
+            yield self._monomial(value, exponentials) if is_long else plain
             return
-        yield from self._as_products(value)
-        yield from self._in_waves(value, [g for g in support if g.kind in WAVES])
-        moving = [g for g in support if g.variables]
-        for chosen in ([g for g in support if g.kind in _LONG], moving if value.traits & PARAMETRIC else []):
-            if (collected := self._collected(value, chosen)) is not None:
-                yield collected
+        products = list(self._as_products(value)) if value.size <= _MAX_TERMS else []
+        # Under a sum in the denominator, `tidy` factors too.
+        is_factored = products and products[0].is_plain and len(value.den) > 1
+        yield plain._replace(length=products[0].length) if is_factored else plain
+        yield from (draft._replace(is_plain=False) for draft in products)
+        if value.size <= _MAX_TERMS:
+            yield from self._in_waves(value, [g for g in support if g.kind in WAVES])
+            moving = [g for g in support if g.variables] if value.traits & PARAMETRIC else []
+            for chosen in ([g for g in support if g.kind in _LONG], moving):
+                if chosen and (collected := self._collected(value, chosen)) is not None:
+                    yield collected
 
-    def _respelled(self, expr: sp.Expr, support: Sequence[Generator]) -> sp.Expr:
-        """`expr` with its integrands, angles and arguments of logarithms in their shortest forms."""
-        rule = {}
-        for g in support:
-            if g.argument is not None and (g.argument.traits & TRANSCENDENTAL or len(g.argument.den) > 1):
-                if g.kind == Kind.INTEGRAL:
-                    rule[g.expr] = _integral(g, self.expr(g.argument))
-                elif g.kind in (Kind.LOG, *WAVES) and isinstance(g.expr, sp.log | sp.sin | sp.cos):
-                    other = sp.log if g.kind == Kind.LOG else sp.sin if g.kind == Kind.SIN else sp.cos
-                    rule[g.expr] = other(self.expr(g.argument))
-        return expr.xreplace(rule) if rule else expr
+    def _plain(self, value: Frac) -> _Draft:
+        """What `tidy` writes, with joined powers and with short arguments."""
+        support = self.field.support(value.num, value.den)
+        estimate = sum(
+            1 + (abs(c) != 1) + sum(self._weight(g) + 2 * (e[g.index] > 1) for g in support if e[g.index])
+            for poly in (value.num, value.den)
+            if not poly.is_one()
+            for e, c in poly.terms()
+        )
 
-    def _monomial(self, value: Frac, support: Sequence[Generator]) -> sp.Expr:
+        def build() -> sp.Expr:
+            expr, rule = tidy(value), dict(filter(None, map(self._respelled, support)))
+            if value.size > 1 and any(g.kind == Kind.EXP for g in support) and value.size <= _MAX_TERMS:
+                expr = expr.replace(lambda e: e.is_Mul, with_powers_joined)
+            return expr.xreplace(rule) if rule else expr
+
+        return _Draft(estimate - (value.size == 1), build, is_plain=True)
+
+    def _respelled(self, generator: Generator) -> tuple[sp.Expr, sp.Expr] | None:
+        """An integral, a logarithm or a wave, and the same with its argument in the shortest form."""
+        argument, expr = generator.argument, generator.expr
+        if argument is None or not (argument.traits & TRANSCENDENTAL or len(argument.den) > 1):
+            return None
+        if generator.kind == Kind.INTEGRAL:
+            return expr, _integral(generator, self(argument))
+        function = {Kind.LOG: sp.log, Kind.SIN: sp.sin, Kind.COS: sp.cos}.get(generator.kind)
+        return (expr, function(self(argument))) if function and isinstance(expr, function) else None
+
+    def _monomial(self, value: Frac, exponentials: Sequence[Generator]) -> _Draft:
         """A single term, with one exponent for each base."""
         field, exponents = self.field, dict[Generator | None, Frac]()
-        for g in support:
-            if g.kind == Kind.EXP and g.argument is not None:
-                k = int(value.num.degrees()[g.index] - value.den.degrees()[g.index])
-                base = next((own for own in field.support(g.argument.num) if own.kind == Kind.LOG), None)
-                exponents[base] = exponents.get(base, field.ZERO) + g.argument * k
-                value /= g.value**k
+        for g in exponentials:
+            assert g.argument is not None
+            k = int(value.num.degrees()[g.index] - value.den.degrees()[g.index])
+            base = next((own for own in field.support(g.argument.num) if own.kind == Kind.LOG), None)
+            exponents[base] = exponents.get(base, field.ZERO) + g.argument * k
+            value /= g.value**k
         powers = [
-            sp.exp(self._sum(total))
+            _applied(sp.exp, self._sum(total))
             if base is None or base.argument is None
-            else sp.Pow(field.expr(base.argument), self._sum(total / base.value))
+            else _applied(partial(sp.Pow, field.expr(base.argument)), self._sum(total / base.value))
             for base, total in exponents.items()
         ]
-        return _product([self._respelled(tidy(value), support), *powers])
+        return _product([self._plain(value), *powers])
 
-    def _sum(self, value: Frac) -> sp.Expr:
+    def _sum(self, value: Frac) -> _Draft:
         """An exponent or an angle. Over a number it stays a plain sum."""
         if value.den.is_constant() and not value.traits & TRANSCENDENTAL and len(value.num) < 4:
-            return self.field.expr(value)
-        return self.expr(value)
+            return self._plain(value)._replace(build=partial(self.field.expr, value))
+        return self._best(value)
 
-    def _as_products(self, value: Frac) -> Iterator[sp.Expr]:
+    def _as_products(self, value: Frac) -> Iterator[_Draft]:
         field = self.field
         outside = field.cancel(value.num.term_content(), value.den.term_content())
-        num, den = (p / p.term_content() for p in (value.num, value.den))
         pairs = []
-        for sign, poly in ((1, num), (-1, den)):
-            number, factors = field.factors(poly)
+        for sign, poly in ((1, value.num), (-1, value.den)):
+            number, factors = field.factors(poly / poly.term_content())
             outside *= field.number(number) ** sign
             for factor, k in factors:
                 flip = -1 if looks_negative(field, factor) else 1
@@ -128,59 +181,66 @@ class _Writer:
                 pairs.append((field.lift(factor * flip), sign * k))
         if len(pairs) == 1 and pairs[0][1] == 1 and not outside.traits:
             return
-        yield _product([self.expr(outside), *(sp.Pow(self.expr(factor), k) for factor, k in pairs)])
+        parts = [self._best(outside), *(_power(self._best(factor), k) for factor, k in pairs)]
+        yield _product(parts)._replace(is_plain=all(part.is_plain for part in parts))
         if outside.traits and len(pairs) > 1 and not outside.traits & ALGEBRAIC:
-            yield _product([self.expr(outside), self.expr(value / outside)])
+            yield _product([parts[0], self._best(value / outside)])
         # A factor with a root may be the conjugate by which the denominator was freed of that root.
         for top, k in pairs:
-            if k > 0 and top.traits & ALGEBRAIC and len(den) > 1 and top.size < 20:
+            if k > 0 and top.traits & ALGEBRAIC and len(value.den) > 1 and top.size < _MAX_CONJUGATED:
                 conjugate = field.lift(field.conjugate(top.num))
                 if (other := value * conjugate).size < value.size - 1:
-                    yield _product([self.expr(other), 1 / self.expr(conjugate)])
+                    yield _product([self._best(other), _power(self._best(conjugate), -1)])
 
-    def _collected(self, value: Frac, generators: Sequence[Generator]) -> sp.Expr | None:
+    def _collected(self, value: Frac, generators: Sequence[Generator]) -> _Draft | None:
         """A sum over the monomials in some generators, of which the denominator holds at most a monomial."""
         field, indices = self.field, [g.index for g in generators]
-        above, below = (field.split(poly, indices) for poly in (value.num, value.den))
-        if len(below) > 1 or len(above) == 1:
+        if len(below := field.split(value.den, indices)) > 1:
             return None
-        ((lower, den),) = below.items()
-        terms = []
+        ((lower, den),), above, terms = below.items(), field.split(value.num, indices), []
+        if len(above) == 1 or (len(above) == len(value.num) and value.den.is_constant()):
+            return None
         for exponents, part in above.items():
             powers = (g.value ** (k - n) for g, k, n in zip(generators, exponents, lower, strict=True))
             terms.append(
-                _product([self.expr(field.cancel(part, den)), self.expr(prod(powers, start=field.ONE))])
+                _product([self._best(field.cancel(part, den)), self._best(prod(powers, start=field.ONE))])
             )
-        return sp.Add(*terms)
+        return _total(terms)
 
-    def _in_waves(self, value: Frac, support: Sequence[Generator]) -> Iterator[sp.Expr]:
+    def _in_waves(self, value: Frac, support: Sequence[Generator]) -> Iterator[_Draft]:
         field = self.field
+        inside = field.support(*(poly / poly.term_content() for poly in (value.num, value.den)))
         sines = [g for g in field.of_kind(Kind.SIN) if g in support or field.cosine(g) in support]
-        is_complex = any(g.kind == Kind.IMAGINARY_UNIT for g in field.support(value.num))
-        if len(sines) > _MAX_ANGLES:
+        if len(sines) > _MAX_ANGLES or len(value.num) == 1:
             return
+        is_complex = any(g.kind == Kind.IMAGINARY_UNIT for g in inside)
+        # The addition formula has the sine and the cosine of each angle in one sum.
+        sines = [g for g in sines if g in inside and field.cosine(g) in inside]
         choices = [
             *combinations(sines, 2),
             *([sines] * (len(sines) > 2)),
             *([g] for g in sines if is_complex),
         ]
         for chosen in choices:
-            if not any(value.den.degrees()[g.index] for g in chosen):
+            below = [bool(value.den.degrees()[g.index]) for g in chosen]
+            if not any(below):
                 found = list(waves(field, spectrum(field, value.num, chosen), chosen))
                 if sum(len(wave.factor.num) for wave in found) < len(value.num):
                     yield self._waves(found, field.lift(value.den))
-            elif len(value.den) > 1 and (pair := cancelled(value, chosen)) is not None:
-                top, bottom = (list(waves(field, own, chosen)) for own in pair)
-                yield self._waves(top, field.ONE) / self._waves(bottom, field.ONE)
+            elif all(below) and len(value.den) > 1 and (pair := cancelled(value, chosen)) is not None:
+                top, bottom = (self._waves(waves(field, own, chosen), field.ONE) for own in pair)
+                yield _product([top, _power(bottom, -1)])
 
-    def _waves(self, found: Iterable[Wave], den: Frac) -> sp.Expr:
+    def _waves(self, found: Iterable[Wave], den: Frac) -> _Draft:
         terms = []
         for factor, function, angle in found:
-            wave = function(self._sum(angle) * (sp.I if function is sp.exp else 1))
-            terms.append(_product([self.expr(factor / den), wave]))
-        return sp.Add(*terms)
+            wave = _applied(
+                (lambda z: sp.exp(sp.I * z)) if function is sp.exp else function, self._sum(angle)
+            )
+            terms.append(_product([self._best(factor / den), wave]))
+        return _total(terms)
 
-    def _with_whole_integrals(self, value: Frac) -> sp.Expr | None:
+    def _with_whole_integrals(self, value: Frac) -> _Draft | None:
         """A sum with one integral for each factor that cannot go under it. None if that joins nothing."""
         field = self.field
         integrals = [
@@ -193,43 +253,39 @@ class _Writer:
             or any(value.den.degrees()[g.index] for g in integrals)
         ):
             return None
-        rest, groups = field.ZERO, dict[tuple[object, ...], tuple[Generator, Frac, Frac]]()
+        rest = parts.pop((0,) * len(integrals), field.zero)
+        groups: dict[Hashable, tuple[Generator, Poly, Frac]] = {}
         for exponents, part in parts.items():
-            if not any(exponents):
-                rest = field.cancel(part, value.den)
-                continue
             g = integrals[exponents.index(1)]
             assert g.argument is not None and isinstance(g.key, tuple)
             # Under an indefinite integral goes what is free of its variable, and under others the constants.
             variable = field.variable_number.get(g.key[0])
-            moving = field.depending_on(-1 if variable is None else 1 << variable)
-            weight = content(field, field.split(part, moving).values())
+            weight = _free_part(field, part, field.depending_on(-1 if variable is None else 1 << variable))
             weight *= 1 if part.leading_coefficient() > 0 else -1
-            _, factor, total = groups.get(
-                name := (g.key, str(part / weight)), (g, field.lift(part / weight), field.ZERO)
-            )
-            groups[name] = g, factor, total + g.argument * field.lift(weight)
+            total = groups[name][2] if (name := (g.key, str(part / weight))) in groups else field.ZERO
+            groups[name] = g, part / weight, total + g.argument * field.lift(weight)
         if len(groups) == len(integrals):
             return None
-        terms = [self.expr(rest)]
+        terms = [self._best(field.cancel(rest, value.den))] if rest else []
         for g, factor, total in groups.values():
             assert isinstance(g.key, tuple)
             moving = [own.index for own in field.generators if g.key[0] in own.expr.free_symbols]
-            fixed = field.quotient(
-                *(content(field, field.split(p, moving).values()) for p in (total.num, total.den))
-            )
+            fixed = field.quotient(_free_part(field, total.num, moving), _free_part(field, total.den, moving))
             fixed *= -1 if looks_negative(field, total.num) else 1
-            outside = factor * fixed / field.lift(value.den)
-            terms.append(_product([self.expr(outside), _integral(g, self.expr(total / fixed))]))
-        return sp.Add(*terms)
+            integrand = self._best(total / fixed)._replace(build=partial(self, total / fixed))
+            outside = self._best(field.cancel(factor, value.den) * fixed)
+            terms.append(_product([outside, _applied(partial(_integral, g), integrand)]))
+        return _total(terms)
+
+
+def _free_part(field: Field, poly: Poly, indices: Sequence[int]) -> Poly:
+    """The greatest factor that is free of some generators."""
+    return content(field, field.split(poly, indices).values())
 
 
 def _has_long_argument(generator: Generator) -> bool:
-    return (
-        generator.kind == Kind.EXP
-        and generator.argument is not None
-        and (bool(generator.argument.traits & INTEGRAL) or generator.argument.size > 1)
-    )
+    argument = generator.argument
+    return argument is not None and (bool(argument.traits & INTEGRAL) or argument.size > 1)
 
 
 def _integral(like: Generator, integrand: sp.Expr) -> sp.Expr:
@@ -238,6 +294,21 @@ def _integral(like: Generator, integrand: sp.Expr) -> sp.Expr:
     return sp.Integral(integrand, (bound, *ends))
 
 
-def _product(factors: Sequence[sp.Expr]) -> sp.Expr:
-    product = sp.Mul(*factors)
-    return with_powers_joined(product) if product.is_Mul else product
+def _applied(function: Callable[[sp.Expr], sp.Expr], argument: _Draft) -> _Draft:
+    return _Draft(argument.length + 1, lambda: function(argument.build()))
+
+
+def _power(base: _Draft, exponent: int) -> _Draft:
+    return base._replace(length=base.length + 1 + (exponent != 1), build=lambda: base.build() ** exponent)
+
+
+def _total(terms: Sequence[_Draft]) -> _Draft:
+    return _Draft(sum(term.length for term in terms), lambda: sp.Add(*(term.build() for term in terms)))
+
+
+def _product(factors: Sequence[_Draft]) -> _Draft:
+    def build() -> sp.Expr:
+        product = sp.Mul(*(factor.build() for factor in factors))
+        return with_powers_joined(product) if product.is_Mul else product
+
+    return _Draft(1 + sum(max(0, factor.length) for factor in factors), build)

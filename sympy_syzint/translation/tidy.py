@@ -15,6 +15,7 @@ from ..forms.linalg import add_term, content
 from .conjugates import with_roots_below
 
 _MAX_FACTORED_TERMS = 300
+_QUOTIENTS = frozenset({sp.tan, sp.cot, sp.tanh})
 
 
 def tidy(value: Frac) -> sp.Expr:
@@ -41,6 +42,12 @@ def _shortened(value: Frac) -> sp.Expr:
         return waves
     if value.den.is_constant() and len(value.num) <= 1:
         return field.expr(value)
+    if (
+        value.size == 1
+        and not field.styles & _QUOTIENTS
+        and not any(g.kind == Kind.ROOT for g in field.algebraic)
+    ):
+        return field.expr(value)
     if value.den.is_one() and field.is_polynomial(value.num):
         monomial = value.num.term_content()
         if not monomial.is_constant() and all(c < 0 for c in value.num.coeffs()):
@@ -51,7 +58,7 @@ def _shortened(value: Frac) -> sp.Expr:
     plain = _factored(field, value.num, value.den) if pair is None else _quotient_of_factors(field, *pair)
     if sp.cosh in field.styles and (other := _hyperbolic(value)) is not None:
         plain = min(other, plain, key=sp.count_ops)
-    return _with_tangents(plain, field.styles) if field.styles & {sp.tan, sp.cot, sp.tanh} else plain
+    return _with_tangents(plain, field.styles) if field.styles & _QUOTIENTS else plain
 
 
 def _factored(field: Field, num: Poly, den: Poly) -> sp.Expr:
@@ -180,7 +187,7 @@ def _with_tangents(expr: sp.Expr, styles: set[type]) -> sp.Expr:
 def _in_multiple_angles(value: Frac) -> sp.Expr | None:
     """A Fourier sum, if that is shorter; or no longer, where the input had no sines to imitate."""
     field = value.field
-    for sine in field.of_kind(Kind.SIN):
+    for sine in field.of_kind(Kind.SIN) if value.num.total_degree() > 1 else ():
         indices = [sine.index, field.cosine(sine).index]
         parts = field.split(value.num, indices)
         if max(map(sum, parts)) < 2 or value.den.degrees()[sine.index]:

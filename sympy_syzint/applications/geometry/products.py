@@ -25,6 +25,7 @@ from ...translation.input_system import InputSystem
 from ...translation.inventory import inventory_of
 from ...translation.names import fresh_names
 from ...translation.problem import parse
+from ...translation.textbook import Textbook
 from ..determining import Determining, Values
 from ..span import Coordinates, normalised, read_vector, shortest_modulo, tidy_basis, weight, write_vector
 from ..task import Task
@@ -74,7 +75,7 @@ def _inverse_metric(field: Field, g: Metric) -> Linear:
 
 def sorted_out(field: Field, g: Metric, rank: int, basis: list[Values], lower: dict[int, Sorted]) -> Sorted:
     """Bases of the products in the span of `basis`, and of the rest."""
-    size, read = len(g.coordinates), cache(partial(read_vector, field))
+    size, read, write = len(g.coordinates), cache(partial(read_vector, field)), Textbook(field)
     length = len(monomials(size, rank))
     products = [_product(size, (n, rank - n), read(a), read(b)) for n, a, b in _pairs(lower, rank)]
     products = sorted((normalised(field, vector) for vector in products), key=weight)
@@ -88,9 +89,9 @@ def sorted_out(field: Field, g: Metric, rank: int, basis: list[Values], lower: d
         raise GaveUp  # A product is in the span only by a hidden identity.
     shortest = [_shortest(field, vector, reducible, length, rank == 2) for vector in new]
     return Sorted(
-        [write_vector(field, vector, length) for vector in reducible],
-        [write_vector(field, whole, length) for whole, _ in shortest],
-        tuple(write_vector(field, parts, length + 1) for _, parts in shortest),
+        [write_vector(write, vector, length) for vector in reducible],
+        [write_vector(write, whole, length) for whole, _ in shortest],
+        tuple(write_vector(write, parts, length + 1) for _, parts in shortest),
     )
 
 
@@ -162,7 +163,7 @@ def only_products(
 
 
 def _independent_products(field: Field, g: Metric, rank: int, lower: dict[int, Sorted]) -> list[Values]:
-    size, read = len(g.coordinates), cache(partial(read_vector, field))
+    size, read, write = len(g.coordinates), cache(partial(read_vector, field)), Textbook(field)
     length = len(monomials(size, rank))
     pairs = [(_product(size, (n, rank - n), read(a), read(b)), n, a, b) for n, a, b in _pairs(lower, rank)]
     pairs.sort(key=lambda pair: weight(pair[0]))
@@ -170,10 +171,10 @@ def _independent_products(field: Field, g: Metric, rank: int, lower: dict[int, S
     vectors = [*metric, *(pair[0] for pair in pairs)]
     if any(c.traits & DOUBTFUL for vector in vectors for c in vector.values()):
         raise GaveUp
-    found = [write_vector(field, vector, length) for vector in metric]
+    found = [write_vector(write, vector, length) for vector in metric]
     for vector, n, *factors in (pairs[k - len(metric)] for k in _independent(field, vectors)[len(metric) :]):
         if all(c.size <= _MAX_TIDIED for c in vector.values()):
-            found.append(write_vector(field, normalised(field, vector), length))
+            found.append(write_vector(write, normalised(field, vector), length))
         else:
             left, right = ({i: c for i, c in enumerate(values) if c != 0} for values in factors)
             written = _product(size, (n, rank - n), left, right)

@@ -13,6 +13,7 @@ from ...field.differential import Field, Frac
 from ...field.plan import Plan, with_restarts
 from ...forms.linalg import Linear, add_term, combination
 from ...translation.problem import parse
+from ...translation.textbook import Textbook
 from ...translation.tidy import tidy
 from ..jets.leaders import solve_for_leaders
 from ..jets.space import JetSpace
@@ -77,7 +78,7 @@ def _table(
                 add_term(bracket, component, act(vectors[a], value) * sign)
         found = combination(field, bracket, vectors, constant_in=-1)
         if found is None:
-            components = tuple(map(translate, write_vector(field, bracket, len(coordinates))))
+            components = tuple(map(translate, write_vector(Textbook(field), bracket, len(coordinates))))
             table[i][j], table[j][i] = (
                 VectorField(coordinates, tuple(s * c for c in components)) for s in (1, -1)
             )

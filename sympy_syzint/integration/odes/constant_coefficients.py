@@ -9,7 +9,7 @@ import sympy as sp
 from ...field.budget import GaveUp
 from ...field.differential import Field, Frac
 from ...field.elementary import cos_sin, exp, log_up_to_constant
-from ...field.radicals import any_root, roots_in_field
+from ...field.radicals import any_root, power, roots_in_field
 from ...field.ring import SCRATCH_ROOT, Poly
 from ...field.signs import looks_negative
 from ...field.traits import ALGEBRAIC
@@ -158,6 +158,10 @@ def euler_solutions(operator: Operator, variable: int) -> list[Frac]:
         return []
     root = field.ctx.gen(SCRATCH_ROOT)
     indicial = sum((c * field.lift(falling(root, k)) for k, c in enumerate(scaled)), field.ZERO)
+    exponents = [own.rational() for own in roots_in_field(field, indicial.num)]
+    # Whole exponents give polynomials, and the field is quicker without a logarithm.
+    if len(exponents) == order and all(k is not None and k.denominator == 1 for k in exponents):
+        return [power(field.lift(factors[0]), k) for k in exponents if k is not None]
     return from_roots(indicial.num, log_up_to_constant(field, factors[0]))
 
 

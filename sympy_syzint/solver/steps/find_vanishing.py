@@ -13,7 +13,7 @@ class _Search(StepState):
 
 
 def find_vanishing(system: System) -> str | None:
-    if system.awaits_exact_work() or not (system.integrations or system.effort.may_vanish):
+    if system.awaits_exact_work() or not system.effort.is_worth_a_rank:
         return None
     keys = system.state(_Search).search.attempt(system.effort.per_attempt)
     if not keys:
