@@ -50,8 +50,9 @@ def assemble(
             if problem.is_derived and not any(masks[u] for u in answer.free())
             else Textbook(answer.space.field),
         )
+        lone = answer.lone() if finished else set()
         free += writer.items.values()
-        values |= {unknown: writer.linear(value) for unknown, value in answer.values.items()}
+        values |= {unknown: writer.linear(value, lone) for unknown, value in answer.values.items()}
         conditions += [writer.equation(form) for form in answer.conditions]
     after = census(answers)
     for answer in answers:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -79,6 +80,11 @@ class Answer:
     def free(self) -> list[int]:
         """The free items, in the order in which they first occur."""
         return list({u: None for terms in self.derivatives() for u in unknowns_of(terms)})
+
+    def lone(self) -> set[int]:
+        """The keys of the free items that occur only once."""
+        counts = Counter(key & UNKNOWN for terms in self.derivatives() for key in terms)
+        return {self.space.keys[u] for u, count in counts.items() if u and count == 1}
 
     def simplest_first(self) -> list[int]:
         """The free items in the order of their numbering."""

@@ -30,6 +30,8 @@ def rounded(node: sp.Basic) -> sp.Basic:
     if isinstance(node, sp.Expr) and node.is_number and not isinstance(node, sp.Integral):
         is_plain = node in (sp.I, -sp.I, sp.pi) or (node.is_Integer and abs(node) < 10**SHOWN_DIGITS)
         return node if is_plain else node.evalf(SHOWN_DIGITS, chop=not node.is_real)
+    if isinstance(node, sp.Heaviside):
+        return sp.Heaviside(rounded(node.args[0]), *node.args[1:])
     if node.is_Pow and node.exp.is_Rational and node.exp.q <= 4:
         return rounded(node.base) ** node.exp
     args = node.args

@@ -15,7 +15,7 @@ from contextlib import suppress
 from functools import cache, partial
 from itertools import combinations
 from math import prod
-from operator import attrgetter
+from operator import attrgetter, sub
 from typing import NamedTuple
 
 import sympy as sp
@@ -112,6 +112,8 @@ class Textbook:
         yield from (draft._replace(is_plain=False) for draft in products)
         if value.size <= _MAX_TERMS:
             yield from self._in_waves(value, [g for g in support if g.kind in WAVES])
+            if sp.cosh in self.field.styles:
+                yield from self._in_hyperbolics(value, [g for g in support if g.kind == Kind.EXP])
             moving = [g for g in support if g.variables] if value.traits & PARAMETRIC else []
             for chosen in ([g for g in support if g.kind in _LONG], moving):
                 if chosen and (collected := self._collected(value, chosen)) is not None:
@@ -230,6 +232,28 @@ class Textbook:
             elif all(below) and len(value.den) > 1 and (pair := cancelled(value, chosen)) is not None:
                 top, bottom = (self._waves(waves(field, own, chosen), field.ONE) for own in pair)
                 yield _product([top, _power(bottom, -1)])
+
+    def _in_hyperbolics(self, value: Frac, exponentials: Sequence[Generator]) -> Iterator[_Draft]:
+        """Opposite exponentials of a sum as cosh and sinh. `tidy` does so for a single generator."""
+        field, indices = self.field, [g.index for g in exponentials]
+        if len(indices) < 2 or len(below := field.split(value.den, indices)) > 1:
+            return
+        ((lower, den),) = below.items()
+        parts = {
+            tuple(map(sub, exponents, lower)): field.cancel(part, den)
+            for exponents, part in field.split(value.num, indices).items()
+        }
+        found = []
+        for multiples, c in parts.items():
+            opposite = tuple(-k for k in multiples)
+            if (other := parts.get(opposite)) is None or other not in (c, -c):
+                return
+            if multiples >= opposite:
+                rates = (g.argument * k for g, k in zip(exponentials, multiples, strict=True) if g.argument)
+                weight = 2 if any(multiples) else 1
+                found.append(Wave(c * weight, sp.cosh if other == c else sp.sinh, sum(rates, field.ZERO)))
+        if all(isinstance(g.expr, sp.exp) for g in exponentials):
+            yield self._waves(found, field.ONE)
 
     def _waves(self, found: Iterable[Wave], den: Frac) -> _Draft:
         terms = []

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 
 import sympy as sp
 
@@ -45,13 +45,15 @@ class Writer:
                 )
         return self._derivatives[key]
 
-    def linear(self, terms: Linear) -> sp.Expr:
+    def linear(self, terms: Linear, lone: Container[int] = ()) -> sp.Expr:
+        """The free items `lone` occur nowhere else, and so absorb a number in front of them."""
         products: list[sp.Expr] = []
         for key, c in terms.items():
             name = (str(c.num), str(c.den))
             if name not in self._coefficients:
                 self._coefficients[name] = self.spelling(c)
             factor = self._coefficients[name]
+            factor = factor.as_coeff_Mul()[1] if key in lone and factor != 0 else factor
             if key == ONE:
                 products += sp.Add.make_args(factor) if factor != 0 else ()
             elif factor != 0:

@@ -90,6 +90,11 @@ def test_the_biharmonic_equation_has_no_derivative_of_a_free_function():
     assert len(solution.free) == 4 and not solution[u].has(sp.Derivative)
 
 
+def test_the_triharmonic_equation_has_six_free_functions():
+    laplacian = sum(sp.binomial(3, k) * u.diff(x, 2 * k, y, 6 - 2 * k) for k in range(4))
+    assert len(solved(laplacian).free) == 6
+
+
 def test_an_equation_that_is_not_integrated_prints_in_its_own_unknown():
     solution = pdsolve_system(u.diff(y) - u.diff(x, 2))
     assert "u_xx" in str(solution) and "F1" not in str(solution) + sp.latex(solution)
@@ -110,9 +115,13 @@ def test_integrals_stay_whole(source):
     assert len(solved(p.diff(t) + p - source, [p])[p].atoms(sp.Integral)) == 1
 
 
-def test_a_shifted_gaussian_gives_the_error_function():
-    value = solved(p.diff(t) - sp.exp(b * t - t**2))[p]
-    assert value.has(sp.erf) and not value.has(sp.Integral)
+@pytest.mark.parametrize(
+    ("source", "function"),
+    [(sp.exp(b * t - t**2), sp.erf), (sp.sin(t) ** 2 / t**2, sp.Si), (1 / (1 + sp.sin(t)), sp.cos)],
+)
+def test_known_integrals_are_recognised(source, function):
+    value = solved(p.diff(t) - source)[p]
+    assert value.has(function) and not value.has(sp.Integral)
 
 
 @pytest.mark.parametrize("variable", [x, y])
@@ -127,6 +136,7 @@ def test_functions_of_sums_and_complex_exponentials_come_back():
     } == {x - y}
     found = killing_vectors(sp.Matrix([[1, sp.cos(x - y)], [sp.cos(x - y), 1]]), [x, y])
     assert all(sp.denom(c) in (1, sp.sin(x - y)) for X in found for c in X.components) and found.verify()
+    assert solved(u.diff(x) + 2 * u.diff(y) - sp.cosh(x + y) * u)[u].has(sp.sinh(x + y))
     forced = solved(p.diff(t) + a * p - sp.exp(sp.I * b * t))
     assert not forced[p].has(sp.sin, sp.cos) and sp.count_ops(forced[p]) < 15
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ...field.differential import Field
 from ...field.radicals import any_root
-from ...field.ring import factored
+from ...field.ring import Poly, factored
 from ...forms.linalg import Form
 from ...forms.space import Space
 from .vectors import Vector
@@ -39,3 +40,18 @@ def characteristic_directions(space: Space, operator: Form) -> Iterator[Vector]:
             root = any_root(b * b - a * c, 2)
             yield {x: a, y: b + root}
             yield {x: a, y: b - root}
+        elif len(slopes) == 2 and field.algebraic:
+            yield from _of_a_power(field, factor, *slopes)
+
+
+def _of_a_power(field: Field, symbol: Poly, x: int, y: int) -> Iterator[Vector]:
+    """The direction if `symbol` is a power of a linear form, which factoring misses if that has a root."""
+    degree = int(symbol.degrees()[symbol.context().variable_to_index(f"p{x}")])
+    layer = [symbol]
+    for _ in range(degree):
+        layer = [layer[0].derivative(f"p{x}"), *(part.derivative(f"p{y}") for part in layer)]
+    if not any(part.derivative(f"p{v}") for part in layer for v in (x, y)):
+        # The highest derivatives of (a*p + b*q)**n form a geometric sequence.
+        c = [field.lift(part.project_to_context(field.ctx)) for part in layer]
+        if c[0] and all(c[k] * c[1] == c[k + 1] * c[0] for k in range(1, degree)):
+            yield {x: c[0], y: c[1]}

@@ -9,7 +9,7 @@ from functools import partial
 import sympy as sp
 
 from ...field.differential import Field, Frac, Generator
-from ...field.elementary import constant, exp, log
+from ...field.elementary import constant, cos_sin, exp, log
 from ...field.radicals import any_root
 from ...field.ring import Poly
 from ...field.signs import looks_negative
@@ -17,6 +17,8 @@ from ...field.traits import Kind
 from ...translation.coefficients import coefficient
 
 Known = Iterator[tuple[Frac, Callable[[], Frac]]]  # an integrand, and how to get its integral
+
+_MAX_MULTIPLE = 4  # of the angle in a sine integral
 
 
 def known_integrals(
@@ -27,7 +29,7 @@ def known_integrals(
         if generator.kind == Kind.EXP:
             yield from _exponential(integrand, generator, variable)
         elif generator.kind == Kind.SIN:
-            yield from _trigonometric(generator, factors, variable)
+            yield from _trigonometric(integrand, generator, factors, variable)
     yield from _shifted_gaussians(integrand, [g for g in generators if g.kind == Kind.EXP], variable)
     yield from _arcs(integrand.field, factors, generators, variable)
 
@@ -71,13 +73,17 @@ def _gaussian(a: Frac, x: Frac) -> Frac:
     return _applied(sp.erf if falls else sp.erfi, root * x) * any_root(constant(field, sp.pi), 2) / (root * 2)
 
 
-def _trigonometric(sine: Generator, factors: list[Poly], variable: int) -> Known:
+def _trigonometric(integrand: Frac, sine: Generator, factors: list[Poly], variable: int) -> Known:
     """The sine and cosine integrals, and the integrals of 1 and sin over a + b*sin**2."""
     field, angle = sine.value.field, sine.argument
     assert angle is not None
     s, c, speed = sine.value, field.cosine(sine).value, angle.diff(variable)
-    yield s * speed / angle, partial(_applied, sp.Si, angle)
-    yield c * speed / angle, partial(_applied, sp.Ci, angle)
+    degree = max(map(sum, field.split(integrand.num, [sine.index, field.cosine(sine).index])))
+    has_pole = any(not angle.num % factor for factor in factors)
+    for k in range(1, 1 + (min(degree, _MAX_MULTIPLE) if has_pole and degree else 1)):
+        cos, sin = cos_sin(angle * k) if k > 1 else (c, s)
+        yield sin * speed / angle, partial(_applied, sp.Si, angle * k)
+        yield cos * speed / angle, partial(_applied, sp.Ci, angle * k)
     for factor in factors:
         parts = field.powers(factor, sine.index)
         if parts.keys() == {0, 2} and not any(field.variables_of(p) >> variable & 1 for p in parts.values()):

@@ -39,7 +39,9 @@ def risch_norman(integrand: Frac, variable: int, *, quick: bool = False) -> Prim
     generators = _generators(integrand, variable)
     factors = [(p, k) for p, k in field.factors(integrand.den)[1] if field.variables_of(p) >> variable & 1]
     exponentials = [g.poly for g in generators if g.kind == Kind.EXP]
-    den = prod((p ** (k - (p not in exponentials)) for p, k in factors), start=field.one)
+    # The derivative of cos/(1 + sin) has no higher pole, just as that of 1/exp has none.
+    kept = [*exponentials, *(g.poly + k for g in generators if g.kind == Kind.SIN for k in (1, -1))]
+    den = prod((p ** (k - (p not in kept)) for p, k in factors), start=field.one)
     ranges = [_exponents(g, integrand, den, factors) for g in generators]
     if prod(map(len, ranges)) > _MAX_CANDIDATES:
         return None
