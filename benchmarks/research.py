@@ -137,7 +137,10 @@ def prepare(name):
 
     def task():
         start = time.process_time()
-        result = getattr(sympy_syzint, function)(*arguments, **options)
+        try:
+            result = getattr(sympy_syzint, function)(*arguments, **options)
+        except sympy_syzint.UnsupportedError:
+            return "refused", time.process_time() - start, 0, False
         solved = time.process_time()
         is_proved = bool(result.verify(timeout=None))
         return described(result), solved - start, time.process_time() - solved, is_proved

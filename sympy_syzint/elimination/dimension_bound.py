@@ -20,7 +20,7 @@ from math import comb, factorial, inf, prod
 
 from ..field.budget import Exhausted, GaveUp
 from ..field.traits import DOUBTFUL, bits
-from ..forms.linalg import Form
+from ..forms.linalg import Form, size
 from ..forms.space import ONE, UNKNOWN, Space
 from .modular import ModularEchelon, Point, Row
 from .modular_series import Expansion
@@ -29,6 +29,7 @@ from .stages import Stage, essential_variables, stages
 
 _MAX_COLUMNS = 60_000  # of one order
 _SMALL, _WORK_PER_TERM = 100, 3e4  # for the head start of a search
+_FEW_VARIABLES = 6  # With more, the rows of the symbol fill in, and it seldom closes.
 _PATIENCE = 3  # orders without a new condition
 
 
@@ -145,7 +146,7 @@ class DimensionBound:
         for order in range(MAX_ORDER // 2):
             depths = [order - self._offsets.get(u, 0) for u in self._unknowns]
             width = sum(comb(max(0, len(variables) + k - 1), k) for k in depths if k >= 0)
-            if width > _MAX_COLUMNS:
+            if width > (_MAX_COLUMNS if len(variables) <= _FEW_VARIABLES else _MAX_COLUMNS // 30):
                 break
             echelon = ModularEchelon(space.field, point.prime)
             rows = [
@@ -275,20 +276,26 @@ class DimensionBound:
         return all(self._relations.implies({column: 1}) for column in self._low_columns([unknown]))
 
 
+def is_prone_to_swell(space: Space, forms: Sequence[Form]) -> bool:
+    """Whether the bound should go before completion, which is quick on many short coefficients."""
+    excess = sum(len(c) - 1 for form in forms for c in form.values())
+    return excess > _SMALL and len(space.field.variables) <= _FEW_VARIABLES
+
+
 class Bounds:
     """Bounds on the dimension, computed alongside other work and with a share of it."""
 
     def __init__(
         self, space: Space, forms: Sequence[Form], unknowns: Sequence[int], *, patient: bool = False
     ) -> None:
-        """A `patient` search expects finite type, and goes first if the system is large."""
+        """A `patient` search expects finite type, and goes first if completion is likely to swell."""
         self.best: float = inf
         self._budget = space.field.budget
         self._start, self._own = self._budget.spent, 0
         self._guess = 200_000  # what the next piece is expected to cost
-        # Completion swells on long coefficients, and is quick on many short ones.
-        excess = sum(len(c) - 1 for form in forms for c in form.values())
-        self._head_start = _WORK_PER_TERM * excess if patient and excess > _SMALL else 0
+        self._head_start = (
+            _WORK_PER_TERM * sum(map(size, forms)) * (patient and is_prone_to_swell(space, forms))
+        )
 
         def pieces() -> Iterator[int | None]:
             with suppress(GaveUp):

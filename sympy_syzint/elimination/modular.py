@@ -149,6 +149,8 @@ class Jets:
 class ModularEchelon:
     """Each pivot as a combination of smaller columns, brought up to date when it is used."""
 
+    WORK_PER_ENTRY = 1
+
     def __init__(self, field: Field, prime: int) -> None:
         self.budget, self.prime = field.budget, prime
         self.pivots: dict[int, Row] = {}
@@ -168,7 +170,7 @@ class ModularEchelon:
             work += len(tail) + 5
             for other, entry in tail.items():
                 result[other] = result.get(other, 0) + c * entry
-        self.budget.spend(work)
+        self.budget.spend(self.WORK_PER_ENTRY * work)
         return {column: rest for column, c in result.items() if (rest := c % prime)}
 
     def _refreshed(self, column: int) -> Row:

@@ -57,6 +57,8 @@ class Relations(ModularEchelon):
     It is a Groebner basis over the polynomials in those derivatives. A derived row is made when it is needed.
     """
 
+    WORK_PER_ENTRY = 4  # Its rows fill in, and arithmetic on long ones is slower.
+
     def __init__(self, point: Point, columns: Columns) -> None:
         super().__init__(point.field, point.prime)
         self.columns = columns

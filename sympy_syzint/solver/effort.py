@@ -24,7 +24,7 @@ _EXACT_FIRST, _SMALL = 1e6, 100
 _RETRIES, _RETRY_SHARE = 3, 0.25
 # The search for all solutions of a system of finite type starts with this much work, and then gets twice
 # what the hard tasks have had, since either of them may be far quicker than the other.
-_HEAD_START = 5e6
+_HEAD_START, _HEAD_START_PER_TERM = 5e6, 5e3
 # Uncoupling runs one search for each unknown and variable, so each gets a small share.
 _UNCOUPLING_SHARE = 1 / 20
 # Every stage of tidying may be skipped. Redundancy matters most to users, so its removal gets the most.
@@ -55,9 +55,13 @@ class Effort:
         """Whether to look for vanishing derivatives. If there seem to be none, hard tasks go first."""
         return self.may_vanish or self._hard_work > _HEAD_START
 
+    @property
+    def has_done_hard_work(self) -> bool:
+        return self._hard_work > 0
+
     def for_finite_type(self, is_finite: bool) -> float:
         """Once a system is known to be of finite type, the head start grows with its size."""
-        return _HEAD_START + is_finite * self.per_attempt / 4 + 2 * self._hard_work
+        return _HEAD_START + is_finite * _HEAD_START_PER_TERM * self.scale + 2 * self._hard_work
 
     def for_hard_tasks(self, integrations: int, exact_turn: bool) -> float:
         """What is left for hard tasks, after the system has had so many `integrations`."""

@@ -128,7 +128,8 @@ def polish(answer: Answer) -> None:
     """Run all stages. Each keeps the set of solutions, so one that takes too much work is skipped."""
     budget = answer.space.field.budget
     stages = (
-        *(lower_derivatives, remove_redundant, remove_dependent_conditions, absorb_terms, lower_derivatives),
+        *(lower_derivatives, remove_redundant, remove_dependent_conditions, lower_derivatives),
+        *(absorb_terms, lower_derivatives) * (3 if answer.changes else 0),
         *(replace_arguments, absorb_factors, scale_arguments),
         *(shorten_modes, clear_denominators, remove_common_factors, shorten_particular_solution),
     )

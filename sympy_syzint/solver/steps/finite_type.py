@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...elimination.dimension_bound import DimensionBound
+from ...elimination.dimension_bound import DimensionBound, is_prone_to_swell
 from ...elimination.full_rank import assume_generic
 from ...forms.linalg import Linear, add_into, dependencies, scaled
 from ...forms.space import ONE
@@ -21,6 +21,7 @@ class _Search(StepState):
     def __init__(self, system: System) -> None:
         super().__init__(system)
         self.is_finite = False  # whether there is a bound
+        self.goes_first = is_prone_to_swell(system.space, system.initial)
         self.pieces = _search(system, self)
         self.work = 0  # how much it has had
 
@@ -33,6 +34,8 @@ def solve_finite_type(system: System) -> str | None:
         return None
     budget = system.field.budget
     search, start = system.state(_Search), budget.spent
+    if not (search.goes_first or system.effort.has_done_hard_work):
+        return None
     try:
         with budget.allowance(system.effort.per_attempt - search.work):
             while search.work + budget.spent - start < system.effort.for_finite_type(search.is_finite):
