@@ -84,6 +84,8 @@ class Splitter:
         with suppress(GaveUp), budget.allowance(2 * work):
             descent = Descent(space, forms, unknowns)
             descent.run(until=lambda: budget.spent > end)
+            if self.field.unlisted:  # A step modulo a prime would hide for which parameters it holds.
+                return
             layer = {space.keys[u] for u in unknowns}
             for _ in range(_MAX_ORDER + 1):
                 for key in sorted(layer):

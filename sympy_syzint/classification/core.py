@@ -27,7 +27,7 @@ from ..forms.notation import Notation
 from ..solution import PDESolution
 from ..solver.loop import steps_taken
 from ..solver.system import System
-from ..translation.assumptions import assumptions
+from ..translation.assumptions import assumptions, complete_assumptions
 from ..translation.input_system import InputSystem
 from ..translation.names import fresh_names
 from ..translation.problem import parse
@@ -62,7 +62,7 @@ class Core:
                 forms = sorted(filter(None, given.forms), key=lambda form: size(form) + seed * rng.random())
                 if not self._is_bounded(given, forms):
                     break
-                lists.append((*self.presumed, *assumptions(given.field)))
+                lists.append((*self.presumed, *complete_assumptions(given.field)))
             return tuple(lists)
 
         with suppress(GaveUp), budget.allowance(_WORK):

@@ -28,7 +28,7 @@ from ..forms.linalg import Echelon
 from ..frontend.solve import pdsolve_system
 from ..solution import PDESolution
 from ..solver.strategies import HINTS
-from ..translation.assumptions import assumptions, distinct
+from ..translation.assumptions import complete_assumptions, distinct
 from ..translation.expressions import Algebra
 from ..translation.input_system import InputSystem
 from ..translation.problem import Problem, parse
@@ -143,7 +143,7 @@ def _counted(problem: Problem, start: Plan, budget: Budget) -> tuple[int | sp.Ex
         system.rerank()
         with budget.allowance(_WORK):
             size = dimension(cones(groebner(system.space, system.forms), system.unknowns))
-        return sp.oo if size is None else size, assumptions(system.field)
+        return sp.oo if size is None else size, complete_assumptions(system.field)
 
     return problem.stand_ins.restored(with_restarts(count, start))
 

@@ -243,14 +243,14 @@ def _is_quotient(value: Frac) -> bool:
 
 
 def _is_new_rate(term: Frac, arguments: Sequence[Frac]) -> bool:
-    """Whether `term` differs from each rational combination of `arguments` by more than a constant.
+    """Whether `term` minus any rational combination of `arguments` keeps all of its variables.
 
-    Monomials always do, but x/(x + 1) is a constant minus 1/(x + 1).
+    Monomials always do, but x*y/(x + 1) is y - y/(x + 1), and separation in x takes y for a constant.
     """
     if not term.variables or not any(map(_is_quotient, (term, *arguments))):
         return True
     moving = [own for own in arguments if own.variables]
-    return not any(own.traits & DOUBTFUL for own in moving) and any(
+    return not any(own.traits & DOUBTFUL for own in moving) and all(
         (slope := term.diff(v)) and _rational_combination(slope, [own.diff(v) for own in moving]) is None
         for v in bits(term.variables)
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import product
 from math import gcd, lcm
 
 import sympy as sp
@@ -14,7 +15,7 @@ from .differential import Field, Frac, Generator
 from .limits import MAX_DEGREE, MAX_DIGITS, MAX_ORDER
 from .ring import SCRATCH_ROOT, Poly, factored
 from .signs import looks_negative
-from .traits import ALGEBRAIC, DOUBTFUL, GIVEN, INTEGRAL, TRANSCENDENTAL, Kind
+from .traits import ALGEBRAIC, DOUBTFUL, GIVEN, INTEGRAL, TRANSCENDENTAL, Kind, bits
 
 # Beyond these sizes a power stays as it is written.
 _MAX_EXPANDED_DEGREE, _MAX_EXPANDED_TERMS, _MAX_ROOT = 300, 20_000, 100
@@ -179,22 +180,27 @@ def _new_root(base: Frac, n: int, name: tuple[str, ...]) -> Generator:
 
 
 def _is_new_radical(field: Field, radicand: Poly, n: int) -> bool:
-    """Whether the n-th root has the full degree n over the roots at hand.
+    """Whether the n-th root has the full degree n over the roots at hand and the functions that lack any one
+    of its variables. Separation needs that, and it fails for sqrt(x*y) beside sqrt(x).
 
-    By Kummer theory it has if, for each prime that divides n, the multiplicities of its factors are no
-    combination of those of the other radicands modulo that prime.
+    By Kummer theory it has if, modulo each prime that divides n, the multiplicities of its factors in that
+    variable are no combination of those of the other radicands.
     """
     others = [(g.radicand, g.order) for g in field.algebraic if g.radicand is not None]
-    related = any(shares_factor(radicand, other) for other, _ in others)
     if radicand.is_constant():
         return bool(fmpz(radicand.leading_coefficient()).is_probable_prime())
+    related = any(shares_factor(radicand, other) for other, _ in others)
     if not related and all(gcd(k, n) == 1 for _, k in factored(radicand, squarefree=True)[1]):
         return True
-    if any(g.traits & DOUBTFUL for g in field.algebraic) or len(radicand) > _MAX_FACTORED_TERMS:
+    mask = field.variables_of(radicand)
+    if not mask or any(g.traits & DOUBTFUL for g in field.algebraic) or len(radicand) > _MAX_FACTORED_TERMS:
         return False
-    for prime, _ in prime_powers(Fraction(n)):
+    for (prime, _), variable in product(prime_powers(Fraction(n)), bits(mask)):
         polys = [*(other for other, order in others if order % prime == 0), radicand]
-        rows = [{str(factor): k for factor, k in field.factors(poly)[1]} for poly in polys]
+        rows = [
+            {str(p): k for p, k in field.factors(poly)[1] if field.variables_of(p) >> variable & 1}
+            for poly in polys
+        ]
         names = sorted({name for row in rows for name in row})
         table = [[row.get(name, 0) for name in names] for row in rows]
         before = nmod_mat(table[:-1], prime).rank() if table[:-1] else 0

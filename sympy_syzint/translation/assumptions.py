@@ -40,8 +40,21 @@ def assumptions(field: Field, divisors: Iterable[Poly] | None = None) -> list[sp
             causes = [poly]
         found |= {str(p): p for p in causes}
     found = {name: p for name, p in found.items() if not _is_implied(field, p, found)}
+    if field.unlisted and divisors is None:
+        # The list is incomplete anyway, so a long entry only makes its parameters generic too.
+        for name in [name for name, p in found.items() if len(p) > _MAX_ASSUMED_TERMS]:
+            field.unlisted |= {
+                g: None for g in field.support(found.pop(name)) if g.traits & (PARAMETRIC | GIVEN)
+            }
     listed = (field.poly_expr(p) for _, p in sorted(found.items(), key=lambda item: (len(item[0]), item[0])))
     return distinct([*listed, *(field.resonances if divisors is None else ())])
+
+
+def complete_assumptions(field: Field) -> list[sp.Expr]:
+    """As `assumptions`, but it gives up if a step modulo a prime has hidden some special values."""
+    if field.unlisted:
+        raise GaveUp("the special values are hidden by a step modulo a prime")
+    return assumptions(field)
 
 
 def _is_implied(field: Field, poly: Poly, others: Container[str]) -> bool:

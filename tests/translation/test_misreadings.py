@@ -141,3 +141,26 @@ def test_floats(typed, meant):
 def test_a_float_with_rounding_noise_is_kept_with_a_warning():
     with pytest.warns(UserWarning, match="3/10"):
         assert pdsolve_system(f - 0.1 * 3)[f] == sp.Rational("0.30000000000000004")
+
+
+def related_pairs():
+    """Pairs of functions whose quotient is free of x, although no factor shows it."""
+    x, y, a = sp.symbols("x y a", positive=True)
+    root, exp = sp.sqrt, sp.exp
+    return (x, y), [
+        (root(x * y + y), root(x + 1)),
+        (root(a * x + a), root(x + 1)),
+        (root(x**2 * y + 2 * x * y + y), x + 1),
+        (exp(x * y / (x + 1)), exp(-y / (x + 1))),
+        (exp(x**2 / (x + 1)), exp(x) * exp(1 / (x + 1))),
+    ]
+
+
+@pytest.mark.parametrize("pair", related_pairs()[1], ids=str)
+@pytest.mark.parametrize("step", [1, -1])
+def test_separation_keeps_functions_together_that_differ_by_a_factor_without_the_variable(pair, step):
+    x, y = related_pairs()[0]
+    f, g = sp.Function("f")(y), sp.Function("g")(y)
+    first, second = pair[::step]
+    solution = pdsolve_system(first * f + second * g, [f, g], variables=[x])
+    assert solution.free
