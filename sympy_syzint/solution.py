@@ -111,7 +111,8 @@ class PDESolution(Displayed):
     """See :class:`Statistics`."""
     generic: tuple[sp.Expr, ...] = ()
     """Parameters and given functions that may have special values beyond those in ``nonzero``. It is empty
-    unless a step relied on a determinant that it proved non-zero without computing it."""
+    unless a step relied on a determinant that it proved non-zero without computing it, or an
+    assumption was too long to write."""
     data: tuple[sp.Expr, ...] = ()
     """The initial and boundary data, each expression equal to zero."""
     _fit: Fit | None = field(default=None, compare=False)

@@ -129,6 +129,8 @@ def all_assumptions(result: Result, budget: Budget) -> list[sp.Expr] | None:
         timeout=budget.remaining(),
     )
     budget.check_time()
+    if exact.generic:
+        raise GaveUp("the assumptions are too long to list")
     found = [*solution.nonzero, *exact.nonzero]
     if exact.conditions:  # Elimination was not finished, or the dimension was counted apart from it.
         found += _counted(parse(exact.conditions, exact.free, exact.variables), Plan(), budget)[1]

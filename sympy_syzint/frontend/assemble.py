@@ -77,7 +77,7 @@ def assemble(
 
 def _nonzero(field: Field, changes: Sequence[Change]) -> tuple[sp.Expr, ...]:
     """The assumptions, in the user's variables."""
-    listed = assumptions(field)
+    listed = assumptions(field, abridged=True)
     for change in sorted(changes, key=lambda change: -change.new):
         new, invariant = field.variables[change.new].expr, field.expr(change.invariant)
         listed = [substituted(expr, new, invariant) for expr in listed]

@@ -17,6 +17,7 @@ from ..field.undefined_functions import Call, as_call, substituted
 from .coefficients import coefficient
 
 _MAX_ASSUMED_TERMS = 100  # longer ones are listed unfactored
+_MAX_WRITTEN_TERMS = 500  # SymPy takes up to a second to build so many
 _MAX_JUDGED_TERMS = 12  # SymPy takes long over the sign of a longer sum
 _WORK = 1e6  # for one divisor, which is otherwise listed as it is
 # Functions that are infinite, or not analytic, where their last argument is zero.
@@ -26,10 +27,13 @@ _SINGULAR_AT_ZERO = (
 )
 
 
-def assumptions(field: Field, divisors: Iterable[Poly] | None = None) -> list[sp.Expr]:
+def assumptions(
+    field: Field, divisors: Iterable[Poly] | None = None, *, abridged: bool = False
+) -> list[sp.Expr]:
     """Expressions in parameters and given functions such that no divisor vanishes unless one of them does.
 
-    The divisors are by default those that `Field.assume` has noted.
+    The divisors are by default those that `Field.assume` has noted. If `abridged`, an entry that is too long
+    to write is left out, and `generic_items` then names its parameters.
     """
     found: dict[str, Poly] = {}
     for poly in {str(p): p for p in (field.assumed if divisors is None else divisors)}.values():
@@ -40,9 +44,8 @@ def assumptions(field: Field, divisors: Iterable[Poly] | None = None) -> list[sp
             causes = [poly]
         found |= {str(p): p for p in causes}
     found = {name: p for name, p in found.items() if not _is_implied(field, p, found)}
-    if field.unlisted and divisors is None:
-        # The list is incomplete anyway, so a long entry only makes its parameters generic too.
-        for name in [name for name, p in found.items() if len(p) > _MAX_ASSUMED_TERMS]:
+    if abridged:
+        for name in [name for name, p in found.items() if len(p) > _MAX_WRITTEN_TERMS]:
             field.unlisted |= {
                 g: None for g in field.support(found.pop(name)) if g.traits & (PARAMETRIC | GIVEN)
             }
