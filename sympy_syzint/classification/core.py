@@ -14,6 +14,7 @@ from functools import partial
 
 import sympy as sp
 
+from ..applications.determining import named_unknowns
 from ..elimination.basis import Basis
 from ..elimination.equation import Equation
 from ..elimination.groebner import groebner
@@ -129,11 +130,8 @@ def core_of(solution: PDESolution, dimension: int, budget: Budget) -> Core | Non
 def _written(system: System, taken: frozenset[str], presumed: Sequence[sp.Expr], dimension: int) -> Core:
     space, field, names = system.space, system.field, fresh_names("f", taken)
     forms = list({str(sorted(e.form.items())): e.form for e in system.equations}.values())
-    items = {}
     keys = [key for form in forms for key in form] + [key for u in system.values for key in system.value(u)]
-    for unknown in unknowns_of(keys):
-        arguments = [field.variables[v].expr for v in bits(space.masks[unknown])]
-        items[unknown] = sp.Function(next(names))(*arguments) if arguments else sp.Symbol(next(names))
+    items = named_unknowns(space, {u: next(names) for u in unknowns_of(keys)})
     return Core(
         tuple(map(Writer(space, items).equation, forms)),
         tuple(items.values()),

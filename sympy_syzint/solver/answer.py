@@ -81,6 +81,10 @@ class Answer:
         """The free items, in the order in which they first occur."""
         return list({u: None for terms in self.derivatives() for u in unknowns_of(terms)})
 
+    def in_conditions(self) -> set[int]:
+        """The unknowns that occur in an equation which is left to solve."""
+        return {u for form in self.conditions for u in unknowns_of(form)}
+
     def lone(self) -> set[int]:
         """The keys of the free items that occur only once."""
         counts = Counter(key & UNKNOWN for terms in self.derivatives() for key in terms)
@@ -108,7 +112,7 @@ class Answer:
 
     def scale_modes(self) -> None:
         """Bring the factor of a free constant to the order of 1 if it is huge, or if the input had floats."""
-        tied = {u for form in self.conditions for u in unknowns_of(form)}
+        tied = self.in_conditions()
         sizes: dict[int, Fraction] = {}
         for value in self.values.values():
             for key, c in value.items():

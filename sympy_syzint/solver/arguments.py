@@ -10,7 +10,6 @@ from ..field.budget import GaveUp
 from ..field.differential import Frac
 from ..field.signs import looks_negative
 from ..field.traits import INTEGRAL, PARAMETRIC, TRANSCENDENTAL, Kind, bits
-from ..forms.calculus import unknowns_of
 from ..forms.linalg import Linear, cleared, content, lifted, primitive
 from ..forms.space import UNKNOWN
 from ..integration.characteristics.first_integrals import easy_integrals
@@ -81,7 +80,7 @@ def _conjugates(answer: Answer, argument: Frac) -> list[Frac]:
 def absorb_factors(answer: Answer) -> None:
     """sqrt(x*y)*F(x*y) becomes F(x*y)."""
     space, field = answer.space, answer.space.field
-    tied = {u for form in answer.conditions for u in unknowns_of(form)}
+    tied = answer.in_conditions()
     for unknown in answer.free():
         places = [
             (value, key) for value in answer.values.values() for key in value if key & UNKNOWN == unknown
@@ -100,7 +99,7 @@ def absorb_factors(answer: Answer) -> None:
 def absorb_terms(answer: Answer) -> None:
     """F(z) + c*G(z) + y*G'(z) becomes F(z) + y*G'(z), since F is arbitrary."""
     space, field = answer.space, answer.space.field
-    tied = {u for form in answer.conditions for u in unknowns_of(form)}
+    tied = answer.in_conditions()
     columns: dict[int, Linear] = {}
     for owner, value in answer.values.items():
         for key, c in value.items():

@@ -9,7 +9,7 @@ from ..field.budget import GaveUp
 from ..field.differential import Frac
 from ..field.signs import looks_negative
 from ..field.traits import PARAMETRIC, TRANSCENDENTAL
-from ..forms.calculus import Substitution, unknowns_of
+from ..forms.calculus import Substitution
 from ..forms.linalg import Linear, add_term, cleared, combination, content
 from ..forms.space import ONE, UNKNOWN
 from .answer import Answer
@@ -45,7 +45,7 @@ def remove_common_factors(answer: Answer) -> None:
     """Let each item absorb the factor that its coefficients share."""
     space, field = answer.space, answer.space.field
     columns: dict[int, list[Frac]] = {}
-    tied = {u for form in answer.conditions for u in unknowns_of(form)}
+    tied = answer.in_conditions()
     for value in answer.values.values():
         for key in sorted(value):
             columns.setdefault(key & UNKNOWN, []).append(value[key])
@@ -76,7 +76,7 @@ def remove_common_factors(answer: Answer) -> None:
 def clear_denominators(answer: Answer) -> None:
     """Replace a free function F by d*F, where d is its denominator, if no denominator is left after that."""
     space, field = answer.space, answer.space.field
-    constrained = {u for form in answer.conditions for u in unknowns_of(form)}
+    constrained = answer.in_conditions()
     for unknown in answer.free():
         if space.masks[unknown] and unknown not in constrained and not answer.changes:
             parts = [
