@@ -51,7 +51,7 @@ def sample(symbol: Any, trial: int) -> Fraction:
     roll = _uniform(name, trial)
     if getattr(symbol, "is_zero", False):
         return Fraction(0)
-    if getattr(symbol, "is_integer", False):
+    if isinstance(symbol, sp.Symbol) and symbol.is_integer:  # A variable of our own is a Python number.
         allowed = [n for k in range(1, 16) for n in (k, -k) if _allows(symbol, n)]
         allowed = [n for n in allowed if n > 0] or allowed or [0]
         return Fraction(allowed[int(roll * min(len(allowed), 7))])
