@@ -20,6 +20,7 @@ from .field.limits import MAX_ORDER
 from .translation.containers import natural
 from .translation.data import Datum, read_datum, with_data
 from .translation.display import Displayed, Section, abridged, assumed_section, undifferentiated
+from .translation.door import public
 from .translation.jet_notation import JetNotation
 from .translation.problem import Problem, parse
 
@@ -138,6 +139,7 @@ class PDESolution(Displayed):
     def __len__(self) -> int:
         return len(self._values)
 
+    @public
     def basis(self) -> list[dict[sp.Expr, sp.Expr]]:
         """One mapping from the unknowns to expressions per free constant: the factors of that constant.
 
@@ -156,6 +158,7 @@ class PDESolution(Displayed):
                         terms[factor][unknown].append(term / factor)
         return [{unknown: sp.Add(*parts) for unknown, parts in terms[c].items()} for c in constants]
 
+    @public
     def verify(self, *, timeout: float | None = 120) -> Certificate:
         """Prove that the answer solves the input and loses no solution; see :func:`checkpdesol_system`."""
         if self._fit is not None:
@@ -170,6 +173,7 @@ class PDESolution(Displayed):
             self.equations, values, self.free, conditions, variables=self.variables, timeout=timeout
         )
 
+    @public
     def series(self, order: int, at: Any = None, *, timeout: float | None = None) -> dict[sp.Expr, sp.Expr]:
         """Each unknown's Taylor polynomial of total degree ``order``. It needs no closed form.
 
@@ -191,6 +195,7 @@ class PDESolution(Displayed):
         except OutOfTime:
             raise UnsupportedError(f"the series was not found within {timeout} seconds") from None
 
+    @public
     def cases(self, on: Any = None, *, nonzero: Any = (), timeout: float | None = None) -> Cases:
         """Split into the cases of the parameters and the given functions.
 

@@ -10,6 +10,7 @@ import sympy as sp
 from sympy_syzint import (
     InputError,
     InputTypeError,
+    InternalError,
     RefutedWarning,
     UnsupportedError,
     checkpdesol_system,
@@ -357,6 +358,8 @@ def faults(seed, timeout=2, note_seconds=lambda seconds: None):
         start = time.process_time()
         try:
             result = case.solve(timeout)
+        except InternalError:
+            raise
         except REFUSALS:
             return [], "refused"
         finally:

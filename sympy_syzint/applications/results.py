@@ -26,6 +26,7 @@ from ..errors import InputError, UnsupportedError
 from ..field.budget import Budget, GaveUp, OutOfTime, check_timeout
 from ..solution import PDESolution
 from ..translation.display import Displayed, Labelled, Remark, Section, abridged, undifferentiated
+from ..translation.door import public
 from ..translation.jet_notation import JetNotation
 from ..translation.stand_ins import StandIns
 from .lie_algebra.commutators import commutator_table
@@ -102,6 +103,7 @@ class Generators(Displayed):
         """What was assumed not to vanish; there may be more generators where it does."""
         return self.solution.nonzero
 
+    @public
     def verify(self, *, timeout: float | None = 120) -> Certificate:
         """Prove the list complete, by :meth:`PDESolution.verify`.
 
@@ -121,6 +123,7 @@ class Generators(Displayed):
             finding = basis if basis.holds is False else finding
         return reconciled(verdict, finding._replace(whole=False))
 
+    @public
     def cases(self, on: Any = None, *, nonzero: Any = (), timeout: float | None = None) -> Cases:
         """Split into the cases of the parameters and the given functions.
 
@@ -213,6 +216,7 @@ class Symmetries(Generators):
             coordinates = [dict(self._jets).get(x, x) for x in coordinates]
         return check_basis(expressions, [vector.components for vector in self.generators], coordinates)
 
+    @public
     def commutator_table(self) -> list[list[sp.Expr | VectorField]]:
         """Entry (i, j) is the bracket of generators i and j, in the symbols ``X1, X2, ...``.
 
@@ -221,6 +225,7 @@ class Symmetries(Generators):
         own = self._plain or self
         return self._stand_ins.restored(commutator_table(own.generators, own.equations, own.leading))
 
+    @public
     def algebra(self) -> LieAlgebra:
         """The structure of the algebra that the ``generators`` span; the ``families`` are left out."""
         return algebra_of(self.commutator_table())
@@ -232,6 +237,7 @@ class Symmetries(Generators):
         coordinates = [*own.functions[0].args, *(sp.Symbol(f.name) for f in own.functions)]
         return dict(zip(coordinates, given_components(generator, coordinates, self._stand_ins), strict=True))
 
+    @public
     def residual(self, generator: Any) -> tuple[sp.Expr, ...]:
         """What is left of each equation's derivative along a field, on the solutions. It vanishes for a
         symmetry.
@@ -243,10 +249,12 @@ class Symmetries(Generators):
             symmetry_residual(own.equations, own.functions, list(components.values()))
         )
 
+    @public
     def admits(self, generator: Any) -> bool | None:
         """Whether the :meth:`residual` vanishes; ``None`` if that cannot be decided."""
         return verdict(self.residual(generator))
 
+    @public
     def reduce(self, generators: Any, *, timeout: float | None = None) -> Reduction:
         """The equations for the invariant solutions, in fewer variables. ODEs get a lower order.
 
@@ -296,14 +304,17 @@ class KillingVectors(Generators):
     def _check_basis(self, expressions: Expressions) -> Finding:
         return check_basis(expressions, [vector.components for vector in self.generators], self.coordinates)
 
+    @public
     def commutator_table(self) -> list[list[sp.Expr | VectorField]]:
         """As :meth:`Symmetries.commutator_table`."""
         return self._stand_ins.restored(commutator_table((self._plain or self).generators))
 
+    @public
     def algebra(self) -> LieAlgebra:
         """As :meth:`Symmetries.algebra`."""
         return algebra_of(self.commutator_table())
 
+    @public
     def residual(self, generator: Any) -> tuple[sp.Expr, ...]:
         """The entries of ``L_X g - w g`` on and above the diagonal, and for a homothety the derivatives
         of w.
@@ -315,6 +326,7 @@ class KillingVectors(Generators):
         components = given_components(generator, own.coordinates, self._stand_ins)
         return self._stand_ins.restored(killing_residual(own.metric, own.coordinates, components, factor))
 
+    @public
     def admits(self, generator: Any) -> bool | None:
         """As :meth:`Symmetries.admits`."""
         return verdict(self.residual(generator))

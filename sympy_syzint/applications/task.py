@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from ..errors import InputError, UnsupportedError
+from ..errors import DegenerateError, UnsupportedError
 from ..field.budget import Budget, DivisionByZero, GaveUp, OutOfTime
 from ..frontend.options import options_of
 from ..frontend.progress import Reporter
@@ -30,7 +30,7 @@ class Task:
             except OutOfTime:
                 return kind((), (), None, PDESolution("interrupted"))
             except DivisionByZero:
-                raise InputError("the input divides by an expression that is zero") from None
+                raise DegenerateError("the input divides by an expression that is zero") from None
             except GaveUp as reason:
                 raise UnsupportedError(f"cannot set up the determining equations: {reason}") from None
 

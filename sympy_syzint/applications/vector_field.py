@@ -14,6 +14,7 @@ from ..errors import InputError, InputTypeError, UnsupportedError
 from ..field.budget import Budget, OutOfTime, check_timeout
 from ..frontend.flows import invariants_of
 from ..translation.containers import expression
+from ..translation.door import public
 from ..translation.expressions import Algebra
 from ..translation.floats import exact
 from ..translation.problem import parse
@@ -97,10 +98,12 @@ class VectorField:
     def __neg__(self) -> VectorField:
         return VectorField(self.coordinates, tuple(-c for c in self.components))
 
+    @public
     def __call__(self, expr: Any) -> sp.Expr:
         """The derivative of ``expr`` along the field, prolonged to the derivatives that occur in it."""
         return applied(self.coordinates, self.components, expression(expr, "expressions"))
 
+    @public
     def bracket(self, other: VectorField) -> VectorField:
         """The Lie bracket ``[self, other]``."""
         if not isinstance(other, VectorField):
@@ -123,6 +126,7 @@ class VectorField:
         pairs = (*problem.stand_ins.pairs, *((symbol, x) for x, symbol in partners.items()))
         return dict(zip(problem.variables, problem.equations, strict=True)), StandIns(pairs)
 
+    @public
     def invariants(self, *, timeout: float | None = None) -> tuple[sp.Expr, ...]:
         """A full set of independent functions that the field annihilates.
 
@@ -132,6 +136,7 @@ class VectorField:
         found = invariants_of(components, Budget(check_timeout(timeout)))
         return stand_ins.restored(found)
 
+    @public
     def flow(self, eps: Any, *, timeout: float | None = None) -> dict[sp.Expr, sp.Expr]:
         """The finite transformation with the parameter ``eps``, as a mapping from each coordinate to its
         image.
@@ -146,6 +151,7 @@ class VectorField:
             raise UnsupportedError(f"the flow was not found within {timeout} seconds") from None
         return stand_ins.restored({x: image.subs(parameter, value) for x, image in images.items()})
 
+    @public
     def transform(self, solution: Mapping[Any, Any], eps: Any) -> dict[sp.Expr, sp.Expr]:
         """The image under the flow of a solution such as ``{u(t, x): 1}``.
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import warnings
 from collections.abc import Sequence
 from typing import TypeVar
 
@@ -11,7 +10,7 @@ import sympy as sp
 
 from ..certificate.second_opinion import consult
 from ..certificate.witness.verdict import QUICK
-from ..errors import RefutedWarning
+from ..errors import RefutedWarning, warn
 from ..frontend.assemble import unsolved
 from ..translation.problem import parse
 from ..translation.stand_ins import StandIns
@@ -44,7 +43,7 @@ def _witnessed(found: G, given: Sequence[sp.Expr], task: Task) -> G:
     if finding.holds is not False:
         return found
     message = f"a numerical check {finding}; only the determining equations are returned"
-    warnings.warn(message, RefutedWarning, stacklevel=7)
+    warn(message, RefutedWarning)
     solution = found.solution
     problem = parse(solution.equations, solution.unknowns, solution.variables, derived=True)
     emptied = {

@@ -13,6 +13,7 @@ from ..errors import InputError, InputTypeError
 from ..field.budget import Budget, GaveUp, OutOfTime, check_timeout
 from ..field.plan import Plan, with_restarts
 from ..translation.containers import expression, expressions, items
+from ..translation.door import public
 from ..translation.floats import exact
 from ..translation.inventory import inventory_of
 from ..translation.jumps import has_jumps
@@ -27,6 +28,7 @@ from .witness.answers import check_answer
 from .witness.verdict import THOROUGH
 
 
+@public
 def checkpdesol_system(
     eqs: Any,
     values: Any,

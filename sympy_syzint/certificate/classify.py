@@ -19,6 +19,7 @@ from ..field.budget import Budget, Exhausted, GaveUp, OutOfTime, check_timeout
 from ..field.plan import Plan, with_restarts
 from ..forms.linalg import Form
 from ..forms.space import ONE, Space
+from ..translation.door import public
 from ..translation.input_system import InputSystem
 from ..translation.problem import Problem, parse
 from .results import Classification
@@ -26,6 +27,7 @@ from .results import Classification
 _FIRST_TRY = 5e6  # work
 
 
+@public
 def classify_pde_system(
     eqs: Any, funcs: Any = None, *, variables: Any = None, timeout: float | None = 60
 ) -> Classification:

@@ -16,6 +16,7 @@ from ..errors import InputTypeError
 from ..solution import PDESolution
 from ..translation.containers import expression
 from ..translation.display import plain_text
+from ..translation.door import public
 from ..translation.floats import exact
 from ..translation.jet_notation import JetLatexPrinter, JetNotation, JetStrPrinter
 from .branches import vanishes
@@ -106,6 +107,7 @@ class Cases:
     def __getitem__(self, index: int) -> Case:
         return self.cases[index]
 
+    @public
     def at(self, values: Mapping[Any, Any]) -> Case:
         """The case that holds for these values. A given function takes a ``Lambda``; what is left out
         is generic.

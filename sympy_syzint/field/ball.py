@@ -61,6 +61,17 @@ def excludes_zero(
     return False
 
 
+def value_at(expr: sp.Expr, point: int, budget: Budget) -> acb | None:
+    """The value at a sample point, or None if it is not finite there.
+
+    At point 0 the symbols lie between 0.3 and 0.7, and at point 2 between 2 and 9, unless they are declared
+    otherwise.
+    """
+    with _PRECISION_LOCK, flint.ctx.workprec(_PRECISIONS[0]):
+        value = _Sample(point, {}, budget)(expr)
+    return value if value.is_finite() else None
+
+
 @lru_cache(maxsize=1024)
 def _generic(expr: sp.Symbol, point: int) -> float:
     """A real number that the assumptions on a symbol allow; for an imaginary one, its size."""

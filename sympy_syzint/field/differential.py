@@ -16,7 +16,7 @@ from typing import Any, NoReturn, TypeVar
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from .budget import Budget, DivisionByZero, Exhausted
+from .budget import Budget, DivisionByZero, Exhausted, Undecided
 from .plan import Plan, Restart
 from .ring import SCRATCH, SCRATCH_CONJUGATE, Poly, Ring
 from .spelling import Spelling
@@ -288,7 +288,10 @@ class Field(Ring):
         return self.cancel(num, den) if den.leading_coefficient() > 0 else self.cancel(-num, -den)
 
     def conjugate(self, poly: Poly) -> Poly:
-        """A factor whose product with `poly` holds no algebraic generator."""
+        """A factor whose product with `poly` holds no algebraic generator, and is not zero.
+
+        There is none if `poly` vanishes on one branch of a root, as sqrt(x**2) - x does. That is Undecided.
+        """
         cofactor = self.one
         for generator in reversed(self.algebraic):
             g, n = generator.poly, generator.order
@@ -307,6 +310,8 @@ class Field(Ring):
                 factor = self.reduce(((other - relation) / (z - g)).resultant(moved, SCRATCH_CONJUGATE))
             self.budget.spend(len(poly) * len(factor) * (1 + len(generator.radicand or self.one)))
             poly, cofactor = self.reduce(poly * factor), self.reduce(cofactor * factor)
+            if not poly:
+                raise Undecided
         return cofactor
 
     def derive(self, poly: Poly, variable: int) -> Frac:

@@ -16,7 +16,7 @@ from .budget import DivisionByZero
 from .differential import Field, Frac, Generator
 from .radicals import any_root, imaginary_unit, is_whole, power, prime_powers, split_content
 from .ring import Poly
-from .signs import declared_sign, is_against_presumption, looks_negative
+from .signs import as_presumed, declared_sign, fixed_sign, is_against_presumption, is_presumed_negative
 from .traits import ALGEBRAIC, DOUBTFUL, GIVEN, PARAMETRIC, TRANSCENDENTAL, Kind, bits
 
 Read = Callable[[Field, sp.Expr], Frac]  # reads the closed form that SymPy has for a sine or cosine
@@ -313,6 +313,8 @@ def _is_real_exponent(argument: Frac) -> bool:
     """Whether log(exp(argument)) is the argument itself, unless a symbol without assumptions is complex."""
     field = argument.field
     generators = field.support(argument.num, argument.den)
+    if field.plan.whole_logs:
+        return all(as_presumed(g.expr).is_real for g in generators)
     return all(
         g.expr.is_real if is_against_presumption(g.expr) or g.expr.is_number else g.expr.is_real is not False
         for g in generators
@@ -336,6 +338,11 @@ def log(argument: Frac) -> Frac:
         return total + _logarithm(rest)
     sign, top = field.factors(rest.num)
     factors = top + [(p, -k) for p, k in field.factors(rest.den)[1]]
+    if field.plan.whole_logs:
+        for p, k in factors:
+            if own := fixed_sign(field, p):
+                total, rest = total + _logarithm(field.lift(p * own)) * k, rest / field.lift(p * own) ** k
+        return total + (_logarithm(rest) if rest.traits else log(rest))
     oriented = [(_oriented(field, p), k) for p, k in factors]
     for (p, k), (q, _) in zip(factors, oriented, strict=True):
         sign *= -1 if k % 2 and p != q else 1
@@ -366,7 +373,7 @@ def _oriented(field: Field, factor: Poly) -> Poly:
     for candidate in (factor, -factor):
         if _log_name(field.lift(candidate)) in field.named:
             return candidate
-    return -factor if looks_negative(field, factor) else factor
+    return -factor if is_presumed_negative(field, factor) else factor
 
 
 def _are_related(field: Field, left: Poly, right: Poly) -> bool:

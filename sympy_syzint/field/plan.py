@@ -19,6 +19,7 @@ class Plan:
     spare_variables: int = 4
     units: Mapping[Hashable, Fraction] = dataclasses.field(default_factory=dict)
     split_logs: bool = False
+    whole_logs: bool = False  # whether only factors that are positive everywhere may leave a logarithm
     split_angles: bool = False  # whether the addition formula applies to every sum
     restarts: int = 0
     # Given functions of one variable that obey an ODE: each with a derivative, and the value of that.

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import cmath
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import product
@@ -10,12 +12,14 @@ from math import gcd, lcm
 import sympy as sp
 from flint import fmpz, nmod_mat
 
+from .ball import value_at
 from .budget import GaveUp
 from .differential import Field, Frac, Generator
 from .limits import MAX_DEGREE, MAX_DIGITS, MAX_ORDER
+from .perfect_powers import root_at_hand
 from .ring import SCRATCH_ROOT, Poly, factored
 from .signs import looks_negative
-from .traits import ALGEBRAIC, DOUBTFUL, GIVEN, INTEGRAL, TRANSCENDENTAL, Kind, bits
+from .traits import ALGEBRAIC, DOUBTFUL, GIVEN, INTEGRAL, PARAMETRIC, TRANSCENDENTAL, Kind, bits
 
 # Beyond these sizes a power stays as it is written.
 _MAX_EXPANDED_DEGREE, _MAX_EXPANDED_TERMS, _MAX_ROOT = 300, 20_000, 100
@@ -151,10 +155,65 @@ def _root(base: Frac, n: int) -> Frac:
     if base == -1 and n == 2:
         return imaginary_unit(field)
     name = ("root", str(base.num), str(base.den))
-    generator = field.named.get(name) or _new_root(base, n, name)
+    generator = field.named.get(name)
+    if (generator is None or generator.order % n) and (known := _principal_root_at_hand(base, n)) is not None:
+        return known
+    generator = generator or _new_root(base, n, name)
     if generator.order % n:
         field.restart(units={**field.plan.units, generator.key: Fraction(1, lcm(n, generator.order))})
     return (generator.value / field.lift(base.den)) ** (generator.order // n)
+
+
+def _principal_root_at_hand(base: Frac, n: int) -> Frac | None:
+    """The principal root of a number that is a power in the field.
+
+    A root of anything else has no such form, since its branch changes from place to place.
+    """
+    field = base.field
+    if base.variables or base.traits & (PARAMETRIC | GIVEN):
+        return None
+    # Real roots of primes are independent of each other and of I.
+    is_plain = not any(g.traits & DOUBTFUL and g.expr.is_number for g in field.algebraic)
+    if is_plain and _is_independent(base, n):
+        return None
+    if base == -1 and n % 2 == 0:
+        return power(imaginary_unit(field), Fraction(2, n))
+    if base * base == -1 and n % 2 == 0:  # Otherwise sqrt(2) would later be written through sqrt(I).
+        _root(field.number(2), 2)
+    for p, _ in prime_powers(Fraction(n)):
+        if (root := root_at_hand(base, p)) is not None:
+            ratio = value_at(field.expr(base) ** sp.Rational(1, p) / field.expr(root), 0, field.budget)
+            if ratio is not None and ratio.rad() < 1 / p**2:
+                turns = round(cmath.phase(complex(ratio.mid())) * p / math.tau) % p
+                root = root * _root_of_unity(field, p) ** turns if turns else root
+                return power(root, Fraction(p, n))
+    return None
+
+
+def _root_of_unity(field: Field, p: int) -> Frac:
+    """exp(2*pi*I/p) for a prime p."""
+    if p == 2:
+        return -field.ONE
+    if p == 3:
+        return (imaginary_unit(field) * _root(field.number(3), 2) - 1) / 2
+    expr = sp.Pow(-1, sp.Rational(1, p))
+    if expr not in field.named:
+        generator = field.adjoin(Kind.POLYNOMIAL_ROOT, expr, expr, ALGEBRAIC | DOUBTFUL)
+        field.relate(generator, p - 1, -sum(((-generator.poly) ** k for k in range(p - 1)), field.zero))
+    return field.named[expr].value ** 2
+
+
+def _is_independent(base: Frac, n: int) -> bool:
+    """Whether the n-th root is proved to be new."""
+    field, radicand = base.field, base.num * base.den ** (n - 1)
+    if base.traits & GIVEN and any(base == g.value for g in field.of_kind(Kind.GIVEN)):
+        others = (g.radicand for g in field.algebraic if g.radicand is not None)
+        if not any(shares_factor(radicand, other) for other in others):
+            return True
+    # A sine counts as a variable here, since its cosine is the root of 1 - sin**2.
+    return all(
+        g.kind == Kind.SIN or not g.traits & _NOT_POLYNOMIAL for g in field.support(base.num, base.den)
+    ) and _is_new_radical(field, radicand, n)
 
 
 def _new_root(base: Frac, n: int, name: tuple[str, ...]) -> Generator:
@@ -162,15 +221,11 @@ def _new_root(base: Frac, n: int, name: tuple[str, ...]) -> Generator:
     plain = field.expr(base)
     n = lcm(n, field.plan.units.get(("root", plain), Fraction(1)).denominator)
     radicand = base.num * base.den ** (n - 1)
-    # A sine counts as a variable here, since its cosine is the root of 1 - sin**2.
-    independent = all(
-        g.kind == Kind.SIN or not g.traits & _NOT_POLYNOMIAL for g in field.support(base.num, base.den)
-    ) and _is_new_radical(field, radicand, n)
     expr = field.poly_expr(base.den) * sp.Pow(plain, sp.Rational(1, n))
     if expr == 0:  # SymPy 1.14 takes the root of -(-1)**(n/2 - 1/2) for zero.
         raise GaveUp
     whole = field.lift(radicand)
-    traits = base.traits | ALGEBRAIC | (0 if independent or _is_generic(base) else DOUBTFUL)
+    traits = base.traits | ALGEBRAIC | (0 if _is_independent(base, n) else DOUBTFUL)
     generator = field.adjoin(
         Kind.ROOT, name, expr, traits, lambda v: generator.value * whole.diff(v) / (whole * n)
     )
@@ -209,11 +264,6 @@ def _is_new_radical(field: Field, radicand: Poly, n: int) -> bool:
     return True
 
 
-def _is_generic(base: Frac) -> bool:
-    """Whether `base` is just a given function, whose root is new."""
-    return bool(base.traits & GIVEN) and any(base == g.value for g in base.field.of_kind(Kind.GIVEN))
-
-
 def any_root(base: Frac, n: int, *, up_to_constant: bool = False) -> Frac:
     """Some n-th root of `base`, built from the radicals at hand where it can be."""
     field = base.field
@@ -236,9 +286,13 @@ def any_root(base: Frac, n: int, *, up_to_constant: bool = False) -> Frac:
             inside /= radicand
             outside *= generator.value ** (generator.order // n)
     if up_to_constant:
-        return outside * power(
-            field.lift(-inside if looks_negative(field, inside) else inside), Fraction(1, n)
-        )
-    if n % 2 and content < 0:
+        content = -1 if looks_negative(field, inside) else 1
+    elif n % 2 and content < 0:
         outside, content = -outside, -content
-    return outside * power(field.lift(inside * content), Fraction(1, n))
+    rest = field.lift(field.reduce(inside * content))
+    if not inside.is_constant() and not _is_independent(rest, n):
+        for p, _ in prime_powers(Fraction(n)):
+            if (root := root_at_hand(rest, p)) is not None:
+                root = -root if p == 2 and looks_negative(field, root.num) else root
+                return outside * (root if n == p else any_root(root, n // p))
+    return outside * power(rest, Fraction(1, n))

@@ -39,6 +39,10 @@ def placeholder(name: str) -> sp.Dummy:
     return sp.Dummy(name, dummy_index=1)
 
 
+def is_placeholder(symbol: sp.Expr) -> bool:
+    return bool(symbol.is_Dummy and symbol.dummy_index == 1)
+
+
 def derivative(call: sp.Expr, counts: Sequence[tuple[sp.Symbol, int]]) -> sp.Expr:
     """What `call.diff(*counts)` gives, many times faster."""
     if not counts:

@@ -93,11 +93,13 @@ class ZeroTest:
         doubtful = [g for g in field.support(poly) if g.traits & DOUBTFUL]
         if any(g.order for g in doubtful):
             # sqrt(x**2) + x vanishes on another branch: require every conjugate to be non-zero.
-            with field.budget.allowance(_NORM_WORK):
-                cofactor = field.conjugate(poly)
-                field.budget.spend(10 * len(poly) * len(cofactor))
-                norm = field.reduce(poly * cofactor)
-            if not (norm and self._excludes_zero(norm)):
+            try:
+                with field.budget.allowance(_NORM_WORK):
+                    cofactor = field.conjugate(poly)
+                    field.budget.spend(10 * len(poly) * len(cofactor))
+            except Undecided:
+                return None
+            if not self._excludes_zero(field.reduce(poly * cofactor)):
                 return None
         if any(map(_has_branches, doubtful)) and any(
             self._excludes_zero(poly, point) is False for point in range(1, POINTS)

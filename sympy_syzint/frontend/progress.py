@@ -6,6 +6,7 @@ import logging
 from collections.abc import Callable
 from typing import Any
 
+from ..errors import users_callback
 from ..solution import Step
 
 logger = logging.getLogger("sympy_syzint")
@@ -49,4 +50,5 @@ class Reporter:
             )
             self._bar.update()
         elif self._callback is not None:
-            self._callback(step)
+            with users_callback():
+                self._callback(step)

@@ -55,13 +55,13 @@ class Run:
     def systems(self) -> list[System]:
         return self._state.systems
 
-    def solution(self, *, tidy: bool = True) -> PDESolution:
+    def solution(self, *, tidy: bool = True, plan: Plan | None = None) -> PDESolution:
         """If the answer cannot be written in the user's variables, it solves again without changing them."""
         try:
-            return with_restarts(partial(self._attempt, tidy=tidy))
+            return with_restarts(partial(self._attempt, tidy=tidy), plan)
         except MixedCoordinates:
             self._strategy = tuple(name for name in self._strategy if name not in CHANGES_OF_VARIABLES)
-            return with_restarts(partial(self._attempt, tidy=tidy))
+            return with_restarts(partial(self._attempt, tidy=tidy), plan)
 
     def _attempt(self, plan: Plan, tidy: bool) -> PDESolution:
         self._state = _Progress()

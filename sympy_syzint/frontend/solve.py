@@ -14,6 +14,7 @@ from ..field.budget import Budget, OutOfTime
 from ..solution import PDESolution, Step
 from ..solver.strategies import HINTS
 from ..translation.data import parse_with_data
+from ..translation.door import public
 from ..translation.jumps import has_jumps
 from ..translation.problem import Problem
 from .assemble import unsolved
@@ -27,6 +28,7 @@ from .run import Run
 from .safety_net import witnessed_solution
 
 
+@public
 def pdsolve_system(
     eqs: Any,
     funcs: Any = None,

@@ -2,24 +2,27 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator, Mapping
-from functools import partial
+from math import inf
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
+from ..certificate.second_opinion import consult
 from ..certificate.witness.answers import check_answer
-from ..certificate.witness.verdict import QUICK, finding_of
-from ..errors import InputError, InputTypeError, NonlinearError, UnsupportedError
-from ..field.budget import Budget, GaveUp, OutOfTime, check_timeout
+from ..certificate.witness.reading import Expressions
+from ..certificate.witness.verdict import QUICK, Finding
+from ..errors import USER_ERRORS, InputTypeError, NonlinearError, UnsupportedError
+from ..field.budget import Budget, OutOfTime, check_timeout
 from ..field.plan import with_restarts
 from ..frontend.quasilinear import as_quasilinear, solve_quasilinear
 from ..frontend.solve import pdsolve_system
 from ..solution import PDESolution
 from ..translation.containers import is_vector
 from ..translation.data import parse_with_data, with_data
-from ..translation.floats import exact
+from ..translation.door import public
 from ..translation.input_system import InputSystem
 from ..translation.names import fresh_names
 from ..translation.problem import parse
@@ -46,34 +49,48 @@ def match_of(eq: Any, func: Any, kwargs: Mapping[str, Any]) -> dict[str, Any]:
     return {"eq": eq, "func": func, "options": {k: v for k, v in kwargs.items() if k not in _SYMPYS_OWN}}
 
 
-def is_refuted(eq: Any, answer: Any) -> bool:
+def is_refuted(eq: Any, answer: Any, budget: Budget) -> bool:
     """Whether an answer of SymPy's own solver demonstrably fails its equation."""
     if not isinstance(answer, sp.Equality):
         return False
-    try:
-        problem = parse(eq, answer.lhs)
-        values = {problem.unknowns[0]: problem.stand_ins.plain(exact(answer.rhs))}
-    except (InputError, InputTypeError):
+    unknown, floats = answer.lhs, sp.Tuple(eq, answer).atoms(sp.Float)
+    calls = (call for call in eq.atoms(AppliedUndef) if call.func == unknown.func)
+    if any(call != unknown for call in calls):  # SymPy takes a value such as u(0, 0) for a given number.
         return False
-    check = partial(
-        check_answer, equations=problem.equations, values=values, free=(), conditions=(), variables=()
-    )
-    return finding_of(check, QUICK, None).holds is False
+
+    def check(expressions: Expressions) -> Finding:
+        # SymPy has computed with the floats, and so only their leading digits can cancel.
+        expressions.accuracy = min((number._prec // 2 for number in floats), default=inf)
+        return check_answer(expressions, equations, values, (), (), ())
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            problem = parse(eq, unknown)
+            values = {problem.unknowns[0]: problem.stand_ins.plain(answer.rhs)}
+    except USER_ERRORS:
+        return False
+    equations = [sp.expand_mul(e) if floats else e for e in problem.equations]
+    return consult(check, QUICK, budget).holds is False
 
 
-def has_foreign_variables(eq: Any) -> bool:
-    """Whether a derivative is taken in something that is no symbol, which SymPy's own solver mishandles."""
-    return any(not v.is_Symbol for d in eq.atoms(sp.Derivative) for v in d.variables)
+def has_foreign_variables(eq: Any, func: Any) -> bool:
+    """Whether the unknown is differentiated in something that is no symbol, which SymPy mishandles."""
+    derivatives = (d for d in eq.atoms(sp.Derivative) if func is None or d.has(func))
+    return any(not v.is_Symbol for d in derivatives for v in d.variables)
 
 
 def accepts(eq: Any, func: Any) -> bool:
     """Whether the input is a linear system, or one quasilinear equation of first order."""
     try:
-        problem, _ = parse_with_data(eq, _unknowns(eq, func), None, None)
-        with_restarts(lambda plan: InputSystem(problem, plan, Budget()))
-    except NonlinearError:
-        return as_quasilinear(eq, _unknowns(eq, func)) is not None
-    except (InputError, InputTypeError, UnsupportedError, GaveUp):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # A warning about floats belongs to the solve.
+            problem, _ = parse_with_data(eq, _unknowns(eq, func), None, None)
+            try:
+                with_restarts(lambda plan: InputSystem(problem, plan, Budget()))
+            except NonlinearError:
+                return as_quasilinear(eq, _unknowns(eq, func)) is not None
+    except Exception:  # Whatever keeps us from reading the input must not spoil SymPy's own answer.
         return False
     return bool(problem.unknowns)
 
@@ -93,6 +110,7 @@ def _unknowns(eq: Any, func: Any) -> Any:
     return func
 
 
+@public
 def pde_syzygy_integrate(eq: Any, func: Any, order: Any, match: Mapping[str, Any], solvefun: Any) -> Any:
     """Solves a linear PDE or system with :func:`sympy_syzint.pdsolve_system`.
 
@@ -106,23 +124,23 @@ def pde_syzygy_integrate(eq: Any, func: Any, order: Any, match: Mapping[str, Any
             f"pdsolve got the unknown keyword {unknown[0]!r}; it takes {', '.join(_OPTIONS)}"
         )
     options = match["options"]
+    budget = Budget(check_timeout(options.get("timeout")))
     try:
         solution = pdsolve_system(eq, _unknowns(eq, func), **options)
     except NonlinearError:
         if (pde := as_quasilinear(eq, _unknowns(eq, func), options.get("ics"))) is None:
             raise
         try:
-            relation = solve_quasilinear(pde, solvefun, Budget(check_timeout(options.get("timeout"))))
+            relation = solve_quasilinear(pde, solvefun, budget)
         except OutOfTime:
-            raise UnsupportedError("pdsolve: time ran out before the characteristics were found") from None
+            raise UnsupportedError(
+                "pdsolve: time ran out before the characteristics were found; give it a longer timeout"
+            ) from None
         return [relation] if is_system(eq, func) else relation
     if solution.status == "inconsistent":
         return []
     if solution.status == "partial" and _only_renames(solution):
-        raise UnsupportedError(
-            f"pdsolve: cannot solve {eq}: no equation is exact, an ODE with known solutions or a product of "
-            "first-order factors, and no syzygy can be integrated, so the answer would only restate the input"
-        )
+        raise UnsupportedError(f"pdsolve: cannot solve {eq}: {_obstacle(solution, budget)}")
     names = _renaming(solution, solvefun)
 
     def renamed(expr: sp.Expr) -> sp.Expr:
@@ -131,6 +149,27 @@ def pde_syzygy_integrate(eq: Any, func: Any, order: Any, match: Mapping[str, Any
     result = [sp.Eq(unknown, renamed(value), evaluate=False) for unknown, value in solution.values.items()]
     result += [sp.Eq(renamed(condition), 0, evaluate=False) for condition in solution.conditions]
     return result[0] if len(result) == 1 and not is_system(eq, func) else result
+
+
+def _obstacle(solution: PDESolution, budget: Budget) -> str:
+    """Why nothing was gained, and what to try instead."""
+    general, restated = solution, "so the answer would only restate the input"
+    if solution.data:
+        general = pdsolve_system(
+            solution.equations, solution.unknowns, variables=solution.variables, timeout=budget.remaining()
+        )
+    if general.status == "interrupted":
+        return "no solution that meets the data was found; solve without ics to see if the equation has one"
+    if not _only_renames(general):
+        return (
+            f"the equation can be integrated, but the data could not be fitted, {restated}. "
+            "Solve without ics to see the general solution"
+        )
+    return (
+        f"{'the obstacle is the equation, not the data: ' if solution.data else ''}"
+        f"no general solution in finite terms was found, {restated}. "
+        "pdsolve_system(...).series() gives Taylor polynomials, and lie_symmetries leads to special solutions"
+    )
 
 
 def _only_renames(solution: PDESolution) -> bool:

@@ -10,12 +10,16 @@ from __future__ import annotations
 import inspect
 import threading
 import warnings
+from collections.abc import Callable, Mapping
+from functools import partial
 from types import FunctionType
-from typing import Any
+from typing import Any, TypeVar
 
+import sympy as sp
 from sympy.solvers import pde
 
-from ..errors import InputError
+from ..errors import InputError, UnsupportedError
+from ..field.budget import Budget, OutOfTime, check_timeout
 from ..frontend.solve import pdsolve_system
 from .method import (
     HINT,
@@ -27,6 +31,8 @@ from .method import (
     order_of,
     pde_syzygy_integrate,
 )
+
+T = TypeVar("T")
 
 _EXPECTED = {
     "_desolve": ["eq", "func", "hint"],
@@ -100,32 +106,47 @@ def _forwarder(eq: Any, func: Any = None, dict: bool = False, *, prep: bool = Tr
 
 
 def _classify(eq: Any, func: Any, as_dict: bool, **kwargs: Any) -> Any:
+    # Given an Eq with a right side, SymPy would call the patched function again and drop `dict`.
+    has_right_side = isinstance(eq, sp.Equality) and not is_system(eq, func) and eq.rhs != 0
     try:
-        hints = None if is_system(eq, func) else _original("classify_pde")(eq, func, dict=True, **kwargs)
-    except (NotImplementedError, ValueError):
+        plain = eq.lhs - eq.rhs if has_right_side else eq
+        hints = None if is_system(eq, func) else _original("classify_pde")(plain, func, dict=True, **kwargs)
+    except Exception:
         if not accepts(eq, func):
             raise
         hints = None
     if hints is None:
         hints = {"order": order_of(eq, func), "default": None, "ordered_hints": ()}
-    if accepts(eq, func):
+    # On its way to one of its own hints, `pdsolve` has no need of ours.
+    is_settled = hints["default"] and kwargs.get("hint", HINT) not in (HINT, "all", "all_Integral", "best")
+    if not is_settled and accepts(eq, func):
         ordered = (*hints.get("ordered_hints", ()), HINT)
         hints |= {HINT: match_of(eq, func, kwargs), "default": ordered[0], "ordered_hints": ordered}
-    return hints if as_dict else hints["ordered_hints"]
+    return hints if as_dict else hints.get("ordered_hints", ())
 
 
-class _ByDefault(dict[str, Any]):
-    """SymPy's match for a hint that the user did not ask for, and ours in case that one fails."""
+class _Timed(dict[str, Any]):
+    """A match for one hint, with the time that the whole call has."""
 
-    fallback: dict[str, Any]
+    def __init__(self, match: Mapping[str, Any], budget: Budget, fallback: _Timed | None = None) -> None:
+        """`fallback` is our match, if SymPy has chosen the hint itself."""
+        super().__init__(match)
+        self.budget, self.fallback = budget, fallback
+
+    def watching(self, attempt: Callable[[], T]) -> T:
+        """Run a part of SymPy's attempt. If we may have to take over, half of the time is kept for that."""
+        kept = (self.budget.remaining() or 0) / 2 if self.fallback else 0
+        with self.budget.keeping_back(kept):
+            return self.budget.watching(attempt)
 
 
 def _desolve(eq: Any, func: Any = None, hint: str = "default", **kwargs: Any) -> Any:
-    match = match_of(eq, func, kwargs)
-    eq, func = match["eq"], match["func"]
+    budget = Budget(check_timeout(kwargs.get("timeout")))
+    match = _Timed(match_of(eq, func, kwargs), budget)
+    eq, func, fallback = match["eq"], match["func"], match if hint == "default" else None
     ours = {"hint": HINT, "eq": eq, "func": func, "order": None, HINT: match}
     if hint == HINT or (
-        hint == "default" and (is_system(eq, func) or kwargs.get("ics") or has_foreign_variables(eq))
+        fallback and (is_system(eq, func) or kwargs.get("ics") or has_foreign_variables(eq, func))
     ):
         return ours
     if kwargs.get("ics"):
@@ -133,29 +154,36 @@ def _desolve(eq: Any, func: Any = None, hint: str = "default", **kwargs: Any) ->
     if hint in ("all", "all_Integral") and is_system(eq, func):
         return {"all": True, "eq": match["eq"], HINT: ours}
     try:
-        hints = _original("_desolve")(eq, func=func, hint=hint, **kwargs)
-    except (NotImplementedError, ValueError):
-        if hint != "default":
-            raise
-        return ours
-    if hint == "default":
-        if hints["hint"] == HINT:
+        classify = partial(_original("_desolve"), eq, func=func, hint=hint, **kwargs)
+        hints = _Timed({}, budget, fallback).watching(classify)
+    except (Exception, OutOfTime) as error:
+        if fallback:
             return ours
-        hints[hints["hint"]] = wrapped = _ByDefault(hints[hints["hint"]])
-        wrapped.fallback = match
-    elif hints.get("all") and HINT in hints:
-        hints[HINT] = ours
-    return hints
+        raise _too_slow(hint) if isinstance(error, OutOfTime) else error from error.__cause__
+    if hints.get("hint") == HINT:
+        return ours
+    for name, own in hints.items() if hints.get("all") else [(hints["hint"], hints)]:
+        if name in pde.allhints:
+            own[name] = match if name == HINT else _Timed(own[name], budget, fallback)
+    return hints | {HINT: ours} if hints.get("all") and HINT in hints else hints
+
+
+def _too_slow(hint: str) -> UnsupportedError:
+    return UnsupportedError(f"pdsolve: SymPy's method {hint!r} ran out of time; try the hint {HINT!r}")
 
 
 def _helper_simplify(eq: Any, hint: str, func: Any, order: Any, match: Any, solvefun: Any) -> Any:
+    attempt = partial(_original("_helper_simplify"), eq, hint, func, order, match, solvefun)
+    if not isinstance(match, _Timed):  # The caller has not come through `_desolve`.
+        return attempt()
     if hint != HINT:
         try:
-            answer = _original("_helper_simplify")(eq, hint, func, order, match, solvefun)
-            if not (isinstance(match, _ByDefault) and is_refuted(match.fallback["eq"], answer)):
+            answer = match.watching(attempt)
+            if not (match.fallback and is_refuted(match.fallback["eq"], answer, match.budget)):
                 return answer
-        except NotImplementedError:
-            if not isinstance(match, _ByDefault):
-                raise
-        match = match.fallback
-    return pde_syzygy_integrate(eq, func, order, match, solvefun)
+        except (Exception, OutOfTime) as error:  # SymPy's solver fails with errors of every type.
+            if not match.fallback:
+                raise _too_slow(hint) if isinstance(error, OutOfTime) else error from error.__cause__
+    ours = match.fallback or match
+    left = {} if match.budget.deadline is None else {"timeout": match.budget.remaining()}
+    return pde_syzygy_integrate(eq, func, order, {**ours, "options": ours["options"] | left}, solvefun)

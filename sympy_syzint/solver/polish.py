@@ -17,6 +17,7 @@ from .arguments import absorb_factors, absorb_terms, replace_arguments, scale_ar
 from .effort import REMOVAL_WORK, TIDYING_WORK
 from .modes import shorten_modes
 from .redundancy import remove_dependent_conditions, remove_redundant
+from .tied_constants import release_constants
 
 _MAX_TERMS = 60
 
@@ -128,7 +129,13 @@ def polish(answer: Answer) -> None:
     """Run all stages. Each keeps the set of solutions, so one that takes too much work is skipped."""
     budget = answer.space.field.budget
     stages = (
-        *(lower_derivatives, remove_redundant, remove_dependent_conditions, lower_derivatives),
+        *(
+            lower_derivatives,
+            remove_redundant,
+            remove_dependent_conditions,
+            release_constants,
+            lower_derivatives,
+        ),
         *(absorb_terms, lower_derivatives) * (3 if answer.changes else 0),
         *(replace_arguments, absorb_factors, scale_arguments),
         *(shorten_modes, clear_denominators, remove_common_factors, shorten_particular_solution),

@@ -13,7 +13,7 @@ from ..field.coincidences import coincidences, is_understood, zeros_of_power
 from ..field.differential import Field, Frac, Generator
 from ..field.ring import Poly, factored
 from ..field.traits import ALGEBRAIC, GIVEN, PARAMETRIC, Kind
-from ..field.undefined_functions import Call, as_call, substituted
+from ..field.undefined_functions import Call, as_call, is_placeholder, substituted
 from .coefficients import coefficient
 
 _MAX_ASSUMED_TERMS = 100  # longer ones are listed unfactored
@@ -50,7 +50,31 @@ def assumptions(
                 g: None for g in field.support(found.pop(name)) if g.traits & (PARAMETRIC | GIVEN)
             }
     listed = (field.poly_expr(p) for _, p in sorted(found.items(), key=lambda item: (len(item[0]), item[0])))
-    return distinct([*listed, *(field.resonances if divisors is None else ())])
+    exprs = (
+        _in_variables(field, expr) for expr in (*listed, *(field.resonances if divisors is None else ()))
+    )
+    return distinct(expr for expr in exprs if expr is not None)
+
+
+def _in_variables(field: Field, expr: sp.Expr) -> sp.Expr | None:
+    """An assumption without the variables of integration in it; None if it then says nothing of parameters.
+
+    If it vanishes for all values of such a variable, it does for any that we choose.
+    """
+    bound = sorted(
+        (s for s in expr.free_symbols if is_placeholder(s) and s not in field.variable_number), key=str
+    )
+    if not bound:
+        return expr
+    if not expr.has(AppliedUndef) and expr.free_symbols <= {*bound, *field.variable_number}:
+        return None
+    own = [g.expr for g in field.variables if not is_placeholder(g.expr)]
+    for k, symbol in enumerate(bound):
+        unused = [x for x in own if x not in expr.free_symbols]
+        expr = substituted(
+            expr, symbol, unused[0] if unused else own[0] / (k + 2) if own else sp.Rational(1, k + 2)
+        )
+    return expr
 
 
 def complete_assumptions(field: Field) -> list[sp.Expr]:

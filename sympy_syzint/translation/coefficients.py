@@ -217,13 +217,25 @@ def _given(field: Field, call: Call) -> Frac:
         traits = GIVEN
         for argument in arguments:
             traits |= argument.traits & ~ALGEBRAIC
+        call = call._replace(args=tuple(map(_respelled, call.args, arguments)))
         field.adjoin(Kind.GIVEN, name, call.expr(), traits, rule).key = call
     return field.named[name].value
+
+
+def _respelled(expr: sp.Expr, value: Frac) -> sp.Expr:
+    """`expr`, or its normal form `value` if a symbol cancels there, as one may after a substitution."""
+    if expr.is_Atom or all(expr.count(symbol) == 1 for symbol in expr.free_symbols):
+        return expr
+    plain = value.field.expr(value)
+    return (
+        plain if plain.free_symbols < expr.free_symbols or sp.count_ops(plain) < sp.count_ops(expr) else expr
+    )
 
 
 def _integral(field: Field, expr: sp.Integral) -> Frac:
     *inner, (bound, *ends) = expr.limits
     integrand = sp.Integral(expr.function, *inner) if inner else expr.function
+    ends = [_respelled(end, coefficient(field, end)) if end.is_Add else end for end in ends]
     if ends:
         if len(ends) == 1 and ends[0].is_Symbol and not integrand.has(ends[0]):
             renamed, ends = ends[0], []

@@ -14,8 +14,8 @@ from sympy.printing.latex import latex_escape
 from sympy.printing.pretty.stringpict import prettyForm
 
 from .abbreviations import abbreviated
-from .floats import SHOWN_DIGITS, rounded
 from .jet_notation import JetLatexPrinter, JetNotation, JetStrPrinter
+from .rounding import rounded
 
 Section = tuple[str, Sequence[Any]]  # a heading, which may be empty, and the lines under it
 
@@ -72,7 +72,7 @@ class Displayed:
         """The sections, with rounded numbers and with abbreviations where those apply."""
         sections, exprs = self._sections(), list[sp.Basic]()
         _mapped(sections, exprs.append)
-        inexact = [rounded(expr) for expr in exprs] if self._is_rounded() else exprs
+        inexact, digits = rounded(exprs) if self._is_rounded() else (exprs, 0)
         short, names = abbreviated(inexact)
         if short == exprs:
             return sections
@@ -80,7 +80,7 @@ class Displayed:
         return [
             *_mapped(sections, lambda expr: next(replacements)),
             ("with", [sp.Eq(name, meaning, evaluate=False) for name, meaning in names]),
-            ("", [Remark(f"(printed to {SHOWN_DIGITS} digits; the values are exact)")] * (inexact != exprs)),
+            ("", [Remark(f"(printed to {digits} digits; the values are exact)")] * (inexact != exprs)),
         ]
 
     def _text(self, render: Callable[[Any], str], gap: str = "\n") -> str:

@@ -1,47 +1,38 @@
-"""Replaces floats by the rational numbers that they stand for, and rounds those again for print."""
+"""Replaces floats by the rational numbers that they stand for."""
 
 from __future__ import annotations
 
 import math
-import warnings
 from fractions import Fraction
+from typing import TypeVar, cast
 
 import sympy as sp
 from mpmath import libmp
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..field.limits import MAX_DIGITS
+
+E = TypeVar("E", bound=sp.Basic)
 
 _DOUBLE = 53  # bits
 # A fraction is simple if its denominator and the product with its numerator are at most these. A double
 # then lies nearest to such a fraction by chance less than once in a million times.
 _MAX_DENOMINATOR, _MAX_PRODUCT = 10**6, 10**9
-SHOWN_DIGITS = 6
+_NOISE = 2e-14  # the relative error that a few sums and products of doubles leave
 
 
-def exact(expr: sp.Expr) -> sp.Expr:
-    return expr.xreplace({number: _rational(number) for number in expr.atoms(sp.Float)})
+def exact(expr: E, *, denoised: bool = False) -> E:
+    """If `denoised`, a float that misses a simple fraction only by rounding is that fraction too.
+
+    It always is beside a float exponent, since differentiating u**(4/3) leaves such noise.
+    """
+    if not (numbers := expr.atoms(sp.Float)):
+        return expr
+    denoised = denoised or any(power.exp.has(sp.Float) for power in expr.atoms(sp.Pow))
+    return cast(E, expr.xreplace({number: _rational(number, denoised) for number in numbers}))
 
 
-def rounded(node: sp.Basic) -> sp.Basic:
-    """`node` with floats for its numbers. Small integers stay, and so do the exponents of simple roots."""
-    if isinstance(node, sp.Derivative | sp.RootSum):
-        return node
-    if isinstance(node, sp.Expr) and node.is_number and not isinstance(node, sp.Integral):
-        is_plain = node in (sp.I, -sp.I, sp.pi) or (node.is_Integer and abs(node) < 10**SHOWN_DIGITS)
-        return node if is_plain else node.evalf(SHOWN_DIGITS, chop=not node.is_real)
-    if isinstance(node, sp.Heaviside):
-        return sp.Heaviside(rounded(node.args[0]), *node.args[1:])
-    if node.is_Pow and node.exp.is_Rational and node.exp.q <= 4:
-        return rounded(node.base) ** node.exp
-    args = node.args
-    if (node.is_Add or node.is_Mul) and (numbers := [arg for arg in args if arg.is_number]):
-        args = (node.func(*numbers), *(arg for arg in args if not arg.is_number))
-    changed = tuple(map(rounded, args))
-    return node if changed == args else node.func(*changed)
-
-
-def _rational(number: sp.Float) -> sp.Rational:
+def _rational(number: sp.Float, denoised: bool) -> sp.Rational:
     """The simple fraction whose nearest double this is, or else the shortest decimal that gives it."""
     _, _, exponent, length = number._mpf_
     if abs(exponent + length) * math.log10(2) > MAX_DIGITS:
@@ -49,11 +40,11 @@ def _rational(number: sp.Float) -> sp.Rational:
     if number._prec == _DOUBLE and abs(exponent + length) < 40:
         value = float(number)
         simple = Fraction(value).limit_denominator(min(_MAX_DENOMINATOR, _largest_denominator(value)))
-        if float(simple) == value:
+        error = abs(float(simple) - value)
+        if error <= denoised * _NOISE * abs(value):
             return sp.Rational(simple.numerator, simple.denominator)
-        if abs(float(simple) - value) <= 2 * math.ulp(value):
-            message = f"{value!r} is taken with all its digits; write a Rational if {simple} was meant"
-            warnings.warn(message, UserWarning, stacklevel=2)
+        if error <= 2 * math.ulp(value):
+            warn(f"{value!r} is taken with all its digits; write a Rational if {simple} was meant")
     for digits in range(1, libmp.repr_dps(number._prec) + 1):
         text = libmp.to_str(number._mpf_, digits)
         if libmp.from_str(text, number._prec, libmp.round_nearest) == number._mpf_:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from ..errors import InputError, NonlinearError, UnsupportedError
+from ..errors import DegenerateError, InputError, NonlinearError, UnsupportedError
 from ..field.budget import Budget
 from ..field.construction import new_field
 from ..field.differential import Frac
@@ -46,7 +46,7 @@ class Reader:
         try:
             value = self._read(expr)
         except ZeroDivisionError:
-            raise InputError(f"{expr} divides by an expression that is zero") from None
+            raise DegenerateError(f"{expr} divides by an expression that is zero") from None
         return dict(value) if isinstance(value, dict) else {ONE: value} if value else {}
 
     def read_equation(self, expr: sp.Expr) -> Linear:

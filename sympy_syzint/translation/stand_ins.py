@@ -111,7 +111,7 @@ class StandIns:
 
     def plain_result(self, result: T) -> T:
         """The reverse of `restored`."""
-        return cast(T, _mapped(result, self.plain)) if self.pairs else result
+        return cast(T, mapped(result, self.plain)) if self.pairs else result
 
     def restored(self, result: T) -> T:
         """A result, or any part of one, with the user's objects in it."""
@@ -128,24 +128,25 @@ class StandIns:
             }
             return with_meanings(expr.xreplace(functions | found), symbols, direct=True)
 
-        return cast(T, _mapped(result, restore))
+        return cast(T, mapped(result, restore))
 
 
-def _mapped(item: Any, function: Callable[[sp.Basic], sp.Basic]) -> Any:
+def mapped(item: Any, function: Callable[[sp.Basic], sp.Basic]) -> Any:
+    """A result, or any container of results, with `function` applied to each of its expressions."""
     if isinstance(item, sp.MatrixBase | sp.NDimArray):
         return item.applyfunc(function)
     if isinstance(item, sp.Basic):
         return function(item)
     if dataclasses.is_dataclass(item) and not isinstance(item, type):
-        values = {f.name: _mapped(getattr(item, f.name), function) for f in dataclasses.fields(item)}
+        values = {f.name: mapped(getattr(item, f.name), function) for f in dataclasses.fields(item)}
         if "nonzero" in values:  # Nobody needs to be told that hbar or a metre is not zero.
             values["nonzero"] = tuple(
                 e for e in values["nonzero"] if not (e.is_Atom and not e.is_Symbol and e.is_positive)
             )
         return dataclasses.replace(item, **values)
     if isinstance(item, dict):
-        return {_mapped(key, function): _mapped(value, function) for key, value in item.items()}
-    return type(item)(_mapped(part, function) for part in item) if isinstance(item, tuple | list) else item
+        return {mapped(key, function): mapped(value, function) for key, value in item.items()}
+    return type(item)(mapped(part, function) for part in item) if isinstance(item, tuple | list) else item
 
 
 def stand_ins_for(

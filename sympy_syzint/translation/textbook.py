@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ..field.budget import GaveUp
+from ..field.budget import GaveUp, Undecided
 from ..field.differential import Field, Frac, Generator
 from ..field.ring import Poly
 from ..field.signs import looks_negative
@@ -190,9 +190,10 @@ class Textbook:
         # A factor with a root may be the conjugate by which the denominator was freed of that root.
         for top, k in pairs:
             if k > 0 and top.traits & ALGEBRAIC and len(value.den) > 1 and top.size < _MAX_CONJUGATED:
-                conjugate = field.lift(field.conjugate(top.num))
-                if (other := value * conjugate).size < value.size - 1:
-                    yield _product([self._best(other), _power(self._best(conjugate), -1)])
+                with suppress(Undecided):
+                    conjugate = field.lift(field.conjugate(top.num))
+                    if (other := value * conjugate).size < value.size - 1 and not conjugate.is_zero():
+                        yield _product([self._best(other), _power(self._best(conjugate), -1)])
 
     def _collected(self, value: Frac, generators: Sequence[Generator]) -> _Draft | None:
         """A sum over the monomials in some generators, of which the denominator holds at most a monomial."""

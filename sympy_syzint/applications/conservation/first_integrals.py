@@ -16,6 +16,7 @@ from ...field.plan import Plan, with_restarts
 from ...frontend.flows import Integrals, integrals_of
 from ...translation.assumptions import assumptions, distinct
 from ...translation.display import Displayed, Labelled, Remark, Section, assumed_section
+from ...translation.door import public
 from ...translation.jet_notation import JetNotation
 from ...translation.problem import Problem
 from ..ansatz import Request, polynomial_ansatz, solved_within
@@ -58,6 +59,7 @@ class FirstIntegrals(Displayed):
     def __iter__(self) -> Iterator[sp.Expr]:
         return iter(self.generators)
 
+    @public
     def verify(self, *, timeout: float | None = 120) -> Certificate:
         """Prove that the generators are conserved (``sound``), and whether they are all (``general``)."""
         if not self.generators:
@@ -83,6 +85,7 @@ class FirstIntegrals(Displayed):
         ]
 
 
+@public
 def first_integrals(
     odes: Any, funcs: Any = None, *, degree: int | None = None, timeout: float | None = None
 ) -> FirstIntegrals:

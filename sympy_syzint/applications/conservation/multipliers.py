@@ -19,6 +19,7 @@ from ...forms.linalg import Linear, add_into, add_term
 from ...frontend.flows import integrals_of
 from ...solution import Step
 from ...translation.containers import expressions, items, natural
+from ...translation.door import public
 from ...translation.inventory import inventory_of
 from ...translation.problem import Problem, parse
 from ...translation.textbook import textbook
@@ -38,6 +39,7 @@ from .currents import current_of
 _FEW = 6  # derivatives in the multipliers, up to which the whole identity is quickly built
 
 
+@public
 def conservation_laws(
     eqs: Any,
     funcs: Any = None,

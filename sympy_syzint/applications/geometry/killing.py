@@ -16,6 +16,7 @@ from ...field.budget import OutOfTime
 from ...field.limits import MAX_COMPONENTS, MAX_RANK
 from ...solution import PDESolution, Step
 from ...translation.containers import natural
+from ...translation.door import public
 from ..determining import Values, dimension_of, parts_of
 from ..results import Family, KillingTensors, KillingVectors
 from ..span import (
@@ -32,6 +33,7 @@ from .products import Sorted, only_products, sorted_out
 _SECONDS_PER_COMPONENT = 3e-6
 
 
+@public
 def killing_vectors(
     metric: Any,
     coords: Any = None,
@@ -80,6 +82,7 @@ def _vectors(task: Task, g: Metric, factor_variables: int | None) -> KillingVect
     return for_the_user(found, g.entries, g.stand_ins, task)
 
 
+@public
 def killing_tensors(
     metric: Any,
     coords: Any = None,

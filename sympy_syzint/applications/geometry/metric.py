@@ -7,12 +7,13 @@ from typing import Any
 
 import sympy as sp
 
-from ...errors import InputError, InputTypeError
+from ...errors import DegenerateError, InputError, InputTypeError
 from ...field.differential import Field, Frac
 from ...field.plan import Plan, with_restarts
 from ...forms.linalg import Linear, add_term, combination
 from ...translation.coefficients import coefficient
 from ...translation.containers import expression, items
+from ...translation.floats import exact
 from ...translation.names import unused_name
 from ...translation.problem import parse
 from ...translation.reader import new_space
@@ -49,7 +50,7 @@ class Metric:
             raise InputError(
                 f"the metric must be a square matrix with one row for each of the {size} coordinates"
             )
-        problem = parse(entries, [], coordinates)
+        problem = parse([exact(entry, denoised=True) for entry in entries], [], coordinates)
         if len(problem.variables) != size:
             raise InputError("the coordinates must be distinct")
         return cls(
@@ -81,7 +82,7 @@ class Metric:
         for i in range(size):
             row = combination(field, {i: field.ONE}, columns)
             if row is None:
-                raise InputError("the metric is degenerate")
+                raise DegenerateError("the metric is degenerate")
             for c in row.values():
                 field.assume(c.den)
             result |= {(i, j): c * multiplicity((i, j)) for j, c in row.items() if j >= i}

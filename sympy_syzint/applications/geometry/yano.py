@@ -18,6 +18,7 @@ from ...forms.linalg import Linear, add_term
 from ...solution import Step
 from ...translation.coefficients import coefficient
 from ...translation.containers import natural
+from ...translation.door import public
 from ...translation.reader import new_space
 from ..determining import Determining, Values, dimension_of, parts_of, tensor_system
 from ..results import Family, KillingYanoTensors
@@ -28,6 +29,7 @@ from ..witnessing import for_the_user
 from .metric import Metric
 
 
+@public
 def killing_yano_tensors(
     metric: Any,
     coords: Any = None,

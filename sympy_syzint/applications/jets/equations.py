@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +10,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...translation.containers import natural_key
 from ...translation.inventory import Inventory
 from ...translation.problem import Problem, checked_equations, parse
@@ -131,5 +130,5 @@ def _guessed(equations: Sequence[sp.Expr], inventory: Inventory) -> list[sp.Expr
         )
     if count < len(full) and (doubtful := [call for call in full if call not in differentiated]):
         message = f"{doubtful[0]} is taken as a dependent variable; pass funcs if it is a given function"
-        warnings.warn(message, UserWarning, stacklevel=4)
+        warn(message)
     return [call for call in candidates if call in full or call in fewer]

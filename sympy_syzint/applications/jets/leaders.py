@@ -7,7 +7,7 @@ from functools import partial
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from ...errors import InputError, UnsupportedError
+from ...errors import DegenerateError, InputError, UnsupportedError
 from ...field.budget import Exhausted, GaveUp
 from ...field.differential import Frac
 from ...translation.containers import items
@@ -137,7 +137,7 @@ def _solve(jets: JetSpace, ranking: Ranking, means: _Means, *, complete: bool) -
         waiting = [field.lift(rest) for rest in rests if field.is_nonzero(rest)]
         if waiting:
             if not all(map(jets.jets_in, waiting)):
-                raise InputError("the equations are inconsistent")
+                raise DegenerateError("the equations are inconsistent")
             waiting.sort(key=lambda e: max(map(ranking, jets.jets_in(e))), reverse=True)
             equation = waiting.pop()
             for leader, value in _rules(jets, equation, max(jets.jets_in(equation), key=ranking), means):

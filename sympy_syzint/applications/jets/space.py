@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ...errors import InputError
+from ...errors import DegenerateError, InputError
 from ...field.budget import Budget, DivisionByZero, GaveUp
 from ...field.differential import Frac
 from ...field.limits import MAX_VARIABLES
@@ -132,7 +132,7 @@ class JetSpace:
         try:
             return coefficient(self.field, self.in_symbols(expr))
         except DivisionByZero:
-            raise InputError(f"{shortened(expr)} divides by an expression that is zero") from None
+            raise DegenerateError(f"{shortened(expr)} divides by an expression that is zero") from None
 
     def in_symbols(self, expr: sp.Basic) -> sp.Basic:
         if expr not in self._in_symbols:

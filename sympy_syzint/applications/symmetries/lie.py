@@ -13,6 +13,7 @@ from ...field.limits import MAX_JET_ORDER
 from ...forms.linalg import Linear, add_into, add_term, cleared, lifted
 from ...solution import Step
 from ...translation.containers import expressions, items, natural
+from ...translation.door import public
 from ..ansatz import Ansatz, Request, solved_within, substituted_unknowns
 from ..determining import Determining, Values, determining_system, in_jet_space
 from ..jets.equations import DifferentialEquations, differential_equations
@@ -27,6 +28,7 @@ from ..vector_field import VectorField
 from ..witnessing import for_the_user
 
 
+@public
 def lie_symmetries(
     eqs: Any,
     funcs: Any = None,

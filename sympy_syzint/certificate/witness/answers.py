@@ -9,6 +9,7 @@ import sympy as sp
 from .conditions import impose
 from .graph import SMALL, CannotEvaluate, Node
 from .reading import Expressions
+from .region import failure_in_region, symbols_in
 from .verdict import DEPENDENT, Finding, are_independent, first_failure
 
 # A coefficient, an unknown, the orders of its derivative, a point, and the side from which that is
@@ -37,8 +38,10 @@ def check_answer(
         for variable, coordinate in zip(variables, coordinates, strict=True)
         if node.mask & coordinate.mask and variable not in unknown.args
     ]
+    given = list(map(read, equations))
     expressions.define(list(values), nodes)
-    position = first_failure(expressions, [*map(read, equations), *foreign])
+    residuals = [*map(read, equations), *foreign]
+    position = first_failure(expressions, residuals)
     if position is not None:
         if position >= len(equations):
             return Finding(False, "a value depends on a variable that its unknown does not have")
@@ -47,6 +50,11 @@ def check_answer(
         vectors = [[graph.diff(node, constant) for node in nodes] for constant in constants]
         if not are_independent(expressions, vectors, coordinates):
             return Finding(False, DEPENDENT)
+    if (position := failure_in_region(expressions, residuals[: len(equations)], given)) is not None:
+        if any(symbol.is_real for symbol in symbols_in(given)):
+            reason = f"equation {position + 1} holds only in a part of what the assumptions allow"
+            return Finding(False, reason, position, is_local=True)
+        return Finding(True, "but only in a part of the positive values", whole=False, is_local=True)
     return Finding(True, "" if whole else "free items under conditions were left out", whole=whole)
 
 

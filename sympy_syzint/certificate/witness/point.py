@@ -24,6 +24,9 @@ from .reading import Expressions
 _RANGES = ((0.3, 0.9), (1.1, 2.5), (0.05, 0.3), (0.2, 4), (3, 12), (0.2, 4), (0.2, 4), (0.3, 0.9), (1.1, 5))
 _FIRST_WITH_NEGATIVES = 7
 TRIALS = len(_RANGES)
+REGION = tuple(range(_FIRST_WITH_NEGATIVES))  # the trials in which only what is declared negative is so
+# In further trials, symbols that are declared real take either sign: first all are negative, then some.
+SIGNED_REGION = tuple(range(TRIALS, TRIALS + 6))
 _SPECIAL_WORK = 300  # for one value of a special function
 _EXPONENTIALS = 6  # how many make up a concrete function
 
@@ -51,16 +54,28 @@ def sample(symbol: Any, trial: int) -> Fraction:
     roll = _uniform(name, trial)
     if getattr(symbol, "is_zero", False):
         return Fraction(0)
+    if trial in SIGNED_REGION:
+        trial, free = trial - TRIALS, has_both_signs(symbol)
+        negative = free and (trial < 2 or _uniform(trial, name) < 0.5)
+    else:
+        free = trial >= _FIRST_WITH_NEGATIVES and not getattr(symbol, "is_nonnegative", False)
+        negative = free and (trial == _FIRST_WITH_NEGATIVES or _uniform(trial, name) < 0.5)
     if isinstance(symbol, sp.Symbol) and symbol.is_integer:  # A variable of our own is a Python number.
         allowed = [n for k in range(1, 16) for n in (k, -k) if _allows(symbol, n)]
         allowed = [n for n in allowed if n > 0] or allowed or [0]
         return Fraction(allowed[int(roll * min(len(allowed), 7))])
     low, high = _RANGES[trial]
     size = Fraction(int((low + roll * (high - low)) * 2**24), 2**24)
-    if getattr(symbol, "is_nonpositive", False):
-        return -size
-    free = trial >= _FIRST_WITH_NEGATIVES and not getattr(symbol, "is_nonnegative", False)
-    return -size if free and (trial == _FIRST_WITH_NEGATIVES or _uniform(trial, name) < 0.5) else size
+    return -size if negative or getattr(symbol, "is_nonpositive", False) else size
+
+
+def has_both_signs(symbol: Any) -> bool:
+    """Whether the symbol is declared real, and its sign is left open."""
+    return (
+        isinstance(symbol, sp.Symbol)
+        and bool(symbol.is_real)
+        and not (symbol.is_nonnegative or symbol.is_nonpositive)
+    )
 
 
 def _allows(symbol: sp.Symbol, number: int) -> bool:

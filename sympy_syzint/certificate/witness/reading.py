@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from math import inf
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -42,6 +43,7 @@ class Expressions:
     def __init__(self, work: float, deadline: float | None, watching: Watch) -> None:
         self.watching = watching
         self.graph = Graph(self._slope, work, deadline)
+        self.accuracy = inf  # how many bits of the terms must cancel, if the expressions are rounded
         self.rules: dict[sp.FunctionClass, Rule] = {}
         self._definitions: dict[sp.FunctionClass, tuple[list[Node], Node]] = {}
         self._read: dict[sp.Basic, Node] = {}

@@ -2,7 +2,7 @@
 
 Rounding noise shrinks as the precision grows, and a true residual stays what it is. So a residual counts
 against an answer only if it is the same at two precisions, and if no sample point is found at which all
-residuals vanish: an answer is local, and may hold on one branch of a root or a logarithm only.
+residuals vanish. Whether an answer that holds at one point does so at the others is asked in `region`.
 """
 
 from __future__ import annotations
@@ -25,7 +25,7 @@ _PRECISIONS = (128, 256, 512)  # bits
 _GUARD_BITS = 38  # how many may be lost to rounding
 _LEAST_FAILURES = 3  # points
 # What mpmath raises at a pole, or for arguments that a function does not take.
-_BAD_POINT = (ArithmeticError, ValueError, TypeError, NotImplementedError, NoConvergence)
+BAD_POINT = (ArithmeticError, ValueError, TypeError, NotImplementedError, NoConvergence)
 
 DEPENDENT = "the solutions are linearly dependent"
 
@@ -40,6 +40,8 @@ class Finding(NamedTuple):
     """Which residual does not vanish."""
     whole: bool = True
     """False if some free items had to be left out."""
+    is_local: bool = False
+    """Whether the answer holds at some points of its region and fails at others."""
 
     def __str__(self) -> str:
         word = "could not evaluate" if self.holds is None else "agreed" if self.holds else "refuted"
@@ -70,8 +72,8 @@ def first_failure(
     failures: list[int] = []
     for trial in range(TRIALS):
         try:
-            position = _failure_at(expressions, residuals, settle, trial, strict=bool(failures))
-        except _BAD_POINT:
+            position = failure_at(expressions, residuals, settle, trial, strict=bool(failures))
+        except BAD_POINT:
             continue
         if position is None:
             return None
@@ -83,18 +85,18 @@ def first_failure(
 
 def vanishes_at_first_point(expressions: Expressions, node: Node) -> bool:
     try:
-        return _failure_at(expressions, [node], lambda point: point, 0, strict=False) is None
-    except _BAD_POINT:
+        return failure_at(expressions, [node], lambda point: point, 0) is None
+    except BAD_POINT:
         return True
 
 
-def _failure_at(
+def failure_at(
     expressions: Expressions,
     residuals: Sequence[Node],
     settle: Callable[[Point], Point],
     trial: int,
     *,
-    strict: bool,
+    strict: bool = False,
 ) -> int | None:
     """If another point has failed, this one is `strict`, so that large terms cannot hide the residual."""
     suspects: dict[int, Number | None] = dict.fromkeys(range(len(residuals)))
@@ -111,7 +113,10 @@ def _failure_at(
                 )
                 if (
                     not value
-                    or (scale is not None and mp.mag(value) < scale - bits + _GUARD_BITS)
+                    or (
+                        scale is not None
+                        and mp.mag(value) < scale - min(bits - _GUARD_BITS, expressions.accuracy)
+                    )
                     or (before is not None and mp.mag(value) < mp.mag(before) - (bits // 3 if strict else 30))
                 ):
                     del suspects[position]
@@ -133,7 +138,7 @@ def are_independent(
                 with precision(bits) as mp:
                     if _has_full_rank(Point(expressions, mp, trial), vectors, variables):
                         return True
-        except _BAD_POINT:
+        except BAD_POINT:
             continue
         failures += 1
         if failures == _LEAST_FAILURES:

@@ -9,12 +9,14 @@ import sympy as sp
 from ...elimination import groebner as elimination
 from ...errors import InputError
 from ...forms.linalg import cleared
+from ...translation.door import public
 from ...translation.problem import parse
 from .workspace import Workspace, labels_of, named_problem, run_in_workspace
 
 RANKINGS = ("orderly", "lexicographic", "elimination")
 
 
+@public
 def groebner_basis(
     eqs: Any, funcs: Any = None, *, variables: Any = None, ranking: str = "orderly"
 ) -> list[sp.Expr]:
@@ -38,6 +40,7 @@ def groebner_basis(
     return run_in_workspace(parse(eqs, funcs, variables, variables_first=True), task, ranking)
 
 
+@public
 def syzygies(eqs: Any, funcs: Any = None, *, variables: Any = None) -> list[sp.Expr]:
     """Generators of the differential identities among the equations.
 

@@ -16,11 +16,13 @@ from ...integration.exact import divint as potentials
 from ...integration.exact.divergence import currents
 from ...integration.exact.divint import Tensor
 from ...translation.containers import expression
+from ...translation.door import public
 from ...translation.problem import parse
 from ...translation.stand_ins import is_coordinate, is_dynamic
 from .workspace import Workspace, run_in_workspace
 
 
+@public
 def divergence_form(
     expr: Any, funcs: Any = None, *, variables: Any = None
 ) -> dict[sp.Symbol, sp.Expr] | None:
@@ -41,6 +43,7 @@ def divergence_form(
     return run_in_workspace(parse([expression(expr, "expr")], funcs, variables, variables_first=True), task)
 
 
+@public
 def divint(current: Mapping[Any, Any], funcs: Any = None, *, variables: Any = None) -> Potentials:
     """Antisymmetric potentials Q of a conserved current: ``P[i]`` is the sum of ``Q[i, j].diff(j)``.
 
@@ -79,6 +82,7 @@ def divint(current: Mapping[Any, Any], funcs: Any = None, *, variables: Any = No
     return run_in_workspace(problem, task)
 
 
+@public
 def integrate_exact(expr: Any, x: sp.Symbol, funcs: Any = None) -> sp.Expr | None:
     """The antiderivative of a total derivative in ``x``; ``None`` if ``expr`` is not one.
 

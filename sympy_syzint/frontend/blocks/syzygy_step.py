@@ -17,9 +17,11 @@ from ...integration.exact.divergence import curls, currents
 from ...integration.exact.divint import Tensor
 from ...integration.exact.syzygy_integral import integrate_potentials, potentials_of, solved_unknowns
 from ...translation.containers import expression
+from ...translation.door import public
 from .workspace import Workspace, labels_of, named_problem, run_in_workspace
 
 
+@public
 def syzygy_integrate(
     eqs: Any, funcs: Any = None, *, syzygy: Any = None, variables: Any = None
 ) -> SyzygyIntegration | None:

@@ -124,9 +124,14 @@ class Change:
             if degree == 1:
                 return -c / b
             root = any_root(b * b - a * c * 4, 2)
-            radical = next(
+            radicals = [
                 g for g in field_.support(root.num) if g.kind == Kind.ROOT and g.variables >> self.new & 1
-            )
+            ]
+            if (
+                len(radicals) != 1
+            ):  # Without one radical of its own, the branch cannot be told on the way back.
+                raise GaveUp
+            (radical,) = radicals
             meant = composed((a * x.value * 2 + b) * radical.value / root, self.new, self.invariant)
             self.branch = radical.expr.base, field_.expr(meant)
             return (root - b) / (a * 2)
