@@ -45,7 +45,9 @@ def _tower(field: Field, polys: Iterable[Poly]) -> list[Generator]:
 def _norm(field: Field, poly: Poly, tower: Sequence[Generator]) -> Poly:
     for g in tower:
         assert g.radicand is not None
-        field.budget.spend(len(poly) ** min(g.order, 3) * len(g.radicand))
+        if (work := len(poly) ** min(g.order, 3) * len(g.radicand)) > _WORK:
+            raise GaveUp  # Work that is not done must not use up the caller's allowance.
+        field.budget.spend(work)
         poly = field.reduce((g.poly**g.order - g.radicand).resultant(poly, g.index))
     return poly
 
