@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import combinations_with_replacement
 from math import comb
 from typing import Any, NamedTuple
@@ -20,9 +21,10 @@ from ..translation.expressions import Algebra
 from ..translation.floats import exact
 from ..translation.input_system import InputSystem
 from ..translation.problem import Problem, parse
-from .determining import Determining, Part, Values, dimension_of, parts_of
+from .determining import Determining, Part, Values, counted, dimension_of, parts_of
 from .jets.equations import DifferentialEquations
 from .jets.space import JetSpace
+from .plain_field import in_coordinates
 from .span import tidy_values
 from .task import Task
 from .vector_field import VectorField, components_along
@@ -35,6 +37,7 @@ class Ansatz(NamedTuple):
     unknowns: list[sp.Expr]
     description: str | None  # It has none if it loses no solution.
     equations: list[sp.Expr] | None = None  # for the new unknowns, if simpler ones are known
+    is_injective: bool = True  # whether only zero for the new unknowns is known to give zero for the old
 
     def at(self, values: Values) -> Values:
         """The values of the old unknowns for those of the new ones."""
@@ -129,7 +132,7 @@ def _given_ansatz(
     """Its unknowns are the functions and the symbols that the equations do not have."""
     named = {x.name: x for x in arguments}
     values = sp.Tuple(*exprs)
-    values = values.xreplace({s: named[s.name] for s in values.free_symbols if s.name in named})
+    values = in_coordinates(values, arguments)
     if outside := values.free_symbols.intersection(jets.meaning()) - set(arguments):
         raise InputError(
             f"the ansatz may depend on {', '.join(named)}, and not on {min(outside, key=str)}; "
@@ -148,7 +151,7 @@ def _given_ansatz(
         raise InputError("each term of the ansatz must hold one of its functions or constants")
     if foreign := set(linear.variables) - set(arguments):
         raise InputError(f"the functions in the ansatz cannot depend on {min(foreign, key=str)}")
-    return Ansatz(tuple(values), unknowns, ", ".join(map(str, values)))
+    return Ansatz(tuple(values), unknowns, ", ".join(map(str, values)), is_injective=False)
 
 
 class Solved(NamedTuple):
@@ -161,7 +164,8 @@ class Solved(NamedTuple):
 
 
 def solved_within(system: Determining, ansatz: Ansatz | None, task: Task) -> Solved:
-    solution = (system if ansatz is None else ansatz.imposed_on(system)).solve(task)
+    imposed = system if ansatz is None else task.budget.watching(partial(ansatz.imposed_on, system))
+    solution = imposed.solve(task)
     finite, families = parts_of(solution)
     if ansatz is None:
         return Solved(solution, finite, families, dimension_of(solution, finite, families, task))
@@ -169,7 +173,8 @@ def solved_within(system: Determining, ansatz: Ansatz | None, task: Task) -> Sol
     algebra = Algebra(arguments, task.budget)
 
     def mapped(values: Values) -> Values:
-        plain = ansatz.at(values)
+        with task.budget.grace():
+            plain = task.budget.watching(partial(ansatz.at, values))
         return task.attempt("applying the ansatz", lambda: tuple(map(algebra.shortest, plain)), plain)
 
     # Different choices of the new unknowns may give the same generator, so the dimension is counted anew.
@@ -178,8 +183,14 @@ def solved_within(system: Determining, ansatz: Ansatz | None, task: Task) -> Sol
     families = [f._replace(values=mapped(f.values)) for f in families]
     families = [f for f in families if any(value != 0 for value in f.values)]
     dimension = dimension_of(solution, finite, families, task)
-    is_injective = all(
-        isinstance(u, AppliedUndef) and sum(v.count(u) for v in ansatz.values) == 1 for u in ansatz.unknowns
-    )
-    is_known = not families or dimension == sp.oo or is_injective
-    return Solved(solution, finite, families, dimension if is_known else None)
+    if not ansatz.is_injective and families and all(family.conditions for family in families):
+        dimension = _without_kernel(dimension, ansatz, imposed, task)
+    return Solved(solution, finite, families, dimension)
+
+
+def _without_kernel(
+    dimension: int | sp.Expr | None, ansatz: Ansatz, system: Determining, task: Task
+) -> int | sp.Expr | None:
+    """The dimension without those choices of the new unknowns that give the generator zero."""
+    kernel = counted(parse(ansatz.values, ansatz.unknowns, system.variables, derived=True), task)
+    return None if dimension is None or kernel is None or kernel == sp.oo else dimension - kernel

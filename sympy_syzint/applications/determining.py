@@ -159,8 +159,12 @@ def dimension_of(
         return len(finite)
     if solution.status != "interrupted" and not all(family.conditions for family in families):
         return sp.oo
+    return counted(parse(solution.equations, solution.unknowns, solution.variables, derived=True), task)
+
+
+def counted(problem: Problem, task: Task) -> int | sp.Expr | None:
+    """The dimension of the solutions of a linear system, if it is found in the time that is left."""
     task.report.stage("counting the dimension")
     with task.budget.grace():
         left = task.budget.remaining()
-    problem = parse(solution.equations, solution.unknowns, solution.variables, derived=True)
     return classify_problem(problem, Budget(_CLASSIFY_SECONDS if left is None else left)).dimension

@@ -2,32 +2,133 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 
 import sympy as sp
 
-from ..errors import UnsupportedError
+from ..certificate.second_opinion import consult
+from ..certificate.witness.flows import check_flow
+from ..certificate.witness.verdict import THOROUGH
+from ..errors import UnsupportedError, warn
 from ..field.budget import Budget
+from ..field.differential import Frac
+from ..field.radicals import any_root
 from ..frontend.flows import integrals_of
 from ..frontend.solve import pdsolve_system
 from ..translation.expressions import Algebra
 from ..translation.restriction import Singular, at_point
+from ..translation.tidy import tidy
 
 Components = Mapping[sp.Symbol, sp.Expr]
 
 
-def flow_of(components: Components, eps: sp.Symbol, budget: Budget) -> dict[sp.Symbol, sp.Expr]:
+def flow_of(
+    components: Components, eps: sp.Symbol, budget: Budget, conjugates: Mapping[sp.Symbol, sp.Symbol]
+) -> dict[sp.Symbol, sp.Expr]:
+    """The formulas that are found differ in their branches, and numerical integration chooses among them."""
     algebra = Algebra([eps, *components], budget)
+    local, seen = None, []
+    for raw in _candidates(components, eps, algebra):
+        for images in _forms(raw, eps, algebra):
+            if images in seen or not _starts_at_the_point(images, eps, algebra):
+                continue
+            seen.append(images)
+            check = partial(check_flow, components=components, images=images, eps=eps, conjugates=conjugates)
+            finding = consult(check, THOROUGH, budget)
+            budget.check_time()
+            if finding.holds is not False:
+                return {x: images[x] for x in components}
+            if finding.is_local and local is None:
+                local = images, finding.reason
+    if local is None:
+        raise UnsupportedError("the flow of this field was not found in closed form")
+    warn(f"the formula for the flow holds on only a part of the orbits: {local[1]}")
+    return {x: local[0][x] for x in components}
+
+
+def _candidates(components: Components, eps: sp.Symbol, algebra: Algebra) -> Iterator[Components]:
     images = {x: x for x, c in components.items() if c == 0}
     while left := [x for x in components if x not in images]:
         block = min((_block(components, x, left) for x in left), key=len)
-        found = _by_linear_odes({x: components[x] for x in block}, images, eps, budget)
+        found = _by_linear_odes({x: components[x] for x in block}, images, eps, algebra.budget)
         if found is None:
-            found = _by_integrals(components, eps, algebra)
+            break
         images |= {x: algebra.shortest(image) for x, image in found.items()}
-    return {x: images[x] for x in components}
+    else:
+        yield images
+    yield from _by_integrals(components, eps, algebra)
+
+
+def _forms(images: Components, eps: sp.Symbol, algebra: Algebra) -> Iterator[Components]:
+    """The formula with its roots and logarithms continued from the start of the flow, and as it is."""
+    with suppress(Singular):
+        continued = {x: _continued(image, eps, algebra) for x, image in images.items()}
+        yield {x: _short(_as_if_positive(image, eps), algebra) for x, image in continued.items()}
+        yield {x: _short(image, algebra) for x, image in continued.items()}
+    yield images
+
+
+def _short(image: sp.Expr, algebra: Algebra) -> sp.Expr:
+    """The normal form clears cosines and roots from a denominator, so that of the inverse may be shorter."""
+    own = algebra.shortest(image)
+    if own == 0 or not any(power.exp.is_negative for power in own.atoms(sp.Pow)):
+        return own
+    return min(own, 1 / algebra.shortest(1 / own), sp.factor_terms(own), key=sp.count_ops)
+
+
+def _is_branched(node: sp.Basic) -> bool:
+    return isinstance(node, sp.log) or bool(node.is_Pow and not node.exp.is_Integer)
+
+
+def _continued(image: sp.Expr, eps: sp.Symbol, algebra: Algebra) -> sp.Expr:
+    """The argument of a root over its first value starts at 1, and so stays clear of the branch cut."""
+
+    def continued(node: sp.Expr) -> sp.Expr:
+        start = algebra.shortest(at_point(node.args[0], {eps: sp.S.Zero}))
+        if start == 0:
+            raise Singular
+        ratio = algebra.shortest(node.args[0] / start)
+        if isinstance(node, sp.log):
+            return sp.log(start) + sp.log(ratio)
+        if node.exp.is_Rational:
+            root = algebra.compute(ratio, partial(_exact_root, n=node.exp.q))
+            if root is not None:
+                unit = algebra.shortest(at_point(root, {eps: sp.S.Zero}))
+                return start**node.exp * (root / unit) ** node.exp.p
+        return start**node.exp * ratio**node.exp
+
+    return image.replace(lambda node: _is_branched(node) and node.args[0].has(eps), continued)
+
+
+def _exact_root(value: Frac, n: int) -> sp.Expr | None:
+    known = len(value.field.algebraic)
+    root = any_root(value, n)
+    return tidy(root) if len(value.field.algebraic) == known else None
+
+
+def _as_if_positive(image: sp.Expr, eps: sp.Symbol) -> sp.Expr:
+    """A formula for positive values, such as x for sqrt(x**2), often holds for all."""
+
+    def split(node: sp.Expr) -> sp.Expr:
+        factored = node.func(sp.factor(node.args[0]), *node.args[1:])
+        return sp.powdenest(sp.expand_power_base(sp.expand_log(factored, force=True), force=True), force=True)
+
+    return image.replace(lambda node: _is_branched(node) and not node.has(eps) and not node.is_number, split)
+
+
+def _starts_at_the_point(images: Components, eps: sp.Symbol, algebra: Algebra) -> bool:
+    """Whether the flow is the identity at first, at least where the coordinates are positive."""
+    positive = {x: sp.Dummy(positive=True) for x in images if not x.is_nonpositive}
+    try:
+        starts = [at_point(image, {eps: sp.S.Zero}) - x for x, image in images.items()]
+    except Singular:
+        return False
+    return all(
+        algebra.is_zero(e) or algebra.budget.call_sympy(partial(sp.simplify, e.xreplace(positive))) == 0
+        for e in starts
+    )
 
 
 def _block(components: Components, start: sp.Symbol, left: list[sp.Symbol]) -> list[sp.Symbol]:
@@ -71,22 +172,16 @@ def _solved(
     return None if solution.status != "solved" or solution.free else [solution[f] for f in unknowns]
 
 
-def _by_integrals(components: Components, eps: sp.Symbol, algebra: Algebra) -> Components:
+def _by_integrals(components: Components, eps: sp.Symbol, algebra: Algebra) -> Iterator[Components]:
     """Each first integral has the same value at a point and at its image."""
     found = integrals_of(
         {eps: sp.S.One, **components}, algebra.budget, avoiding=eps, formal=False
     ).independent
+    algebra.budget.check_time()
     images = {x: sp.Dummy(x.name) for x in components}
     if len(found) == len(components):
         equations = [i.xreplace(images) - i.subs(eps, 0) for i in found]
         solve = partial(sp.solve, equations, list(images.values()), dict=True, check=False, simplify=False)
         for solution in algebra.budget.call_sympy(solve, 2_000_000, afresh=True) or ():
-            with suppress(Singular, KeyError):
-                values = {x: algebra.shortest(solution[image]) for x, image in images.items()}
-                # Of several branches, the flow is the one that starts at the point, at least where that is
-                # positive.
-                positive = {x: sp.Dummy(positive=True) for x in components}
-                starts = (at_point(value, {eps: sp.S.Zero}) - x for x, value in values.items())
-                if all(algebra.is_zero(e) or sp.simplify(e.xreplace(positive)) == 0 for e in starts):
-                    return values
-    raise UnsupportedError("the flow of this field was not found in closed form")
+            if solution.keys() == set(images.values()):
+                yield {x: algebra.shortest(solution[image]) for x, image in images.items()}

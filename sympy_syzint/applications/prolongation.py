@@ -2,34 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ..errors import InputError
 from ..field.undefined_functions import with_meanings
 from ..translation.coefficients import carried_out
 from ..translation.containers import natural_key
 
 
-def applied(coordinates: Sequence[sp.Expr], components: Sequence[sp.Expr], expr: sp.Expr) -> sp.Expr:
-    """The derivative of `expr` along the prolonged field. A function stands for the coordinate of its
-    name.
+def applied(
+    components: Mapping[sp.Expr, sp.Expr], expr: sp.Expr, known: Mapping[sp.Symbol, sp.Expr]
+) -> sp.Expr:
+    """The derivative of `expr` along the prolonged field. A function stands for the coordinate of its name.
+
+    `known` has the function or the derivative that each symbol of the jet space stands for, if we know that.
     """
-    names = {str(getattr(x, "name", x)) for x in coordinates}
+    symbols = [x for x in components if x.is_Symbol]
+    names = {x.name for x in symbols}
     calls = sorted((call for call in expr.atoms(AppliedUndef) if call.name in names), key=natural_key)
-    if not calls and all(x.is_Symbol for x in coordinates):
-        return sp.Add(*(c * expr.diff(x) for x, c in zip(coordinates, components, strict=True)))
-    independent = [x for x in coordinates if x.is_Symbol and any(x in call.args for call in calls)]
-    functions = {call.name: call for call in calls}
-    meaning = {
-        x: functions.get(x.name, sp.Function(x.name)(*independent))
-        for x in coordinates
-        if x.is_Symbol and x not in independent
-    }
-    moves = {
-        meaning.get(x, x): with_meanings(c, meaning) for x, c in zip(coordinates, components, strict=True)
-    }
+    if len(calls) > len({call.name for call in calls}):
+        raise InputError(f"a dependent variable occurs at different arguments, among {calls}")
+    if not calls and len(symbols) == len(components):
+        return sp.Add(*(c * expr.diff(x) for x, c in components.items()))
+    meaning = {sp.Symbol(f.name): f for f in components if not f.is_Symbol} | dict(known)
+    meaning |= {x: call for call in calls for x in symbols if x.name == call.name}
+    if not known and any(d.has(*calls) for d in expr.atoms(sp.Derivative)):
+        meaning |= _presumed_functions([x for x in symbols if x not in meaning], calls)
+    independent = [x for x in symbols if x not in meaning]
+    moves = {meaning.get(x, x): with_meanings(c, meaning) for x, c in components.items()}
     expr = with_meanings(expr, meaning).replace(
         lambda e: e.is_Derivative and e.expr not in moves, carried_out
     )
@@ -37,8 +40,8 @@ def applied(coordinates: Sequence[sp.Expr], components: Sequence[sp.Expr], expr:
         *(f for f in moves if not f.is_Symbol),
         *(d for d in expr.atoms(sp.Derivative) if d.expr in moves),
     ]
-    symbols = {jet: sp.Dummy() for jet in jets}
-    plain = expr.xreplace(symbols)
+    dummies = {jet: sp.Dummy(real=True) for jet in jets}
+    plain = expr.xreplace(dummies)
 
     def rate(jet: sp.Expr) -> sp.Expr:
         if not jet.is_Derivative:
@@ -50,5 +53,15 @@ def applied(coordinates: Sequence[sp.Expr], components: Sequence[sp.Expr], expr:
         )
 
     total = sp.Add(*(moves[x] * plain.diff(x) for x in independent))
-    total += sp.Add(*(rate(jet) * plain.diff(s) for jet, s in symbols.items() if plain.has(s)))
-    return with_meanings(total, {s: jet for jet, s in symbols.items()})
+    total += sp.Add(*(rate(jet) * plain.diff(s) for jet, s in dummies.items() if plain.has(s)))
+    return with_meanings(total, {s: jet for jet, s in dummies.items()})
+
+
+def _presumed_functions(symbols: Sequence[sp.Symbol], calls: Sequence[sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
+    """In a field that was typed by hand, a coordinate that is no argument is a further dependent variable."""
+    arguments = max((call.args for call in calls), key=len)
+    return {
+        x: sp.Function(x.name, **x.assumptions0 if x.is_real else {})(*arguments)
+        for x in symbols
+        if not any(x in call.args for call in calls)
+    }

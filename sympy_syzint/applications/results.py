@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 from typing import TYPE_CHECKING, Any, TypeVar, cast
@@ -25,12 +25,21 @@ from ..certificate.witness.verdict import THOROUGH, Finding
 from ..errors import InputError, UnsupportedError
 from ..field.budget import Budget, GaveUp, OutOfTime, check_timeout
 from ..solution import PDESolution
+from ..translation.containers import expressions, items
 from ..translation.display import Displayed, Labelled, Remark, Section, abridged, undifferentiated
 from ..translation.door import public
 from ..translation.jet_notation import JetNotation
+from ..translation.names import unused_prefix
 from ..translation.stand_ins import StandIns
-from .lie_algebra.commutators import commutator_table
-from .lie_algebra.membership import given_components, killing_residual, symmetry_residual, verdict
+from .jets.equations import DifferentialEquations, Reading, differential_equations
+from .lie_algebra.commutators import Table, commutator_table
+from .lie_algebra.membership import (
+    given_components,
+    killing_residual,
+    point_components,
+    symmetry_residual,
+    verdict,
+)
 from .lie_algebra.reduction import Reduction, in_symbols, reduction_of
 from .lie_algebra.structure import LieAlgebra, algebra_of
 from .tensors import Wedge, monomials, multiplicity
@@ -52,6 +61,13 @@ class Origin:
     given: tuple[sp.Expr, ...]  # the equations, or the entries of the metric
     unknowns: tuple[Any, ...] | None  # or the coordinates
     options: tuple[tuple[str, Any], ...] = ()
+
+    @classmethod
+    def of(cls, function: str, eqs: Any, funcs: Any, *, leading: Any, **options: Any) -> Origin:
+        """A call for differential equations. What was given as an iterator is kept as a tuple."""
+        options["leading"] = None if leading is None else tuple(items(leading, "leading derivatives"))
+        unknowns = None if funcs is None else tuple(items(funcs, "unknowns"))
+        return cls(function, tuple(expressions(eqs)), unknowns, tuple(options.items()))
 
     def marked(self, result: G) -> G:
         return dataclasses.replace(result, _origin=self) if result.solution.unknowns else result
@@ -87,6 +103,8 @@ class Generators(Displayed):
     """
     ansatz: str | None = field(default=None, kw_only=True)
     """The ansatz in words, if there was one. The result is then complete within it only."""
+    branch: str | None = field(default=None, kw_only=True)
+    """If the equations have several branches and one was taken, which one, in words."""
     _arguments: tuple[sp.Symbol, ...] = field(default=(), kw_only=True, compare=False)  # of the generators
     _origin: Origin | None = field(default=None, kw_only=True, compare=False)
     # If the user's variables are not all symbols: the same result in symbols, on which the methods work.
@@ -153,7 +171,24 @@ class Generators(Displayed):
         return iter(self.generators)
 
     def _lines(self, generator: Any, label: str) -> Sequence[Any]:
-        return [Labelled(f"X{label}", generator)]
+        return [Labelled(self._prefix("X") + label, generator)]
+
+    def _prefix(self, letter: str) -> str:
+        """The start of the generators' names, which are none of the user's."""
+        given = self._origin.given if self._origin else self.solution.equations
+        return unused_prefix(letter, (s.name for s in sp.Tuple(*given).atoms(sp.Symbol)))
+
+    def _names(self) -> list[sp.Symbol]:
+        return [sp.Symbol(f"{self._prefix('X')}{k + 1}") for k in range(len(self.generators))]
+
+    def _algebra(self, table: Callable[[], Table]) -> LieAlgebra:
+        if self.dimension is None or (self.families and (self.dimension != sp.oo or not self.generators)):
+            raise UnsupportedError(
+                "the algebra is not known, since "
+                + ("the dimension is not" if self.dimension is None else "it lies in `families`")
+                + "; explicit generators are needed, which an ansatz or special values may give"
+            )
+        return self._stand_ins.restored(algebra_of(table(), self._names(), is_partial=bool(self.families)))
 
     def _notation(self) -> JetNotation:
         shown = [line.value for family in self.families for line in self._lines(family.generator, "")]
@@ -174,6 +209,7 @@ class Generators(Displayed):
         if self.solution.status == "interrupted" and self.dimension is not None:
             sections.append(("", [Labelled("status", sp.Symbol("interrupted"))]))
         sections.append(("complete only within the ansatz", [Remark(self.ansatz)] if self.ansatz else []))
+        sections.append(("only on the branch", [Remark(self.branch)] if self.branch else []))
         sections += self._finite_sections()
         for number, family in enumerate(self.families, len(self.generators) + 1):
             sections.append(("", self._lines(family.generator, str(number))))
@@ -222,37 +258,42 @@ class Symmetries(Generators):
 
         A bracket that is no combination of the generators stays a :class:`VectorField`.
         """
+        return self._stand_ins.restored(self._table())
+
+    def _table(self) -> Table:
         own = self._plain or self
-        return self._stand_ins.restored(commutator_table(own.generators, own.equations, own.leading))
+        return commutator_table(own.generators, self._names(), own.equations, own.leading)
 
     @public
     def algebra(self) -> LieAlgebra:
-        """The structure of the algebra that the ``generators`` span; the ``families`` are left out."""
-        return algebra_of(self.commutator_table())
+        """The structure of the algebra that the ``generators`` span. Infinite ``families`` are left out.
 
-    def _along_the_points(self, generator: Any) -> dict[sp.Symbol, sp.Expr]:
-        own = self._plain or self
-        if not own.functions:
+        :raises UnsupportedError: if a finite part of the algebra has no explicit generators.
+        """
+        return self._algebra(self._table)
+
+    def _pde(self) -> DifferentialEquations:
+        if not self.functions or self._origin is None:
             raise UnsupportedError("this result does not know its equations; call lie_symmetries again")
-        coordinates = [*own.functions[0].args, *(sp.Symbol(f.name) for f in own.functions)]
-        return dict(zip(coordinates, given_components(generator, coordinates, self._stand_ins), strict=True))
+        given = self._origin.given
+        return differential_equations(given, None, Reading.of(self.functions, given))
 
     @public
     def residual(self, generator: Any) -> tuple[sp.Expr, ...]:
         """What is left of each equation's derivative along a field, on the solutions. It vanishes for a
         symmetry.
 
-        :param generator: a :class:`VectorField`, or a mapping such as ``{x: t, u: 1}``.
+        :param generator: a :class:`VectorField`, or a mapping such as ``{x: t, u: 1}``. The component of
+            a conjugate need not be given.
         """
-        own, components = self._plain or self, self._along_the_points(generator)
-        return self._stand_ins.restored(
-            symmetry_residual(own.equations, own.functions, list(components.values()))
-        )
+        pde = self._pde()
+        return pde.problem.stand_ins.restored(symmetry_residual(pde, point_components(generator, pde)))
 
     @public
     def admits(self, generator: Any) -> bool | None:
         """Whether the :meth:`residual` vanishes; ``None`` if that cannot be decided."""
-        return verdict(self.residual(generator))
+        pde = self._pde()
+        return verdict(symmetry_residual(pde, point_components(generator, pde)))
 
     @public
     def reduce(self, generators: Any, *, timeout: float | None = None) -> Reduction:
@@ -262,18 +303,18 @@ class Symmetries(Generators):
         :raises InputError: if they give no reduction.
         :raises UnsupportedError: if the invariants are not found, or cannot be solved for the old variables.
         """
-        own, budget = self._plain or self, Budget(check_timeout(timeout))
+        budget, pde = Budget(check_timeout(timeout)), self._pde()
         is_several = isinstance(generators, Iterable) and not isinstance(generators, Mapping | str)
         given = list(generators) if is_several else [generators]
         if not given:
             raise InputError("there must be a generator to reduce by")
-        fields = [in_symbols(self._along_the_points(generator), own.functions) for generator in given]
+        fields = [in_symbols(point_components(generator, pde), pde.problem.unknowns) for generator in given]
         if (
             other := next((generator for generator in given if not self.admits(generator)), None)
         ) is not None:
             raise InputError(f"{other} is not shown to be a symmetry; residual() gives what is left")
         try:
-            return self._stand_ins.restored(reduction_of(own.equations, own.functions, fields, budget))
+            return pde.problem.stand_ins.restored(reduction_of(pde.problem, fields, budget))
         except (OutOfTime, GaveUp) as reason:
             raise UnsupportedError(f"cannot reduce the equations: {reason}") from None
 
@@ -307,29 +348,35 @@ class KillingVectors(Generators):
     @public
     def commutator_table(self) -> list[list[sp.Expr | VectorField]]:
         """As :meth:`Symmetries.commutator_table`."""
-        return self._stand_ins.restored(commutator_table((self._plain or self).generators))
+        return self._stand_ins.restored(self._table())
+
+    def _table(self) -> Table:
+        return commutator_table((self._plain or self).generators, self._names())
 
     @public
     def algebra(self) -> LieAlgebra:
         """As :meth:`Symmetries.algebra`."""
-        return algebra_of(self.commutator_table())
+        return self._algebra(self._table)
 
     @public
     def residual(self, generator: Any) -> tuple[sp.Expr, ...]:
         """The entries of ``L_X g - w g`` on and above the diagonal, and for a homothety the derivatives
         of w.
         """
+        return self._stand_ins.restored(self._residual(generator))
+
+    def _residual(self, generator: Any) -> tuple[sp.Expr, ...]:
         own = self._plain or self
         if own.metric is None:
             raise UnsupportedError("this result does not know its metric; call killing_vectors again")
         factor = next(iter(own.solution.unknowns[len(own.coordinates) :]), None)
         components = given_components(generator, own.coordinates, self._stand_ins)
-        return self._stand_ins.restored(killing_residual(own.metric, own.coordinates, components, factor))
+        return killing_residual(own.metric, own.coordinates, components, factor)
 
     @public
     def admits(self, generator: Any) -> bool | None:
         """As :meth:`Symmetries.admits`."""
-        return verdict(self.residual(generator))
+        return verdict(self._residual(generator))
 
 
 @dataclass(frozen=True, repr=False)
@@ -375,10 +422,13 @@ class KillingTensors(Generators):
         )
 
     def _lines(self, generator: Any, label: str) -> Sequence[Any]:
+        prefix = self._prefix("K")
         for tensor, rest, factor in self._in_parts:
             if tensor == generator and label:
-                return [Labelled(f"K{label}", self.first_integral(rest) + factor * sp.Symbol("K1"))]
-        return [Labelled(f"K{label}", self.first_integral(generator))]
+                return [
+                    Labelled(prefix + label, self.first_integral(rest) + factor * sp.Symbol(f"{prefix}1"))
+                ]
+        return [Labelled(prefix + label, self.first_integral(generator))]
 
     def _finite_sections(self) -> list[Section]:
         ((_, lines),) = super()._finite_sections()
@@ -412,7 +462,7 @@ class KillingYanoTensors(Generators):
             generator[index] * Wedge("^".join(f"d{self.coordinates[i]}" for i in index), commutative=False)
             for index in combinations(range(len(self.coordinates)), len(generator.shape))
         )
-        return [Labelled(f"Y{label}", sp.Add(*terms))]
+        return [Labelled(self._prefix("Y") + label, sp.Add(*terms))]
 
 
 @dataclass(frozen=True)
@@ -438,6 +488,14 @@ class ConservationLaws(Generators):
     functions: tuple[sp.Expr, ...] = ()
     """The dependent variables."""
     _jets: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()  # the derivatives that symbols stand for
+    trivial: tuple[Family, ...] = field(default=(), kw_only=True)
+    """Families that only express an identity between the equations. Their currents are curls on the
+    solutions, so they do not count towards the ``dimension``.
+    """
+
+    def _sections(self) -> list[Section]:
+        remark = Remark("(identities between the equations give trivial laws too: see .trivial)")
+        return [*super()._sections(), ("", [remark] if self.trivial else [])]
 
     def _check(self, expressions: Expressions) -> Finding:
         if not self.functions:
@@ -455,4 +513,7 @@ class ConservationLaws(Generators):
             generator.multipliers[0] if len(generator.multipliers) == 1 else sp.Tuple(*generator.multipliers)
         )
         current = sp.Symbol("unknown") if generator.current is None else sp.Tuple(*generator.current)
-        return [Labelled(f"Lambda{label}", multipliers), Labelled(f"P{label}", current)]
+        return [
+            Labelled(self._prefix("Lambda") + label, multipliers),
+            Labelled(self._prefix("P") + label, current),
+        ]

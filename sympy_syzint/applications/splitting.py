@@ -12,12 +12,13 @@ from typing import TypeVar
 
 from ..elimination.descent import Descent
 from ..field.budget import GaveUp
-from ..field.differential import Field, Generator
+from ..field.differential import Generator
 from ..field.ring import Poly
 from ..field.traits import DOUBTFUL, GIVEN, PARAMETRIC, Kind, bits
 from ..forms.calculus import unknowns_of
 from ..forms.linalg import Form, Linear, cleared, content, primitive, size
 from ..forms.space import UNKNOWN, Space
+from .moduli import independent_moduli, is_modulus
 
 T = TypeVar("T")
 
@@ -35,6 +36,7 @@ class Splitter:
         self._zeros: dict[int, list[int]] = {}  # by unknown: the lowest derivatives that vanish
         self._verdicts: dict[int, dict[int, bool]] = {}  # by unknown and derivative: whether it vanishes
         self._assumed = list({str(p): p for p in self.field.assumed}.values())
+        self.keeps_signs = False  # whether an absolute value was left that may change its sign
         self._found = 0  # how many vanishing derivatives were found
 
     def vanishes(self, key: int) -> bool:
@@ -55,7 +57,8 @@ class Splitter:
         if not (form := cleared(field, self.pruned(identity))[0]):
             return
         moving = [g for g in field.support(field.joined(form.values())) if g.variables & ~self.arguments]
-        moduli = _independent_moduli(field, moving, ~self.arguments)
+        moduli = independent_moduli(field, moving, ~self.arguments)
+        self.keeps_signs |= any(is_modulus(field, g) for g in moving if g not in moduli)
         if any(g.traits & _SPECIAL for g in moving if g not in moduli):
             moving = []
         self._split(form, sorted(moving, key=lambda g: max(map(self.rank, bits(g.variables))), reverse=True))
@@ -164,21 +167,3 @@ class Splitter:
         self._verdicts[unknown] = {k: True for k, gone in self._verdicts.get(unknown, {}).items() if gone}
         self._found += 1
         return True
-
-
-def _independent_moduli(field: Field, generators: Sequence[Generator], mask: int) -> list[Generator]:
-    """Absolute values such as |u_x|, whose arguments change sign with the variables `mask`.
-
-    No unknown depends on those variables, so an identity must hold for both signs, and splits accordingly.
-    """
-    found, taken = [], 0
-    for generator in generators:
-        if generator.kind == Kind.ROOT and generator.order == 2 and generator.radicand is not None:
-            factors = field.factors(generator.radicand)[1]
-            if [k for _, k in factors] == [2] and field.is_polynomial(factors[0][0]):
-                degrees = factors[0][0].degrees()
-                own = generator.variables & mask
-                if not own & taken and any(degrees[field.variables[v].index] % 2 for v in bits(own)):
-                    found.append(generator)
-                    taken |= own
-    return found

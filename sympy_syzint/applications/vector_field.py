@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Number
 from typing import Any
 
@@ -12,22 +12,17 @@ from sympy.core.function import AppliedUndef
 
 from ..errors import InputError, InputTypeError, UnsupportedError
 from ..field.budget import Budget, OutOfTime, check_timeout
+from ..field.undefined_functions import with_meanings
 from ..frontend.flows import invariants_of
-from ..translation.containers import expression
+from ..translation.containers import expression, items
 from ..translation.door import public
 from ..translation.expressions import Algebra
 from ..translation.floats import exact
 from ..translation.problem import parse
 from ..translation.stand_ins import StandIns
 from .exponentiation import flow_of
+from .plain_field import Plain, name_of, plain_form
 from .prolongation import applied
-
-
-def _name(coordinate: Any) -> str:
-    """The same for a dependent variable and for the symbol that stands for it."""
-    if isinstance(coordinate, sp.conjugate):
-        return f"conjugate({_name(coordinate.args[0])})"
-    return str(getattr(coordinate, "name", coordinate))
 
 
 def _is_root(node: sp.Basic) -> bool:
@@ -38,12 +33,26 @@ def _cancelled(root: sp.Expr) -> sp.Expr:
     return sp.cancel(root.base) ** root.exp
 
 
+def _flow(plain: Plain, step: sp.Symbol, timeout: float | None) -> dict[sp.Symbol, sp.Expr]:
+    components = dict(zip(plain.coordinates, plain.exprs, strict=False))
+    try:
+        return flow_of(components, step, Budget(check_timeout(timeout)), plain.conjugates)
+    except OutOfTime:
+        raise UnsupportedError(f"the flow was not found within {timeout} seconds") from None
+
+
+def _at(image: sp.Expr, step: sp.Symbol, value: sp.Expr) -> sp.Expr:
+    if (result := image.subs(step, value)).has(sp.zoo, sp.nan):
+        raise InputError(f"the flow has no value at the parameter {value}")
+    return result
+
+
 def components_along(coordinates: Sequence[sp.Expr], given: Mapping[Any, sp.Expr]) -> list[sp.Expr]:
     """The components in the order of `coordinates`, with zeros for those that are not given."""
-    named = {_name(key): value for key, value in given.items()}
-    if foreign := [name for name in named if name not in map(_name, coordinates)]:
-        raise InputError(f"{foreign[0]} is none of the coordinates {', '.join(map(_name, coordinates))}")
-    return [named.get(_name(x), sp.S.Zero) for x in coordinates]
+    named = {name_of(key): value for key, value in given.items()}
+    if foreign := [name for name in named if name not in map(name_of, coordinates)]:
+        raise InputError(f"{foreign[0]} is none of the coordinates {', '.join(map(name_of, coordinates))}")
+    return [named.get(name_of(x), sp.S.Zero) for x in coordinates]
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,23 +67,44 @@ class VectorField:
     """The variables along which the field points."""
     components: tuple[sp.Expr, ...]
     """One expression per coordinate."""
+    # Each symbol that stands for a dependent variable or a derivative, with what it stands for.
+    _meanings: tuple[tuple[sp.Expr, sp.Expr], ...] = field(default=(), kw_only=True, compare=False)
+
+    def __post_init__(self) -> None:
+        for name in ("coordinates", "components"):
+            own = tuple(expression(entry, name) for entry in items(getattr(self, name), name))
+            object.__setattr__(self, name, own)
+        if len(self.components) != len(self.coordinates) or len(set(self.coordinates)) < len(self.components):
+            raise InputError("a vector field needs distinct coordinates, and one component for each")
 
     def __getitem__(self, coordinate: Any) -> sp.Expr:
         for own, component in zip(self.coordinates, self.components, strict=True):
-            if coordinate == own or (getattr(coordinate, "args", ()) and _name(coordinate) == _name(own)):
+            if coordinate == own or (getattr(coordinate, "args", ()) and name_of(coordinate) == name_of(own)):
                 return component
         raise KeyError(coordinate)
 
     __iter__ = None  # a field is no sequence, though it has __getitem__
 
-    def _combined(self, other: VectorField, sign: int) -> VectorField:
+    def _aligned(self, other: VectorField) -> list[sp.Expr]:
+        """The components of `other` in the order of our coordinates."""
         if set(other.coordinates) != set(self.coordinates):
-            raise InputError("the two fields have different coordinates")
-        return self._with(c + sign * other[x] for x, c in zip(self.coordinates, self.components, strict=True))
+            raise InputError(
+                f"the two fields have different coordinates, {self.coordinates} and {other.coordinates}"
+            )
+        return [other[x] for x in self.coordinates]
 
-    def _with(self, components: Iterable[sp.Expr]) -> VectorField:
-        algebra = Algebra((x for x in self.coordinates if x.is_Symbol), Budget())
-        return VectorField(self.coordinates, tuple(map(algebra.shortest, components)))
+    def _combined(self, other: VectorField, sign: int) -> VectorField:
+        pairs = zip(self.components, self._aligned(other), strict=True)
+        return self._with((own + sign * c for own, c in pairs), other)
+
+    def _with(self, components: Iterable[sp.Expr], other: VectorField | None = None) -> VectorField:
+        plain = plain_form(self.coordinates, list(components))
+        algebra = Algebra((x for x in plain.coordinates if x.is_Symbol), Budget())
+        return VectorField(
+            self.coordinates,
+            plain.stand_ins.restored(tuple(map(algebra.shortest, plain.exprs))),
+            _meanings=tuple(dict.fromkeys((*self._meanings, *(other._meanings if other else ())))),
+        )
 
     def __add__(self, other: Any) -> VectorField:
         return self._combined(other, 1) if isinstance(other, VectorField) else NotImplemented
@@ -93,38 +123,60 @@ class VectorField:
     __rmul__ = __mul__
 
     def __truediv__(self, divisor: Any) -> VectorField:
-        return self._with(c / exact(expression(divisor, "divisors")) for c in self.components)
+        if (value := exact(expression(divisor, "divisors"))) == 0:
+            raise InputError("a vector field cannot be divided by zero")
+        return self._with(c / value for c in self.components)
 
     def __neg__(self) -> VectorField:
-        return VectorField(self.coordinates, tuple(-c for c in self.components))
+        return VectorField(self.coordinates, tuple(-c for c in self.components), _meanings=self._meanings)
 
     @public
     def __call__(self, expr: Any) -> sp.Expr:
         """The derivative of ``expr`` along the field, prolonged to the derivatives that occur in it."""
-        return applied(self.coordinates, self.components, expression(expr, "expressions"))
+        return self._applied(expression(expr, "expressions"), self._meanings)
+
+    def _applied(self, expr: sp.Expr, meanings: Sequence[tuple[sp.Expr, sp.Expr]]) -> sp.Expr:
+        size, pairs = len(self.coordinates), [item for pair in meanings for item in pair]
+        plain = plain_form(self.coordinates, [*self.components, *pairs, expr])
+        known = dict(zip(plain.exprs[size:-1:2], plain.exprs[size + 1 : -1 : 2], strict=True))
+        components = dict(zip(plain.coordinates, plain.exprs[:size], strict=True))
+        return plain.stand_ins.restored(applied(components, plain.exprs[-1], known))
 
     @public
     def bracket(self, other: VectorField) -> VectorField:
         """The Lie bracket ``[self, other]``."""
         if not isinstance(other, VectorField):
             raise InputTypeError(f"the bracket takes a VectorField, not {other!r}")
-        return self._with(self(other[x]) for x in self.coordinates) - other._with(
-            other(self[x]) for x in other.coordinates
+        meanings = (*self._meanings, *other._meanings)
+        pairs = zip(self.components, self._aligned(other), strict=True)
+        return self._with(
+            (self._applied(c, meanings) - other._applied(own, meanings) for own, c in pairs), other
         )
 
-    def _of_points(self) -> tuple[dict[sp.Symbol, sp.Expr], StandIns]:
-        """The components by coordinate, in symbols."""
-        if any(
-            isinstance(x, AppliedUndef) and set(x.args).isdisjoint(self.coordinates) for x in self.coordinates
-        ) and any(c.has(sp.Derivative) for c in self.components):
-            raise UnsupportedError("a generalised symmetry has no flow or invariants among the points")
-        partners = {x: sp.Dummy("conjugate") for x in self.coordinates if isinstance(x, sp.conjugate)}
-        components, coordinates = (
-            [e.xreplace(partners) for e in own] for own in (self.components, self.coordinates)
+    def _of_points(self, exprs: Sequence[sp.Expr] = ()) -> Plain:
+        """The components and then `exprs`, with a symbol for each coordinate."""
+        plain, size = (
+            plain_form(self.coordinates, [*map(exact, self.components), *exprs]),
+            len(self.coordinates),
         )
-        problem = parse(components, [], coordinates)
-        pairs = (*problem.stand_ins.pairs, *((symbol, x) for x, symbol in partners.items()))
-        return dict(zip(problem.variables, problem.equations, strict=True)), StandIns(pairs)
+        functions = {x: sp.Symbol(x.name) for x in plain.coordinates if not x.is_Symbol}
+        components = sp.Tuple(*plain.exprs[:size])
+        names = set(map(name_of, plain.coordinates))
+        if components.has(*(symbol for symbol, jet in self._meanings if jet.has(sp.Derivative))) or any(
+            name_of(d.expr) in names for d in components.atoms(sp.Derivative)
+        ):
+            raise UnsupportedError("a generalised symmetry has no flow or invariants among the points")
+        symbols = {name_of(x): functions.get(x, x) for x in plain.coordinates}
+        calls = {call: symbols[call.name] for call in components.atoms(AppliedUndef) if call.name in symbols}
+        problem = parse(list(components.xreplace(calls)), [], list(symbols.values()))
+        restore = plain.stand_ins.restored
+        pairs = (
+            *plain.stand_ins.pairs,
+            *((symbol, restore(item)) for symbol, item in problem.stand_ins.pairs),
+            *((symbol, restore(f)) for f, symbol in functions.items()),
+        )
+        own = [*problem.equations, *plain.exprs[size:]]
+        return Plain(list(problem.variables), own, StandIns(pairs), plain.conjugation)
 
     @public
     def invariants(self, *, timeout: float | None = None) -> tuple[sp.Expr, ...]:
@@ -132,46 +184,55 @@ class VectorField:
 
         :raises UnsupportedError: if not all are found.
         """
-        components, stand_ins = self._of_points()
-        found = invariants_of(components, Budget(check_timeout(timeout)))
-        return stand_ins.restored(found)
+        plain = self._of_points()
+        components = dict(zip(plain.coordinates, plain.exprs, strict=True))
+        return plain.stand_ins.restored(invariants_of(components, Budget(check_timeout(timeout))))
 
     @public
     def flow(self, eps: Any, *, timeout: float | None = None) -> dict[sp.Expr, sp.Expr]:
         """The finite transformation with the parameter ``eps``, as a mapping from each coordinate to its
-        image.
+        image. It warns if the formula holds on only a part of the orbits.
 
         :raises UnsupportedError: if it is not found in closed form.
         """
-        (components, stand_ins), value = self._of_points(), exact(expression(eps, "parameters"))
-        parameter = sp.Dummy("epsilon", real=True)
-        try:
-            images = flow_of(components, parameter, Budget(check_timeout(timeout)))
-        except OutOfTime:
-            raise UnsupportedError(f"the flow was not found within {timeout} seconds") from None
-        return stand_ins.restored({x: image.subs(parameter, value) for x, image in images.items()})
+        plain, value = self._of_points(), exact(expression(eps, "parameters"))
+        images = plain.stand_ins.restored(_flow(plain, step := sp.Dummy("epsilon", real=True), timeout))
+        return {x: _at(image, step, value) for x, image in images.items()}
 
     @public
-    def transform(self, solution: Mapping[Any, Any], eps: Any) -> dict[sp.Expr, sp.Expr]:
+    def transform(
+        self, solution: Mapping[Any, Any], eps: Any, *, timeout: float | None = None
+    ) -> dict[sp.Expr, sp.Expr]:
         """The image under the flow of a solution such as ``{u(t, x): 1}``.
 
-        The independent variables must move without regard to the dependent ones.
+        The independent variables must move without regard to the dependent ones. The conjugate of a complex
+        variable need not be given.
         """
-        images, value = self.flow(step := sp.Dummy(real=True)), exact(expression(eps, "parameters"))
-        named = {_name(key): expression(own, "solutions") for key, own in solution.items()}
-        graph = {x: named[_name(x)] for x in self.coordinates if _name(x) in named}
-        if len(graph) != len(named) or any(images[x].has(*graph) for x in images.keys() - graph.keys()):
+        if not isinstance(solution, Mapping):
+            raise InputTypeError(f"the solution must be a mapping such as {{u(t, x): 1}}, not {solution!r}")
+        value, size = exact(expression(eps, "parameters")), len(self.coordinates)
+        plain = self._of_points([expression(own, "solutions") for own in solution.values()])
+        named = dict(zip(map(name_of, self.coordinates), plain.coordinates, strict=True))
+        if foreign := [key for key in solution if name_of(key) not in named]:
+            raise InputError(f"{foreign[0]} is none of the coordinates {', '.join(named)}")
+        keys = [named[name_of(key)] for key in solution]
+        graph = dict(zip(keys, plain.exprs[size:], strict=True))
+        for pair in plain.conjugates.items():
+            for own, other in (pair, pair[::-1]):
+                if own in graph and plain.conjugation:
+                    graph.setdefault(other, plain.conjugation.mirrored(graph[own]))
+        images = _flow(plain, step := sp.Dummy("epsilon", real=True), timeout)
+        back = {x: image.subs(step, -step) for x, image in images.items() if x not in graph}
+        dependent = [named[name] for symbol, _ in self._meanings if (name := name_of(symbol)) in named]
+        missing = [x for x in dependent if x in back and any(images[key].has(x) for key in keys)]
+        if missing or any(image.has(*graph) for image in back.values()):
             raise InputError(
                 "the solution must give each dependent variable, and the others must move without those"
             )
-        back = {x: image.subs(step, -step) for x, image in images.items() if x not in graph}
-        algebra = Algebra(back, Budget())
-        moved = (images[x].subs(graph, simultaneous=True).subs(back, simultaneous=True) for x in graph)
-        result = {
-            _name(x): algebra.shortest(e.replace(_is_root, _cancelled)).subs(step, value)
-            for x, e in zip(graph, moved, strict=True)
-        }
-        return {key: result[_name(key)] for key in solution}
+        algebra = Algebra(back, Budget(check_timeout(timeout)))
+        moved = (with_meanings(images[x], graph).subs(back, simultaneous=True) for x in keys)
+        results = plain.stand_ins.restored([algebra.shortest(e.replace(_is_root, _cancelled)) for e in moved])
+        return {key: _at(result, step, value) for key, result in zip(solution, results, strict=True)}
 
     def _written(
         self, render: Callable[[sp.Expr], str], direction: Callable[[sp.Expr], str], brackets: str
@@ -187,10 +248,10 @@ class VectorField:
         return text[2:] if text.startswith("+") else "-" + text[2:] if text else "0"
 
     def __repr__(self) -> str:
-        return self._written(str, lambda x: f"d/d{_name(x)}", "(%s)")
+        return self._written(str, lambda x: f"d/d{name_of(x)}", "(%s)")
 
     def _sympystr(self, printer: Any) -> str:
-        return self._written(printer._print, lambda x: f"d/d{_name(x)}", "(%s)")
+        return self._written(printer._print, lambda x: f"d/d{name_of(x)}", "(%s)")
 
     def _latex(self, printer: Any) -> str:
         return self._written(

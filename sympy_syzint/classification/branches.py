@@ -9,7 +9,10 @@ from operator import itemgetter
 from typing import Any
 
 import sympy as sp
+from sympy.matrices.expressions.matexpr import MatrixElement
 
+from ..applications.jets.complex_fields import is_declared_complex
+from ..errors import InputError
 from ..field.budget import Budget
 from ..field.undefined_functions import as_call
 from ..translation.expressions import Algebra
@@ -31,6 +34,10 @@ def specialised(expr: Any, rule: Rule) -> Any:
             return node
         if (call := as_call(node)) is not None and call.function in functions:
             value = functions[call.function]
+            if value.expr.is_number:
+                return sp.S.Zero if any(call.counts) else value.expr
+            if len(value.variables) != len(call.args):
+                raise InputError(f"{call.function} takes {len(call.args)} arguments, and {value} does not")
             slope = value.expr.diff(*zip(value.variables, call.counts, strict=True))
             return slope.subs(
                 dict(zip(value.variables, map(visit, call.args), strict=True)), simultaneous=True
@@ -40,16 +47,25 @@ def specialised(expr: Any, rule: Rule) -> Any:
     return visit(expr)
 
 
-def vanishes(expr: sp.Expr, rule: Rule, budget: Budget | None = None) -> bool:
-    """Whether `expr` is shown to be identically zero for those values."""
+def parameters_in(expr: sp.Basic) -> set[sp.Expr]:
+    """The free symbols. An entry such as a[0] counts as one, and its base does not."""
+    entries = expr.atoms(sp.Indexed, MatrixElement)
+    return {*entries, *(expr.xreplace({e: sp.Dummy() for e in entries}).free_symbols & expr.free_symbols)}
+
+
+def is_zero_at(expr: sp.Expr, rule: Rule, budget: Budget | None = None) -> bool | None:
+    """Whether `expr` is identically zero for those values; None if that cannot be decided."""
     budget = budget or Budget()
     budget.check_time()
     if is_clearly_nonzero(expr, rule):
         return False
     value = specialised(expr, rule)
-    if value.has(sp.nan, sp.zoo):
-        return False
-    return bool(value == 0 or Algebra((), budget).is_zero(value))
+    return None if value.has(sp.nan, sp.zoo) else value == 0 or Algebra((), budget).is_zero(value)
+
+
+def vanishes(expr: sp.Expr, rule: Rule, budget: Budget | None = None) -> bool:
+    """Whether `expr` is shown to be identically zero for those values."""
+    return bool(is_zero_at(expr, rule, budget))
 
 
 @dataclass(frozen=True)
@@ -95,15 +111,27 @@ def has_algebraic_numbers(expr: sp.Expr) -> bool:
     return expr.has(sp.CRootOf, sp.I) or any(p.is_number for p in expr.atoms(sp.Pow))
 
 
-def is_possible(symbol: sp.Expr, value: sp.Expr) -> bool:
-    """Whether nothing that is declared of `symbol` rules the value out."""
-    facts = getattr(symbol, "assumptions0", {}).items()
-    return not any(getattr(value, f"is_{fact}", None) is (not holds) for fact, holds in facts)
+def is_possible(symbol: Any, value: sp.Expr, *, real: bool = False) -> bool:
+    """Whether nothing that is declared of a parameter or a function rules the value out.
+
+    With `real` it counts as real, unless it is declared complex.
+    """
+    if isinstance(value, sp.Lambda):
+        symbol, value = symbol(*value.variables), value.expr
+        facts = dict(symbol.func._kwargs)
+    else:
+        facts = dict(getattr(symbol, "assumptions0", {}))
+    if real and not is_declared_complex(symbol):
+        value = value.xreplace(
+            {s: sp.Dummy(real=True, zero=False) for s in value.free_symbols if s.is_complex is None}
+        )
+        facts["real"] = True
+    return not any(getattr(value, f"is_{fact}", None) is (not holds) for fact, holds in facts.items())
 
 
 def is_binary_form(expr: sp.Expr) -> bool:
     """Whether `expr` is a homogeneous polynomial in at most two symbols, with rational coefficients."""
-    symbols = expr.free_symbols
+    symbols = parameters_in(expr)
     poly = expr.as_poly(*symbols) if 0 < len(symbols) <= 2 else None
     return poly is not None and poly.domain in (sp.ZZ, sp.QQ) and bool(poly.is_homogeneous)
 
@@ -116,7 +144,7 @@ def roots_of(factor: sp.Expr, symbols: Sequence[sp.Expr]) -> tuple[sp.Expr, list
     for position, symbol in enumerate(symbols):
         if factor.has(symbol) and (poly := factor.as_poly(symbol)) is not None:
             # The roots of a homogeneous polynomial in two symbols are numbers times the other one.
-            others = factor.free_symbols - {symbol}
+            others = parameters_in(factor) - {symbol}
             unit = others.pop() if len(others) == 1 and is_binary_form(factor) else sp.S.One
             is_numeric = all(c.subs(unit, 1).is_Rational for c in poly.coeffs())
             if poly.degree() <= 2 or is_numeric:

@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
+import dataclasses
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, TypeGuard, cast
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ..applications.conservation.multipliers import conservation_laws
+from ..applications.ansatz import Request
+from ..applications.conservation.multipliers import laws_of
 from ..applications.geometry.killing import killing_tensors, killing_vectors
 from ..applications.geometry.yano import killing_yano_tensors
+from ..applications.jets.equations import Reading
 from ..applications.results import ConservationLaw, Generators, Origin
 from ..applications.span import Coordinates, read_vector, with_field
-from ..applications.symmetries.lie import lie_symmetries
+from ..applications.symmetries.lie import symmetries_of
+from ..applications.task import Task
 from ..applications.vector_field import VectorField
 from ..certificate.check import checkpdesol_system
 from ..elimination.groebner import groebner
 from ..elimination.hilbert import cones, dimension
-from ..errors import InputError, UnsupportedError
+from ..errors import DegenerateError, InputError, UnsupportedError
 from ..field.budget import Budget, GaveUp, OutOfTime
 from ..field.differential import Field
 from ..field.plan import Plan, with_restarts
@@ -30,13 +34,17 @@ from ..solution import PDESolution
 from ..solver.strategies import HINTS
 from ..translation.assumptions import complete_assumptions, distinct
 from ..translation.expressions import Algebra
+from ..translation.floats import exact
 from ..translation.input_system import InputSystem
 from ..translation.problem import Problem, parse
 from .branches import Rule, specialised
 
-_APPLICATIONS: dict[str, Callable[..., Generators]] = {
-    f.__name__: f
-    for f in (lie_symmetries, conservation_laws, killing_vectors, killing_tensors, killing_yano_tensors)
+_OF_METRICS: dict[str, Callable[..., Generators]] = {
+    f.__name__: f for f in (killing_vectors, killing_tensors, killing_yano_tensors)
+}
+_OF_EQUATIONS: dict[str, Callable[[Origin, Task, Reading], Generators]] = {
+    "lie_symmetries": symmetries_of,
+    "conservation_laws": laws_of,
 }
 # These steps prove that a determinant is not zero, and never learn where it is.
 _MODULAR = ("find_vanishing", "solve_finite_type", "null_coordinates")
@@ -57,7 +65,17 @@ def given_of(result: Result) -> tuple[Any, ...]:
             "this result does not know its problem, since it was stored by release 0.1 "
             "or ran out of time; solve again"
         )
-    return result._origin.given
+    return tuple(exact(e, denoised=True) for e in result._origin.given)
+
+
+def ansatz_of(result: Result) -> list[sp.Expr]:
+    """The expressions in the user's ansatz."""
+    origin = getattr(result, "_origin", None)
+    return Request(given=dict(origin.options).get("ansatz")).expressions() if origin else []
+
+
+def has_complex_fields(result: Result) -> bool:
+    return any(isinstance(f, sp.conjugate) for f in getattr(result, "functions", ()))
 
 
 def solution_of(result: Result) -> PDESolution:
@@ -65,9 +83,10 @@ def solution_of(result: Result) -> PDESolution:
 
 
 def solved_again(result: Result, rule: Rule, budget: Budget) -> Result:
+    """The result of the same task, with values in the equations and in the ansatz."""
     given = [specialised(e, rule) for e in given_of(result)]
     if any(e.has(sp.nan, sp.zoo) for e in given):
-        raise InputError("the input divides by zero")
+        raise DegenerateError("the input divides by zero")
     if isinstance(result, PDESolution):
         count = len(result.equations)
         return pdsolve_system(
@@ -78,9 +97,31 @@ def solved_again(result: Result, rule: Rule, budget: Budget) -> Result:
             timeout=budget.remaining(),
         )
     origin = cast(Origin, result._origin)
-    return _APPLICATIONS[origin.function](
-        given, origin.unknowns, timeout=budget.remaining(), **dict(origin.options)
-    )
+    options = dict(origin.options)
+    if origin.function in _OF_METRICS:
+        return _OF_METRICS[origin.function](given, origin.unknowns, timeout=budget.remaining(), **options)
+    reading = Reading.of(result.functions, origin.given)  # type: ignore[attr-defined]
+    options["ansatz"] = _specialised_ansatz(options["ansatz"], rule)
+
+    def solved(leading: Any) -> Generators:
+        own = tuple((options | {"leading": leading}).items())
+        call = dataclasses.replace(origin, given=tuple(given), unknowns=reading.functions, options=own)
+        return _OF_EQUATIONS[origin.function](call, Task(budget.remaining(), None), reading)
+
+    if options["leading"] is not None:
+        with suppress(InputError):  # A leader that the user chose may have left the equation.
+            return solved(options["leading"])
+    return solved(None)
+
+
+def _specialised_ansatz(ansatz: Any, rule: Rule) -> Any:
+    if ansatz is None:
+        return None
+    values = [specialised(exact(e), rule) for e in Request(given=ansatz).expressions()]
+    if sp.Tuple(*values).has(sp.nan, sp.zoo):
+        raise GaveUp("the ansatz divides by zero there")
+    keys = ansatz.coordinates if isinstance(ansatz, VectorField) else ansatz
+    return dict(zip(keys, values, strict=True)) if isinstance(ansatz, Mapping | VectorField) else values
 
 
 def is_worth_recounting(result: Result, known: list[sp.Expr]) -> TypeGuard[Generators]:
@@ -113,6 +154,8 @@ def other_assumptions(
 
 def all_assumptions(result: Result, budget: Budget) -> list[sp.Expr] | None:
     """Expressions such that the answer holds wherever none vanishes; None if they cannot be found."""
+    if isinstance(result, Generators) and result._plain is not None:
+        return result._stand_ins.restored(all_assumptions(result._plain, budget))
     solution = solution_of(result)
     is_counted = isinstance(result, Generators) and result.families and result.dimension != sp.oo
     if solution.status == "interrupted" or (isinstance(result, Generators) and result.dimension is None):
@@ -120,7 +163,7 @@ def all_assumptions(result: Result, budget: Budget) -> list[sp.Expr] | None:
     if not solution.generic and not is_counted:
         return list(solution.nonzero)
 
-    exact = pdsolve_system(
+    again = pdsolve_system(
         solution.equations,
         solution.unknowns,
         variables=solution.variables,
@@ -129,11 +172,11 @@ def all_assumptions(result: Result, budget: Budget) -> list[sp.Expr] | None:
         timeout=budget.remaining(),
     )
     budget.check_time()
-    if exact.generic:
+    if again.generic:
         raise GaveUp("the assumptions are too long to list")
-    found = [*solution.nonzero, *exact.nonzero]
-    if exact.conditions:  # Elimination was not finished, or the dimension was counted apart from it.
-        found += _counted(parse(exact.conditions, exact.free, exact.variables), Plan(), budget)[1]
+    found = [*solution.nonzero, *again.nonzero]
+    if again.conditions:  # Elimination was not finished, or the dimension was counted apart from it.
+        found += _counted(parse(again.conditions, again.free, again.variables), Plan(), budget)[1]
     return distinct(found)
 
 
@@ -227,9 +270,9 @@ def added_generators(general: Result, special: Result, rule: Rule, budget: Budge
     old = [values for values in old if not sp.Tuple(*values).has(sp.nan, sp.zoo)]
     rows = [*old, *map(_components, special.generators)]
     # Derivatives of the dependent variables are coordinates, as the variables are.
-    jets = {jet: symbol for symbol, jet in getattr(special, "_jets", ())}
-    rows = [tuple(special._stand_ins.plain(c).xreplace(jets) for c in row) for row in rows]
     plain = special._plain or special
+    jets = {jet: symbol for symbol, jet in getattr(special, "_jets", ())}
+    rows = [tuple(special._stand_ins.plain(c.xreplace(jets)) for c in row) for row in rows]
 
     def compute(field: Field) -> tuple[Any, ...]:
         echelon = Echelon(field)

@@ -3,23 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from types import MappingProxyType
-from typing import Any
+from typing import Any, cast
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
+from sympy.core.logic import fuzzy_and
 from sympy.printing.latex import latex_escape
 
-from ..errors import InputTypeError
 from ..solution import PDESolution
-from ..translation.containers import expression
 from ..translation.display import plain_text
 from ..translation.door import public
-from ..translation.floats import exact
 from ..translation.jet_notation import JetLatexPrinter, JetNotation, JetStrPrinter
-from .branches import vanishes
+from .branches import is_zero_at, vanishes
+from .values import rule_of
 
 _MAX_WIDTH = 44  # of a column, though a longer entry is not cut
 
@@ -86,12 +84,30 @@ class Case:
         return [*(self.result._lines(generator, "")[0].value for generator in shown), *conditions]
 
 
+@dataclass(frozen=True)
+class Gap:
+    """Values that the table says nothing about, since the call left them out."""
+
+    zero: tuple[sp.Expr, ...]
+    note: str
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The values that a table covers."""
+
+    parameters: tuple[Any, ...]  # and the given functions
+    gaps: tuple[Gap, ...]
+    real: bool  # whether the parameters count as real
+
+
 @dataclass(frozen=True, repr=False)
 class Cases:
     """Disjoint cases that cover all values, the generic one first. It is a sequence of :class:`Case`."""
 
     cases: tuple[Case, ...]
     """The cases."""
+    _scope: Scope | None = field(default=None, compare=False)  # A table of release 0.2 has none.
 
     @property
     def complete(self) -> bool:
@@ -110,19 +126,22 @@ class Cases:
     @public
     def at(self, values: Mapping[Any, Any]) -> Case:
         """The case that holds for these values. A given function takes a ``Lambda``; what is left out
-        is generic.
+        is generic. The case is undecided if the values cannot be placed, or if the call left them out.
         """
-        if not isinstance(values, Mapping):
-            raise InputTypeError(f"values must be a mapping from parameters to values, not {values!r}")
-        rule = {}
-        for key, value in values.items():
-            plain = value if isinstance(value, sp.Lambda) else exact(expression(value, "values"))
-            is_call = isinstance(key, AppliedUndef)
-            rule[key.func if is_call else key] = (
-                sp.Lambda(key.args, plain) if is_call and not isinstance(value, sp.Lambda) else plain
-            )
+        scope = self._scope
+        rule = rule_of(values, scope.parameters if scope else None, real=bool(scope and scope.real))
+
+        def holds(zero: tuple[sp.Expr, ...]) -> bool | None:
+            return cast(bool | None, fuzzy_and(is_zero_at(e, rule) for e in zero))
+
         # A later case is left out of all earlier ones.
-        return next(case for case in reversed(self.cases) if all(vanishes(e, rule) for e in case.zero))
+        gaps = [Case(gap.zero, (), (), None, "undecided", gap.note) for gap in (scope.gaps if scope else ())]
+        for case in (*gaps, *reversed(self.cases)):
+            if verdict := holds(case.zero):
+                return case
+            if verdict is None:
+                return Case(case.zero, (), (), None, "undecided", "it is not known whether this holds there")
+        return Case((), (), (), None, "undecided", "no case holds there")
 
     def _rows(self, render: Callable[[Any], str], word: Callable[[str], str]) -> list[list[str]]:
         rows = [

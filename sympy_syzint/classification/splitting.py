@@ -10,27 +10,38 @@ from typing import Any, cast
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ..errors import InputError, UnsupportedError
+from ..errors import DegenerateError, InputError, UnsupportedError
 from ..field.budget import Budget, GaveUp, OutOfTime, check_timeout
 from ..field.undefined_functions import as_call
-from ..translation.containers import expressions, items
+from ..translation.containers import expression, items
+from ..translation.floats import exact
 from ..translation.names import fresh_names
-from .branches import Branch, has_algebraic_numbers, is_possible, roots_of, specialised, vanishes
+from .branches import (
+    Branch,
+    has_algebraic_numbers,
+    is_possible,
+    parameters_in,
+    roots_of,
+    specialised,
+    vanishes,
+)
 from .closed_forms import Solver
 from .core import core_of
 from .loci import Locus, failing_locus
 from .problems import (
     Result,
     all_assumptions,
+    ansatz_of,
     as_rule,
     counted_under,
     given_of,
+    has_complex_fields,
     is_worth_recounting,
     other_assumptions,
     solution_of,
     solved_again,
 )
-from .results import Cases
+from .results import Cases, Gap, Scope
 from .table import Outcome, table_of
 
 _MAX_BRANCHES = 300
@@ -40,24 +51,40 @@ _SHARE_FOR_THE_TABLE = 0.2  # of the time
 def cases_of(result: Result, on: Any, nonzero: Any, timeout: float | None) -> Cases:
     budget = Budget(check_timeout(timeout))
     given, solution = sp.Tuple(*given_of(result)), solution_of(result)
-    origin = getattr(result, "_origin", None)
-    own = {*solution.variables, *solution.unknowns}
-    heads = {item.func for item in (*solution.unknowns, *getattr(result, "functions", ())) if item.args}
-    variables = {arg for call in given.atoms(AppliedUndef) if call.func in heads for arg in call.args}
-    present = {
-        *(given.free_symbols - own - variables),
-        *({call.func for call in given.atoms(AppliedUndef)} - heads),
-    }
-    present -= set(origin.unknowns or ()) if origin else set()
-    chosen = sorted(present, key=str)
-    if on is not None:
-        chosen = [item.func if isinstance(item, AppliedUndef) else item for item in items(on, "on")]
-        if absent := [item for item in chosen if item not in present]:
-            raise InputError(f"{absent[0]} is no parameter or given function of the problem")
-    walk = _Walk(result, chosen, {*own, *variables}, list(expressions(nonzero)) if nonzero else [], budget)
+    functions = [f for f in getattr(result, "functions", ()) if isinstance(f, AppliedUndef)]
+    heads = {item.func for item in (*solution.unknowns, *functions) if isinstance(item, AppliedUndef)}
+    calls = given.atoms(AppliedUndef)
+    arguments = {arg for call in calls if call.func in heads for arg in call.args}
+    variables = {*solution.variables, *solution.unknowns, *arguments, *getattr(result, "coordinates", ())}
+    present = sorted({*(parameters_in(given) - variables), *({c.func for c in calls} - heads)}, key=str)
+    walk = _Walk(result, _chosen(on, present), variables, _nonzero(nonzero), budget)
     with budget.keeping_back(_SHARE_FOR_THE_TABLE * (budget.remaining() or 0)):
         outcomes = walk.outcomes()
-    return table_of(outcomes, budget)
+    gaps = [Gap((e,), "these values were excluded by nonzero=") for e in walk.nonzero]
+    scope = Scope(tuple(present), tuple(dict.fromkeys((*gaps, *walk.gaps))), walk.real)
+    return Cases(table_of(outcomes, budget), scope)
+
+
+def _chosen(on: Any, present: list[Any]) -> list[Any]:
+    chosen = []
+    for item in present if on is None else [on] if isinstance(on, sp.IndexedBase) else items(on, "on"):
+        own = item.func if isinstance(item, AppliedUndef) else item
+        found = [p for p in present if own in (p, getattr(p, "base", None))]
+        if not found:
+            raise InputError(f"{own} is no parameter or given function of the problem")
+        chosen += found
+    return chosen
+
+
+def _nonzero(given: Any) -> list[sp.Expr]:
+    entries = list(items(() if given is None else given, "nonzero"))
+    if any(isinstance(entry, sp.Equality) or entry is sp.false for entry in entries):
+        raise InputError("nonzero takes expressions or inequations such as Ne(a, 0), and no equations")
+    sides = (e.lhs - e.rhs if isinstance(e, sp.Unequality) else e for e in entries if e is not sp.true)
+    found = [exact(expression(e, "the entries of nonzero")) for e in sides]
+    if any(vanishes(e, {}) for e in found):
+        raise InputError("an entry of nonzero is zero, so no case is left")
+    return found
 
 
 class _Walk:
@@ -66,8 +93,12 @@ class _Walk:
     ) -> None:
         self.start, self.on, self.variables, self.nonzero, self.budget = start, on, variables, nonzero, budget
         self.given = sp.Tuple(*given_of(start))
-        self.taken = frozenset(str(getattr(a, "name", a)) for a in self.given.atoms(sp.Symbol, AppliedUndef))
+        self.ansatz = sp.Tuple(*map(exact, ansatz_of(start)))
+        named = sp.Tuple(self.given, self.ansatz).atoms(sp.Symbol, AppliedUndef)
+        self.taken = frozenset(item.name for item in named)
+        self.real = has_complex_fields(start)  # Beside a complex field, the parameters count as real.
         self.found: list[Outcome] = []
+        self.gaps: list[Gap] = []
         self.waiting: list[Branch] = []
         self.queued: set[Hashable] = set()
         self.odes: set[tuple[tuple[sp.Expr, ...], sp.Expr]] = set()  # those split on, each with its branch
@@ -75,22 +106,22 @@ class _Walk:
     def outcomes(self) -> list[Outcome]:
         self.waiting.append(Branch())
         while self.waiting:
-            branch = self.waiting.pop(0)
+            branch, settled = self.waiting.pop(0), len(self.found)
             try:
                 if branch.zero:
                     self.budget.check_time()
-                if len(self.found) > _MAX_BRANCHES:
+                if settled > _MAX_BRANCHES:
                     raise GaveUp("there are too many branches")
                 if not self._is_ruled_out(branch):
                     self._follow(branch)
-            except (OutOfTime, GaveUp, UnsupportedError) as reason:
-                self.found = [outcome for outcome in self.found if outcome.branch.zero is not branch.zero]
-                self.found.append(Outcome(branch, None, "undecided", str(reason)))
+            except (OutOfTime, GaveUp, UnsupportedError, InputError) as reason:
+                # A row holds only once all of its special values have been split off.
+                self.found[settled:] = [Outcome(branch, None, "undecided", str(reason))]
         return self.found
 
     def _is_ruled_out(self, branch: Branch) -> bool:
         return any(vanishes(e, branch.values, self.budget) for e in self.nonzero) or not all(
-            is_possible(key, value)
+            is_possible(key, value, real=self.real)
             for key, value in branch.values.items()
             if not isinstance(value, sp.Lambda)
         )
@@ -120,7 +151,7 @@ class _Walk:
     def _visit(self, branch: Branch) -> None:
         try:
             result = solved_again(self.start, branch.values, self.budget) if branch.zero else self.start
-        except InputError as reason:
+        except DegenerateError as reason:
             self.found.append(Outcome(branch, None, "degenerate", str(reason)))
             return
         self.budget.check_time()
@@ -149,7 +180,7 @@ class _Walk:
 
     def _denominators(self, branch: Branch) -> list[sp.Expr]:
         """The input has no meaning where one of these vanishes, which the solver does not list."""
-        powers = specialised(self.given, branch.values).atoms(sp.Pow)
+        powers = specialised(sp.Tuple(self.given, self.ansatz), branch.values).atoms(sp.Pow)
         bases = sorted({p.base for p in powers if p.exp.is_negative}, key=sp.default_sort_key)
         return [base for base in bases if not base.has(*self.variables, AppliedUndef)]
 
@@ -158,7 +189,10 @@ class _Walk:
         symbols = [*reversed(list(branch.constants)), *(s for s in self.on if isinstance(s, sp.Basic))]
         functions = [f for f in self.on if not isinstance(f, sp.Basic)]
         for factor in _factors(expr):
-            if not factor.has(*symbols, *functions) or factor.is_zero is False:
+            if factor.is_zero is False:
+                continue
+            if not factor.has(*symbols, *functions):
+                self.gaps.append(Gap((*branch.zero, factor), "on= left out the parameters of this condition"))
                 continue
             if any(
                 factor in (e, -e)
@@ -225,7 +259,7 @@ class _Walk:
         ):
             return False
         f, (x,) = place
-        if factor.free_symbols & self.variables - {x}:
+        if parameters_in(factor) & self.variables - {x}:
             return False
         if (key := (branch.zero, factor)) in self.odes:
             return True
@@ -236,17 +270,19 @@ class _Walk:
         except GaveUp:
             counted = None
         # If the dimension is the one around it, no closed form is needed.
+        others = [other for other in functions if other != f]
         if (
             counted is not None
+            and not sp.Tuple(*counted[1]).has(*others)
             and counted[0] == getattr(result, "dimension", None)
             and all(as_rule(e, f(x)) for e in counted[1] if e.has(f(x)))
         ):
-            return self._keep_count(branch, factor, counted)
+            return self._keep_count(branch, factor, counted, others)
         names = fresh_names("c", self.taken | {c.name for c in branch.constants})
         if (
             families := self.budget.watching(lambda: Solver(x, names, self.budget).solve(factor, f(x)))
         ) is None:
-            return counted is not None and self._keep_count(branch, factor, counted)
+            return counted is not None and self._keep_count(branch, factor, counted, others)
         for family in families:
             inner = branch.with_value(f, sp.Lambda(x, family.value), family.zero[0])
             inner = Branch(
@@ -268,7 +304,9 @@ class _Walk:
             self._split(branch, f(x).diff(x))
         return True
 
-    def _keep_count(self, branch: Branch, ode: sp.Expr, counted: tuple[int, list[sp.Expr]]) -> bool:
+    def _keep_count(
+        self, branch: Branch, ode: sp.Expr, counted: tuple[int, list[sp.Expr]], others: list[Any]
+    ) -> bool:
         """List the branch where an ODE holds by its dimension alone."""
         inner = dataclasses.replace(branch, zero=(*branch.zero, ode.xreplace(branch.constants)))
         if any(outcome.branch.zero == inner.zero for outcome in self.found):
@@ -276,7 +314,13 @@ class _Walk:
         self.found.append(Outcome(inner, None, "decided", "the condition has no closed solution", counted[0]))
         # Where an assumption fails, the function obeys a lower ODE. All solutions of that one are visited.
         for expr in counted[1]:
-            self._split(branch, expr)
+            if expr.has(
+                *others
+            ):  # That is another function's ODE, and we cannot impose two without formulas.
+                both = dataclasses.replace(inner, zero=(*inner.zero, expr))
+                self.found.append(Outcome(both, None, "undecided", "two conditions have to hold at once"))
+            else:
+                self._split(branch, expr)
         return True
 
 

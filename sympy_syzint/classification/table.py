@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import sympy as sp
@@ -14,7 +15,7 @@ from .problems import (
     added_generators,
     is_same,
 )
-from .results import Case, Cases
+from .results import Case
 
 
 @dataclass
@@ -26,13 +27,13 @@ class Outcome:
     dimension: int | sp.Expr | None = None  # of the generators, which may be known without them
 
 
-def table_of(outcomes: list[Outcome], budget: Budget) -> Cases:
+def table_of(outcomes: list[Outcome], budget: Budget) -> tuple[Case, ...]:
     """The cases, the wider before the narrower. A point belongs to the last one whose `zero` vanishes
     there.
     """
     inside = _inclusions(outcomes, budget)
     kept: list[Outcome] = []
-    for outcome in sorted(outcomes, key=lambda o: (len(inside[id(o)]), o.status == "undecided", _rank(o))):
+    for outcome in _ordered(outcomes, inside):
         around = next(
             (other for other in reversed(kept) if any(other is b for b in inside[id(outcome)])), None
         )
@@ -60,7 +61,7 @@ def table_of(outcomes: list[Outcome], budget: Budget) -> Cases:
                 outcome.dimension,
             )
         )
-    return Cases(tuple(cases))
+    return tuple(cases)
 
 
 def _inclusions(outcomes: list[Outcome], budget: Budget) -> dict[int, list[Outcome]]:
@@ -80,8 +81,15 @@ def _inclusions(outcomes: list[Outcome], budget: Budget) -> dict[int, list[Outco
     return inside
 
 
-def _rank(outcome: Outcome) -> float:
-    return float(outcome.dimension or 0)
+def _ordered(outcomes: list[Outcome], inside: dict[int, list[Outcome]]) -> Iterator[Outcome]:
+    """Each outcome after those around it. Of two that overlap, the larger dimension comes later."""
+    left = sorted(
+        outcomes, key=lambda o: (o.status != "decided", float(o.dimension or 0), len(inside[id(o)]))
+    )
+    while left:
+        waiting = set(map(id, left))
+        ready = (k for k, o in enumerate(left) if waiting.isdisjoint(map(id, inside[id(o)])))
+        yield left.pop(next(ready, min(range(len(left)), key=lambda k: len(inside[id(left[k])]))))
 
 
 def _merges(outcome: Outcome, around: Outcome, budget: Budget) -> bool:

@@ -124,7 +124,7 @@ def _written(value: Frac) -> sp.Expr:
     if not value.traits & INTEGRAL:
         value *= field.lift(content(field, field.split(value.den, field.depending_on(-1)).values()))
     whole = textbook(value)
-    if value.den.is_constant() or len(value.num) > 30 or not field.support(value.num)[-1].variables:
+    if value.den.is_constant() or len(value.num) > 30 or not field.variables_of(value.num):
         return whole
     functions = [g.index for g in field.support(value.num) if g.kind != Kind.VARIABLE and g.variables]
     parts = []

@@ -208,4 +208,7 @@ def assume_finite(field: Field, values: Iterable[Frac], known: int) -> None:
                     arguments = [coefficient(field, a) for a in generator.expr.args if isinstance(a, sp.Expr)]
             if arguments and (generator.kind == Kind.LOG or isinstance(generator.expr, _SINGULAR_AT_ZERO)):
                 field.assume(arguments[-1].num)
+            if arguments and isinstance(generator.expr, sp.atan | sp.acot | sp.atanh | sp.acoth):
+                sign = 1 if isinstance(generator.expr, sp.atan | sp.acot) else -1
+                field.assume((arguments[0] ** 2 + sign).num)  # There these are logarithms of zero.
             waiting += arguments

@@ -130,7 +130,8 @@ def _mapped(sections: Sequence[Section], change: Callable[[sp.Basic], Any]) -> l
             changed = tuple(map(change, entry.args))
             return entry if None in changed else entry.func(*changed, evaluate=False)
         if dataclasses.is_dataclass(entry) and hasattr(entry, "components"):  # a vector field
-            return dataclasses.replace(entry, components=tuple(map(change, entry.components)))  # type: ignore[type-var]
+            changed = tuple(map(change, entry.components))
+            return entry if None in changed else dataclasses.replace(entry, components=changed)  # type: ignore[type-var]
         return change(entry) if isinstance(entry, sp.Basic) else entry
 
     return [(heading, list(map(visit, entries))) for heading, entries in sections]

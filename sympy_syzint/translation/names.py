@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from itertools import count
 
 
@@ -15,3 +15,11 @@ def unused_name(name: str, taken: Container[str]) -> str:
 
 def fresh_names(prefix: str, taken: Container[str]) -> Iterator[str]:
     return (name for number in count(1) if (name := f"{prefix}{number}") not in taken)
+
+
+def unused_prefix(prefix: str, taken: Iterable[str]) -> str:
+    """`prefix`, with its first letter repeated until no name is the prefix followed by a number."""
+    stems = {name.rstrip("0123456789") for name in taken if name[-1:].isdigit()}
+    while prefix in stems:
+        prefix = prefix[0] + prefix
+    return prefix

@@ -50,6 +50,8 @@ class FirstIntegrals(Displayed):
     """The dependent variables."""
     _flow: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
     _in_symbols: tuple[sp.Expr, ...] = ()
+    branch: str | None = None
+    """If the equations have several branches and one was taken, which one, in words."""
 
     @property
     def complete(self) -> bool:
@@ -79,6 +81,7 @@ class FirstIntegrals(Displayed):
         lines = [Labelled(f"I{n}", i) for n, i in enumerate((*self.generators, *self.dependent), 1)]
         return [
             ("", [Labelled("independent", Remark(count + (", interrupted" if self.interrupted else "")))]),
+            ("only on the branch", [Remark(self.branch)] if self.branch else []),
             ("", lines[: len(self.generators)]),
             ("and as functions of those", lines[len(self.generators) :]),
             assumed_section(self.nonzero),
@@ -141,6 +144,7 @@ def _integrals(task: Task, problem: Problem, degree: int | None) -> FirstIntegra
         problem.unknowns,
         tuple(flow.items()),
         tuple(ordered),
+        jets.branch(problem.stand_ins),
     )
 
 

@@ -15,28 +15,27 @@ from ...field.budget import Budget, GaveUp, OutOfTime
 from ...field.differential import Frac
 from ...field.limits import MAX_JET_ORDER
 from ...field.plan import Plan, with_restarts
-from ...forms.linalg import Linear, add_into, add_term
 from ...frontend.flows import integrals_of
 from ...solution import Step
-from ...translation.containers import expressions, items, natural
+from ...translation.containers import natural
 from ...translation.door import public
 from ...translation.inventory import inventory_of
 from ...translation.problem import Problem, parse
 from ...translation.textbook import textbook
 from ..ansatz import Ansatz, Request, solved_within
-from ..determining import Determining, Part, Values, determining_system, in_jet_space
-from ..jets.equations import DifferentialEquations, differential_equations
+from ..determining import Part, Values, in_jet_space
+from ..jets.equations import DifferentialEquations, Reading, differential_equations
 from ..jets.phase_space import multipliers_of, phase_flow, transport_equation
-from ..jets.space import Jet, JetSpace
+from ..jets.space import JetSpace
 from ..members import polynomial_members
 from ..results import ConservationLaw, ConservationLaws, Family, Origin
 from ..span import real_values, tidy_values
-from ..splitting import Splitter
 from ..task import Task
 from ..witnessing import for_the_user
 from .currents import current_of
-
-_FEW = 6  # derivatives in the multipliers, up to which the whole identity is quickly built
+from .euler import determining_equations
+from .identities import dimension_beside_identities, has_identities, is_trivial
+from .solved_form import SolvedForm, restriction, solved_form
 
 
 @public
@@ -66,42 +65,58 @@ def conservation_laws(
     [(1,), (u(t, x),), (t*u(t, x) - x,)]
     """
     task = Task(timeout, progress)
-    depth = natural(order, "order", 0, MAX_JET_ORDER)
-    eqs, funcs = tuple(expressions(eqs)), None if funcs is None else tuple(items(funcs, "unknowns"))
-    leading = None if leading is None else tuple(items(leading, "leading derivatives"))
-    pde = differential_equations(eqs, funcs)
-    request = Request.of(degree, ansatz)
+    origin = Origin.of(
+        "conservation_laws", eqs, funcs, order=order, degree=degree, ansatz=ansatz, leading=leading
+    )
+    return laws_of(origin, task)
+
+
+def laws_of(origin: Origin, task: Task, reading: Reading | None = None) -> ConservationLaws:
+    options = dict(origin.options)
+    depth = natural(options["order"], "order", 0, MAX_JET_ORDER)
+    pde = differential_equations(origin.given, origin.unknowns, reading)
+    request = Request.of(options["degree"], options["ansatz"])
     depth = max(depth, request.order(pde.problem.unknowns))
-    leaders = None if leading is None else list(map(pde.plain, leading))
-    options = {"order": order, "degree": degree, "ansatz": ansatz, "leading": leading}
-    origin = Origin("conservation_laws", eqs, funcs, tuple(options.items()))
+    leaders = None if options["leading"] is None else list(map(pde.plain, options["leading"]))
     return origin.marked(task.run(lambda: _laws(task, pde, depth, leaders, request), ConservationLaws))
 
 
 def _laws(
     task: Task, pde: DifferentialEquations, depth: int, leading: Any, request: Request
 ) -> ConservationLaws:
-    problem = pde.problem
-    jets, system = in_jet_space(problem, leading, task, partial(_determining, order=depth))
+    problem, as_written = pde.problem, request.given is not None
+    derive = partial(determining_equations, order=depth, own=pde.own, as_written=as_written)
+    jets, system = in_jet_space(problem, leading, task, derive)
     arguments = system.unknowns[0].args
+    form = None if as_written else solved_form(jets)
     wanted = request.ansatz(pde, jets, system, None)
-    flow = phase_flow(jets) if wanted is None else None
+    flow = phase_flow(jets) if wanted is None and form is None else None
     by_integrals = _by_first_integrals(jets, flow) if flow and set(flow) == set(arguments) else None
-    solution, finite, families, dimension = solved_within(system, wanted or by_integrals, task)
-    if pde.own < len(problem.equations):
-        # A multiplier of E_v = 0 alone, where E has no argument v, says nothing about the user's equations.
-        finite = [values for values in finite if any(value != 0 for value in values[: pde.own])]
-        families = [family for family in families if any(value != 0 for value in family.values[: pde.own])]
-        is_clear = dimension is not None and not any(family.conditions for family in families)
-        dimension = None if not is_clear else sp.oo if families else len(finite)
+    solution, finite, every, dimension = solved_within(system, wanted or by_integrals, task)
+    # A multiplier of E_v = 0 alone, where E has no argument v, says nothing about the user's equations.
+    finite = [values for values in finite if any(value != 0 for value in values[: pde.own])]
+    every = [family for family in every if any(value != 0 for value in family.values[: pde.own])]
+    trivial = [
+        f for f in every if task.attempt("finding the trivial laws", partial(is_trivial, jets, f), False)
+    ]
+    families = [family for family in every if family not in trivial]
+    if dimension is not None and (trivial or has_identities(jets) or pde.own < len(problem.equations)):
+        dimension = dimension_beside_identities(dimension, finite, families)
 
     def law(part: Part) -> ConservationLaw:
         current = None
         if solution.status != "interrupted":
             task.report.stage("finding the currents")
             with suppress(OutOfTime, GaveUp):
-                current = with_restarts(lambda plan: _current(problem, jets, part, plan, task.budget))
-        return ConservationLaw(tuple(map(jets.in_functions, part.values)), current, problem.variables)
+                equations = None if form is None else form.equations
+                current = with_restarts(partial(_current, problem, jets, equations, part, budget=task.budget))
+        values = part.values if form is None else form.converted(part.values)
+        return ConservationLaw(tuple(map(jets.in_functions, values)), current, problem.variables)
+
+    def family(part: Part) -> Family:
+        is_whole = by_integrals and len(every) == 1 and not finite
+        own = law_of(solution[by_integrals.unknowns[0]]) if by_integrals and is_whole else law(part)
+        return Family(own, *(tuple(map(jets.in_functions, p)) for p in (part.free, part.conditions)))
 
     def law_of(integral: sp.Expr) -> ConservationLaw:
         assert by_integrals is not None
@@ -115,25 +130,17 @@ def _laws(
             found = integrals_of(flow, task.budget, avoiding=problem.variables[0], formal=False)
             return list(map(law_of, (*found.independent, *found.dependent)))
         is_open = any(family.conditions for family in families)
-        return [
-            law(Part(values, (), ()))
-            for values in (polynomial_members(system, basis, task) if is_open else ())
-        ]
+        simple = polynomial_members(system, basis, task) if is_open and not trivial else []
+        if pde.conjugation is not None:
+            simple = real_values(task, arguments, simple, partial(_mirrored, pde, jets, form))
+        return [law(Part(values, (), ())) for values in simple if any(v != 0 for v in values[: pde.own])]
 
     basis = tidy_values(task, arguments, finite, solution.nonzero)
     if pde.conjugation is not None:
-        basis = real_values(task, arguments, basis, partial(_mirrored, pde, jets))
+        basis = real_values(task, arguments, basis, partial(_mirrored, pde, jets, form))
     found = ConservationLaws(
         tuple(law(Part(values, (), ())) for values in basis),
-        tuple(
-            Family(
-                law_of(solution[by_integrals.unknowns[0]])
-                if by_integrals and len(families) == 1 and not finite
-                else law(f),
-                *(tuple(map(jets.in_functions, p)) for p in (f.free, f.conditions)),
-            )
-            for f in families
-        ),
+        tuple(map(family, families)),
         dimension,
         solution,
         tuple(map(jets.expr_of, jets.leading)),
@@ -141,7 +148,9 @@ def _laws(
         problem.unknowns,
         tuple((symbol, jet) for symbol, jet in jets.meaning().items() if symbol in arguments),
         members=tuple(members()),
-        ansatz=wanted.description if wanted else None,
+        ansatz=wanted.description if wanted else restriction(jets, form),
+        branch=jets.branch(problem.stand_ins),
+        trivial=tuple(map(family, trivial)),
         _arguments=arguments,
     )
     found = for_the_user(found, problem.equations, problem.stand_ins, task)
@@ -161,15 +170,18 @@ def _by_first_integrals(jets: JetSpace, flow: dict[sp.Symbol, sp.Expr]) -> Ansat
     )
 
 
-def _mirrored(pde: DifferentialEquations, jets: JetSpace, multipliers: Values) -> Values:
-    """The multipliers of the conjugate law. The conjugate of each equation is one of them, up to its sign."""
-    result = list(multipliers)
-    for equation, multiplier in zip(pde.problem.equations, multipliers, strict=True):
-        other = jets.read(pde.mirrored(equation))
-        for position, candidate in enumerate(jets.equations):
-            if candidate in (other, -other):
+def _mirrored(
+    pde: DifferentialEquations, jets: JetSpace, form: SolvedForm | None, multipliers: Values
+) -> Values:
+    """The multipliers of the conjugate law. The conjugate of each equation is a multiple of one of them."""
+    equations = jets.equations if form is None else list(map(jets.read, form.equations))
+    result, field = list(multipliers), jets.field
+    for equation, multiplier in zip(equations, multipliers, strict=True):
+        other = jets.read(pde.mirrored(jets.in_functions(field.expr(equation))))
+        for position, candidate in enumerate(equations):
+            if candidate and not jets.jets_in(ratio := other / candidate):
                 image = jets.in_symbols(pde.mirrored(jets.in_functions(multiplier)))
-                result[position] = image if candidate == other else -image
+                result[position] = image * field.expr(ratio)
     return tuple(result)
 
 
@@ -181,65 +193,14 @@ def _without_extra_equations(found: ConservationLaws, own: int) -> ConservationL
         found,
         generators=tuple(map(shortened, found.generators)),
         families=tuple(dataclasses.replace(f, generator=shortened(f.generator)) for f in found.families),
+        trivial=tuple(dataclasses.replace(f, generator=shortened(f.generator)) for f in found.trivial),
         members=tuple(map(shortened, found.members)),
         equations=found.equations[:own],
     )
 
 
-def _determining(jets: JetSpace, order: int) -> Determining:
-    """The Euler operators annihilate the sum of multipliers times equations, on and off shell."""
-    space = jets.space
-    arguments = [jets.variable(jet) for jet in jets.free_jets(order)]
-    mask = (1 << jets.dimension) - 1 | sum(1 << v for v in arguments)
-    multipliers = [space.new(mask) for _ in jets.equations]
-    splitter = Splitter(space, mask, jets.rank)
-    partials: dict[Jet, Linear] = {}
-    for multiplier, equation in zip(multipliers, jets.equations, strict=True):
-        for jet in jets.jets_in(equation):
-            add_term(partials.setdefault(jet, {}), space.keys[multiplier], equation.diff(jets.variable(jet)))
-    # On shell only the adjoint of the linearised equations is left. It is short, and it prunes the rest.
-    on_shell = {
-        jet: {key: new for key, c in own.items() if (new := jets.on_shell(c))}
-        for jet, own in partials.items()
-    }
-    for identity in _by_parts(jets, on_shell, splitter, on_shell=True):
-        splitter.add(identity)
-    if len(arguments) > _FEW:
-        splitter.complete()
-    splitter.settle()
-    for multiplier, equation in zip(multipliers, jets.equations, strict=True):
-        for v in arguments:
-            add_term(partials.setdefault(jets.jets[v], {}), space.keys[multiplier] + space.step[v], equation)
-    for identity in _by_parts(jets, partials, splitter, on_shell=False):
-        # It vanishes on shell, so it remains to make it constant across the shell.
-        principal = {jet for c in identity.values() for jet in jets.jets_in(c) if jets.is_principal(jet)}
-        for jet in sorted(principal, key=lambda jet: (jet.order, jet), reverse=True):
-            variable = jets.variable(jet)
-            splitter.add(
-                {key: slope for key, c in splitter.pruned(identity).items() if (slope := c.diff(variable))}
-            )
-            splitter.settle()
-    names = {m: jets.fresh_name(f"Lambda_{n}") for n, m in enumerate(multipliers, 1)}
-    return determining_system(splitter, names, jets.rank)
-
-
-def _by_parts(
-    jets: JetSpace, partials: dict[Jet, Linear], splitter: Splitter, *, on_shell: bool
-) -> list[Linear]:
-    """The Euler operators of a density with these partial derivatives, one for each dependent variable.
-
-    By Horner's scheme each integration by parts is done once, on the sum of all that needs it.
-    """
-    partials = {jet: dict(terms) for jet, terms in partials.items()}
-    while (top := max(partials, key=lambda jet: (jet.order, jet))).order:
-        i = top.directions[-1]
-        moved = jets.total_terms(partials.pop(top), i, splitter.vanishes, on_shell=on_shell)
-        add_into(partials.setdefault(top.shifted(i, -1), {}), moved, -1)
-    return list(partials.values())
-
-
 def _current(
-    problem: Problem, original: JetSpace, part: Part, plan: Plan, budget: Budget
+    problem: Problem, original: JetSpace, equations: Values | None, part: Part, plan: Plan, budget: Budget
 ) -> tuple[sp.Expr, ...] | None:
     """The current of a law. It is found in a new jet space, where the free functions count as given ones."""
     room = inventory_of(part.values).room([g.expr for g in original.field.variables], 0)
@@ -248,9 +209,8 @@ def _current(
     for argument in original.jets.values():
         if original.field.variables[original.variable(argument)].expr in symbols:
             jets.variable(argument)
-    density = sum(
-        (jets.read(m) * e for m, e in zip(part.values, jets.equations, strict=True)), jets.field.ZERO
-    )
+    own = jets.equations if equations is None else list(map(jets.read, equations))
+    density = sum((jets.read(m) * e for m, e in zip(part.values, own, strict=True)), jets.field.ZERO)
 
     def vanishes(residual: Frac) -> bool:
         if not residual or not part.conditions:

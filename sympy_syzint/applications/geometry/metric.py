@@ -141,9 +141,14 @@ def _from_two_form(form: sp.Expr, coords: Any) -> tuple[sp.Matrix, list[sp.Symbo
     from sympy.diffgeom import BaseScalarField, CoordSystem, covariant_order, twoform_to_matrix
 
     systems = form.atoms(CoordSystem)
-    if len(systems) != 1 or covariant_order(form) != 2:
+    try:
+        is_two_form = len(systems) == 1 and covariant_order(form) == 2
+    except ValueError:  # SymPy takes no powers of forms.
+        is_two_form = False
+    if not is_two_form:
         raise InputTypeError(
-            "the metric must be a matrix, or a two-form of sympy.diffgeom in one coordinate system"
+            "the metric must be a matrix, or a two-form of sympy.diffgeom in one coordinate system, "
+            "such as TensorProduct(dx, dx) + TensorProduct(dy, dy)"
         )
     (system,) = systems
     scalars = system.base_scalars()

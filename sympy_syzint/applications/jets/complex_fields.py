@@ -6,15 +6,30 @@ real is joined by its conjugate. Everything else counts as real, unless it is de
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ...errors import UnsupportedError
 from ...translation.names import unused_name
 from ...translation.stand_ins import is_coordinate
 
 _PARTS = (sp.conjugate, sp.re, sp.im, sp.arg)
+_MAX_PAIRED = 8  # functions, among which we look for those that the user means as conjugates of others
+
+
+def is_declared_complex(node: sp.Basic) -> bool:
+    is_named = is_coordinate(node) or isinstance(node, AppliedUndef)
+    return is_named and bool(node.is_real is False or (node.is_complex and not node.is_real))
+
+
+def has_complex_part(expr: sp.Basic) -> bool:
+    """Whether a number or a declaration in `expr` is complex."""
+    return any(
+        is_declared_complex(node) or node is sp.I or (node.is_Pow and node.is_number and not node.is_real)
+        for node in sp.preorder_traversal(expr)
+    )
 
 
 def with_real_moduli(equation: sp.Expr) -> sp.Expr:
@@ -24,7 +39,7 @@ def with_real_moduli(equation: sp.Expr) -> sp.Expr:
     written = {node.args[0] for node in equation.atoms(sp.re)} & {
         node.args[0] for node in equation.atoms(sp.sign)
     }
-    if not written or equation.has(sp.I, sp.conjugate):
+    if not written or equation.has(sp.conjugate):
         return equation
     functions = sp.Tuple(*written).atoms(AppliedUndef)
     equation = equation.replace(
@@ -36,38 +51,100 @@ def with_real_moduli(equation: sp.Expr) -> sp.Expr:
 
 def complex_functions(equations: Sequence[sp.Expr], functions: Sequence[sp.Expr]) -> list[sp.Expr]:
     """The dependent variables that the equations show to be complex."""
-    marks = {node for e in equations for node in e.atoms(*_PARTS, *([sp.Abs] if e.has(sp.I) else []))}
+    doubtful = [e for e in equations if has_complex_part(e)]
+    marks = {node for e in equations for node in e.atoms(*_PARTS, *([sp.Abs] if e in doubtful else []))}
     found = [f for f in functions if not f.is_real and any(mark.has(f) for mark in marks)]
-    while found:
-        # Another variable is complex too if only equations that are not real could determine it.
-        conjugation = Conjugation(equations, found)
+    if not found and (not doubtful or _holds_its_conjugates(equations, functions)):
+        return []
+    while True:
+        # A variable is complex too if only equations that are not real could determine it.
+        conjugation = Conjugation(equations, found, functions)
         real = [e for e in equations if conjugation.is_real(conjugation.split(e))]
-        differentiated = {d.expr for e in real for d in e.atoms(sp.Derivative)}
-        driven = {d.expr for e in equations if e not in real for d in e.atoms(sp.Derivative)}
-        bound = [
-            f for f in functions if f in differentiated or (f not in driven and any(e.has(f) for e in real))
-        ]
-        more = [f for f in functions if f not in found and not f.is_real and f in driven and f not in bound]
+        others = [e for e in equations if e not in real]
+        differentiated, driven = (
+            {f for e in own for d in e.atoms(sp.Derivative) for f in functions if d.expr.has(f)}
+            for own in (real, others)
+        )
+        free = [f for f in functions if f not in found and not f.is_real and f not in differentiated]
+        more = [f for f in free if f in driven]
+        # A function that is never differentiated is complex if an equation is left over to determine it.
+        if not more and len(others) > len(found):
+            more = [f for f in free if sp.Tuple(*others).has(f) and not sp.Tuple(*real).has(f)]
         if not more:
-            break
+            return [f for f in functions if f in found]
         found.append(more[0])
-    return [f for f in functions if f in found]
+
+
+def _holds_its_conjugates(equations: Sequence[sp.Expr], functions: Sequence[sp.Expr]) -> bool:
+    """Whether the system is its own conjugate, once some functions are swapped for others."""
+    conjugation = Conjugation(equations, (), functions)
+    if conjugation.partners:
+        return False
+    mirrored = [conjugation.mirrored(e) for e in equations]
+    return any(
+        all(any(is_multiple(m.xreplace(swap), e) for e in equations) for m in mirrored)
+        for swap in _pairings(functions if len(functions) <= _MAX_PAIRED else ())
+    )
+
+
+def _pairings(functions: Sequence[sp.Expr]) -> Iterator[dict[sp.Expr, sp.Expr]]:
+    if not functions:
+        yield {}
+        return
+    first, *rest = functions
+    yield from _pairings(rest)
+    for other in (f for f in rest if f.args == first.args):
+        for swap in _pairings([f for f in rest if f != other]):
+            yield swap | {first: other, other: first}
+
+
+def is_multiple(equation: sp.Expr, other: sp.Expr) -> bool:
+    """Whether two equations differ only by a factor that holds no undefined function."""
+    rows = []
+    for expr in (equation, other):
+        row: dict[sp.Expr, sp.Expr] = {}
+        for term in sp.Add.make_args(sp.expand(expr.doit(deep=True, integrals=False))):
+            factor, rest = term.as_independent(AppliedUndef, as_Add=False)
+            row[rest] = row.get(rest, sp.S.Zero) + factor
+        rows.append(row)
+    left, right = rows
+    first = next(iter(left))
+    return left.keys() == right.keys() and all(
+        sp.expand(left[key] * right[first] - right[key] * left[first]) == 0 for key in left
+    )
 
 
 class Conjugation:
-    def __init__(self, equations: Sequence[sp.Expr], functions: Sequence[sp.Expr]) -> None:
-        """Each of the complex `functions` gets a partner that stands for its conjugate."""
-        whole = sp.Tuple(*equations)
+    def __init__(
+        self, exprs: Sequence[sp.Expr], functions: Sequence[sp.Expr], dependent: Sequence[sp.Expr] = ()
+    ) -> None:
+        """Each of the complex `functions` gets a partner that stands for its conjugate.
+
+        So does each complex given function in `exprs`, which is one that is not `dependent`.
+        """
+        whole = sp.Tuple(*exprs)
         taken = {item.name for item in whole.atoms(sp.Symbol, AppliedUndef)}
-        self.partners = {f: sp.Function(unused_name(f"{f.name}bar", taken))(*f.args) for f in functions}
-        self._swapped = self.partners | {partner: f for f, partner in self.partners.items()}
-        # The symbols that stand for these functions in jet space.
-        self._swapped |= {sp.Symbol(f.name): sp.Symbol(g.name) for f, g in self._swapped.items()}
         self._complex = {node.args[0] for node in whole.atoms(*_PARTS) if not node.has(*functions)}
+        calls = whole.atoms(AppliedUndef) - {*functions, *dependent}
+        given = sorted((c for c in calls if c in self._complex or is_declared_complex(c)), key=str)
+        if nested := [call for call in given if not all(map(is_coordinate, call.args))]:
+            raise UnsupportedError(
+                f"the complex function {nested[0]} must have variables as its arguments; "
+                "write it as A + I*B with two real functions"
+            )
+        names = {f.name: unused_name(f"{f.name}bar", taken) for f in (*functions, *given)}
+        self.partners = {
+            f: sp.Function(names[f.name])(*f.args) if f.args else sp.Symbol(names[f.name])
+            for f in (*functions, *given)
+        }
+        # The symbols that stand for these functions in jet space.
+        self.symbols = {sp.Symbol(f.name): sp.Symbol(names[f.name]) for f in functions if f.args}
+        pairs = self.symbols | self.partners
+        self._swapped = pairs | {partner: f for f, partner in pairs.items()}
 
     def split(self, expr: sp.Expr) -> sp.Expr:
         """`expr` in terms of the functions and their partners alone."""
-        if expr in self.partners or not expr.has(*self.partners):
+        if expr in self._swapped or not expr.has(*self._swapped):
             return expr
         args = [self.split(arg) for arg in expr.args]
         if not isinstance(expr, (*_PARTS, sp.Abs, sp.sign)):
@@ -90,8 +167,7 @@ class Conjugation:
             return expr.args[0]
         if isinstance(expr, (*_PARTS, sp.Abs)):
             return expr
-        declared = expr.is_Symbol and (expr.is_real is False or (expr.is_complex and not expr.is_real))
-        if expr.is_number or declared or expr in self._complex:
+        if expr.is_number or expr in self._complex or (is_coordinate(expr) and is_declared_complex(expr)):
             return sp.conjugate(expr) if isinstance(expr, sp.Expr) and not expr.is_real else expr
         if isinstance(expr, sp.Derivative):
             return sp.Derivative(
@@ -101,7 +177,4 @@ class Conjugation:
 
     def is_real(self, equation: sp.Expr) -> bool:
         """Whether the conjugate of a split equation says nothing new."""
-        own, other = (
-            sp.expand(e.doit(deep=True, integrals=False)) for e in (equation, self.mirrored(equation))
-        )
-        return bool(own == other or own == -other)
+        return is_multiple(equation, self.mirrored(equation))

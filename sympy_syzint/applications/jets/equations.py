@@ -5,17 +5,33 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ...errors import InputError, warn
-from ...translation.containers import natural_key
+from ...translation.containers import expressions, natural_key
+from ...translation.floats import exact
 from ...translation.inventory import Inventory
 from ...translation.problem import Problem, checked_equations, parse
 from ...translation.stand_ins import StandIns, is_coordinate
-from .complex_fields import Conjugation, complex_functions, with_real_moduli
+from .complex_fields import Conjugation, complex_functions, has_complex_part, is_multiple, with_real_moduli
+
+
+class Reading(NamedTuple):
+    """What was read off some equations. It still holds when special values are put into them."""
+
+    functions: tuple[sp.Expr, ...]  # the dependent variables, without their conjugates
+    complex: tuple[sp.Expr, ...]
+    names: frozenset[str] = frozenset()  # of the parameters and the given functions
+
+    @classmethod
+    def of(cls, functions: Sequence[sp.Expr], given: Sequence[sp.Expr]) -> Reading:
+        """From the dependent variables of a result, among which are the conjugates."""
+        own = tuple(f for f in functions if not isinstance(f, sp.conjugate))
+        names = frozenset(item.name for item in sp.Tuple(*given).atoms(sp.Symbol, sp.Indexed, AppliedUndef))
+        return cls(own, tuple(f for f in own if sp.conjugate(f, evaluate=False) in functions), names)
 
 
 @dataclass(frozen=True)
@@ -48,27 +64,22 @@ class DifferentialEquations:
         return not item.is_Symbol or any(item.name == f.name for f in self.problem.unknowns)
 
 
-def differential_equations(eqs: Any, funcs: Any) -> DifferentialEquations:
-    equations, inventory = checked_equations(eqs)
-    funcs = _guessed(equations, inventory) if funcs is None else funcs
-    if inventory.has_foreign and not any(equation.has(sp.I) for equation in equations):
+def differential_equations(eqs: Any, funcs: Any, reading: Reading | None = None) -> DifferentialEquations:
+    equations, inventory = checked_equations([exact(e, denoised=True) for e in expressions(eqs)])
+    funcs = reading.functions if reading else _guessed(equations, inventory) if funcs is None else funcs
+    if inventory.has_foreign and not (reading.complex if reading else any(map(has_complex_part, equations))):
         equations = list(map(with_real_moduli, equations))
     first = parse(equations, funcs)
     if not first.unknowns or not all(f.args for f in first.unknowns):
         raise InputError("there must be a dependent variable, and each must be a function")
     functions = list(first.stand_ins.restored(first.unknowns))
     conjugation = None
-    if marked := complex_functions(equations, functions):
-        conjugation = Conjugation(equations, marked)
+    if marked := reading.complex if reading else complex_functions(equations, functions):
+        conjugation = Conjugation(equations, marked, functions)
         equations = [conjugation.split(equation) for equation in equations]
         mirrored = [conjugation.mirrored(equation) for equation in equations]
-        known = {sp.expand(sign * equation) for equation in equations for sign in (1, -1)}
-        equations += [
-            m
-            for e, m in zip(equations, mirrored, strict=True)
-            if sp.expand(m) not in known and not conjugation.is_real(e)
-        ]
-        first = parse(equations, [*functions, *conjugation.partners.values()])
+        equations += [m for m in mirrored if not any(is_multiple(m, e) for e in equations)]
+        first = parse(equations, [*functions, *(conjugation.partners[f] for f in marked)])
     # A function of fewer variables is one of all variables whose other derivatives vanish.
     widened = {f: f.func(*first.variables) for f in first.unknowns if len(f.args) < len(first.variables)}
     extra = [wide.diff(v) for f, wide in widened.items() for v in first.variables if v not in f.args]
@@ -92,7 +103,11 @@ def differential_equations(eqs: Any, funcs: Any) -> DifferentialEquations:
             (widened.get(other, other), sp.conjugate(own)),
             (sp.Symbol(other.name), sp.conjugate(sp.Symbol(f.name))),
         ]
-    problem = dataclasses.replace(problem, stand_ins=StandIns((*first.stand_ins.pairs, *pairs)))
+    problem = dataclasses.replace(
+        problem,
+        names=problem.names | (reading.names if reading else frozenset()),
+        stand_ins=StandIns((*first.stand_ins.pairs, *pairs)),
+    )
     return DifferentialEquations(problem, len(equations), conjugation, widened)
 
 

@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 from ...errors import DegenerateError, InputError, UnsupportedError
 from ...field.budget import Exhausted, GaveUp
 from ...field.differential import Frac
+from ...field.ring import Poly
+from ...forms.linalg import content
 from ...translation.containers import items
 from ...translation.substitution import polynomial_degree
-from .nonlinear import as_polynomial, radical_root
+from .nonlinear import as_polynomial, is_exponential, radical_root
 from .space import Jet, JetSpace
 
 Ranking = Callable[[Jet], tuple[Any, ...]]
@@ -20,6 +22,7 @@ Ranking = Callable[[Jet], tuple[Any, ...]]
 _WORK = 2e7
 _MAX_RULES = 60
 _MANY_JETS = 80
+_FEW_FUNCTIONS = 6
 
 
 class _Means(NamedTuple):
@@ -41,6 +44,10 @@ def solve_for_leaders(jets: JetSpace, leading: Any = None, *, constraints: bool 
     reason: GaveUp | None = None
     for means in (_Means(), _Means(True), _Means(True, True, constraints)):
         options = _options(jets, wanted, means)
+        # Point symmetries are the same with any leaders. For the rest an evolution form is worth a search.
+        is_small = 1 < len(jets.functions) == len(jets.equations) <= _FEW_FUNCTIONS
+        if is_small and not (constraints or means.any_function_first) and options and min(options)[0][0]:
+            options = [o for o in _options(jets, wanted, _Means(True)) if not o[0][0]] or options
         for *_, jets.leading, ranking in sorted(options)[:6]:
             try:
                 with jets.field.budget.allowance(_WORK):
@@ -105,7 +112,7 @@ def _awkwardness(jets: JetSpace, leaders: list[Jet]) -> tuple[int, ...]:
     directions = {i for jet in leaders for i in jet.directions}
     overlaps = len(leaders) - len({jet.function for jet in leaders})
     divisions = sum(bool(jets.field.variables_of(rule.den) >> jets.dimension) for rule in jets.rules.values())
-    evolution = len(directions) == 1 and not overlaps
+    evolution = len(directions) == 1 and not overlaps and jets.is_direct()
     return not evolution, divisions, overlaps, sum(jet.order for jet in leaders) if evolution else 0
 
 
@@ -128,7 +135,7 @@ def _rankings(jets: JetSpace, wanted: set[Jet], any_function_first: bool) -> Ite
 def _solve(jets: JetSpace, ranking: Ranking, means: _Means, *, complete: bool) -> list[Jet]:
     field = jets.field
     jets.set_rules({})
-    jets.constraints = {}
+    jets.constraints, jets.is_branch = {}, False
     waiting = [e for e in jets.equations if e]
     checked: set[tuple[Jet, Jet]] = set()
     while waiting:
@@ -172,7 +179,11 @@ def _rules(jets: JetSpace, equation: Frac, leader: Jet, means: _Means) -> Iterat
     if polynomial_degree(equation, variable) != 1:
         if not means.nonlinear:
             raise GaveUp("one of them is not linear in its leading derivative")
-        equation = as_polynomial(equation, variable)
+        equation, dropped = as_polynomial(equation, variable)
+    else:
+        parts = jets.field.powers(equation.num, jets.field.variables[variable].index)
+        dropped = content(jets.field, parts.values())
+    jets.is_branch |= _may_vanish(jets, dropped)
     if polynomial_degree(equation, variable) == 1:
         yield leader, _solved(jets, equation, leader)
     elif means.constraints:
@@ -182,7 +193,19 @@ def _rules(jets: JetSpace, equation: Frac, leader: Jet, means: _Means) -> Iterat
         for i in range(jets.dimension):
             yield leader.shifted(i), _solved(jets, jets.total(equation, i), leader.shifted(i))
     else:
+        jets.is_branch = True
         yield leader, radical_root(equation, variable)
+
+
+def _may_vanish(jets: JetSpace, factor: Poly) -> bool:
+    """Whether a factor of an equation is a differential equation of its own."""
+    field = jets.field
+    return any(
+        jet.order
+        for part, _ in (field.factors(factor)[1] if field.variables_of(factor) >> jets.dimension else ())
+        for jet in jets.jets_in(field.lift(part))
+        if not is_exponential(field, part)
+    )
 
 
 def _solved(jets: JetSpace, equation: Frac, leader: Jet) -> Frac:

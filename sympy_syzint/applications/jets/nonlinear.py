@@ -6,39 +6,86 @@ from math import prod
 
 import sympy as sp
 
+from ...field.ball import POINTS, value_at
 from ...field.budget import GaveUp
 from ...field.differential import Field, Frac, Generator
 from ...field.elementary import exp, log
 from ...field.radicals import any_root
 from ...field.ring import Poly
 from ...field.traits import WAVES, Kind
+from ...field.undefined_functions import substituted
 from ...translation.coefficients import coefficient
 
 _INVERSES = {sp.atan: sp.tan, sp.asin: sp.sin, sp.acos: sp.cos, sp.asinh: sp.sinh, sp.atanh: sp.tanh}
 _MAX_LAYERS = 4
 
 
-def as_polynomial(equation: Frac, variable: int) -> Frac:
-    """An equation with the same solutions, on some branch, that is a polynomial in the variable.
+def as_polynomial(equation: Frac, variable: int) -> tuple[Frac, Poly]:
+    """A polynomial in the variable that has the same roots, on some branch, and the factor that was left out.
 
-    It has no repeated factor, and none without the variable.
+    The polynomial has no repeated factor, and none without the variable.
     """
     field, x = equation.field, equation.field.variables[variable]
+    given, dropped, has_radicals = equation, field.one, False
     for _ in range(_MAX_LAYERS):
         factors = [p for p, _ in field.factors(equation.num)[1] if field.variables_of(p) >> variable & 1]
-        for factor, _ in field.factors(equation.num)[1]:
-            field.assume(factor if factor not in factors else field.one)
-        equation = field.lift(prod((p for p in factors if not _is_exponential(field, p)), start=field.one))
+        for factor in (p for p, _ in field.factors(equation.num)[1] if p not in factors):
+            field.assume(factor)
+            dropped *= field.one if has_radicals else factor
+        equation = field.lift(prod((p for p in factors if not is_exponential(field, p)), start=field.one))
         moving = [g for g in field.support(equation.num) if g.variables >> variable & 1]
+        if moving == [x] and has_radicals:
+            equation, elsewhere = _true_roots(given, equation, x)
+            dropped *= elsewhere
         if moving == [x]:
-            return equation
+            return equation, dropped
         if not moving:
             break
+        has_radicals |= moving[-1].kind == Kind.ROOT
         equation = _without(equation, moving)
     raise GaveUp("one of them cannot be solved for its leading derivative")
 
 
-def _is_exponential(field: Field, factor: Poly) -> bool:
+def _true_roots(given: Frac, polynomial: Frac, x: Generator) -> tuple[Frac, Poly]:
+    """Clearing a radical adds the roots that belong to its other signs, and values at points tell them apart.
+
+    The result is the factor that solves `given` at the first point where any does, and the factor that does
+    so only elsewhere. A factor of a higher degree stays, since its roots continue into each other.
+    """
+    field = given.field
+    found: list[tuple[Poly, set[int]]] = []
+    for factor, _ in field.factors(polynomial.num)[1]:
+        roots = _separate_roots(field.lift(factor), x)
+        found += [] if roots else [(factor, set(range(POINTS)))]
+        for root in roots:
+            residual = substituted(field.poly_expr(given.num), x.expr, field.expr(root))
+            values = {point: value_at(residual, point, field.budget) for point in range(POINTS)}
+            found.append(((x.value - root).num, {k for k, v in values.items() if v is None or v.contains(0)}))
+    if (first := min((k for _, points in found for k in points), default=None)) is None:
+        raise GaveUp("one of them has no solution with the principal values of its roots")
+    here = prod((p for p, points in found if first in points), start=field.one)
+    elsewhere = prod((p for p, points in found if points and first not in points), start=field.one)
+    return field.lift(field.reduce(here)), field.reduce(elsewhere)
+
+
+def _separate_roots(factor: Frac, x: Generator) -> list[Frac]:
+    """The roots of an irreducible polynomial in x, if they need no radical that varies."""
+    field = factor.field
+    parts = field.powers(factor.num, x.index)
+    if max(parts) > 2:
+        if not any(map(field.variables_of, parts.values())):
+            raise GaveUp("one of them has too high a degree in its leading derivative")
+        return []
+    c, b, a = (field.lift(parts.get(k, field.zero)) for k in range(3))
+    if not a:
+        return [-c / b]
+    square = b * b - a * c * 4
+    if any(k % 2 and field.variables_of(p) for p, k in field.factors(square.num)[1]):
+        return []
+    return [(any_root(square, 2) * sign - b) / (a * 2) for sign in (1, -1)]
+
+
+def is_exponential(field: Field, factor: Poly) -> bool:
     return len(factor) == 1 and field.support(factor)[0].kind == Kind.EXP
 
 

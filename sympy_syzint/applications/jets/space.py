@@ -22,7 +22,9 @@ from ...translation.inventory import shortened
 from ...translation.names import unused_name
 from ...translation.problem import Problem
 from ...translation.reader import new_space
+from ...translation.stand_ins import StandIns
 from ...translation.substitution import composed
+from ...translation.tidy import tidy
 
 _MAX_DEPTH = 60
 
@@ -80,6 +82,8 @@ class JetSpace:
         self.constraints: dict[Jet, Poly] = {}
         self.is_quasilinear = True  # whether each equation is linear in its leader
         self.leading: list[Jet] = []  # the leaders of the equations themselves, without their consequences
+        self.is_branch = False  # whether the rules hold on only one of several branches of the equations
+        self.keeps_signs = False  # whether a derivative under an absolute value is taken to keep its sign
         self._variables: dict[Jet, int] = {}
         self._values: dict[Jet, Frac] = {}
         self._in_symbols: dict[sp.Basic, sp.Basic] = {}
@@ -181,6 +185,19 @@ class JetSpace:
                 *(self.coordinate(jet) - self.rules[jet] for jet in self.leading if jet in self.rules),
             ]
         )
+
+    def branch(self, stand_ins: StandIns) -> str | None:
+        """The branch of the equations that was taken, in words."""
+        solved = [(self.coordinate(jet), self.rules[jet]) for jet in self.leading if jet in self.rules]
+        solved += [(self.field.lift(c), self.field.ZERO) for c in self.constraints.values()]
+        sides = (map(tidy, pair) for pair in (solved if self.is_branch else ()))
+        parts = [" = ".join(shortened(stand_ins.restored(side)) for side in pair) for pair in sides]
+        return ", ".join(parts + ["where each absolute value keeps its sign"] * self.keeps_signs) or None
+
+    def is_direct(self) -> bool:
+        """Whether the equations give their leaders without being differentiated."""
+        own = (jet for equation in self.equations for jet in self.jets_in(equation))
+        return all(jet in self.rules for jet in own if self.is_principal(jet))
 
     def is_principal(self, jet: Jet) -> bool:
         return any(leader.divides(jet) for leader in self.rules)

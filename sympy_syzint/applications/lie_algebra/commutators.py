@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from itertools import combinations
 
 import sympy as sp
@@ -11,8 +12,11 @@ from ...errors import UnsupportedError
 from ...field.budget import Budget, GaveUp
 from ...field.differential import Field, Frac
 from ...field.plan import Plan, with_restarts
-from ...forms.linalg import Linear, add_term, combination
+from ...field.traits import bits
+from ...forms.linalg import Echelon, Linear, add_term, cleared, combination, without_zeros
+from ...translation.coefficients import coefficient
 from ...translation.problem import parse
+from ...translation.restriction import Singular, at_point
 from ...translation.textbook import Textbook
 from ...translation.tidy import tidy
 from ..jets.leaders import solve_for_leaders
@@ -22,11 +26,19 @@ from ..vector_field import VectorField
 
 Table = list[list[sp.Expr | VectorField]]
 
+_WORK = 2e8  # for one bracket that a hidden identity may make a combination
+
 
 def commutator_table(
-    fields: Sequence[VectorField], equations: Sequence[sp.Expr] = (), leading: Sequence[sp.Expr] = ()
+    fields: Sequence[VectorField],
+    names: Sequence[sp.Symbol],
+    equations: Sequence[sp.Expr] = (),
+    leading: Sequence[sp.Expr] = (),
 ) -> Table:
-    """Fields along dependent variables act through their prolongation, on the solutions of `equations`."""
+    """The brackets as combinations of `names`, which stand for the fields.
+
+    Fields along dependent variables act through their prolongation, on the solutions of `equations`.
+    """
     if not fields:
         return []
     coordinates = fields[0].coordinates
@@ -36,7 +48,7 @@ def commutator_table(
             return sum((c * value.diff(v) for v, c in vector.items()), field.ZERO)
 
         return _table(
-            field, [read_vector(field, f.components) for f in fields], act, coordinates, lambda e: e
+            field, [read_vector(field, f.components) for f in fields], names, act, coordinates, lambda e: e
         )
 
     def of_characteristics(plan: Plan) -> Table:
@@ -53,7 +65,7 @@ def commutator_table(
             return total
 
         vectors = [{i: c for i, e in enumerate(f.components) if (c := jets.read(e))} for f in fields]
-        return _table(jets.field, vectors, act, coordinates, jets.in_functions)
+        return _table(jets.field, vectors, names, act, coordinates, jets.in_functions)
 
     try:
         if coordinates[0].is_Symbol:
@@ -66,6 +78,7 @@ def commutator_table(
 def _table(
     field: Field,
     vectors: list[Linear],
+    names: Sequence[sp.Symbol],
     act: Callable[[Linear, Frac], Frac],
     coordinates: tuple[sp.Expr, ...],
     translate: Callable[[sp.Expr], sp.Expr],
@@ -77,12 +90,49 @@ def _table(
             for component, value in vectors[b].items():
                 add_term(bracket, component, act(vectors[a], value) * sign)
         found = combination(field, bracket, vectors, constant_in=-1)
+        if found is None and field.doubtful:
+            found = _by_derivatives(field, bracket, vectors)
         if found is None:
             components = tuple(map(translate, write_vector(Textbook(field), bracket, len(coordinates))))
             table[i][j], table[j][i] = (
                 VectorField(coordinates, tuple(s * c for c in components)) for s in (1, -1)
             )
         else:
-            entry = sp.Add(*(tidy(c) * sp.Symbol(f"X{k + 1}") for k, c in found.items()))
+            entry = sp.Add(*(tidy(c) * names[k] for k, c in found.items()))
             table[i][j], table[j][i] = entry, -entry
     return table
+
+
+def _by_derivatives(field: Field, target: Linear, vectors: Sequence[Linear]) -> Linear | None:
+    """The constants that combine `vectors` into `target`, even by a hidden identity such as a Wronskian's.
+
+    Such a relation holds for all derivatives of the components too, and those determine it. So None is
+    a proof that there is no relation.
+    """
+    columns = [target, *vectors]
+    keys = sorted({key for column in columns for key in column})
+    rows = [{k: column[key] for k, column in enumerate(columns) if key in column} for key in keys]
+    echelon = Echelon(field)
+    with field.budget.allowance(_WORK):
+        for row in rows:
+            if echelon.add(cleared(field, without_zeros(row))[0]):
+                if 0 in echelon.rows:
+                    return None
+                variables = sorted({v for c in row.values() for v in bits(c.variables)})
+                rows += [{k: slope for k, c in row.items() if (slope := c.diff(v))} for v in variables]
+        relation = echelon.nullspace(range(len(columns)))[0]
+        return {k - 1: _constant(-c) for k, c in relation.items() if k}
+
+
+def _constant(value: Frac) -> Frac:
+    """A value whose derivatives vanish, written without the variables."""
+    field = value.field
+    if value.variables:
+        value = field.by_identities(value.num) / field.by_identities(value.den)
+    if not value.variables:
+        return value
+    for number in map(sp.Integer, (0, 1, 2)):
+        point = {field.variables[v].expr: number for v in bits(value.variables)}
+        with suppress(Singular):
+            return coefficient(field, at_point(field.expr(value), point))
+    raise GaveUp(f"the constant {field.expr(value)} has no value at a simple point")

@@ -9,12 +9,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import reduce
 from itertools import combinations, product
+from math import prod
 
 import sympy as sp
 
 from ...errors import UnsupportedError
 from ...field.budget import GaveUp
 from ...field.differential import Field, Frac
+from ...field.radicals import shares_factor
+from ...field.ring import Poly
+from ...field.traits import ALGEBRAIC, INTEGRAL, TRANSCENDENTAL
 from ...forms.linalg import combination, content
 from ...translation.coefficients import carried_out, coefficient
 from ...translation.expressions import Algebra
@@ -140,10 +144,11 @@ def on_a_section(
         combinations(olds, len(olds) - len(pairs)), key=lambda own: not any(x.name == "t" for x in own)
     )
     sections = [
-        dict(zip(fixed, map(sp.Integer, numbers), strict=True))
+        {x: sp.Integer(-k if x.is_nonpositive else k) for x, k in zip(fixed, numbers, strict=True)}
         for fixed in choices
         for numbers in product((1, 0), repeat=len(fixed))
     ]
+    found: list[list[sp.Expr]] = []
     for section in sections:
         try:
             restricted = [(algebra.shortest(at_point(left, section)), right) for left, right in pairs]
@@ -157,8 +162,16 @@ def on_a_section(
             continue
         reduced = [equation for equation in dict.fromkeys(reduced) if equation != 0]
         if _imply([equation.xreplace(meaning) for equation in reduced], pulled, change):
-            return [equation.xreplace(dict(zip(levels, variables, strict=True))) for equation in reduced]
-    raise UnsupportedError("the equations could not be written in the invariants alone")
+            reduced = [_without_strangers(equation, meaning, pulled, change) for equation in reduced]
+            found.append(
+                [equation.xreplace(dict(zip(levels, variables, strict=True))) for equation in reduced]
+            )
+            # A factor such as exp(I*x**2/t) comes out as sines and cosines, which another section may avoid.
+            if not sp.Tuple(*reduced).has(sp.sin, sp.cos) or len(found) > 1:
+                break
+    if not found:
+        raise UnsupportedError("the equations could not be written in the invariants alone")
+    return min(found, key=lambda equations: int(sp.count_ops(equations)))
 
 
 def _without_factors(equation: sp.Expr, change: InvariantVariables, algebra: Algebra) -> sp.Expr:
@@ -176,6 +189,39 @@ def _without_factors(equation: sp.Expr, change: InvariantVariables, algebra: Alg
     if equation.has(sp.nan, sp.zoo) or (found := algebra.compute(equation, stripped)) is None:
         raise Singular
     return found
+
+
+def _without_strangers(
+    equation: sp.Expr, meaning: Components, pulled: list[sp.Expr], change: InvariantVariables
+) -> sp.Expr:
+    """The equation without the factors that only the section has brought.
+
+    Such a factor has no zeros in common with an old equation, and would give false solutions.
+    """
+
+    def compute(field: Field) -> sp.Expr:
+        factors = field.factors(coefficient(field, equation).num)[1]
+        if len(factors) < 2:
+            return equation
+        norms = [_norm(field, coefficient(field, e).num) for e in pulled]
+        kept = []
+        for factor, k in factors:
+            old = coefficient(field, field.poly_expr(factor).xreplace(meaning)).num
+            is_comparable = not field.traits(old) & (TRANSCENDENTAL | INTEGRAL)
+            if not is_comparable or any(shares_factor(_norm(field, old), other) for other in norms):
+                kept.append(factor**k)
+        poly = prod(kept, start=field.one)
+        if len(kept) in (0, len(factors)):
+            return equation
+        return field.poly_expr(poly if poly.leading_coefficient() > 0 else -poly)
+
+    variables = list(dict.fromkeys([*change.coordinates, *meaning]))
+    return with_field(variables, [equation, *meaning.values(), *pulled], compute, change.budget)
+
+
+def _norm(field: Field, poly: Poly) -> Poly:
+    """A multiple without roots."""
+    return field.reduce(poly * field.conjugate(poly)) if field.traits(poly) & ALGEBRAIC else poly
 
 
 def _imply(reduced: list[sp.Expr], pulled: list[sp.Expr], change: InvariantVariables) -> bool:

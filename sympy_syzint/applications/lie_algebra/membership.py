@@ -11,31 +11,66 @@ from ...errors import InputTypeError, UnsupportedError
 from ...field.budget import Budget, GaveUp
 from ...field.differential import Frac
 from ...field.plan import Plan, with_restarts
+from ...field.undefined_functions import with_meanings
 from ...translation.containers import expression
 from ...translation.expressions import Algebra
 from ...translation.floats import exact
-from ...translation.problem import parse
+from ...translation.problem import Problem
 from ...translation.stand_ins import StandIns
 from ...translation.tidy import tidy
+from ..jets.equations import DifferentialEquations
 from ..jets.leaders import solve_for_leaders
 from ..jets.space import Jet, JetSpace
+from ..plain_field import in_coordinates, name_of
 from ..vector_field import VectorField, components_along
 
 Residual = tuple[sp.Expr, ...]
 
 
-def given_components(given: Any, coordinates: Sequence[sp.Expr], stand_ins: StandIns) -> list[sp.Expr]:
-    """A user's field, as a `VectorField` or as a mapping, along `coordinates`."""
+def as_mapping(given: Any) -> dict[sp.Expr, sp.Expr]:
+    """A user's field, given as a `VectorField` or as a mapping."""
     if isinstance(given, VectorField):
-        given = dict(zip(given.coordinates, given.components, strict=True))
+        jets = {symbol: jet for symbol, jet in given._meanings if jet.has(sp.Derivative)}
+        given = {x: with_meanings(c, jets) for x, c in zip(given.coordinates, given.components, strict=True)}
     if not isinstance(given, Mapping):
         raise InputTypeError(
             f"a generator must be a VectorField or a mapping from variables to components, not {given!r}"
         )
+    return {expression(x, "variables"): exact(expression(c, "components")) for x, c in given.items()}
+
+
+def given_components(given: Any, coordinates: Sequence[sp.Expr], stand_ins: StandIns) -> list[sp.Expr]:
+    """A user's field along the `coordinates` of a metric."""
     plain = {
-        stand_ins.plain(key): stand_ins.plain(exact(expression(c, "components"))) for key, c in given.items()
+        stand_ins.plain(x): in_coordinates(stand_ins.plain(c), coordinates)
+        for x, c in as_mapping(given).items()
     }
     return components_along(coordinates, plain)
+
+
+def point_components(given: Any, pde: DifferentialEquations) -> dict[sp.Symbol, sp.Expr]:
+    """A user's field along the variables of `pde`. The conjugate of a complex variable may be left out."""
+    functions = pde.problem.unknowns
+    coordinates = [*functions[0].args, *(sp.Symbol(f.name) for f in functions)]
+    own = {pde.plain(x): c for x, c in as_mapping(given).items()}
+    own = {x: pde.plain(in_coordinates(c, coordinates)) for x, c in own.items()}
+    components = dict(zip(coordinates, components_along(coordinates, own), strict=True))
+    names = set(map(name_of, own))
+    for x in coordinates if pde.conjugation else ():
+        if x.name not in names and (partner := pde.mirrored(x)) != x:
+            components[x] = pde.mirrored(components[partner])
+    return components
+
+
+def is_first_integral(problem: Problem, expr: sp.Expr, budget: Budget) -> bool:
+    """Whether a function of the points is constant on all solutions of some ODEs."""
+
+    def compute(plan: Plan) -> bool:
+        jets = JetSpace(problem, plan, budget)
+        solve_for_leaders(jets, None, constraints=True)
+        return jets.total(jets.read(expr), 0, on_shell=True).is_zero()
+
+    return with_restarts(compute)
 
 
 def verdict(residual: Residual) -> bool | None:
@@ -45,21 +80,19 @@ def verdict(residual: Residual) -> bool | None:
     return False if False in verdicts else None if None in verdicts else True
 
 
-def symmetry_residual(
-    equations: Sequence[sp.Expr], functions: Sequence[sp.Expr], components: Sequence[sp.Expr]
-) -> Residual:
+def symmetry_residual(pde: DifferentialEquations, components: Mapping[sp.Symbol, sp.Expr]) -> Residual:
     """The prolonged field applied to each equation, on the solutions. The independent variables come
     first.
     """
-    problem = parse(equations, functions)
+    problem = pde.problem
 
     def compute(plan: Plan) -> Residual:
         jets = JetSpace(problem, plan, Budget())
         solve_for_leaders(jets, None, constraints=True)
-        field, named = jets.field, {symbol.name: symbol for symbol in jets.meaning()}
-        # A symbol with the name of a dependent variable stands for it, whatever is declared of it.
-        own = [c.xreplace({s: named[s.name] for s in c.free_symbols if s.name in named}) for c in components]
-        moves = [jets.on_shell(jets.read(c)) for c in own]
+        field = jets.field
+        moves = [
+            jets.on_shell(jets.read(in_coordinates(c, list(jets.meaning())))) for c in components.values()
+        ]
         rates: dict[Jet, Frac] = {}
 
         def rate(jet: Jet) -> Frac:

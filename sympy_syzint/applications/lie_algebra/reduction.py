@@ -24,13 +24,14 @@ from ...frontend.solve import pdsolve_system
 from ...translation.display import Displayed, Section
 from ...translation.expressions import Algebra
 from ...translation.names import unused_name
-from ...translation.problem import parse
+from ...translation.problem import Problem
 from ..jets.phase_space import transport_equation
 from ..jets.space import Jet
 from ..span import read_vector, with_field
 from ..vector_field import VectorField
 from .commutators import commutator_table
 from .invariant_variables import Components, InvariantVariables, on_a_section
+from .membership import is_first_integral
 
 
 @dataclass(frozen=True, repr=False)
@@ -74,17 +75,15 @@ def in_symbols(components: Components, functions: Sequence[sp.Expr]) -> Componen
     return dict(zip(components, values.xreplace(rule), strict=True))
 
 
-def reduction_of(
-    equations: Sequence[sp.Expr], functions: Sequence[sp.Expr], fields: Sequence[Components], budget: Budget
-) -> Reduction:
+def reduction_of(problem: Problem, fields: Sequence[Components], budget: Budget) -> Reduction:
     """`fields` are symmetries, along the independent variables and then the symbols for the dependent
     ones.
     """
-    problem, coordinates = parse(equations, functions), list(fields[0])
+    functions, coordinates = problem.unknowns, list(fields[0])
     xs, us = coordinates[: -len(functions)], coordinates[-len(functions) :]
     algebra = Algebra(coordinates, budget)
     if len(xs) == 1:
-        base, fibre = _canonical_coordinates(fields, algebra)
+        base, fibre = _canonical_coordinates(problem, fields, algebra)
     else:
         _check_subalgebra(fields, xs, budget)
         base, fibre = _split(_joint_invariants(fields, xs, budget), us, algebra)
@@ -143,7 +142,8 @@ def reduction_of(
 def _check_subalgebra(fields: Sequence[Components], xs: Sequence[sp.Symbol], budget: Budget) -> None:
     coordinates = tuple(fields[0])
     vectors = [VectorField(coordinates, tuple(field.values())) for field in fields]
-    if any(isinstance(entry, VectorField) for row in commutator_table(vectors) for entry in row):
+    table = commutator_table(vectors, [sp.Dummy() for _ in vectors])
+    if any(isinstance(entry, VectorField) for row in table for entry in row):
         raise InputError("the generators form no subalgebra: a bracket of two is no combination of them")
 
     def ranks(field: Field) -> list[int]:
@@ -193,13 +193,23 @@ def _split(
     for fibre in choices:
         if algebra.is_zero(sp.Matrix(fibre).jacobian(us).det(method="berkowitz")) is False:
             return [i for i in invariants if i not in fibre], sorted(
-                fibre, key=lambda i: [not i.has(u) for u in us]
+                (_linear_in(i, us) for i in fibre), key=lambda i: [not i.has(u) for u in us]
             )
     raise UnsupportedError("the invariants cannot be solved for the dependent variables")
 
 
+def _linear_in(invariant: sp.Expr, us: Sequence[sp.Symbol]) -> sp.Expr:
+    """x**2*u for x*sqrt(u), since solving the latter for u would lose the solutions of one sign."""
+    scale, power = invariant.as_independent(*us, as_Add=False)
+    base, exponent = power.as_base_exp()
+    if base not in us or exponent.has(*us) or exponent == 1:
+        return invariant
+    factors = (f.as_base_exp() for f in sp.Mul.make_args(scale) if not f.is_number)
+    return base * sp.Mul(*(b ** sp.cancel(e / exponent) for b, e in factors))
+
+
 def _canonical_coordinates(
-    fields: Sequence[Components], algebra: Algebra
+    problem: Problem, fields: Sequence[Components], algebra: Algebra
 ) -> tuple[list[sp.Expr], list[sp.Expr]]:
     """For ODEs: an invariant as the new variable, and as new unknowns the others and a function that X
     translates.
@@ -209,7 +219,13 @@ def _canonical_coordinates(
     if not (moving := [x for x, c in fields[0].items() if c != 0]):
         raise InputError("the generator is zero, and gives no reduction")
     invariants, time = invariants_of(fields[0], algebra.budget), sp.Dummy()
+    base = next((i for i in invariants if not is_first_integral(problem, i, algebra.budget)), None)
+    if base is None:
+        raise InputError(
+            "the generator moves each solution along itself, so there is nothing to reduce; "
+            f"its invariants {', '.join(map(str, invariants))} are constant on the solutions"
+        )
     for integral in integrals_of({time: sp.S.One, **fields[0]}, algebra.budget, along=moving[0]).independent:
         if (slope := algebra.shortest(integral.diff(time))).is_number and slope != 0:
-            return [invariants[0]], [*invariants[1:], algebra.shortest(time - integral / slope)]
+            return [base], [*(i for i in invariants if i != base), algebra.shortest(time - integral / slope)]
     raise UnsupportedError("no function was found that the generator translates")

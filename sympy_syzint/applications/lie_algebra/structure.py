@@ -34,6 +34,8 @@ class LieAlgebra(Displayed):
     """Bases of the algebra, of its brackets, of their brackets, and so on until nothing changes."""
     is_semisimple: bool
     """Whether the Killing form is not degenerate."""
+    is_partial: bool = False
+    """Whether the symmetries have infinite families too, which are left out here."""
 
     @property
     def is_solvable(self) -> bool:
@@ -53,16 +55,17 @@ class LieAlgebra(Displayed):
             Labelled("dimensions of the derived series", sp.Tuple(*map(len, self.derived_series))),
             Labelled("centre", sp.Tuple(*self.centre)),
         ]
-        return [("", lines)]
+        remark = Remark("(of the generators alone; the infinite families are left out)")
+        return [("", [*lines, *[remark] * self.is_partial])]
 
 
-def algebra_of(table: Table) -> LieAlgebra:
+def algebra_of(table: Table, names: Sequence[sp.Symbol], *, is_partial: bool) -> LieAlgebra:
     size = len(table)
     if any(isinstance(entry, VectorField) for row in table for entry in row):
         raise UnsupportedError(
             "the generators span no algebra: a bracket of two lies in a family or is of a higher order"
         )
-    names, span = [sp.Symbol(f"X{k + 1}") for k in range(size)], range(size)
+    span = range(size)
     constants = [[[sp.diff(entry, name) for name in names] for entry in row] for row in table]
 
     def compute(field: Field) -> LieAlgebra:
@@ -102,6 +105,7 @@ def algebra_of(table: Table) -> LieAlgebra:
             written(dependencies(field, adjoints)),
             tuple(map(written, series)),
             bool(size) and not dependencies(field, [without_zeros(dict(enumerate(row))) for row in form]),
+            is_partial,
         )
 
     return with_field((), sp.flatten(constants), compute, Budget())

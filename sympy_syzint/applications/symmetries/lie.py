@@ -12,11 +12,11 @@ from ...field.budget import GaveUp
 from ...field.limits import MAX_JET_ORDER
 from ...forms.linalg import Linear, add_into, add_term, cleared, lifted
 from ...solution import Step
-from ...translation.containers import expressions, items, natural
+from ...translation.containers import natural
 from ...translation.door import public
 from ..ansatz import Ansatz, Request, solved_within, substituted_unknowns
 from ..determining import Determining, Values, determining_system, in_jet_space
-from ..jets.equations import DifferentialEquations, differential_equations
+from ..jets.equations import DifferentialEquations, Reading, differential_equations
 from ..jets.phase_space import phase_flow
 from ..jets.space import Jet, JetSpace
 from ..members import polynomial_members
@@ -67,16 +67,20 @@ def lie_symmetries(
     X4 = 3*t d/dt + x d/dx - 2*u d/du
     """
     task = Task(timeout, progress)
-    depth = None if order is None else natural(order, "order", 0, MAX_JET_ORDER)
-    eqs, funcs = tuple(expressions(eqs)), None if funcs is None else tuple(items(funcs, "unknowns"))
-    leading = None if leading is None else tuple(items(leading, "leading derivatives"))
-    pde = differential_equations(eqs, funcs)
-    request = Request.of(degree, ansatz)
+    origin = Origin.of(
+        "lie_symmetries", eqs, funcs, order=order, degree=degree, ansatz=ansatz, leading=leading
+    )
+    return symmetries_of(origin, task)
+
+
+def symmetries_of(origin: Origin, task: Task, reading: Reading | None = None) -> Symmetries:
+    options = dict(origin.options)
+    depth = None if options["order"] is None else natural(options["order"], "order", 0, MAX_JET_ORDER)
+    pde = differential_equations(origin.given, origin.unknowns, reading)
+    request = Request.of(options["degree"], options["ansatz"])
     if depth is None and (needed := request.order(pde.problem.unknowns)):
         depth = needed
-    leaders = None if leading is None else list(map(pde.plain, leading))
-    options = {"order": order, "degree": degree, "ansatz": ansatz, "leading": leading}
-    origin = Origin("lie_symmetries", eqs, funcs, tuple(options.items()))
+    leaders = None if options["leading"] is None else list(map(pde.plain, options["leading"]))
     return origin.marked(task.run(lambda: _symmetries(task, pde, depth, leaders, request), Symmetries))
 
 
@@ -100,8 +104,11 @@ def _symmetries(
     ansatz = wanted or (_along_the_flow(jets, system) if depth is None else None)
     solution, finite, families, dimension = solved_within(system, ansatz, task)
 
-    def vector_field(values: Values) -> VectorField:
-        return VectorField(coordinates, values if depth is None else tuple(map(jets.in_functions, values)))
+    meanings = tuple((symbol, jet) for symbol, jet in jets.meaning().items() if symbol in arguments)
+
+    def vector_field(values: Values, *, in_symbols: bool = depth is None) -> VectorField:
+        own = values if in_symbols else tuple(map(jets.in_functions, values))
+        return VectorField(coordinates, own, _meanings=meanings)
 
     def mirrored(values: Values) -> Values:
         along = dict(zip(coordinates, values, strict=True))
@@ -114,16 +121,20 @@ def _symmetries(
         basis = real_values(task, arguments, basis, mirrored)
     is_open = any(family.conditions for family in families) or ansatz is not wanted
     has_members = is_open and wanted is None and solution.status != "interrupted"
+    members = polynomial_members(system, basis, task) if has_members else []
+    if pde.conjugation is not None:
+        members = real_values(task, arguments, members, mirrored)
     found = Symmetries(
         tuple(map(vector_field, basis)),
-        tuple(Family(VectorField(coordinates, f.values), f.free, f.conditions) for f in families),
+        tuple(Family(vector_field(f.values, in_symbols=True), f.free, f.conditions) for f in families),
         dimension,
         solution,
         problem.equations,
         tuple(map(jets.expr_of, jets.leading)),
         problem.unknowns,
-        tuple((symbol, jet) for symbol, jet in jets.meaning().items() if symbol in arguments),
-        members=tuple(map(vector_field, polynomial_members(system, basis, task) if has_members else ())),
+        meanings,
+        branch=jets.branch(problem.stand_ins),
+        members=tuple(map(vector_field, members)),
         ansatz=wanted.description if wanted else None,
         _arguments=arguments,
     )
@@ -177,4 +188,5 @@ def _determining(jets: JetSpace, order: int | None) -> Determining:
             add_term(identity, space.keys[xi], jets.on_shell(numerator.diff(i)))
         splitter.add(lifted(field, jets.reduced(cleared(field, identity)[0])))
         splitter.settle()
+    jets.keeps_signs = splitter.keeps_signs
     return determining_system(splitter, names)

@@ -42,7 +42,8 @@ def risch_norman(integrand: Frac, variable: int, *, quick: bool = False) -> Prim
     # The derivative of cos/(1 + sin) has no higher pole, just as that of 1/exp has none.
     kept = [*exponentials, *(g.poly + k for g in generators if g.kind == Kind.SIN for k in (1, -1))]
     den = prod((p ** (k - (p not in kept)) for p, k in factors), start=field.one)
-    ranges = [_exponents(g, integrand, den, factors) for g in generators]
+    slopes = [g.diff(variable) for g in generators if g.kind == Kind.SPECIAL]
+    ranges = [_exponents(g, integrand, den, factors, slopes) for g in generators]
     if prod(map(len, ranges)) > _MAX_CANDIDATES:
         return None
     # Where candidates are dependent the later ones are used, so the simplest come last.
@@ -96,7 +97,7 @@ def _generators(integrand: Frac, variable: int) -> list[Generator]:
 
 
 def _exponents(
-    generator: Generator, integrand: Frac, den: Poly, factors: list[tuple[Poly, int]]
+    generator: Generator, integrand: Frac, den: Poly, factors: list[tuple[Poly, int]], slopes: list[Frac]
 ) -> list[int]:
     field, i = integrand.field, generator.index
     if generator.order:
@@ -105,7 +106,9 @@ def _exponents(
     inner = (g.argument for g in field.support(integrand.num, integrand.den) if g.argument is not None)
     is_outer = not any(argument.num.degrees()[i] or argument.den.degrees()[i] for argument in inner)
     if generator.kind == Kind.EXP and is_outer and all(len(p) == 1 or not p.degrees()[i] for p, _ in factors):
-        return sorted(field.powers(integrand.num, i))
+        # The power stays, unless it comes from one of the `slopes`, as exp(-x**2) comes from that of erf(x).
+        shifts = {0, *(int(s.num.degrees()[i] - s.den.degrees()[i]) for s in slopes if s)}
+        return sorted({k - shift for k in field.powers(integrand.num, i) for shift in shifts if k >= shift})
     return list(range(kept + max(0, top - bottom) + 2))
 
 

@@ -1,0 +1,111 @@
+"""The witness for flows: it integrates the vector field numerically, and follows the formula along."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from itertools import product
+
+import sympy as sp
+
+from .functions import Number
+from .graph import CannotEvaluate
+from .point import TRIALS, Point, precision
+from .reading import Expressions
+from .verdict import BAD_POINT, Finding
+
+State = list[Number]
+Speed = Callable[[State], State]
+
+_BITS = 80
+_NEAR, _FAR = 0.02, 7.0  # values of the parameter; the second is more than a full turn
+_LONGEST_STEP, _SHORTEST_STEP, _MAX_STEPS = 0.5, 2e-3, 40
+# A step counts if halving it changes the result by less than the first share of the way. The formula must
+# then agree with it to the second share.
+_TRUSTED, _TOLERANCE = 1e-4, 1e-2
+
+
+def check_flow(
+    expressions: Expressions,
+    components: Mapping[sp.Symbol, sp.Expr],
+    images: Mapping[sp.Symbol, sp.Expr],
+    eps: sp.Symbol,
+    conjugates: Mapping[sp.Symbol, sp.Symbol],
+) -> Finding:
+    """The finding is local if the formula holds near a point with small positive coordinates only."""
+    read = expressions.read
+    xs, speeds = [read(x) for x in components], [read(c) for c in components.values()]
+    formula, time = [read(images[x]) for x in components], read(eps)
+    is_real = not conjugates and not any(
+        c.has(sp.I) or any(s.is_real is False for s in c.free_symbols) for c in components.values()
+    )
+    failure, holds_near = None, False
+    with precision(_BITS) as mp:
+        for trial, sign in product(range(TRIALS), (1, -1)):
+            point = Point(expressions, mp, trial)
+            for x, partner in conjugates.items():
+                z = mp.mpc(point(read(x)), point(read(partner)))
+                point = point.moved({read(x): z, read(partner): z.conjugate()})
+
+            def speed(state: State, point: Point = point) -> State:
+                moved = point.moved(dict(zip(xs, state, strict=True)))
+                values = [moved(node) for node in speeds]
+                if not all(map(mp.isfinite, values)) or (is_real and any(map(_is_complex, values))):
+                    raise ArithmeticError
+                return values
+
+            def image(value: float, point: Point = point) -> State:
+                moved = point.moved({time: mp.mpf(value)})
+                return [moved(node) for node in formula]
+
+            with suppress(*BAD_POINT):
+                start = [point(x) for x in xs]
+                reached, fails = _follow(speed, image, start, sign)
+                holds_near |= abs(reached) > _NEAR or (reached != 0 and not fails)
+                if fails and failure is None:
+                    place = (f"{x.name} = {mp.nstr(v, 3)}" for x, v in zip(components, start, strict=True))
+                    failure = f"it fails at {', '.join(place)}, with the parameter {reached:.3g}"
+            if failure and holds_near:
+                break
+    if failure is None and not holds_near:
+        raise CannotEvaluate("too few sample points gave stable values")
+    return Finding(True) if failure is None else Finding(False, failure, is_local=holds_near)
+
+
+def _is_complex(value: Number) -> bool:
+    return bool(abs(value.imag) > 1e-12 * abs(value))
+
+
+def _follow(speed: Speed, image: Callable[[float], State], state: State, sign: int) -> tuple[float, bool]:
+    """How far the orbit was followed, and whether the formula left it there. It ends at a singularity."""
+    speed(state)
+    value, step = 0.0, _NEAR
+    for _ in range(_MAX_STEPS):
+        if step < _SHORTEST_STEP or abs(value) > _FAR:
+            break
+        try:
+            rough = _runge_kutta(speed, state, sign * step)
+            fine = _runge_kutta(speed, _runge_kutta(speed, state, sign * step / 2), sign * step / 2)
+        except BAD_POINT:
+            step /= 4
+            continue
+        way = _distance(fine, state) + 1e-12 * (1 + max(map(abs, state)))
+        if _distance(rough, fine) > _TRUSTED * way:
+            step /= 2
+            continue
+        value += sign * step
+        state, step = image(value), min(2 * step, _LONGEST_STEP)
+        if _distance(state, fine) > _TOLERANCE * way:
+            return value, True
+    return value, False
+
+
+def _distance(left: Sequence[Number], right: Sequence[Number]) -> Number:
+    return max(abs(a - b) for a, b in zip(left, right, strict=True))
+
+
+def _runge_kutta(speed: Speed, state: State, step: float) -> State:
+    slopes = [speed(state)]
+    for share in (0.5, 0.5, 1):
+        slopes.append(speed([x + share * step * k for x, k in zip(state, slopes[-1], strict=True)]))
+    return [x + step * (a + 2 * b + 2 * c + d) / 6 for x, a, b, c, d in zip(state, *slopes, strict=True)]
