@@ -175,3 +175,20 @@ def test_generators_are_checked_against_the_problem_itself(compute):
         certificate = dataclasses.replace(found, generators=generators).verify()
         assert not certificate
         assert certificate.numerical.startswith("refuted")
+
+
+def test_an_answer_must_hold_wherever_the_assumptions_allow():
+    s = sp.Symbol("s", positive=True)
+    g = sp.Function("g")(s)
+    equation, local = g.diff(s) - sp.Abs(s - 1), s - s**2 / 2
+    assert checkpdesol_system([equation], {g: local}, []).numerical.startswith("refuted")
+
+
+def test_a_power_of_sinh_stays_on_the_declared_branch():
+    p, q, k = sp.symbols("p q k", positive=True)
+    g = sp.Function("g")(p, q)
+    equation = g.diff(p) + sp.sinh(q) * g.diff(q) - sp.sinh(p) ** k
+    solution = pdsolve_system(equation, g)
+    residual = equation.subs(g, solution[g].subs(solution.free[0], 0)).doit(integrals=False)
+    residual = residual.replace(lambda e: isinstance(e, sp.Integral), lambda e: 0)
+    assert abs(residual.subs({p: 0.7, q: 0.5, k: sp.Rational(1, 3)}).n()) < 1e-10

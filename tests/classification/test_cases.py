@@ -162,3 +162,29 @@ def test_infinitely_many_values_are_not_left_out():
 
 def test_branches_without_time_are_undecided():
     assert not emden_fowler().cases(timeout=0).complete
+
+
+def test_a_branch_keeps_its_dependent_variables():
+    p, q = (sp.Function(name)(t) for name in "pq")
+    cases = lie_symmetries([p.diff(t, 2) - p**2, a * (q.diff(t, 2) - q**2)]).cases()
+    assert cases.at({a: 0}).result.functions == (p, q) and cases.at({a: 0}).dimension == oo
+
+
+def test_the_constants_of_a_closed_form_are_not_those_of_the_ansatz():
+    c = sp.symbols("c1:7")
+    ansatz = {t: c[0] * t + c[1], x: c[2] * x + c[3], u: c[4] * u + c[5]}
+    cases = lie_symmetries(u.diff(t) - (K(u) * u.diff(x)).diff(x), u, ansatz=ansatz).cases()
+    assert cases.at({K(u): u**2}).dimension == 4 and cases.at({K: 1}).dimension == 5
+
+
+def test_a_lookup_never_passes_for_generic_what_the_table_left_out():
+    result = lie_symmetries(Y.diff(x, 2) - a * x**n * Y**2)
+    assert result.cases(on=[n]).at({a: 0, n: 1}).status == "undecided"
+    cases = result.cases(nonzero=sp.Ne(a, 0))
+    assert cases.at({a: 0}).status == "undecided"
+    assert cases.at({sp.Symbol("n", real=True): -5}).dimension == cases.at({n: a - 6, a: 1}).dimension == 2
+    with pytest.raises(InputError, match="zero"):
+        result.cases(nonzero=[0])
+    positive = sp.Symbol("k", positive=True)
+    with pytest.raises(InputError, match="declared"):
+        emden_fowler(positive).cases().at({positive: -5})

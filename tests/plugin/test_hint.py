@@ -145,3 +145,33 @@ def test_a_wrong_answer_of_sympys_own_is_replaced():
     equation = u.diff(x) + u.diff(y) + rate(x, y) * u
     value = pdsolve(equation, u).rhs.replace(rate, sp.Lambda((x, y), y)).doit()
     assert is_zero(value.diff(x) + value.diff(y) + y * value)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: classify_pde(sp.Eq(u.diff(x), -2 * u.diff(y)))[0],
+        lambda: pdsolve(sp.Eq(u.diff(x), -2 * u.diff(y))),
+        lambda: pdsolve(u.diff(x) + u.diff(y) - u.func(0, 0), u),
+        lambda: pdsolve(u.diff(x) + sp.sqrt(2.0) * u.diff(y) + u, u),
+    ],
+)
+def test_what_plain_sympy_answers_stays_the_same(call):
+    after = call()
+    unregister()
+    try:
+        assert after == call()
+    finally:
+        register()
+
+
+@pytest.mark.parametrize("k", [3, 5])
+def test_we_take_over_where_sympy_hangs_or_crashes(k):
+    equation = (x**2 + y**2) * u.diff(x) + k * x * y * u.diff(y)
+    answer = pdsolve(equation, timeout=4).rhs
+    assert answer.has(x) and is_zero(equation.subs(u, answer))
+
+
+def test_an_error_names_the_real_obstacle():
+    with pytest.raises(NotImplementedError, match="the equation, not the data"):
+        pdsolve(u.diff(y) - u.diff(x, 2), u, ics={u.subs(y, 0): sp.Function("g")(x)})

@@ -1,0 +1,78 @@
+"""A complex dependent variable, in every method of every result."""
+
+import pytest
+import sympy as sp
+from support import is_zero
+from sympy import Abs, I, conjugate
+
+from sympy_syzint import InputError, conservation_laws, first_integrals, lie_symmetries
+
+t, x, e = sp.symbols("t x e", real=True)
+u, v = (sp.Function(name)(t, x) for name in "uv")
+CUBIC = I * u.diff(t) + u.diff(x, 2) + Abs(u) ** 2 * u
+
+
+@pytest.fixture(scope="module")
+def cubic():
+    return lie_symmetries(CUBIC)
+
+
+def test_the_linear_equation_conserves_probability():
+    laws = conservation_laws(I * u.diff(t) + u.diff(x, 2) - sp.Function("V")(x) * u, u)
+    assert any(sp.cancel(law.current[0] / (u * conjugate(u))).is_number for law in laws)
+
+
+def test_a_complex_potential_absorbs_probability():
+    laws = conservation_laws(CUBIC + sp.Function("V", complex=True)(x) * u, u)
+    assert laws.dimension == 0
+
+
+def test_what_stays_real():
+    pair = [I * u.diff(t) + u.diff(x, 2) + u**2 * v, -I * v.diff(t) + v.diff(x, 2) + v**2 * u]
+    assert lie_symmetries(pair).functions == (u, v)
+    assert lie_symmetries((1 + I) * (u.diff(t) + u * u.diff(x) + u.diff(x, 3))).dimension == 4
+
+
+def test_brackets_agree_with_the_table(cubic):
+    fields, constants = cubic.generators, cubic.algebra().structure_constants
+    for i, left in enumerate(fields):
+        for j, right in enumerate(fields[:i]):
+            rest = left.bracket(right) - sum(constants[i, j, k] * X for k, X in enumerate(fields))
+            assert not any(rest.components)
+
+
+def test_a_field_by_hand_may_leave_the_conjugate_out(cubic):
+    assert cubic.admits({u: I * u}) and cubic.admits({u: I * u, conjugate(u): -I * conjugate(u)})
+    assert cubic.admits({u: u}) is False and cubic.admits({u: I * u, conjugate(u): 0}) is False
+
+
+def test_the_phase_leaves_the_density_alone(cubic):
+    (phase,) = (X for X in cubic if X[t] == X[x] == 0)
+    assert phase(Abs(u) ** 2) == 0 and is_zero(phase(Abs(u.diff(x)) ** 2))
+    assert is_zero(phase(sp.re(u)) ** 2 + phase(sp.im(u)) ** 2 - u * conjugate(u))
+
+
+@pytest.mark.parametrize("number", range(5))
+def test_solitons_go_to_solutions(cubic, number):
+    image = cubic.generators[number].transform({u: sp.sqrt(2) * sp.exp(I * t) / sp.cosh(x)}, e)[u]
+    assert abs(CUBIC.subs(u, image).doit().subs({t: 0.3, x: -1.1, e: -0.7}).n()) < 1e-10
+
+
+def test_standing_waves(cubic):
+    reduction = cubic.reduce({t: 1, u: I * u})
+    soliton = dict.fromkeys(reduction.unknowns, sp.sqrt(2) / sp.cosh(x))
+    assert len(reduction.equations) == 2 and all(is_zero(q.subs(soliton)) for q in reduction.equations)
+
+
+def test_the_modulus_of_a_rotating_amplitude_is_an_integral():
+    a = sp.Function("a")(t)
+    found = first_integrals(a.diff(t) - I * Abs(a) ** 2 * a)
+    assert sp.cancel(found.generators[0] / (a * conjugate(a))).is_number
+
+
+def test_a_table_keeps_the_field_complex_and_the_parameter_real():
+    b = sp.Symbol("b")
+    cases = lie_symmetries(u.diff(t) - (1 + I * b) * u.diff(x, 2) + Abs(u) ** 2 * u).cases()
+    assert cases.complete and cases.at({b: 0}).dimension == 4
+    with pytest.raises(InputError, match="real"):
+        cases.at({b: I})

@@ -1,0 +1,162 @@
+"""Results that are right only in part must say so, and negative verdicts need evidence."""
+
+import pytest
+import sympy as sp
+from support import a, b, functions, is_zero, t, x
+
+from sympy_syzint import (
+    InputError,
+    InputTypeError,
+    UnsupportedError,
+    VectorField,
+    conservation_laws,
+    first_integrals,
+    killing_tensors,
+    killing_vectors,
+    lie_symmetries,
+)
+
+u, w = functions("u w", t, x)
+y, (p, q) = functions("y", x), functions("p q", t)
+Y, v, e = sp.symbols("y v e")
+K = sp.Function("K")
+
+
+def test_a_finite_family_is_not_left_out_of_the_algebra():
+    pinney = lie_symmetries(y.diff(x, 2) + K(x) * y - y**-3, y)
+    assert pinney.dimension == 3
+    with pytest.raises(UnsupportedError, match="families"):
+        pinney.algebra()
+    assert "left out" in str(lie_symmetries(u.diff(t) - u.diff(x, 2)).algebra())
+
+
+@pytest.mark.parametrize(
+    "rest",
+    [
+        -x * y,
+        y.diff(x) / x + y,
+        2 * x * y.diff(x),
+        sp.Symbol("X1") * y.diff(x) + y,
+        sp.IndexedBase("k")[0] * y,
+    ],
+    ids=str,
+)
+def test_linear_equations_of_second_order_have_a_simple_algebra(rest):
+    algebra = lie_symmetries(y.diff(x, 2) + rest).algebra()
+    assert algebra.is_semisimple and algebra.killing_form.shape == (8, 8)
+
+
+def test_labels_avoid_the_users_names():
+    metric = (x**2 + sp.Symbol("K1") * Y**4) * sp.eye(2)
+    assert "KK1 = " in str(killing_tensors(metric, [x, Y]))
+
+
+@pytest.mark.parametrize(
+    ("equation", "dimension"),
+    [
+        (y.diff(x, 2) - sp.Abs(x * y.diff(x)), 2),
+        (y.diff(x, 2) - sp.Abs(y.diff(x) ** 2 - 1), 2),
+        (sp.sqrt(y.diff(x, 2) + 2) - y.diff(x, 2), 8),
+        (sp.sqrt(y.diff(x, 2) + 1) - y.diff(x, 2), 8),
+        (y.diff(x, 2) + sp.Abs(y.diff(x, 2)) / 2 - 1, 8),
+        (u.diff(t) - (u ** (-4 / 3) * u.diff(x)).diff(x), 5),
+        (u.diff(t) - (x**4 * (u.diff(x) + u ** (4 / 3))).diff(x) / x**2, 3),
+    ],
+    ids=str,
+)
+def test_dimensions_with_roots_and_floats(equation, dimension):
+    found = lie_symmetries(equation)
+    assert (found.dimension, found.branch) == (dimension, None)
+
+
+def test_a_constant_source_keeps_six_generators():
+    assert len(lie_symmetries(u.diff(t) - u.diff(x, 2) - 1).generators) == 6
+
+
+def test_a_chosen_branch_is_named():
+    for found in (lie_symmetries(u.diff(t) * u.diff(x)), first_integrals(y.diff(x) ** 2 + y**2 - 1)):
+        assert found.branch and found.branch in str(found)
+
+
+def test_an_ansatz_with_a_kernel_does_not_inflate_the_dimension():
+    ansatz = {y: sp.Function("f")(x) + K(x, Y)}
+    assert lie_symmetries(y.diff(x, 2) - y, ansatz=ansatz).dimension == 3
+
+
+def test_a_nonlinear_leader_loses_no_laws():
+    assert conservation_laws(u.diff(t) ** 2 - u.diff(x) ** 2 - 1, order=2).dimension == sp.oo
+
+
+def test_an_identity_between_equations_is_no_law():
+    system = [w.diff(x) - u, w.diff(t) + u**2 / 2 + u.diff(x, 2), u.diff(t) + u * u.diff(x) + u.diff(x, 3)]
+    laws = conservation_laws(system)
+    assert laws.dimension == 2 and len(laws.trivial) == 1
+
+
+def test_kdv_as_a_system_keeps_its_energy():
+    laws = conservation_laws([u.diff(t) + u * u.diff(x) + w.diff(x), w - u.diff(x, 2)], order=1)
+    assert any(sp.cancel(law.multipliers[0] / (u**2 + 2 * w)).is_number for law in laws)
+
+
+def test_a_function_of_fewer_variables_loses_no_laws():
+    A = functions("A", t)
+    laws = conservation_laws([u.diff(t) + A * u * u.diff(x) + u.diff(x, 3), A.diff(t)], [u, A])
+    assert len([f for f in laws.families if f.generator.multipliers[0].has(A)]) >= 3
+
+
+def test_the_families_of_liouvilles_equation_are_admitted():
+    found = lie_symmetries(u.diff(t, x) - sp.exp(u), order=1)
+    assert [found.admits(family.generator) for family in found.families] == [True, True]
+    with pytest.raises(UnsupportedError, match="generalised"):
+        found.families[0].generator.flow(e)
+
+
+def test_a_symbol_stands_for_the_coordinate_of_its_name():
+    plane = killing_vectors(sp.eye(2), [x, Y])
+    twins = sp.symbols("x y", real=True)
+    assert plane.admits({x: twins[0], Y: twins[1]}) is False and plane.admits({x: -twins[1], Y: twins[0]})
+
+
+def test_fields_in_indexed_coordinates_and_with_fewer_arguments():
+    X = sp.IndexedBase("X")
+    assert VectorField((X[0], X[1]), (X[1], 1))(X[0] ** 2) == 2 * X[0] * X[1]
+    f, E = sp.Function("f")(t, x, v), sp.Function("E")(t, x)
+    assert VectorField((t, x, v, *sp.symbols("f E")), (0, t, 1, 0, 0))(v * E) == E
+    assert lie_symmetries(f.diff(t) + v * f.diff(x) + E * f.diff(v), [f, E]).admits({t: t, x: x, E: -E})
+
+
+def test_a_flow_keeps_its_sign_and_direction():
+    image = VectorField((x, Y), (1 + x**2, x * Y)).flow(e)[Y]
+    assert is_zero(image - Y / (sp.cos(e) - x * sp.sin(e)))
+    r = sp.sqrt(x**2 + Y**2)
+    with pytest.warns(UserWarning, match="part of the orbits"):  # The formula goes on through the origin.
+        assert VectorField((x, Y), (x / r, Y / r)).flow(5)[x].subs({x: 3, Y: 4}) == 6
+
+
+def test_reductions_have_no_false_and_no_lost_solutions():
+    reduction = lie_symmetries(u.diff(t) - u.diff(x, 2) / (1 + u.diff(x) ** 2)).reduce({x: -u, u: x})
+    assert sp.cancel(reduction.equations[0] / (reduction.unknowns[0].diff(t) + 2)).is_number
+    reduction = lie_symmetries(u.diff(t) - u.diff(x, 2) - u**2).reduce([{t: 1}, {t: 2 * t, x: x, u: -2 * u}])
+    roots = sp.solve(reduction.equations[0], reduction.unknowns[0])
+    assert {reduction.ansatz[u].subs(reduction.unknowns[0], root) for root in roots} == {0, -6 / x**2}
+
+
+def test_a_first_integral_is_not_made_the_new_variable():
+    assert list(lie_symmetries([p.diff(t), q.diff(t) - p]).reduce({t: 1}).variables.values()) == [q]
+    with pytest.raises(InputError, match="along itself"):
+        lie_symmetries(y.diff(x) - y / x).reduce({x: x, y: y})
+
+
+def test_the_poles_of_an_arctangent_are_assumed_away():
+    assert b in first_integrals(y.diff(x, 2) + a * y.diff(x) + b * y).nonzero
+    assert first_integrals([p.diff(t) + p * q, q.diff(t) - p**2]).verify().sound
+
+
+def test_misused_fields_get_clear_errors():
+    X = VectorField((x, Y), (1, x))
+    with pytest.raises(InputError, match="different coordinates"):
+        X.bracket(VectorField((x, t), (1, x)))
+    with pytest.raises(InputTypeError, match="mapping"):
+        X.transform([x], e)
+    with pytest.raises(InputError, match="one component"):
+        VectorField((x, Y), (1,))
