@@ -220,7 +220,11 @@ def current_faults(seed):
     """Multipliers times equations are the divergence of the current, for a function that solves nothing."""
     rng, trial = random.Random(seed), sp.exp(x / 2 + t / 3) + x**3 * t**2
     wave = sp.I * u.diff(t) + u.diff(x, 2) + rng.choice([x * u, sp.Abs(u) ** 2 * u, 0])
-    pde = [random_pde(rng), wave, u.diff(t) ** 2 - rng.choice([u.diff(x) ** 2 + 1, u.diff(x), u])][seed % 3]
+    pde = [
+        random_pde(rng),
+        wave,
+        u.diff(t) ** 2 - rng.choice([u.diff(x) ** 2 + 1, u.diff(x) ** 2 - 4, u.diff(x)]),
+    ][seed % 3]
     trial += sp.I * x**2 * sp.sin(t) if pde is wave else 0
     laws, found = conservation_laws(pde, order=1 if pde is wave else 2, timeout=20), []
     equations = [pde, sp.conjugate(pde).expand()][: len(laws.functions)]

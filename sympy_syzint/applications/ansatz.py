@@ -95,10 +95,12 @@ class Request(NamedTuple):
             return polynomial_ansatz(jets, system.unknowns, self.degree)
         if self.given is None:
             return None
-        exprs = [jets.in_symbols(pde.plain(exact(e))) for e in self.expressions()]
+        typed = (in_coordinates(exact(e, denoised=True), system.unknowns[0].args) for e in self.expressions())
+        exprs = [jets.in_symbols(pde.with_named_jets(pde.plain(e))) for e in typed]
         names = self.given.coordinates if isinstance(self.given, VectorField) else self.given
         if keys is not None and isinstance(self.given, Mapping | VectorField):
-            exprs = components_along(keys, dict(zip(map(pde.plain, names), exprs, strict=True)))
+            own = dict(zip(map(pde.plain, names), map(jets.in_functions, exprs), strict=True))
+            exprs = list(map(jets.in_symbols, components_along(keys, pde.with_conjugates(own))))
         if len(exprs) != len(system.unknowns):
             raise InputError(f"the ansatz must have {len(system.unknowns)} components, and has {len(exprs)}")
         return _given_ansatz(exprs, system.unknowns[0].args, pde.problem, jets)

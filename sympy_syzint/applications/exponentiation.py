@@ -30,6 +30,9 @@ def flow_of(
     """The formulas that are found differ in their branches, and numerical integration chooses among them."""
     algebra = Algebra([eps, *components], budget)
     local, seen = None, []
+    moving = [x for x, c in components.items() if c != 0]
+    if any(node.has(*moving) for node in sp.Tuple(*components.values()).atoms(sp.Abs, sp.sign)):
+        warn("the formula for the flow holds for as long as each absolute value keeps its sign")
     for raw in _candidates(components, eps, algebra):
         for images in _forms(raw, eps, algebra):
             if images in seen or not _starts_at_the_point(images, eps, algebra):

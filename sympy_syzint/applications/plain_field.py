@@ -9,7 +9,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ..translation.stand_ins import StandIns, coordinate_system, stand_ins_for
-from .jets.complex_fields import Conjugation
+from .jets.complex_fields import Conjugation, has_complex_part
 
 
 def name_of(coordinate: Any) -> str:
@@ -31,7 +31,7 @@ def in_coordinates(expr: sp.Expr, coordinates: Sequence[sp.Expr]) -> sp.Expr:
 
 
 class Plain(NamedTuple):
-    coordinates: list[sp.Expr]  # symbols, or for a generalised symmetry the dependent variables
+    coordinates: list[sp.Expr]  # symbols, and the dependent variables that were given as functions
     exprs: list[sp.Expr]
     stand_ins: StandIns
     conjugation: Conjugation | None
@@ -41,6 +41,24 @@ class Plain(NamedTuple):
         """Each complex coordinate, and the one that stands for its conjugate."""
         pairs = self.conjugation.symbols | self.conjugation.partners if self.conjugation else {}
         return {x: pairs[x] for x in self.coordinates if x in pairs}
+
+
+def missing_conjugates(
+    coordinates: Sequence[sp.Expr], components: Sequence[sp.Expr], expr: sp.Expr
+) -> list[sp.Expr]:
+    """The coordinates that `expr` shows to be complex, and whose conjugates are no coordinates."""
+    moduli = (sp.Abs, sp.sign) if any(map(has_complex_part, components)) else ()
+    marks = sp.Tuple(*expr.atoms(sp.conjugate, sp.re, sp.im, sp.arg, *moduli))
+    marked, names = set(map(name_of, marks.atoms(sp.Symbol, AppliedUndef))), set(map(name_of, coordinates))
+    arguments = {arg for call in marks.atoms(AppliedUndef) if call.name in names for arg in call.args}
+    return [
+        x
+        for x in coordinates
+        if name_of(x) in marked
+        and not x.is_real
+        and x not in arguments
+        and f"conjugate({name_of(x)})" not in names
+    ]
 
 
 def plain_form(coordinates: Sequence[sp.Expr], exprs: Sequence[sp.Expr]) -> Plain:
@@ -57,6 +75,7 @@ def plain_form(coordinates: Sequence[sp.Expr], exprs: Sequence[sp.Expr]) -> Plai
     own = whole[: len(coordinates)]
     if all(isinstance(x, AppliedUndef) for x in own):
         own = list(dict.fromkeys(arg for x in own for arg in x.args))
+    own = [x for x in own if not (isinstance(x, AppliedUndef) and set(x.args) <= set(own))]
     stand_ins = stand_ins_for(whole, own, ()) if not all(x.is_Symbol for x in own) else StandIns()
     whole = list(map(stand_ins.plain, whole))
     pairs = [(stand_ins.plain(partner), stand_ins.plain(f)) for partner, f in pairs]

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ..errors import InputError
+from ..errors import InputError, UnsupportedError
 from ..field.undefined_functions import with_meanings
 from ..translation.coefficients import carried_out
 from ..translation.containers import natural_key
@@ -31,6 +31,8 @@ def applied(
     meaning |= {x: call for call in calls for x in symbols if x.name == call.name}
     if not known and any(d.has(*calls) for d in expr.atoms(sp.Derivative)):
         meaning |= _presumed_functions([x for x in symbols if x not in meaning], calls)
+    if any(node.has(*meaning.values()) for node in expr.atoms(sp.Integral, sp.Sum)):
+        raise UnsupportedError("a field acts on local expressions; apply it to the integrand instead")
     independent = [x for x in symbols if x not in meaning]
     moves = {meaning.get(x, x): with_meanings(c, meaning) for x, c in components.items()}
     expr = with_meanings(expr, meaning).replace(

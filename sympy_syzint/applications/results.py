@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import sympy as sp
 
+from ..certificate.classify import classify_pde_system
 from ..certificate.results import Certificate
 from ..certificate.second_opinion import consult, reconciled, witness_timeout
 from ..certificate.witness.applications import (
@@ -83,6 +84,18 @@ class Family:
     """Its free functions."""
     conditions: tuple[sp.Expr, ...]
     """Expressions that the free functions must make zero."""
+
+
+def _is_infinite(family: Family) -> bool:
+    """Whether the family is shown to be infinite, and has no constants or ODEs for a finite part."""
+    if not family.conditions:
+        return True
+    if any(len(item.args) < 2 for item in family.free):
+        return False
+    if len(family.conditions) <= len(family.free):
+        return True
+    is_plain = all(arg.is_Symbol for item in family.free for arg in item.args)
+    return is_plain and classify_pde_system(family.conditions, family.free).dimension == sp.oo
 
 
 @dataclass(frozen=True, repr=False)
@@ -181,11 +194,21 @@ class Generators(Displayed):
     def _names(self) -> list[sp.Symbol]:
         return [sp.Symbol(f"{self._prefix('X')}{k + 1}") for k in range(len(self.generators))]
 
+    def _verdict(self, residual: tuple[sp.Expr, ...]) -> bool | None:
+        """A residual with the free functions of a family may vanish under their conditions."""
+        bound = [item.func for f in self.families if f.conditions for item in f.free if item.args]
+        found = verdict(residual)
+        return None if found is False and sp.Tuple(*residual).has(*bound) else found
+
     def _algebra(self, table: Callable[[], Table]) -> LieAlgebra:
-        if self.dimension is None or (self.families and (self.dimension != sp.oo or not self.generators)):
+        families = (self._plain or self).families
+        if self.dimension is None or (
+            families
+            and (self.dimension != sp.oo or not self.generators or not all(map(_is_infinite, families)))
+        ):
             raise UnsupportedError(
                 "the algebra is not known, since "
-                + ("the dimension is not" if self.dimension is None else "it lies in `families`")
+                + ("the dimension is not" if self.dimension is None else "a part of it lies in `families`")
                 + "; explicit generators are needed, which an ansatz or special values may give"
             )
         return self._stand_ins.restored(algebra_of(table(), self._names(), is_partial=bool(self.families)))
@@ -287,13 +310,19 @@ class Symmetries(Generators):
             a conjugate need not be given.
         """
         pde = self._pde()
-        return pde.problem.stand_ins.restored(symmetry_residual(pde, point_components(generator, pde)))
+        return pde.problem.stand_ins.restored(self._residual(pde, generator))
+
+    def _residual(self, pde: DifferentialEquations, generator: Any) -> tuple[sp.Expr, ...]:
+        options = dict(cast(Origin, self._origin).options)
+        leading = list(map(pde.plain, options["leading"])) if self.branch and options["leading"] else None
+        is_generalised = options["order"] is not None or any(jet.has(sp.Derivative) for _, jet in self._jets)
+        constraints = not (self.branch and is_generalised)
+        return symmetry_residual(pde, point_components(generator, pde), leading, constraints=constraints)
 
     @public
     def admits(self, generator: Any) -> bool | None:
         """Whether the :meth:`residual` vanishes; ``None`` if that cannot be decided."""
-        pde = self._pde()
-        return verdict(symmetry_residual(pde, point_components(generator, pde)))
+        return self._verdict(self._residual(self._pde(), generator))
 
     @public
     def reduce(self, generators: Any, *, timeout: float | None = None) -> Reduction:
@@ -376,7 +405,7 @@ class KillingVectors(Generators):
     @public
     def admits(self, generator: Any) -> bool | None:
         """As :meth:`Symmetries.admits`."""
-        return verdict(self._residual(generator))
+        return self._verdict(self._residual(generator))
 
 
 @dataclass(frozen=True, repr=False)

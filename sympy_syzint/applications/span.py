@@ -7,7 +7,8 @@ from typing import TypeVar
 
 import sympy as sp
 
-from ..field.budget import Budget
+from ..certificate.classify import classify_problem
+from ..field.budget import Budget, GaveUp
 from ..field.construction import new_field
 from ..field.differential import Field, Frac
 from ..field.plan import Plan, with_restarts
@@ -17,8 +18,9 @@ from ..forms.linalg import Echelon, Form, Linear, add_into, cleared, content, sc
 from ..translation.assumptions import assumptions
 from ..translation.coefficients import coefficient
 from ..translation.inventory import inventory_of
+from ..translation.problem import parse
 from ..translation.textbook import Textbook
-from .determining import Values
+from .determining import Part, Values
 from .task import Task
 
 T = TypeVar("T")
@@ -179,9 +181,13 @@ def tidy_values(
 
 
 def real_values(
-    task: Task, variables: Sequence[sp.Symbol], basis: Sequence[Values], mirrored: Callable[[Values], Values]
+    task: Task,
+    variables: Sequence[sp.Symbol],
+    basis: Sequence[Values],
+    mirrored: Callable[[Values], Values],
+    families: Sequence[Part] = (),
 ) -> list[Values]:
-    """A basis of the same span, each member of which is its own conjugate."""
+    """A basis of the same span modulo the `families`, each member of which is its own conjugate."""
     pairs = [(values, mirrored(values)) for values in basis]
 
     def compute(field: Field) -> list[Values]:
@@ -199,14 +205,37 @@ def real_values(
             for v, row in zip(candidates, Coordinates(field, candidates).rows(), strict=True)
             if echelon.add(row)
         ]
-        # If conjugation leads out of the span, free functions take part in the real members.
-        return (
-            [write_vector(Textbook(field), v, len(basis[0])) for v in kept]
-            if len(kept) == len(basis)
-            else list(basis)
-        )
+        return [write_vector(Textbook(field), v, len(basis[0])) for v in kept]
 
     exprs = [value for pair in pairs for values in pair for value in values]
-    return task.attempt(
-        "making the basis real", lambda: with_field(variables, exprs, compute, task.budget), list(basis)
-    )
+
+    def real() -> list[Values]:
+        found = with_field(variables, exprs, compute, task.budget)
+        if len(found) > len(basis) and families:  # Conjugation leads into the families.
+            found = _independent_modulo(families, sorted(found, key=sp.count_ops), variables, task)
+        return found if len(found) == len(basis) else list(basis)
+
+    return task.attempt("making the basis real", real, list(basis))
+
+
+def _independent_modulo(
+    families: Sequence[Part], candidates: Sequence[Values], variables: Sequence[sp.Symbol], task: Task
+) -> list[Values]:
+    """The candidates that are no combination of earlier ones and of members of the families."""
+    free = [item for family in families for item in family.free]
+    conditions = [c for family in families for c in family.conditions]
+    if not all(arg.is_Symbol for item in free for arg in item.args):
+        raise GaveUp
+    kept: list[Values] = []
+    for candidate in candidates:
+        weights = [sp.Dummy() for _ in kept]
+        rows = [
+            *(f.values for f in families),
+            *([w * c for c in own] for w, own in zip(weights, kept, strict=True)),
+        ]
+        equations = [sp.Add(*column) - c for c, *column in zip(candidate, *rows, strict=True)]
+        problem = parse([*equations, *conditions], [*free, *weights], variables, derived=True)
+        if (is_member := classify_problem(problem, task.budget).consistent) is None:
+            raise GaveUp
+        kept += [] if is_member else [candidate]
+    return kept

@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from ..elimination.descent import Descent
 from ..field.budget import GaveUp
-from ..field.differential import Generator
+from ..field.differential import Frac, Generator
 from ..field.ring import Poly
 from ..field.traits import DOUBTFUL, GIVEN, PARAMETRIC, Kind, bits
 from ..forms.calculus import unknowns_of
@@ -36,7 +36,7 @@ class Splitter:
         self._zeros: dict[int, list[int]] = {}  # by unknown: the lowest derivatives that vanish
         self._verdicts: dict[int, dict[int, bool]] = {}  # by unknown and derivative: whether it vanishes
         self._assumed = list({str(p): p for p in self.field.assumed}.values())
-        self.keeps_signs = False  # whether an absolute value was left that may change its sign
+        self._both_signs: set[Generator] = set()  # the absolute values by which identities were split
         self._found = 0  # how many vanishing derivatives were found
 
     def vanishes(self, key: int) -> bool:
@@ -58,10 +58,15 @@ class Splitter:
             return
         moving = [g for g in field.support(field.joined(form.values())) if g.variables & ~self.arguments]
         moduli = independent_moduli(field, moving, ~self.arguments)
-        self.keeps_signs |= any(is_modulus(field, g) for g in moving if g not in moduli)
         if any(g.traits & _SPECIAL for g in moving if g not in moduli):
             moving = []
+        self._both_signs.update(g for g in moduli if moving)
         self._split(form, sorted(moving, key=lambda g: max(map(self.rank, bits(g.variables))), reverse=True))
+
+    def keeps_signs(self, equations: Sequence[Frac]) -> bool:
+        """Whether the result takes an absolute value in `equations` for one sign at a time."""
+        present = self.field.support(*(poly for e in equations for poly in (e.num, e.den)))
+        return any(g.variables and g not in self._both_signs and is_modulus(self.field, g) for g in present)
 
     def settle(self) -> None:
         """Shorten and split the equations again, for as long as more derivatives turn out to vanish."""

@@ -21,7 +21,7 @@ from ..translation.floats import exact
 from ..translation.problem import parse
 from ..translation.stand_ins import StandIns
 from .exponentiation import flow_of
-from .plain_field import Plain, name_of, plain_form
+from .plain_field import Plain, missing_conjugates, name_of, plain_form
 from .prolongation import applied
 
 
@@ -39,6 +39,15 @@ def _flow(plain: Plain, step: sp.Symbol, timeout: float | None) -> dict[sp.Symbo
         return flow_of(components, step, Budget(check_timeout(timeout)), plain.conjugates)
     except OutOfTime:
         raise UnsupportedError(f"the flow was not found within {timeout} seconds") from None
+
+
+def _is_real(plain: Plain) -> bool:
+    """Whether a field with complex coordinates is its own conjugate."""
+    if plain.conjugation is None:
+        return True
+    components, mirrored = dict(zip(plain.coordinates, plain.exprs, strict=False)), plain.conjugation.mirrored
+    algebra = Algebra(plain.coordinates, Budget())
+    return all(algebra.is_zero(mirrored(c) - components[mirrored(x)]) for x, c in components.items())
 
 
 def _at(image: sp.Expr, step: sp.Symbol, value: sp.Expr) -> sp.Expr:
@@ -137,9 +146,13 @@ class VectorField:
 
     def _applied(self, expr: sp.Expr, meanings: Sequence[tuple[sp.Expr, sp.Expr]]) -> sp.Expr:
         size, pairs = len(self.coordinates), [item for pair in meanings for item in pair]
-        plain = plain_form(self.coordinates, [*self.components, *pairs, expr])
+        more = map(sp.conjugate, missing_conjugates(self.coordinates, self.components, expr))
+        plain = plain_form([*self.coordinates, *more], [*self.components, *pairs, expr])
         known = dict(zip(plain.exprs[size:-1:2], plain.exprs[size + 1 : -1 : 2], strict=True))
-        components = dict(zip(plain.coordinates, plain.exprs[:size], strict=True))
+        components = dict(zip(plain.coordinates[:size], plain.exprs[:size], strict=True))
+        for x, partner in plain.conjugates.items():
+            if plain.conjugation and partner not in components:
+                components[partner] = plain.conjugation.mirrored(components[x])
         return plain.stand_ins.restored(applied(components, plain.exprs[-1], known))
 
     @public
@@ -221,6 +234,11 @@ class VectorField:
             for own, other in (pair, pair[::-1]):
                 if own in graph and plain.conjugation:
                     graph.setdefault(other, plain.conjugation.mirrored(graph[own]))
+        if not _is_real(plain):
+            raise InputError(
+                "the field is not real, so its flow would part a variable from its conjugate; "
+                "add its complex conjugate to it"
+            )
         images = _flow(plain, step := sp.Dummy("epsilon", real=True), timeout)
         back = {x: image.subs(step, -step) for x, image in images.items() if x not in graph}
         dependent = [named[name] for symbol, _ in self._meanings if (name := name_of(symbol)) in named]

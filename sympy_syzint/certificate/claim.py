@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import sympy as sp
 
@@ -90,5 +90,6 @@ class Claim:
         substitution = Substitution(self.space, self.values)
         for form, equation in zip(self.equations, self.problem.equations, strict=True):
             if not self._vanishes(substitution.form(form)[0]):
-                return equation.xreplace(dict(self.given_values)).doit(integrals=False)
+                plain = equation.xreplace(dict(self.given_values))
+                return self.field.budget.watching(partial(plain.doit, integrals=False))
         return None

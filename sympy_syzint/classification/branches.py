@@ -5,10 +5,12 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from operator import itemgetter
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 from ..applications.jets.complex_fields import is_declared_complex
@@ -30,7 +32,7 @@ def specialised(expr: Any, rule: Rule) -> Any:
     def visit(node: sp.Basic) -> sp.Basic:
         if node in symbols:
             return symbols[node]
-        if not node.args:
+        if not node.args or isinstance(node, sp.CRootOf):
             return node
         if (call := as_call(node)) is not None and call.function in functions:
             value = functions[call.function]
@@ -80,9 +82,26 @@ class Branch:
     lists: Lists = ()
     # It gives more lists for the values on a narrower branch, without a solve.
     recount: Callable[[Rule], Lists] | None = None
+    # The last entries of `zero`, which `values` do not bring about. Here they have the values in them.
+    unsolved: tuple[sp.Expr, ...] = ()
+
+    def annuls(self, expr: sp.Expr, budget: Budget) -> bool:
+        """Whether `expr` is shown to vanish on the branch."""
+        if expr in self.zero or vanishes(expr, self.values, budget):
+            return True
+        odes = [(ode, f) for ode in self.unsolved if (f := function_of(ode)) is not None and expr.has(f)]
+        return any(
+            vanishes(budget.watching(partial(_modulo, specialised(expr, self.values), *pair)), {}, budget)
+            for pair in odes
+        )
 
     def lies_in(self, other: Branch, budget: Budget) -> bool:
-        return all(e in self.zero or vanishes(e, self.values, budget) for e in other.zero)
+        return all(self.annuls(e, budget) for e in other.zero)
+
+    def with_unsolved(self, expr: sp.Expr) -> Branch:
+        """The part where `expr` vanishes, for which there are no values."""
+        zero = (*self.zero, expr.xreplace(self.constants))
+        return dataclasses.replace(self, zero=zero, unsolved=(*self.unsolved, expr))
 
     def with_value(self, key: Any, value: sp.Expr, zero: sp.Expr) -> Branch:
         """The part where `zero` vanishes, which `value` for `key` brings about."""
@@ -98,6 +117,36 @@ class Branch:
             self.lists,
             self.recount,
         )
+
+
+def as_rule(ode: sp.Expr, f: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr] | None:
+    """The highest derivative of `f`, its coefficient and the rest, if the ODE is linear in that
+    derivative.
+    """
+    derivatives = (d for d in ode.atoms(sp.Derivative) if d.expr == f)
+    leader = max(derivatives, key=lambda d: d.derivative_count, default=f)
+    poly = ode.xreplace({leader: (top := sp.Dummy())}).as_poly(top)
+    return None if poly is None or poly.degree() != 1 else (leader, poly.LC(), poly.TC())
+
+
+def function_of(ode: sp.Expr) -> sp.Expr | None:
+    """The one given function in a condition, if that is an ODE."""
+    calls = ode.atoms(AppliedUndef)
+    f = calls.pop() if len(calls) == 1 else None
+    return f if f is not None and len(f.args) == 1 and f.args[0].is_Symbol else None
+
+
+def _modulo(expr: sp.Expr, ode: sp.Expr, f: sp.Expr) -> sp.Expr:
+    """`expr` without the derivatives that the ODE fixes, if it is linear in its highest one."""
+    if (solved := as_rule(ode, f)) is None:
+        return expr
+    leader, lead, rest = solved
+    rule = {leader: (value := -rest / lead)}
+    highest = max((d.derivative_count for d in expr.atoms(sp.Derivative)), default=0)
+    for _ in range(highest - getattr(leader, "derivative_count", 0)):
+        leader, value = leader.diff(f.args[0]), sp.together(value.diff(f.args[0]).xreplace(rule))
+        rule[leader] = value
+    return expr.xreplace(rule)
 
 
 def _tidied(value: sp.Expr) -> sp.Expr:

@@ -29,25 +29,25 @@ class Locus(NamedTuple):
     suspects: list[sp.Expr]  # One of these vanishes wherever they all fail.
 
 
-def failing_locus(branch: Branch, symbols: Sequence[sp.Expr], budget: Budget) -> Locus:
+def failing_locus(branch: Branch, budget: Budget) -> Locus:
     there = {e: specialised(e, branch.values) for own in branch.lists for e in own}
     try:
         return with_field(
-            (), list(there.values()), lambda field: _in_field(field, branch.lists, there, symbols), budget
+            (), list(there.values()), lambda field: _in_field(field, branch.lists, there), budget
         )
     except (GaveUp, InputError, UnsupportedError):
         lists = tuple(own for own in branch.lists if not any(vanishes(e, branch.values, budget) for e in own))
         return Locus(lists, [there[e] for e in min(lists, key=len, default=())])
 
 
-def _in_field(field: Field, lists: Lists, there: dict[sp.Expr, sp.Expr], symbols: Sequence[sp.Expr]) -> Locus:
+def _in_field(field: Field, lists: Lists, there: dict[sp.Expr, sp.Expr]) -> Locus:
     polys = {e: coefficient(field, value).num for e, value in there.items()}
     if not all(
         g.kind == Kind.PARAMETER or (g.kind in _ALGEBRAIC_NUMBERS and g.expr.is_number)
         for g in field.generators
     ):
         raise GaveUp
-    indices = [g.index for g in field.generators if g.expr in symbols]
+    indices = [g.index for g in field.generators if g.kind == Kind.PARAMETER]
     kept = tuple(own for own in lists if all(field.is_nonzero(polys[e]) for e in own))
     factored = [_factors(field, [polys[e] for e in own], indices) for own in kept]
     return Locus(kept, [field.poly_expr(p) for p in _suspects(field, factored, indices)] if kept else [])

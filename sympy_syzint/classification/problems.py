@@ -37,7 +37,8 @@ from ..translation.expressions import Algebra
 from ..translation.floats import exact
 from ..translation.input_system import InputSystem
 from ..translation.problem import Problem, parse
-from .branches import Rule, specialised
+from ..translation.stand_ins import mapped
+from .branches import Rule, as_rule, specialised
 
 _OF_METRICS: dict[str, Callable[..., Generators]] = {
     f.__name__: f for f in (killing_vectors, killing_tensors, killing_yano_tensors)
@@ -99,7 +100,11 @@ def solved_again(result: Result, rule: Rule, budget: Budget) -> Result:
     origin = cast(Origin, result._origin)
     options = dict(origin.options)
     if origin.function in _OF_METRICS:
-        return _OF_METRICS[origin.function](given, origin.unknowns, timeout=budget.remaining(), **options)
+        found = _OF_METRICS[origin.function](given, origin.unknowns, timeout=budget.remaining(), **options)
+        # A momentum keeps its name, even if the parameter that it had to avoid is gone.
+        names = dict(zip(getattr(found, "momenta", ()), getattr(result, "momenta", ()), strict=False))
+        is_renamed = any(new != old for new, old in names.items())
+        return cast(Generators, mapped(found, lambda e: e.xreplace(names))) if is_renamed else found
     reading = Reading.of(result.functions, origin.given)  # type: ignore[attr-defined]
     options["ansatz"] = _specialised_ansatz(options["ansatz"], rule)
 
@@ -193,16 +198,6 @@ def _counted(problem: Problem, start: Plan, budget: Budget) -> tuple[int | sp.Ex
     return problem.stand_ins.restored(with_restarts(count, start))
 
 
-def as_rule(ode: sp.Expr, f: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr] | None:
-    """The highest derivative of `f`, its coefficient and the rest, if the ODE is linear in that
-    derivative.
-    """
-    derivatives = (d for d in ode.atoms(sp.Derivative) if d.expr == f)
-    leader = max(derivatives, key=lambda d: d.derivative_count, default=f)
-    poly = ode.xreplace({leader: (top := sp.Dummy())}).as_poly(top)
-    return None if poly is None or poly.degree() != 1 else (leader, poly.LC(), poly.TC())
-
-
 def counted_under(
     result: Result, ode: sp.Expr, f: sp.Expr, budget: Budget
 ) -> tuple[int, list[sp.Expr]] | None:
@@ -268,6 +263,9 @@ def added_generators(general: Result, special: Result, rule: Rule, budget: Budge
         return ()
     old = [tuple(specialised(c, rule) for c in _components(g)) for g in general.generators]
     old = [values for values in old if not sp.Tuple(*values).has(sp.nan, sp.zoo)]
+    if any(c.has(sp.Integral) for values in old for c in values):  # With values, these may have closed forms.
+        with suppress(OutOfTime):
+            old = budget.call_sympy(lambda: [tuple(c.doit() for c in row) for row in old], afresh=True) or old
     rows = [*old, *map(_components, special.generators)]
     # Derivatives of the dependent variables are coordinates, as the variables are.
     plain = special._plain or special

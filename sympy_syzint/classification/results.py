@@ -42,6 +42,7 @@ class Case:
     added: tuple[Any, ...] = ()
     """The generators beyond those of the generic case."""
     _dimension: int | sp.Expr | None = None
+    _unsolved: tuple[sp.Expr, ...] | None = None  # the part of `zero` without values; release 0.2 had none
 
     @property
     def values(self) -> Mapping[Any, sp.Expr]:
@@ -64,12 +65,10 @@ class Case:
             else sp.Eq(key, value, evaluate=False)
             for key, value in self._values
         ]
-        rest = [
-            sp.Eq(e, 0, evaluate=False)
-            for e in self.zero
-            if self.result is None and not vanishes(e, self.values)
-        ]
-        return [*solved, *rest]
+        rest = self._unsolved
+        if rest is None:
+            rest = tuple(e for e in self.zero if self.result is None and not vanishes(e, self.values))
+        return [*solved, *(sp.Eq(e, 0, evaluate=False) for e in rest)]
 
     def _contents(self) -> list[Any]:
         if self.result is None:
@@ -81,7 +80,9 @@ class Case:
         conditions = [
             sp.Eq(c, 0, evaluate=False) for family in self.result.families for c in family.conditions
         ]
-        return [*(self.result._lines(generator, "")[0].value for generator in shown), *conditions]
+        limits = {"within the ansatz": self.result.ansatz, "on the branch": self.result.branch}
+        remarks = [f"(only {words} {limit})" for words, limit in limits.items() if limit]
+        return [*(self.result._lines(generator, "")[0].value for generator in shown), *conditions, *remarks]
 
 
 @dataclass(frozen=True)

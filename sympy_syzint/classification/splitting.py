@@ -14,10 +14,13 @@ from ..errors import DegenerateError, InputError, UnsupportedError
 from ..field.budget import Budget, GaveUp, OutOfTime, check_timeout
 from ..field.undefined_functions import as_call
 from ..translation.containers import expression, items
+from ..translation.expressions import Algebra
 from ..translation.floats import exact
 from ..translation.names import fresh_names
+from ..translation.stand_ins import is_coordinate
 from .branches import (
     Branch,
+    as_rule,
     has_algebraic_numbers,
     is_possible,
     parameters_in,
@@ -32,7 +35,6 @@ from .problems import (
     Result,
     all_assumptions,
     ansatz_of,
-    as_rule,
     counted_under,
     given_of,
     has_complex_fields,
@@ -95,6 +97,7 @@ class _Walk:
         self.given = sp.Tuple(*given_of(start))
         self.ansatz = sp.Tuple(*map(exact, ansatz_of(start)))
         named = sp.Tuple(self.given, self.ansatz).atoms(sp.Symbol, AppliedUndef)
+        self.functions = [f for f in on if not isinstance(f, sp.Basic)]
         self.taken = frozenset(item.name for item in named)
         self.real = has_complex_fields(start)  # Beside a complex field, the parameters count as real.
         self.found: list[Outcome] = []
@@ -136,9 +139,9 @@ class _Walk:
 
     def _follow(self, branch: Branch) -> None:
         """A branch needs no solve if a list of assumptions holds there. It is split where they all fail."""
-        locus = failing_locus(branch, self.on, self.budget) if branch.lists else Locus((), [])
+        locus = failing_locus(branch, self.budget) if branch.lists else Locus((), [])
         if not locus.lists and branch.recount and (lists := branch.recount(branch.values)):
-            locus = failing_locus(dataclasses.replace(branch, lists=lists), self.on, self.budget)
+            locus = failing_locus(dataclasses.replace(branch, lists=lists), self.budget)
         branch = dataclasses.replace(
             branch, lists=locus.lists, recount=branch.recount if locus.lists else None
         )
@@ -160,7 +163,7 @@ class _Walk:
         if len(self.on) - len(branch.values) > 1 and all(isinstance(item, sp.Basic) for item in self.on):
             branch = self._with_more_lists(branch, result, assumed)
             if branch.lists:
-                assumed = failing_locus(branch, self.on, self.budget).suspects
+                assumed = failing_locus(branch, self.budget).suspects
         elif sp.Tuple(*assumed).has(AppliedUndef):  # A needless ODE may have no closed solution.
             assumed = min([assumed, *other_assumptions(result, assumed, self.budget)], key=_length)
         self.found.append(Outcome(branch, result, dimension=getattr(result, "dimension", None)))
@@ -180,14 +183,27 @@ class _Walk:
 
     def _denominators(self, branch: Branch) -> list[sp.Expr]:
         """The input has no meaning where one of these vanishes, which the solver does not list."""
-        powers = specialised(sp.Tuple(self.given, self.ansatz), branch.values).atoms(sp.Pow)
-        bases = sorted({p.base for p in powers if p.exp.is_negative}, key=sp.default_sort_key)
-        return [base for base in bases if not base.has(*self.variables, AppliedUndef)]
+        given = specialised(sp.Tuple(self.given, self.ansatz), branch.values)
+        bases = {p.base for p in given.atoms(sp.Pow) if p.exp.is_negative}
+        bases |= {node.args[0] for node in given.atoms(sp.log)}
+        found = []
+        for base in sorted(bases, key=sp.default_sort_key):
+            if not base.has(*self.variables, AppliedUndef):
+                found.append(base)
+            elif base.has(*self.on, *branch.constants) and not base.has(*self.functions):
+                jets = {d: sp.Dummy() for d in base.atoms(sp.Derivative, AppliedUndef)}
+                algebra = Algebra(
+                    [*jets.values(), *(v for v in self.variables if is_coordinate(v))], self.budget
+                )
+                found += [
+                    e for e in algebra.assumptions(base.xreplace(jets)) if not e.has(*algebra.variables)
+                ]
+        return found
 
     def _split(self, branch: Branch, expr: sp.Expr) -> None:
         """Queue the branches on which `expr` vanishes."""
         symbols = [*reversed(list(branch.constants)), *(s for s in self.on if isinstance(s, sp.Basic))]
-        functions = [f for f in self.on if not isinstance(f, sp.Basic)]
+        functions = self.functions
         for factor in _factors(expr):
             if factor.is_zero is False:
                 continue
@@ -205,8 +221,7 @@ class _Walk:
             else:
                 done = not factor.has(*self.variables) and self._split_on_symbol(branch, factor, symbols)
             if not done:
-                zero = factor.xreplace(branch.constants)
-                open_branch = dataclasses.replace(branch, zero=(*branch.zero, zero))
+                open_branch = branch.with_unsolved(factor)
                 self.found.append(
                     Outcome(open_branch, None, "undecided", "this condition could not be solved")
                 )
@@ -256,6 +271,7 @@ class _Walk:
             or len((place := places.pop())[1]) != 1
             or place[0] not in functions
             or not place[1][0].is_Symbol
+            or place[1][0] not in self.variables
         ):
             return False
         f, (x,) = place
@@ -263,7 +279,7 @@ class _Walk:
             return False
         if (key := (branch.zero, factor)) in self.odes:
             return True
-        self.odes.add(key)
+        self.odes |= {key, (branch.zero, -factor)}
         result = cast(Result, next(o.result for o in self.found if o.branch.zero == branch.zero))
         try:
             counted = counted_under(result, factor, f(x), self.budget)
@@ -308,7 +324,7 @@ class _Walk:
         self, branch: Branch, ode: sp.Expr, counted: tuple[int, list[sp.Expr]], others: list[Any]
     ) -> bool:
         """List the branch where an ODE holds by its dimension alone."""
-        inner = dataclasses.replace(branch, zero=(*branch.zero, ode.xreplace(branch.constants)))
+        inner = branch.with_unsolved(ode)
         if any(outcome.branch.zero == inner.zero for outcome in self.found):
             return True
         self.found.append(Outcome(inner, None, "decided", "the condition has no closed solution", counted[0]))
@@ -317,7 +333,7 @@ class _Walk:
             if expr.has(
                 *others
             ):  # That is another function's ODE, and we cannot impose two without formulas.
-                both = dataclasses.replace(inner, zero=(*inner.zero, expr))
+                both = inner.with_unsolved(expr)
                 self.found.append(Outcome(both, None, "undecided", "two conditions have to hold at once"))
             else:
                 self._split(branch, expr)

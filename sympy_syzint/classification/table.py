@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ..field.budget import Budget, OutOfTime
 from ..solution import PDESolution
-from .branches import Branch, specialised, vanishes
+from .branches import Branch, as_rule, function_of, specialised, vanishes
 from .problems import (
     Result,
     added_generators,
@@ -32,12 +33,18 @@ def table_of(outcomes: list[Outcome], budget: Budget) -> tuple[Case, ...]:
     there.
     """
     inside = _inclusions(outcomes, budget)
+    owners = {id(o): _singular_for(o, outcomes, inside, budget) for o in outcomes}
     kept: list[Outcome] = []
-    for outcome in _ordered(outcomes, inside):
+    for outcome in _ordered(outcomes, {key: inside[key] + owners[key] for key in inside}):
         around = next(
             (other for other in reversed(kept) if any(other is b for b in inside[id(outcome)])), None
         )
-        if around is None or not _merges(outcome, around, budget):
+        rivals = (o for o in kept if any(o is owner for owner in owners[id(outcome)]))
+        if (
+            around is None
+            or any(rival.dimension != outcome.dimension for rival in rivals)
+            or not _merges(outcome, around, budget)
+        ):
             kept.append(outcome)
     cases = []
     for number, outcome in enumerate(kept):
@@ -59,6 +66,7 @@ def table_of(outcomes: list[Outcome], budget: Budget) -> tuple[Case, ...]:
                 outcome.note,
                 added,
                 outcome.dimension,
+                branch.zero[len(branch.zero) - len(branch.unsolved) :],
             )
         )
     return tuple(cases)
@@ -79,6 +87,30 @@ def _inclusions(outcomes: list[Outcome], budget: Budget) -> dict[int, list[Outco
             if own.branch.zero:
                 own.result, own.status, own.note, own.dimension = None, "undecided", "out of time", None
     return inside
+
+
+def _singular_for(
+    own: Outcome, outcomes: list[Outcome], inside: dict[int, list[Outcome]], budget: Budget
+) -> list[Outcome]:
+    """The outcomes with an ODE whose singular solutions `own` may hold.
+
+    At those the coefficient of the highest derivative vanishes. They need not be limits of the other
+    solutions, so the dimension can be lower there, and `own` has to come later to say so.
+    """
+    found = []
+    for other in outcomes if own.status == "decided" else ():
+        if other is own or other.status != "decided" or any(own is o for o in inside[id(other)]):
+            continue
+        rules = (as_rule(e, f) for e in other.branch.zero if (f := function_of(e)) is not None)
+        leads = [rule[1] for rule in rules if rule and rule[1].has(AppliedUndef)]
+        try:
+            with budget.grace():
+                is_singular = any(own.branch.annuls(lead, budget) for lead in leads)
+        except OutOfTime:
+            other.result, other.status, other.note, other.dimension = None, "undecided", "out of time", None
+            continue
+        found += [other] * is_singular
+    return found
 
 
 def _ordered(outcomes: list[Outcome], inside: dict[int, list[Outcome]]) -> Iterator[Outcome]:

@@ -12,6 +12,7 @@ from ..applications.plain_field import in_coordinates
 from ..errors import InputError, InputTypeError, warn
 from ..translation.containers import expression
 from ..translation.floats import exact
+from ..translation.stand_ins import NOT_ANALYTIC
 from .branches import Rule, is_possible, parameters_in, specialised
 
 
@@ -36,6 +37,10 @@ def rule_of(values: Any, parameters: Sequence[Any] | None, *, real: bool) -> Rul
     for key, value in rule.items():
         if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
             raise InputError(f"the value of {key} must be finite")
+        if isinstance(value, sp.Lambda) and any(
+            node.has(*value.variables) for node in value.atoms(*NOT_ANALYTIC, sp.Abs, sp.sign, sp.Max, sp.Min)
+        ):
+            raise InputError(f"the table is for analytic functions; look {key} up one piece at a time")
         if not is_possible(key, value, real=real):
             raise InputError(
                 f"the table does not cover {key} = {value}, which goes against what is declared of {key}"

@@ -60,7 +60,10 @@ def integrals_of(
         )
         try:
             if given is not None:
-                for value in checked_integrals(vector, lambda _: [coefficient(field, e) for e in given]):
+                values = [coefficient(field, e) for e in given]
+                moving = sum(1 << v for v in vector)
+                at_rest = [value for value in values if value.variables and not value.variables & moving]
+                for value in (*at_rest, *checked_integrals(vector, lambda _: values)):
                     integrals.offer(value)
             else:
                 if along is not None:

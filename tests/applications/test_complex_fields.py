@@ -76,3 +76,16 @@ def test_a_table_keeps_the_field_complex_and_the_parameter_real():
     assert cases.complete and cases.at({b: 0}).dimension == 4
     with pytest.raises(InputError, match="real"):
         cases.at({b: I})
+
+
+def test_an_ansatz_may_leave_the_conjugate_out():
+    a, b = sp.symbols("a b")
+    assert lie_symmetries(CUBIC, ansatz={x: 2 * b * t, u: I * (a + b * x) * u}).dimension == 2
+
+
+def test_generators_are_real_beside_a_family():
+    potential = sp.Function("v", real=True)(t, x)
+    system = [I * u.diff(t) + u.diff(x, 2) - u * potential, potential.diff(x, 2) - Abs(u) ** 2]
+    (scaling,) = (X for X in lie_symmetries(system) if X[t].has(t))
+    images = scaling.transform({u: 6 / x**2, potential: 6 / x**2}, e)
+    assert all(is_zero(equation.subs(images)) for equation in system)

@@ -160,3 +160,52 @@ def test_misused_fields_get_clear_errors():
         X.transform([x], e)
     with pytest.raises(InputError, match="one component"):
         VectorField((x, Y), (1,))
+
+
+def test_a_nonlinear_integrability_condition_is_kept():
+    found = lie_symmetries([u.diff(t) - u.diff(x, 2), u.diff(t) - u * u.diff(x)])  # Only constants solve it.
+    assert found.admits({u: u**2}) and found.admits({u: t * u + x}) is False
+
+
+def test_a_system_that_splits_is_not_called_inconsistent_or_answered_in_part():
+    rigid = [u.diff(t) ** 2 + w.diff(t) ** 2 - 1, u.diff(x) ** 2 + w.diff(x) ** 2 - 1]
+    with pytest.raises(UnsupportedError, match="branches"):
+        lie_symmetries([*rigid, u.diff(t) * w.diff(x) - u.diff(x) * w.diff(t) - 1])
+    with pytest.raises(UnsupportedError, match="branch"):
+        lie_symmetries([(y.diff(x) - 1) * (y.diff(x, 2) - 1), y.diff(x, 3) + y.diff(x, 2)])
+    with pytest.raises(InputError, match="unless one of these vanishes: a"):
+        lie_symmetries([u.diff(t) - u.diff(x) ** 2, u.diff(x, 2) - a * x])
+
+
+@pytest.mark.parametrize(
+    "equation", [sp.sin(y.diff(x, 2)) - sp.S.Half, u.diff(t) - sp.Abs(u) * u.diff(x) - u.diff(x, 2)], ids=str
+)
+def test_one_inverse_and_one_sign_are_branches(equation):
+    assert lie_symmetries(equation).branch
+
+
+def test_admits_follows_the_branch_and_reads_jet_symbols():
+    found = lie_symmetries(u.diff(t) * u.diff(x), leading=[u.diff(x)])
+    assert all(found.admits(family.generator) for family in found.families)
+    heat, (first, second) = lie_symmetries(u.diff(t) - u.diff(x, 2)), sp.symbols("u_x u_xx")
+    assert heat.admits({u: 2 * t * second + x * first}) and heat.admits({u: first**2}) is False
+    assert heat.admits(heat.families[0].generator) is not False
+
+
+def test_typed_fields_prolong_and_conjugate():
+    U = sp.Symbol("u")
+    assert is_zero(VectorField((x, y), (-y, x))(y.diff(x)) - 1 - y.diff(x) ** 2)
+    assert is_zero(VectorField((t, x, U), (0, 0, sp.I * U))(u * sp.conjugate(u)))
+    with pytest.raises(UnsupportedError, match="integrand"):
+        VectorField((t, x, U), (0, 0, U))(sp.Integral(u**2, (x, 0, 1)))
+    with pytest.warns(UserWarning, match="keeps its sign"):
+        VectorField((x, Y), (1, sp.Abs(x - 20))).flow(e)
+
+
+def test_a_finite_part_beside_an_infinite_family_is_not_left_out():
+    with pytest.raises(UnsupportedError, match="families"):
+        lie_symmetries(u.diff(t) - u.diff(x, 2) - K(t) * x**2 * u, u).algebra()
+
+
+def test_polynomial_integrals_include_the_variables_at_rest():
+    assert first_integrals([p.diff(t, 2), q.diff(t, 2)], degree=1).complete

@@ -188,3 +188,32 @@ def test_a_lookup_never_passes_for_generic_what_the_table_left_out():
     positive = sp.Symbol("k", positive=True)
     with pytest.raises(InputError, match="declared"):
         emden_fowler(positive).cases().at({positive: -5})
+
+
+def test_a_singular_solution_of_a_rows_ode_has_its_own_dimension():
+    equation = u.diff(t, x) + K(u) * (u.diff(x) + u**2) + u
+    assert conservation_laws(equation, u).cases().at({K: 1}).dimension == 0
+
+
+def test_on_keeps_the_conditions_on_the_other_parameters():
+    c, d = sp.Symbol("c"), [u.diff(x, k) for k in range(4)]
+    laws = conservation_laws(u.diff(t) + a * d[1] * d[2] + b * u * d[3] + c * u**2, order=1)
+    assert laws.cases(on=[b, c]).at({a: 0}).status == "undecided"
+
+
+def test_tables_of_metrics_at_awkward_values():
+    def table(entry):
+        return killing_vectors(sp.diag(1, entry), [x, y]).cases()
+
+    assert table(sp.log(a * x)).at({a: 0}).status == "degenerate"
+    case = table(K(a) * x**3 + K(a).diff(a) * x + 1).at({K: sp.Lambda(z, z), a: 0})
+    assert case.status == "undecided" or case.dimension == 1
+    assert table(x**2 + a**3 - a - 1).at({a: sp.CRootOf(a**3 - a - 1, 0)}).dimension == 3
+    with pytest.raises(InputError, match="analytic"):
+        table(K(x)).at({K: sp.Lambda(z, sp.Piecewise((z**2, z > 0), (1, True)))})
+
+
+def test_a_row_adds_as_many_generators_as_its_dimension_says():
+    cases = conservation_laws(u.diff(t) + K(u) * u.diff(x) + u.diff(x, 3), u, order=2).cases()
+    case = cases.at({K: sp.Lambda(z, z**2)})
+    assert len(case.added) == case.dimension - cases[0].dimension == 1

@@ -137,7 +137,7 @@ def _laws(
 
     basis = tidy_values(task, arguments, finite, solution.nonzero)
     if pde.conjugation is not None:
-        basis = real_values(task, arguments, basis, partial(_mirrored, pde, jets, form))
+        basis = real_values(task, arguments, basis, partial(_mirrored, pde, jets, form), every)
     found = ConservationLaws(
         tuple(law(Part(values, (), ())) for values in basis),
         tuple(map(family, families)),

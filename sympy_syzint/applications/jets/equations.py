@@ -5,12 +5,14 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Any, NamedTuple
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ...errors import InputError, warn
+from ...field.undefined_functions import with_meanings
 from ...translation.containers import expressions, natural_key
 from ...translation.floats import exact
 from ...translation.inventory import Inventory
@@ -59,6 +61,26 @@ class DifferentialEquations:
         narrow = {wide: f for f, wide in self._widened.items()}
         mirrored = self.conjugation.mirrored(stand_ins.restored(expr.xreplace(narrow)))
         return stand_ins.plain(mirrored).xreplace(self._widened)
+
+    def with_conjugates(self, components: Mapping[Any, sp.Expr]) -> dict[Any, sp.Expr]:
+        """Plain components of a field, where one that is left out is the conjugate of its partner's."""
+        if self.conjugation is None:
+            return dict(components)
+        named = {getattr(key, "name", key): c for key, c in components.items()}
+        pairs = ((f, self.mirrored(f)) for f in self.problem.unknowns)
+        missing = [(f, other) for f, other in pairs if f.name not in named and other.name in named]
+        return {**components, **{f: self.mirrored(named[other.name]) for f, other in missing}}
+
+    def with_named_jets(self, expr: sp.Expr) -> sp.Expr:
+        """A symbol such as u_xx stands for the derivative, unless the equations have such a parameter."""
+        rule = {}
+        for symbol, f in product(expr.atoms(sp.Symbol), self.problem.unknowns):
+            if symbol.name.startswith(f"{f.name}_") and symbol.name not in self.problem.names:
+                named, subscript = {x.name: x for x in f.args}, symbol.name[len(f.name) + 1 :]
+                parts = list(subscript) if all(len(name) == 1 for name in named) else subscript.split("_")
+                if parts and all(part in named for part in parts):
+                    rule[symbol] = f.diff(*(named[part] for part in parts))
+        return with_meanings(expr, rule) if rule else expr
 
     def _is_own(self, item: sp.Expr) -> bool:
         return not item.is_Symbol or any(item.name == f.name for f in self.problem.unknowns)

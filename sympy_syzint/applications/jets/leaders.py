@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 from ...errors import DegenerateError, InputError, UnsupportedError
 from ...field.budget import Exhausted, GaveUp
 from ...field.differential import Frac
 from ...field.ring import Poly
 from ...forms.linalg import content
+from ...translation.assumptions import assumptions
 from ...translation.containers import items
 from ...translation.substitution import polynomial_degree
 from .nonlinear import as_polynomial, is_exponential, radical_root
@@ -33,6 +34,10 @@ class _Means(NamedTuple):
     constraints: bool = False
 
 
+class _SeveralBranches(GaveUp):
+    """The equations split into cases, of which we could follow none."""
+
+
 def solve_for_leaders(jets: JetSpace, leading: Any = None, *, constraints: bool = False) -> None:
     """Set the rules of `jets`. An evolution form is preferred, since it has no integrability conditions.
 
@@ -41,13 +46,13 @@ def solve_for_leaders(jets: JetSpace, leading: Any = None, *, constraints: bool 
     wanted = (
         None if leading is None else {_jet(jets, entry) for entry in items(leading, "leading derivatives")}
     )
-    reason: GaveUp | None = None
+    reasons: list[GaveUp] = []
     for means in (_Means(), _Means(True), _Means(True, True, constraints)):
-        options = _options(jets, wanted, means)
+        options = _options(jets, wanted, means, reasons)
         # Point symmetries are the same with any leaders. For the rest an evolution form is worth a search.
         is_small = 1 < len(jets.functions) == len(jets.equations) <= _FEW_FUNCTIONS
         if is_small and not (constraints or means.any_function_first) and options and min(options)[0][0]:
-            options = [o for o in _options(jets, wanted, _Means(True)) if not o[0][0]] or options
+            options = [o for o in _options(jets, wanted, _Means(True), reasons) if not o[0][0]] or options
         for *_, jets.leading, ranking in sorted(options)[:6]:
             try:
                 with jets.field.budget.allowance(_WORK):
@@ -55,9 +60,11 @@ def solve_for_leaders(jets: JetSpace, leading: Any = None, *, constraints: bool 
                 jets.is_quasilinear = not means.nonlinear
                 return
             except GaveUp as error:
-                reason = error
-    if reason is not None:
-        raise UnsupportedError(f"cannot complete the equations with their integrability conditions: {reason}")
+                reasons.append(error)
+    if reasons:
+        raise UnsupportedError(
+            f"cannot complete the equations with their integrability conditions: {reasons[-1]}"
+        )
     if wanted is not None:
         names = ", ".join(str(jets.expr_of(jet)) for jet in sorted(wanted))
         raise InputError(
@@ -71,7 +78,7 @@ def solve_for_leaders(jets: JetSpace, leading: Any = None, *, constraints: bool 
 
 
 def _options(
-    jets: JetSpace, wanted: set[Jet] | None, means: _Means
+    jets: JetSpace, wanted: set[Jet] | None, means: _Means, reasons: list[GaveUp]
 ) -> list[tuple[Any, int, list[Jet], Ranking]]:
     """The rankings under which the equations can be solved, each after its awkwardness and with its
     leaders.
@@ -90,7 +97,8 @@ def _options(
                     "cannot solve the equations for leading derivatives: they grow too large"
                 ) from None
             continue
-        except GaveUp:
+        except GaveUp as error:
+            reasons += [error] * isinstance(error, _SeveralBranches)
             continue
         finally:
             del field.assumed[assumed:]
@@ -135,7 +143,7 @@ def _rankings(jets: JetSpace, wanted: set[Jet], any_function_first: bool) -> Ite
 def _solve(jets: JetSpace, ranking: Ranking, means: _Means, *, complete: bool) -> list[Jet]:
     field = jets.field
     jets.set_rules({})
-    jets.constraints, jets.is_branch = {}, False
+    jets.constraints, jets.is_branch, jets.divisors = {}, False, []
     waiting = [e for e in jets.equations if e]
     checked: set[tuple[Jet, Jet]] = set()
     while waiting:
@@ -144,7 +152,7 @@ def _solve(jets: JetSpace, ranking: Ranking, means: _Means, *, complete: bool) -
         waiting = [field.lift(rest) for rest in rests if field.is_nonzero(rest)]
         if waiting:
             if not all(map(jets.jets_in, waiting)):
-                raise DegenerateError("the equations are inconsistent")
+                _refuse_as_inconsistent(jets, next(e for e in waiting if not jets.jets_in(e)))
             waiting.sort(key=lambda e: max(map(ranking, jets.jets_in(e))), reverse=True)
             equation = waiting.pop()
             for leader, value in _rules(jets, equation, max(jets.jets_in(equation), key=ranking), means):
@@ -165,10 +173,42 @@ def _solve(jets: JetSpace, ranking: Ranking, means: _Means, *, complete: bool) -
                 checked.add((left, right))
                 common = Jet(left.function, tuple(map(max, left.counts, right.counts)))
                 waiting.append(jets.consequence(left, common) - jets.consequence(right, common))
+    if len(jets.equations) > 1:
+        _check_divisors(jets, ranking)
     return [
         *jets.constraints,
         *(jet for jet in jets.rules if not any(c.divides(jet) for c in jets.constraints)),
     ]
+
+
+def _refuse_as_inconsistent(jets: JetSpace, rest: Frac) -> NoReturn:
+    """The equations imply `rest` = 0, which is false. That is a proof only if nothing was assumed."""
+    if jets.is_branch or jets.divisors:
+        raise _SeveralBranches(
+            "the branch that was taken has no solutions; factor them, and give one branch at a time"
+        )
+    if assumed := assumptions(jets.field, [*jets.field.assumed, rest.num]):
+        names = ", ".join(map(str, assumed))
+        raise InputError(f"the equations are inconsistent, unless one of these vanishes: {names}")
+    raise DegenerateError("the equations are inconsistent")
+
+
+def _check_divisors(jets: JetSpace, ranking: Ranking) -> None:
+    """Give up if a later equation makes something vanish that an earlier one was divided by.
+
+    With constraints it must not vanish at any of their roots, which its resultant with them shows.
+    """
+    field = jets.field
+    for divisor in jets.divisors:
+        rest = jets.on_shell(field.lift(divisor)).num
+        for leader in sorted(jets.constraints, key=ranking, reverse=True):
+            index = field.variables[jets.variable(leader)].index
+            if rest and rest.degrees()[index]:
+                rest = field.resultant(rest, jets.constraints[leader], index)
+        if not field.is_nonzero(rest):
+            raise _SeveralBranches(
+                "they split into several branches; factor them, and give one branch at a time"
+            )
 
 
 def _rules(jets: JetSpace, equation: Frac, leader: Jet, means: _Means) -> Iterator[tuple[Jet, Frac]]:
@@ -179,7 +219,8 @@ def _rules(jets: JetSpace, equation: Frac, leader: Jet, means: _Means) -> Iterat
     if polynomial_degree(equation, variable) != 1:
         if not means.nonlinear:
             raise GaveUp("one of them is not linear in its leading derivative")
-        equation, dropped = as_polynomial(equation, variable)
+        equation, dropped, is_one_root = as_polynomial(equation, variable)
+        jets.is_branch |= is_one_root
     else:
         parts = jets.field.powers(equation.num, jets.field.variables[variable].index)
         dropped = content(jets.field, parts.values())
@@ -188,7 +229,7 @@ def _rules(jets: JetSpace, equation: Frac, leader: Jet, means: _Means) -> Iterat
         yield leader, _solved(jets, equation, leader)
     elif means.constraints:
         parts = jets.field.powers(equation.num, jets.field.variables[variable].index)
-        jets.field.assume(parts[max(parts)])
+        jets.divide_by(parts[max(parts)])
         jets.constraints[leader] = equation.num
         for i in range(jets.dimension):
             yield leader.shifted(i), _solved(jets, jets.total(equation, i), leader.shifted(i))
@@ -198,17 +239,15 @@ def _rules(jets: JetSpace, equation: Frac, leader: Jet, means: _Means) -> Iterat
 
 
 def _may_vanish(jets: JetSpace, factor: Poly) -> bool:
-    """Whether a factor of an equation is a differential equation of its own."""
+    """Whether a factor of an equation is an equation of its own for the dependent variables."""
     field = jets.field
-    return any(
-        jet.order
-        for part, _ in (field.factors(factor)[1] if field.variables_of(factor) >> jets.dimension else ())
-        for jet in jets.jets_in(field.lift(part))
-        if not is_exponential(field, part)
+    return bool(field.variables_of(factor) >> jets.dimension) and any(
+        field.variables_of(part) >> jets.dimension and not is_exponential(field, part)
+        for part, _ in field.factors(factor)[1]
     )
 
 
 def _solved(jets: JetSpace, equation: Frac, leader: Jet) -> Frac:
     slope = equation.diff(jets.variable(leader))
-    jets.field.assume(slope.num)
+    jets.divide_by(slope.num)
     return jets.coordinate(leader) - equation / slope

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from math import prod
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -20,13 +21,19 @@ _INVERSES = {sp.atan: sp.tan, sp.asin: sp.sin, sp.acos: sp.cos, sp.asinh: sp.sin
 _MAX_LAYERS = 4
 
 
-def as_polynomial(equation: Frac, variable: int) -> tuple[Frac, Poly]:
-    """A polynomial in the variable that has the same roots, on some branch, and the factor that was left out.
+class Polynomial(NamedTuple):
+    equation: Frac
+    dropped: Poly  # the factors that were left out
+    is_one_root: bool  # whether a function with several real inverses was undone
 
-    The polynomial has no repeated factor, and none without the variable.
+
+def as_polynomial(equation: Frac, variable: int) -> Polynomial:
+    """An equation with the same solutions, on some branch, that is a polynomial in the variable.
+
+    It has no repeated factor, and none without the variable.
     """
     field, x = equation.field, equation.field.variables[variable]
-    given, dropped, has_radicals = equation, field.one, False
+    given, dropped, has_radicals, is_one_root = equation, field.one, False, False
     for _ in range(_MAX_LAYERS):
         factors = [p for p, _ in field.factors(equation.num)[1] if field.variables_of(p) >> variable & 1]
         for factor in (p for p, _ in field.factors(equation.num)[1] if p not in factors):
@@ -38,10 +45,12 @@ def as_polynomial(equation: Frac, variable: int) -> tuple[Frac, Poly]:
             equation, elsewhere = _true_roots(given, equation, x)
             dropped *= elsewhere
         if moving == [x]:
-            return equation, dropped
+            return Polynomial(equation, dropped, is_one_root)
         if not moving:
             break
         has_radicals |= moving[-1].kind == Kind.ROOT
+        is_even = moving[-1].kind != Kind.ROOT and not equation.num.degrees()[moving[-1].index] % 2
+        is_one_root |= moving[-1].kind in WAVES or (is_even and moving[-1].kind != Kind.EXP)
         equation = _without(equation, moving)
     raise GaveUp("one of them cannot be solved for its leading derivative")
 

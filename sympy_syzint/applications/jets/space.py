@@ -83,7 +83,8 @@ class JetSpace:
         self.is_quasilinear = True  # whether each equation is linear in its leader
         self.leading: list[Jet] = []  # the leaders of the equations themselves, without their consequences
         self.is_branch = False  # whether the rules hold on only one of several branches of the equations
-        self.keeps_signs = False  # whether a derivative under an absolute value is taken to keep its sign
+        self.keeps_signs = False  # whether what stands under an absolute value is taken to keep its sign
+        self.divisors: list[Poly] = []  # what the rules take not to vanish, as far as it holds jets
         self._variables: dict[Jet, int] = {}
         self._values: dict[Jet, Frac] = {}
         self._in_symbols: dict[sp.Basic, sp.Basic] = {}
@@ -177,22 +178,27 @@ class JetSpace:
         """Equations for the same solutions whose linearisations do not degenerate on shell, as that of
         E**2 does.
         """
-        return (
-            self.equations
-            if self.is_quasilinear
-            else [
-                *map(self.field.lift, self.constraints.values()),
-                *(self.coordinate(jet) - self.rules[jet] for jet in self.leading if jet in self.rules),
-            ]
-        )
+        if self.is_quasilinear and not self.is_branch:
+            return self.equations
+        solved = (self.coordinate(jet) - self.rules[jet] for jet in self._solved())
+        return [*map(self.field.lift, self.constraints.values()), *solved]
+
+    def _solved(self) -> list[Jet]:
+        """The leaders of the rules, without those that only differentiate a constraint."""
+        return [jet for jet in self.rules if not any(other.divides(jet) for other in self.constraints)]
 
     def branch(self, stand_ins: StandIns) -> str | None:
         """The branch of the equations that was taken, in words."""
-        solved = [(self.coordinate(jet), self.rules[jet]) for jet in self.leading if jet in self.rules]
+        solved = [(self.coordinate(jet), self.rules[jet]) for jet in self._solved()]
         solved += [(self.field.lift(c), self.field.ZERO) for c in self.constraints.values()]
         sides = (map(tidy, pair) for pair in (solved if self.is_branch else ()))
         parts = [" = ".join(shortened(stand_ins.restored(side)) for side in pair) for pair in sides]
         return ", ".join(parts + ["where each absolute value keeps its sign"] * self.keeps_signs) or None
+
+    def divide_by(self, poly: Poly) -> None:
+        self.field.assume(poly)
+        if self.field.variables_of(poly) >> self.dimension:
+            self.divisors.append(poly)
 
     def is_direct(self) -> bool:
         """Whether the equations give their leaders without being differentiated."""

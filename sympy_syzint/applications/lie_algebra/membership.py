@@ -21,7 +21,7 @@ from ...translation.tidy import tidy
 from ..jets.equations import DifferentialEquations
 from ..jets.leaders import solve_for_leaders
 from ..jets.space import Jet, JetSpace
-from ..plain_field import in_coordinates, name_of
+from ..plain_field import in_coordinates
 from ..vector_field import VectorField, components_along
 
 Residual = tuple[sp.Expr, ...]
@@ -36,7 +36,10 @@ def as_mapping(given: Any) -> dict[sp.Expr, sp.Expr]:
         raise InputTypeError(
             f"a generator must be a VectorField or a mapping from variables to components, not {given!r}"
         )
-    return {expression(x, "variables"): exact(expression(c, "components")) for x, c in given.items()}
+    return {
+        expression(x, "variables"): exact(expression(c, "components"), denoised=True)
+        for x, c in given.items()
+    }
 
 
 def given_components(given: Any, coordinates: Sequence[sp.Expr], stand_ins: StandIns) -> list[sp.Expr]:
@@ -53,13 +56,8 @@ def point_components(given: Any, pde: DifferentialEquations) -> dict[sp.Symbol, 
     functions = pde.problem.unknowns
     coordinates = [*functions[0].args, *(sp.Symbol(f.name) for f in functions)]
     own = {pde.plain(x): c for x, c in as_mapping(given).items()}
-    own = {x: pde.plain(in_coordinates(c, coordinates)) for x, c in own.items()}
-    components = dict(zip(coordinates, components_along(coordinates, own), strict=True))
-    names = set(map(name_of, own))
-    for x in coordinates if pde.conjugation else ():
-        if x.name not in names and (partner := pde.mirrored(x)) != x:
-            components[x] = pde.mirrored(components[partner])
-    return components
+    own = {x: pde.with_named_jets(pde.plain(in_coordinates(c, coordinates))) for x, c in own.items()}
+    return dict(zip(coordinates, components_along(coordinates, pde.with_conjugates(own)), strict=True))
 
 
 def is_first_integral(problem: Problem, expr: sp.Expr, budget: Budget) -> bool:
@@ -80,15 +78,17 @@ def verdict(residual: Residual) -> bool | None:
     return False if False in verdicts else None if None in verdicts else True
 
 
-def symmetry_residual(pde: DifferentialEquations, components: Mapping[sp.Symbol, sp.Expr]) -> Residual:
+def symmetry_residual(
+    pde: DifferentialEquations, components: Mapping[sp.Symbol, sp.Expr], leading: Any, *, constraints: bool
+) -> Residual:
     """The prolonged field applied to each equation, on the solutions. The independent variables come
-    first.
+    first. `leading` and `constraints` choose the branch, as they did when the symmetries were found.
     """
     problem = pde.problem
 
     def compute(plan: Plan) -> Residual:
         jets = JetSpace(problem, plan, Budget())
-        solve_for_leaders(jets, None, constraints=True)
+        solve_for_leaders(jets, leading, constraints=constraints)
         field = jets.field
         moves = [
             jets.on_shell(jets.read(in_coordinates(c, list(jets.meaning())))) for c in components.values()

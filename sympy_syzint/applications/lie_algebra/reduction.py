@@ -13,6 +13,7 @@ from types import MappingProxyType
 from typing import cast
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ...errors import InputError, UnsupportedError
 from ...field.budget import Budget
@@ -87,7 +88,8 @@ def reduction_of(problem: Problem, fields: Sequence[Components], budget: Budget)
     else:
         _check_subalgebra(fields, xs, budget)
         base, fibre = _split(_joint_invariants(fields, xs, budget), us, algebra)
-    taken = {*problem.names, *(x.name for field in fields for c in field.values() for x in c.free_symbols)}
+    named = sp.Tuple(*(c for field in fields for c in field.values())).atoms(sp.Symbol, AppliedUndef)
+    taken = {*problem.names, *(item.name for item in named)}
 
     def fresh(name: str) -> str:
         taken.add(name := unused_name(name, taken))

@@ -118,7 +118,7 @@ def _symmetries(
 
     basis = tidy_values(task, arguments, finite, solution.nonzero)
     if pde.conjugation is not None:
-        basis = real_values(task, arguments, basis, mirrored)
+        basis = real_values(task, arguments, basis, mirrored, families)
     is_open = any(family.conditions for family in families) or ansatz is not wanted
     has_members = is_open and wanted is None and solution.status != "interrupted"
     members = polynomial_members(system, basis, task) if has_members else []
@@ -188,5 +188,5 @@ def _determining(jets: JetSpace, order: int | None) -> Determining:
             add_term(identity, space.keys[xi], jets.on_shell(numerator.diff(i)))
         splitter.add(lifted(field, jets.reduced(cleared(field, identity)[0])))
         splitter.settle()
-    jets.keeps_signs = splitter.keeps_signs
+    jets.keeps_signs = splitter.keeps_signs(jets.defining_equations())
     return determining_system(splitter, names)

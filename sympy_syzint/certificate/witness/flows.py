@@ -39,6 +39,8 @@ def check_flow(
     is_real = not conjugates and not any(
         c.has(sp.I) or any(s.is_real is False for s in c.free_symbols) for c in components.values()
     )
+    # The witness evaluates integrals by a fixed rule, which serves on short intervals only.
+    far = _FAR / 10 if any(image.has(sp.Integral) for image in images.values()) else _FAR
     failure, holds_near = None, False
     with precision(_BITS) as mp:
         for trial, sign in product(range(TRIALS), (1, -1)):
@@ -60,7 +62,7 @@ def check_flow(
 
             with suppress(*BAD_POINT):
                 start = [point(x) for x in xs]
-                reached, fails = _follow(speed, image, start, sign)
+                reached, fails = _follow(speed, image, start, sign * far)
                 holds_near |= abs(reached) > _NEAR or (reached != 0 and not fails)
                 if fails and failure is None:
                     place = (f"{x.name} = {mp.nstr(v, 3)}" for x, v in zip(components, start, strict=True))
@@ -76,12 +78,12 @@ def _is_complex(value: Number) -> bool:
     return bool(abs(value.imag) > 1e-12 * abs(value))
 
 
-def _follow(speed: Speed, image: Callable[[float], State], state: State, sign: int) -> tuple[float, bool]:
+def _follow(speed: Speed, image: Callable[[float], State], state: State, end: float) -> tuple[float, bool]:
     """How far the orbit was followed, and whether the formula left it there. It ends at a singularity."""
     speed(state)
-    value, step = 0.0, _NEAR
+    value, step, sign = 0.0, _NEAR, 1 if end > 0 else -1
     for _ in range(_MAX_STEPS):
-        if step < _SHORTEST_STEP or abs(value) > _FAR:
+        if step < _SHORTEST_STEP or abs(value) > abs(end):
             break
         try:
             rough = _runge_kutta(speed, state, sign * step)
