@@ -153,7 +153,9 @@ def _given_ansatz(
         raise InputError("each term of the ansatz must hold one of its functions or constants")
     if foreign := set(linear.variables) - set(arguments):
         raise InputError(f"the functions in the ansatz cannot depend on {min(foreign, key=str)}")
-    return Ansatz(tuple(values), unknowns, ", ".join(map(str, values)), is_injective=False)
+    return Ansatz(
+        tuple(values), unknowns, ", ".join(map(str, problem.stand_ins.restored(values))), is_injective=False
+    )
 
 
 class Solved(NamedTuple):

@@ -18,7 +18,7 @@ from ..forms.space import Space
 from ..frontend.solve import solve_problem
 from ..solution import PDESolution
 from ..translation.assumptions import assumptions, distinct
-from ..translation.problem import Problem, parse
+from ..translation.problem import Problem, parse, plan_for
 from ..translation.writer import Writer
 from .jets.leaders import solve_for_leaders
 from .jets.space import JetSpace
@@ -70,7 +70,7 @@ def in_jet_space(
         task.report.stage("setting up the determining equations")
         return jets, derive(jets)
 
-    return with_restarts(generate)
+    return with_restarts(generate, plan_for(problem.equations))
 
 
 def named_unknowns(

@@ -34,7 +34,9 @@ def flow_of(
     if any(node.has(*moving) for node in sp.Tuple(*components.values()).atoms(sp.Abs, sp.sign)):
         warn("the formula for the flow holds for as long as each absolute value keeps its sign")
     for raw in _candidates(components, eps, algebra):
-        for images in _forms(raw, eps, algebra):
+        for images in _forms(
+            raw, eps, algebra, is_analytic=not sp.Tuple(*components.values()).find(_varies_in_branch)
+        ):
             if images in seen or not _starts_at_the_point(images, eps, algebra):
                 continue
             seen.append(images)
@@ -64,12 +66,20 @@ def _candidates(components: Components, eps: sp.Symbol, algebra: Algebra) -> Ite
     yield from _by_integrals(components, eps, algebra)
 
 
-def _forms(images: Components, eps: sp.Symbol, algebra: Algebra) -> Iterator[Components]:
-    """The formula with its roots and logarithms continued from the start of the flow, and as it is."""
+def _forms(
+    images: Components, eps: sp.Symbol, algebra: Algebra, *, is_analytic: bool
+) -> Iterator[Components]:
+    """The formula with its roots and logarithms continued from the start of the flow, and as it is.
+
+    If the field is analytic, then so is the flow, and a formula for positive values may well hold for all.
+    """
     with suppress(Singular):
         continued = {x: _continued(image, eps, algebra) for x, image in images.items()}
-        yield {x: _short(_as_if_positive(image, eps), algebra) for x, image in continued.items()}
-        yield {x: _short(image, algebra) for x, image in continued.items()}
+        for is_positive in (is_analytic, not is_analytic):
+            yield {
+                x: _short(_as_if_positive(e, eps) if is_positive else e, algebra)
+                for x, e in continued.items()
+            }
     yield images
 
 
@@ -83,6 +93,10 @@ def _short(image: sp.Expr, algebra: Algebra) -> sp.Expr:
 
 def _is_branched(node: sp.Basic) -> bool:
     return isinstance(node, sp.log) or bool(node.is_Pow and not node.exp.is_Integer)
+
+
+def _varies_in_branch(node: sp.Basic) -> bool:
+    return _is_branched(node) and not node.args[0].is_number
 
 
 def _continued(image: sp.Expr, eps: sp.Symbol, algebra: Algebra) -> sp.Expr:
@@ -118,7 +132,7 @@ def _as_if_positive(image: sp.Expr, eps: sp.Symbol) -> sp.Expr:
         factored = node.func(sp.factor(node.args[0]), *node.args[1:])
         return sp.powdenest(sp.expand_power_base(sp.expand_log(factored, force=True), force=True), force=True)
 
-    return image.replace(lambda node: _is_branched(node) and not node.has(eps) and not node.is_number, split)
+    return image.replace(lambda node: _varies_in_branch(node) and not node.has(eps), split)
 
 
 def _starts_at_the_point(images: Components, eps: sp.Symbol, algebra: Algebra) -> bool:

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import random
 from collections.abc import Sequence
+from fractions import Fraction
 from math import prod
 
 from ..field.differential import Field, Generator
 from ..field.ring import Poly
 from ..field.traits import Kind
 
-_LINES, _POINTS_ON_A_LINE = 20, 12  # at which the sign of a polynomial is sampled
+_SAMPLES = 200  # points at which the sign of a polynomial is taken
 
 
 def is_modulus(field: Field, generator: Generator) -> bool:
-    """Whether the generator is the square root of a square."""
+    """Whether the generator is a square root, and a square that varies stands under it."""
     if generator.kind != Kind.ROOT or generator.order != 2 or generator.radicand is None:
         return False
-    return all(k % 2 == 0 for _, k in field.factors(generator.radicand)[1])
+    return any(k > 1 and field.variables_of(p) for p, k in field.factors(generator.radicand)[1])
 
 
 def independent_moduli(field: Field, generators: Sequence[Generator], mask: int) -> list[Generator]:
@@ -28,37 +29,26 @@ def independent_moduli(field: Field, generators: Sequence[Generator], mask: int)
     found, taken = [], 0
     for generator in generators:
         if is_modulus(field, generator) and generator.radicand is not None:
-            factors = [
-                p for p, k in field.factors(generator.radicand)[1] if field.variables_of(p) & mask and k % 4
-            ]
-            own, argument = generator.variables & mask, prod(factors, start=field.one)
-            if not own & taken and _changes_sign(field, argument, mask):
+            squares = (p for p, k in field.factors(generator.radicand)[1] if k % 4 == 2)
+            own = generator.variables & mask
+            if not own & taken and any(_changes_sign(field, p, mask) for p in squares):
                 found.append(generator)
                 taken |= own
     return found
 
 
 def _changes_sign(field: Field, poly: Poly, mask: int) -> bool:
-    """Whether two points are found that differ only in the variables `mask`, and give opposite signs."""
-    support, rng = field.support(poly), random.Random(0)
-    if any(g.variables & mask and g.kind != Kind.VARIABLE for g in support):
+    """Whether `poly` is shown to take both signs as the variables `mask` move, whatever the rest is."""
+    support = field.support(poly)
+    moving = [g for g in support if g.variables & mask]
+    if not moving or any(g.kind != Kind.VARIABLE for g in moving):
         return False
-
-    def sample(generator: Generator) -> float:
-        signs = [
-            s
-            for s in (1, -1)
-            if generator.variables & mask or (s * generator.expr).is_nonpositive is not True
-        ]
-        is_free = generator.kind == Kind.VARIABLE or generator.variables & mask
-        return float(rng.choice(signs if is_free else signs[:1]) * 10 ** rng.uniform(-2, 2))
-
-    for _ in range(_LINES):
-        point, signs = {g.index: sample(g) for g in support}, set()
-        for _ in range(_POINTS_ON_A_LINE):
-            point |= {g.index: sample(g) for g in support if g.variables & mask}
-            terms = (int(c) * prod(v ** int(e[i]) for i, v in point.items()) for e, c in poly.terms())
-            signs.add(sum(terms) > 0)
-        if len(signs) == 2:
-            return True
-    return False
+    if any(poly.degrees()[g.index] % 2 for g in moving):
+        return True
+    if moving != support:
+        return False
+    rng, signs = random.Random(0), set()
+    for _ in range(_SAMPLES):
+        point = {g.index: rng.choice((1, -1)) * Fraction(10 ** rng.uniform(-2, 2)) for g in moving}
+        signs.add(sum(int(c) * prod(v ** int(e[i]) for i, v in point.items()) for e, c in poly.terms()) > 0)
+    return len(signs) == 2

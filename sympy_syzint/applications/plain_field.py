@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -43,22 +43,30 @@ class Plain(NamedTuple):
         return {x: pairs[x] for x in self.coordinates if x in pairs}
 
 
-def missing_conjugates(
-    coordinates: Sequence[sp.Expr], components: Sequence[sp.Expr], expr: sp.Expr
-) -> list[sp.Expr]:
-    """The coordinates that `expr` shows to be complex, and whose conjugates are no coordinates."""
-    moduli = (sp.Abs, sp.sign) if any(map(has_complex_part, components)) else ()
-    marks = sp.Tuple(*expr.atoms(sp.conjugate, sp.re, sp.im, sp.arg, *moduli))
-    marked, names = set(map(name_of, marks.atoms(sp.Symbol, AppliedUndef))), set(map(name_of, coordinates))
-    arguments = {arg for call in marks.atoms(AppliedUndef) if call.name in names for arg in call.args}
-    return [
-        x
-        for x in coordinates
-        if name_of(x) in marked
-        and not x.is_real
-        and x not in arguments
-        and f"conjugate({name_of(x)})" not in names
-    ]
+def with_conjugates(
+    components: Mapping[sp.Expr, sp.Expr], exprs: Sequence[sp.Expr]
+) -> dict[sp.Expr, sp.Expr]:
+    """A field with the conjugates that it leaves out, if it or `exprs` show a coordinate to be complex."""
+    whole, names = sp.Tuple(*components.values(), *exprs), set(map(name_of, components))
+    moduli = (sp.Abs, sp.sign) if has_complex_part(whole) else ()
+    marks = sp.Tuple(*whole.atoms(sp.conjugate, sp.re, sp.im, sp.arg, *moduli))
+    marked = set(map(name_of, marks.atoms(sp.Symbol, AppliedUndef)))
+    arguments = {arg for call in whole.atoms(AppliedUndef) if call.name in names for arg in call.args}
+    single = [x for x in components if not (x.is_real or x in arguments or isinstance(x, sp.conjugate))]
+    if any(isinstance(x, sp.conjugate) for x in components):
+        single = []  # The field says itself which coordinates are complex.
+    found, images = [x for x in single if name_of(x) in marked], {}
+    while found:
+        plain = plain_form([*components, *map(sp.conjugate, found)], list(components.values()))
+        assert plain.conjugation is not None
+        own = dict(zip(components, plain.exprs, strict=True))
+        mirrored = {x: plain.conjugation.mirrored(c) for x, c in own.items()}
+        images = {sp.conjugate(x): plain.stand_ins.restored(mirrored[x]) for x in found}
+        # A coordinate that moves off the real axis is complex too.
+        if not (more := [x for x in single if x not in found and sp.expand(own[x] - mirrored[x]) != 0]):
+            break
+        found += more
+    return {**components, **images}
 
 
 def plain_form(coordinates: Sequence[sp.Expr], exprs: Sequence[sp.Expr]) -> Plain:

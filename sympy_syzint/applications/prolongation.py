@@ -26,13 +26,16 @@ def applied(
     if len(calls) > len({call.name for call in calls}):
         raise InputError(f"a dependent variable occurs at different arguments, among {calls}")
     if not calls and len(symbols) == len(components):
-        return sp.Add(*(c * expr.diff(x) for x, c in components.items()))
+        real = {x: sp.Dummy(real=True) for x in symbols if not x.is_real and expr.has(sp.Abs, sp.sign)}
+        slopes = (with_meanings(expr, real).diff(real.get(x, x)) for x in symbols)
+        return with_meanings(
+            sp.Add(*map(sp.Mul, components.values(), slopes)), {d: x for x, d in real.items()}
+        )
     meaning = {sp.Symbol(f.name): f for f in components if not f.is_Symbol} | dict(known)
     meaning |= {x: call for call in calls for x in symbols if x.name == call.name}
     if not known and any(d.has(*calls) for d in expr.atoms(sp.Derivative)):
         meaning |= _presumed_functions([x for x in symbols if x not in meaning], calls)
-    if any(node.has(*meaning.values()) for node in expr.atoms(sp.Integral, sp.Sum)):
-        raise UnsupportedError("a field acts on local expressions; apply it to the integrand instead")
+    _check_local(expr, [f for f in meaning.values() if isinstance(f, AppliedUndef)])
     independent = [x for x in symbols if x not in meaning]
     moves = {meaning.get(x, x): with_meanings(c, meaning) for x, c in components.items()}
     expr = with_meanings(expr, meaning).replace(
@@ -57,6 +60,20 @@ def applied(
     total = sp.Add(*(moves[x] * plain.diff(x) for x in independent))
     total += sp.Add(*(rate(jet) * plain.diff(s) for jet, s in dummies.items() if plain.has(s)))
     return with_meanings(total, {s: jet for jet, s in dummies.items()})
+
+
+def _check_local(expr: sp.Expr, functions: Sequence[sp.Expr]) -> None:
+    """A field acts on the values at one point, of the functions and of finitely many derivatives."""
+    heads, arguments = [f.func for f in functions], {arg for f in functions for arg in f.args}
+    if any(node.has(*heads) for node in expr.atoms(sp.Integral, sp.Sum)):
+        raise UnsupportedError("a field acts on local expressions; apply it to the integrand instead")
+    if not all(arg.is_Symbol for arg in arguments) or any(
+        node.expr.has(*heads) and any(call.has(*node.variables) for call in node.expr.atoms(*heads))
+        for node in expr.atoms(sp.Subs)
+    ):
+        raise UnsupportedError("a field acts on local expressions; apply it first, and put the point in then")
+    if any(not k.is_Integer for d in expr.atoms(sp.Derivative) for _, k in d.variable_count):
+        raise UnsupportedError("the order of each derivative must be a number")
 
 
 def _presumed_functions(symbols: Sequence[sp.Symbol], calls: Sequence[sp.Expr]) -> dict[sp.Symbol, sp.Expr]:

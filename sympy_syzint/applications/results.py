@@ -188,8 +188,7 @@ class Generators(Displayed):
 
     def _prefix(self, letter: str) -> str:
         """The start of the generators' names, which are none of the user's."""
-        given = self._origin.given if self._origin else self.solution.equations
-        return unused_prefix(letter, (s.name for s in sp.Tuple(*given).atoms(sp.Symbol)))
+        return unused_prefix(letter, self._taken())
 
     def _names(self) -> list[sp.Symbol]:
         return [sp.Symbol(f"{self._prefix('X')}{k + 1}") for k in range(len(self.generators))]
@@ -216,7 +215,12 @@ class Generators(Displayed):
     def _notation(self) -> JetNotation:
         shown = [line.value for family in self.families for line in self._lines(family.generator, "")]
         exprs = [part for value in shown for part in getattr(value, "components", (value,))]
-        return JetNotation(frozenset(getattr(self, "functions", ())), undifferentiated(exprs))
+        return JetNotation(frozenset(getattr(self, "functions", ())), undifferentiated(exprs), self._taken())
+
+    def _taken(self) -> frozenset[str]:
+        """The names of the user's symbols."""
+        given = self._origin.given if self._origin else ()
+        return frozenset(s.name for s in sp.Tuple(*given).atoms(sp.Symbol))
 
     def _is_rounded(self) -> bool:
         return self._origin is not None and any(expr.has(sp.Float) for expr in self._origin.given)
@@ -240,6 +244,9 @@ class Generators(Displayed):
             sections.append(
                 ("where", abridged(conditions, "families") if state == "interrupted" else conditions)
             )
+        if self.families and any(isinstance(f, sp.conjugate) for f in getattr(self, "functions", ())):
+            remark = Remark("(the free functions are complex; a member plus its conjugate is real)")
+            sections.append(("", [remark]))
         numbered = enumerate(self.members, len(self.generators) + len(self.families) + 1)
         sections.append(("for example", [line for n, g in numbered for line in self._lines(g, str(n))]))
         return [*sections, *self.solution._assumed()]
@@ -304,7 +311,8 @@ class Symmetries(Generators):
     @public
     def residual(self, generator: Any) -> tuple[sp.Expr, ...]:
         """What is left of each equation's derivative along a field, on the solutions. It vanishes for a
-        symmetry.
+        symmetry. If an equation is not linear in its leader, or a branch was taken, it is that of the solved
+        equations, and is determined only up to a factor that does not vanish.
 
         :param generator: a :class:`VectorField`, or a mapping such as ``{x: t, u: 1}``. The component of
             a conjugate need not be given.
@@ -343,7 +351,7 @@ class Symmetries(Generators):
         ) is not None:
             raise InputError(f"{other} is not shown to be a symmetry; residual() gives what is left")
         try:
-            return pde.problem.stand_ins.restored(reduction_of(pde.problem, fields, budget))
+            return pde.problem.stand_ins.restored(reduction_of(pde, fields, budget))
         except (OutOfTime, GaveUp) as reason:
             raise UnsupportedError(f"cannot reduce the equations: {reason}") from None
 

@@ -6,7 +6,7 @@ terms are then dropped from everything else, also from the identities that are s
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
@@ -36,7 +36,7 @@ class Splitter:
         self._zeros: dict[int, list[int]] = {}  # by unknown: the lowest derivatives that vanish
         self._verdicts: dict[int, dict[int, bool]] = {}  # by unknown and derivative: whether it vanishes
         self._assumed = list({str(p): p for p in self.field.assumed}.values())
-        self._both_signs: set[Generator] = set()  # the absolute values by which identities were split
+        self._both_signs: set[Generator] = set()  # those by which identities were split
         self._found = 0  # how many vanishing derivatives were found
 
     def vanishes(self, key: int) -> bool:
@@ -60,13 +60,17 @@ class Splitter:
         moduli = independent_moduli(field, moving, ~self.arguments)
         if any(g.traits & _SPECIAL for g in moving if g not in moduli):
             moving = []
-        self._both_signs.update(g for g in moduli if moving)
+        self._both_signs.update(moving)
         self._split(form, sorted(moving, key=lambda g: max(map(self.rank, bits(g.variables))), reverse=True))
 
-    def keeps_signs(self, equations: Sequence[Frac]) -> bool:
-        """Whether the result takes an absolute value in `equations` for one sign at a time."""
+    def keeps_signs(self, equations: Sequence[Frac], moduli: Container[Generator]) -> bool:
+        """Whether the result takes an absolute value in `equations` for one sign at a time.
+
+        `moduli` were typed as absolute values, which their radicands need not show.
+        """
         present = self.field.support(*(poly for e in equations for poly in (e.num, e.den)))
-        return any(g.variables and g not in self._both_signs and is_modulus(self.field, g) for g in present)
+        whole = (g for g in present if g.variables and g not in self._both_signs)
+        return any(g in moduli or is_modulus(self.field, g) for g in whole)
 
     def settle(self) -> None:
         """Shorten and split the equations again, for as long as more derivatives turn out to vanish."""

@@ -21,7 +21,7 @@ from ..translation.floats import exact
 from ..translation.problem import parse
 from ..translation.stand_ins import StandIns
 from .exponentiation import flow_of
-from .plain_field import Plain, missing_conjugates, name_of, plain_form
+from .plain_field import Plain, name_of, plain_form, with_conjugates
 from .prolongation import applied
 
 
@@ -59,6 +59,8 @@ def _at(image: sp.Expr, step: sp.Symbol, value: sp.Expr) -> sp.Expr:
 def components_along(coordinates: Sequence[sp.Expr], given: Mapping[Any, sp.Expr]) -> list[sp.Expr]:
     """The components in the order of `coordinates`, with zeros for those that are not given."""
     named = {name_of(key): value for key, value in given.items()}
+    if len(named) < len(given):
+        raise InputError("a coordinate has two components, one under its function and one under its symbol")
     if foreign := [name for name in named if name not in map(name_of, coordinates)]:
         raise InputError(f"{foreign[0]} is none of the coordinates {', '.join(map(name_of, coordinates))}")
     return [named.get(name_of(x), sp.S.Zero) for x in coordinates]
@@ -127,12 +129,18 @@ class VectorField:
     def __mul__(self, factor: Any) -> VectorField:
         if not isinstance(factor, sp.Expr | Number):
             return NotImplemented
-        return self._with(exact(expression(factor, "factors")) * c for c in self.components)
+        value = self._at_the_point(exact(expression(factor, "factors")))
+        return self._with(value * c for c in self.components)
+
+    def _at_the_point(self, expr: sp.Expr) -> sp.Expr:
+        """A point field has symbols for the dependent variables, and so must its factors."""
+        symbols = {jet: symbol for symbol, jet in self._meanings if symbol in self.coordinates}
+        return expr if expr.has(sp.Derivative) else expr.xreplace(symbols)
 
     __rmul__ = __mul__
 
     def __truediv__(self, divisor: Any) -> VectorField:
-        if (value := exact(expression(divisor, "divisors"))) == 0:
+        if (value := self._at_the_point(exact(expression(divisor, "divisors")))) == 0:
             raise InputError("a vector field cannot be divided by zero")
         return self._with(c / value for c in self.components)
 
@@ -142,17 +150,19 @@ class VectorField:
     @public
     def __call__(self, expr: Any) -> sp.Expr:
         """The derivative of ``expr`` along the field, prolonged to the derivatives that occur in it."""
-        return self._applied(expression(expr, "expressions"), self._meanings)
+        own = expression(expr, "expressions")
+        return self._completed([own])._applied(own, self._meanings)
+
+    def _completed(self, exprs: Sequence[sp.Expr] = ()) -> VectorField:
+        """The field with the conjugates that it leaves out."""
+        own = with_conjugates(dict(zip(self.coordinates, self.components, strict=True)), exprs)
+        return VectorField(tuple(own), tuple(own.values()), _meanings=self._meanings)
 
     def _applied(self, expr: sp.Expr, meanings: Sequence[tuple[sp.Expr, sp.Expr]]) -> sp.Expr:
         size, pairs = len(self.coordinates), [item for pair in meanings for item in pair]
-        more = map(sp.conjugate, missing_conjugates(self.coordinates, self.components, expr))
-        plain = plain_form([*self.coordinates, *more], [*self.components, *pairs, expr])
+        plain = plain_form(self.coordinates, [*self.components, *pairs, expr])
         known = dict(zip(plain.exprs[size:-1:2], plain.exprs[size + 1 : -1 : 2], strict=True))
-        components = dict(zip(plain.coordinates[:size], plain.exprs[:size], strict=True))
-        for x, partner in plain.conjugates.items():
-            if plain.conjugation and partner not in components:
-                components[partner] = plain.conjugation.mirrored(components[x])
+        components = dict(zip(plain.coordinates, plain.exprs[:size], strict=True))
         return plain.stand_ins.restored(applied(components, plain.exprs[-1], known))
 
     @public
@@ -162,8 +172,9 @@ class VectorField:
             raise InputTypeError(f"the bracket takes a VectorField, not {other!r}")
         meanings = (*self._meanings, *other._meanings)
         pairs = zip(self.components, self._aligned(other), strict=True)
+        left, right = self._completed(other.components), other._completed(self.components)
         return self._with(
-            (self._applied(c, meanings) - other._applied(own, meanings) for own, c in pairs), other
+            (left._applied(c, meanings) - right._applied(own, meanings) for own, c in pairs), other
         )
 
     def _of_points(self, exprs: Sequence[sp.Expr] = ()) -> Plain:
@@ -197,7 +208,7 @@ class VectorField:
 
         :raises UnsupportedError: if not all are found.
         """
-        plain = self._of_points()
+        plain = self._completed()._of_points()
         components = dict(zip(plain.coordinates, plain.exprs, strict=True))
         return plain.stand_ins.restored(invariants_of(components, Budget(check_timeout(timeout))))
 
@@ -208,7 +219,7 @@ class VectorField:
 
         :raises UnsupportedError: if it is not found in closed form.
         """
-        plain, value = self._of_points(), exact(expression(eps, "parameters"))
+        plain, value = self._completed()._of_points(), exact(expression(eps, "parameters"))
         images = plain.stand_ins.restored(_flow(plain, step := sp.Dummy("epsilon", real=True), timeout))
         return {x: _at(image, step, value) for x, image in images.items()}
 
@@ -223,9 +234,12 @@ class VectorField:
         """
         if not isinstance(solution, Mapping):
             raise InputTypeError(f"the solution must be a mapping such as {{u(t, x): 1}}, not {solution!r}")
-        value, size = exact(expression(eps, "parameters")), len(self.coordinates)
-        plain = self._of_points([expression(own, "solutions") for own in solution.values()])
-        named = dict(zip(map(name_of, self.coordinates), plain.coordinates, strict=True))
+        value, whole = exact(expression(eps, "parameters")), self._completed()
+        plain, size = (
+            whole._of_points([expression(e, "solutions") for e in solution.values()]),
+            len(whole.coordinates),
+        )
+        named = dict(zip(map(name_of, whole.coordinates), plain.coordinates, strict=True))
         if foreign := [key for key in solution if name_of(key) not in named]:
             raise InputError(f"{foreign[0]} is none of the coordinates {', '.join(named)}")
         keys = [named[name_of(key)] for key in solution]

@@ -160,22 +160,28 @@ def has_algebraic_numbers(expr: sp.Expr) -> bool:
     return expr.has(sp.CRootOf, sp.I) or any(p.is_number for p in expr.atoms(sp.Pow))
 
 
-def is_possible(symbol: Any, value: sp.Expr, *, real: bool = False) -> bool:
+def is_possible(symbol: Any, value: sp.Expr, reals: Sequence[Any] = ()) -> bool:
     """Whether nothing that is declared of a parameter or a function rules the value out.
 
-    With `real` it counts as real, unless it is declared complex.
+    The `reals` count as real, although they are not declared so.
     """
+    facts = {"real": True} if symbol in reals else {}
     if isinstance(value, sp.Lambda):
-        symbol, value = symbol(*value.variables), value.expr
-        facts = dict(symbol.func._kwargs)
+        facts, value = facts | dict(symbol._kwargs), value.expr
     else:
-        facts = dict(getattr(symbol, "assumptions0", {}))
-    if real and not is_declared_complex(symbol):
-        value = value.xreplace(
-            {s: sp.Dummy(real=True, zero=False) for s in value.free_symbols if s.is_complex is None}
-        )
-        facts["real"] = True
+        facts |= getattr(symbol, "assumptions0", {})
+    value = value.xreplace(
+        {s: sp.Dummy(real=True) for s in reals if isinstance(s, sp.Basic) and not s.is_real}
+    )
     return not any(getattr(value, f"is_{fact}", None) is (not holds) for fact, holds in facts.items())
+
+
+def imaginary_part(value: sp.Expr) -> sp.Expr:
+    """Of a rational function with I in it, for real symbols. For anything else it is zero."""
+    if not (value.has(sp.I) and value.is_rational_function()):
+        return sp.S.Zero
+    real = {s: sp.Dummy(real=True) for s in parameters_in(value) if not is_declared_complex(s)}
+    return sp.factor(sp.im(value.xreplace(real))).xreplace({dummy: s for s, dummy in real.items()})
 
 
 def is_binary_form(expr: sp.Expr) -> bool:

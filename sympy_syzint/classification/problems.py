@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import random
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, TypeGuard, cast
 
@@ -15,6 +15,7 @@ from ..applications.ansatz import Request
 from ..applications.conservation.multipliers import laws_of
 from ..applications.geometry.killing import killing_tensors, killing_vectors
 from ..applications.geometry.yano import killing_yano_tensors
+from ..applications.jets.complex_fields import is_declared_complex
 from ..applications.jets.equations import Reading
 from ..applications.results import ConservationLaw, Generators, Origin
 from ..applications.span import Coordinates, read_vector, with_field
@@ -75,8 +76,15 @@ def ansatz_of(result: Result) -> list[sp.Expr]:
     return Request(given=dict(origin.options).get("ansatz")).expressions() if origin else []
 
 
-def has_complex_fields(result: Result) -> bool:
-    return any(isinstance(f, sp.conjugate) for f in getattr(result, "functions", ()))
+def real_items(result: Result, items: Sequence[Any]) -> tuple[Any, ...]:
+    """The parameters and given functions that count as real, as most do beside a complex field."""
+    if not any(isinstance(f, sp.conjugate) for f in getattr(result, "functions", ())):
+        return ()
+    given = sp.Tuple(*given_of(result))
+    marked = [node.args[0] for node in given.atoms(sp.conjugate, sp.re, sp.im, sp.arg)]
+    marked += [node for node in sp.preorder_traversal(given) if is_declared_complex(node)]
+    heads = {node.func if isinstance(node, AppliedUndef) else node for node in marked}
+    return tuple(item for item in items if item not in heads)
 
 
 def solution_of(result: Result) -> PDESolution:

@@ -99,7 +99,8 @@ class Scope:
 
     parameters: tuple[Any, ...]  # and the given functions
     gaps: tuple[Gap, ...]
-    real: bool  # whether the parameters count as real
+    reals: tuple[Any, ...]  # those of them that count as real without being declared so
+    variables: frozenset[str]  # the names of the independent and the dependent variables
 
 
 @dataclass(frozen=True, repr=False)
@@ -130,7 +131,7 @@ class Cases:
         is generic. The case is undecided if the values cannot be placed, or if the call left them out.
         """
         scope = self._scope
-        rule = rule_of(values, scope.parameters if scope else None, real=bool(scope and scope.real))
+        rule = rule_of(values, scope.parameters, scope.reals, scope.variables) if scope else rule_of(values)
 
         def holds(zero: tuple[sp.Expr, ...]) -> bool | None:
             return cast(bool | None, fuzzy_and(is_zero_at(e, rule) for e in zero))
@@ -171,6 +172,7 @@ class Cases:
         return JetNotation(
             known[0].dependent if known else frozenset(),
             frozenset().union(*(own.introduced for own in known)),
+            known[0].taken if known else frozenset(),
         )
 
     def __repr__(self) -> str:

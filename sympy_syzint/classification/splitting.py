@@ -10,6 +10,7 @@ from typing import Any, cast
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ..applications.plain_field import name_of
 from ..errors import DegenerateError, InputError, UnsupportedError
 from ..field.budget import Budget, GaveUp, OutOfTime, check_timeout
 from ..field.undefined_functions import as_call
@@ -22,6 +23,7 @@ from .branches import (
     Branch,
     as_rule,
     has_algebraic_numbers,
+    imaginary_part,
     is_possible,
     parameters_in,
     roots_of,
@@ -37,9 +39,9 @@ from .problems import (
     ansatz_of,
     counted_under,
     given_of,
-    has_complex_fields,
     is_worth_recounting,
     other_assumptions,
+    real_items,
     solution_of,
     solved_again,
 )
@@ -63,7 +65,10 @@ def cases_of(result: Result, on: Any, nonzero: Any, timeout: float | None) -> Ca
     with budget.keeping_back(_SHARE_FOR_THE_TABLE * (budget.remaining() or 0)):
         outcomes = walk.outcomes()
     gaps = [Gap((e,), "these values were excluded by nonzero=") for e in walk.nonzero]
-    scope = Scope(tuple(present), tuple(dict.fromkeys((*gaps, *walk.gaps))), walk.real)
+    names = frozenset(map(name_of, (*arguments, *functions, *getattr(result, "coordinates", ()))))
+    scope = Scope(
+        tuple(present), tuple(dict.fromkeys((*gaps, *walk.gaps))), real_items(result, present), names
+    )
     return Cases(table_of(outcomes, budget), scope)
 
 
@@ -99,7 +104,7 @@ class _Walk:
         named = sp.Tuple(self.given, self.ansatz).atoms(sp.Symbol, AppliedUndef)
         self.functions = [f for f in on if not isinstance(f, sp.Basic)]
         self.taken = frozenset(item.name for item in named)
-        self.real = has_complex_fields(start)  # Beside a complex field, the parameters count as real.
+        self.reals = real_items(start, on)
         self.found: list[Outcome] = []
         self.gaps: list[Gap] = []
         self.waiting: list[Branch] = []
@@ -124,7 +129,7 @@ class _Walk:
 
     def _is_ruled_out(self, branch: Branch) -> bool:
         return any(vanishes(e, branch.values, self.budget) for e in self.nonzero) or not all(
-            is_possible(key, value, real=self.real)
+            is_possible(key, value, self.reals)
             for key, value in branch.values.items()
             if not isinstance(value, sp.Lambda)
         )
@@ -234,6 +239,9 @@ class _Walk:
             return self._split_on_radical(branch, factor)
         symbol, roots, lead = solved
         for root in (root for root in roots if is_possible(symbol, root)):
+            if symbol in self.reals and (imaginary := imaginary_part(root)) != 0:
+                self._split(branch, imaginary)  # A real parameter can have this value only there.
+                continue
             zero = factor if len(roots) == 1 else sp.together(symbol - root).as_numer_denom()[0]
             self._queue(branch.with_value(symbol, root, zero))
         self._split(branch, lead)  # The roots miss the points where that vanishes too.
@@ -289,6 +297,7 @@ class _Walk:
         others = [other for other in functions if other != f]
         if (
             counted is not None
+            and factor != f(x).diff(x)
             and not sp.Tuple(*counted[1]).has(*others)
             and counted[0] == getattr(result, "dimension", None)
             and all(as_rule(e, f(x)) for e in counted[1] if e.has(f(x)))
@@ -327,7 +336,9 @@ class _Walk:
         inner = branch.with_unsolved(ode)
         if any(outcome.branch.zero == inner.zero for outcome in self.found):
             return True
-        self.found.append(Outcome(inner, None, "decided", "the condition has no closed solution", counted[0]))
+        self.found.append(
+            Outcome(inner, None, "decided", "counted without solving the condition", counted[0])
+        )
         # Where an assumption fails, the function obeys a lower ODE. All solutions of that one are visited.
         for expr in counted[1]:
             if expr.has(

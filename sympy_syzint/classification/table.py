@@ -128,6 +128,14 @@ def _merges(outcome: Outcome, around: Outcome, budget: Budget) -> bool:
     if outcome.result is None or around.result is None:
         return (outcome.status, outcome.dimension) == (around.status, around.dimension)
     rule = outcome.branch.values
+    if any(
+        specialised(v, rule).has(sp.nan, sp.zoo)
+        for v in around.branch.values.values()
+        if not isinstance(v, sp.Lambda)
+    ):
+        return (
+            False  # The values of the case around it divide by zero there, and so do not show these points.
+        )
     constants = {c: specialised(meaning, rule) for c, meaning in around.branch.constants.items()}
     if sp.Tuple(*constants.values()).has(sp.nan, sp.zoo) or any(
         vanishes(e.xreplace(constants), rule) for e in around.branch.excluded
@@ -152,7 +160,10 @@ def _outside(other: Branch, branch: Branch, budget: Budget) -> sp.Expr | None:
     there = [specialised(e, symbolic) for e in rest]
     if any(e.is_number and e.is_finite for e in there):
         return None
-    rest = [e if own.has(sp.nan, sp.zoo) else own for e, own in zip(rest, there, strict=True)]
+    rest = [
+        e if own.has(sp.nan, sp.zoo) else sp.together(own).as_numer_denom()[0]
+        for e, own in zip(rest, there, strict=True)
+    ]
     return _not_all_zero(rest)
 
 

@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
-from ..applications.plain_field import in_coordinates
+from ..applications.plain_field import in_coordinates, name_of
 from ..errors import InputError, InputTypeError, warn
 from ..translation.containers import expression
 from ..translation.floats import exact
 from ..translation.stand_ins import NOT_ANALYTIC
-from .branches import Rule, is_possible, parameters_in, specialised
+from .branches import Rule, imaginary_part, is_possible, parameters_in, specialised
 
 
-def rule_of(values: Any, parameters: Sequence[Any] | None, *, real: bool) -> Rule:
+def rule_of(
+    values: Any,
+    parameters: Sequence[Any] | None = None,
+    reals: Sequence[Any] = (),
+    variables: Container[str] = (),
+) -> Rule:
     """`parameters` are those of the table and its given functions, if they are known."""
     if not isinstance(values, Mapping):
         raise InputTypeError(f"values must be a mapping from parameters to values, not {values!r}")
@@ -41,10 +46,16 @@ def rule_of(values: Any, parameters: Sequence[Any] | None, *, real: bool) -> Rul
             node.has(*value.variables) for node in value.atoms(*NOT_ANALYTIC, sp.Abs, sp.sign, sp.Max, sp.Min)
         ):
             raise InputError(f"the table is for analytic functions; look {key} up one piece at a time")
-        if not is_possible(key, value, real=real):
+        body = value.expr if isinstance(value, sp.Lambda) else value
+        named_parts = (*parameters_in(value), *value.atoms(AppliedUndef))
+        if moving := [part for part in named_parts if name_of(part) in variables]:
+            raise InputError(
+                f"the value of {key} must not depend on {min(moving, key=str)}; solve that problem directly"
+            )
+        if not is_possible(key, value, reals) or (key in reals and imaginary_part(body) != 0):
             raise InputError(
                 f"the table does not cover {key} = {value}, which goes against what is declared of {key}"
-                + "; beside a complex field it counts as real" * real
+                + "; beside a complex field it counts as real" * (key in reals)
             )
     return rule
 
@@ -58,6 +69,8 @@ def _value(given: Any, key: Any, value: sp.Expr) -> sp.Expr:
     if isinstance(given, AppliedUndef):
         if any(arg.is_number or arg.is_Add or arg.is_Mul or arg.is_Pow for arg in given.args):
             raise InputError(f"give {key} as a Lambda, or at plain variables")
+        if any(d.expr in given.args and d not in given.args for d in value.atoms(sp.Derivative)):
+            raise InputError(f"the value of {given} must not depend on derivatives of its arguments")
         arguments = {arg: arg if arg.is_Symbol else sp.Dummy() for arg in given.args}
         twins = {sp.Symbol(a.name): s for a, s in arguments.items() if isinstance(a, AppliedUndef)}
         return sp.Lambda(tuple(arguments.values()), value.xreplace(arguments | twins))

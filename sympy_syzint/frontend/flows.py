@@ -21,7 +21,7 @@ from ..integration.characteristics.reduction import Independent
 from ..integration.characteristics.vectors import Vector
 from ..translation.assumptions import assume_finite, assumptions
 from ..translation.coefficients import coefficient
-from ..translation.problem import parse
+from ..translation.problem import parse, plan_for
 from ..translation.textbook import textbook
 
 
@@ -80,7 +80,7 @@ def integrals_of(
             return Integrals(found, dependent, tuple(assumptions(field)), is_interrupted)
 
     try:
-        return with_restarts(run)
+        return with_restarts(run, plan_for(components.values()))
     except OutOfTime:
         return Integrals(is_interrupted=True)
     except GaveUp as reason:

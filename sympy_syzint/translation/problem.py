@@ -198,3 +198,11 @@ def check_names(objects: Iterable[Any], what: str, equations: list[sp.Expr]) -> 
             raise InputError(
                 f"two different {what} are named {item.name}{place}; do their assumptions differ?"
             )
+
+
+def plan_for(exprs: Iterable[sp.Expr]) -> Plan:
+    """An absolute value or a square is there to serve for both signs, so its logarithm must not be split."""
+    whole = sp.Tuple(*exprs)
+    bases = [p.base for p in whole.atoms(sp.Pow) if not p.exp.is_Integer]
+    squares = sp.Tuple(*bases, *whole.atoms(sp.log)).atoms(sp.Pow)
+    return Plan(whole_logs=whole.has(sp.Abs, sp.sign) or any(p.exp.is_even for p in squares))

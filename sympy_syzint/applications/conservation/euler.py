@@ -55,7 +55,7 @@ def determining_equations(jets: JetSpace, order: int, own: int, *, as_written: b
                 {key: slope for key, c in splitter.pruned(identity).items() if (slope := c.diff(variable))}
             )
             splitter.settle()
-    jets.keeps_signs = splitter.keeps_signs(equations)
+    jets.keeps_signs = splitter.keeps_signs(equations, jets.moduli)
     names = {m: jets.fresh_name(f"Lambda_{n}") for n, m in enumerate(multipliers, 1)}
     return determining_system(splitter, names, jets.rank)
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -18,9 +19,9 @@ from ...translation.assumptions import assumptions, distinct
 from ...translation.display import Displayed, Labelled, Remark, Section, assumed_section
 from ...translation.door import public
 from ...translation.jet_notation import JetNotation
-from ...translation.problem import Problem
+from ...translation.problem import Problem, plan_for
 from ..ansatz import Request, polynomial_ansatz, solved_within
-from ..determining import Determining
+from ..determining import Determining, Part, Values
 from ..jets.equations import differential_equations
 from ..jets.leaders import solve_for_leaders
 from ..jets.phase_space import phase_flow, transport_equation
@@ -124,7 +125,7 @@ def _integrals(task: Task, problem: Problem, degree: int | None) -> FirstIntegra
         solve_for_leaders(jets, None)
         return jets, phase_flow(jets), assumptions(jets.field)
 
-    jets, flow, assumed = with_restarts(set_up)
+    jets, flow, assumed = with_restarts(set_up, plan_for(problem.equations))
     if flow is None:
         raise InputError(
             "the equations must determine every dependent variable; pass funcs to say which those are"
@@ -156,11 +157,24 @@ def _with_polynomials(
     system = Determining([transport_equation(flow, unknown)], [unknown], list(flow), [])
     solved = solved_within(system, polynomial_ansatz(jets, [unknown], degree), task)
     time = next(iter(flow))
-    candidates = sorted((values[0] for values in solved.finite), key=lambda i: (i.has(time), sp.count_ops(i)))
+    members = [values[0] for values in (*solved.finite, *_members(solved.families))]
+    candidates = sorted(members, key=lambda i: (i.has(time), sp.count_ops(i)))
     is_interrupted = solved.solution.status == "interrupted"
     with task.budget.grace():
         found = integrals_of(flow, task.budget, given=[*known.independent, *known.dependent, *candidates])
     if len(found.independent) <= len(known.independent):
-        return known._replace(is_interrupted=is_interrupted)
+        # For special values there may be polynomial integrals, which matters if only those were sought.
+        nonzero = known.nonzero if known.independent else (*known.nonzero, *solved.solution.nonzero)
+        return known._replace(nonzero=nonzero, is_interrupted=is_interrupted)
     nonzero = (*known.nonzero, *solved.solution.nonzero, *found.nonzero)
     return found._replace(nonzero=nonzero, is_interrupted=is_interrupted or found.is_interrupted)
+
+
+def _members(families: Sequence[Part]) -> Iterator[Values]:
+    """What the families give if their free function is 1 or one of its arguments. The rest depends on those."""
+    for family in families:
+        for free in family.free if not family.conditions else ():
+            slots = [sp.Dummy() for _ in free.args]
+            for value in (sp.S.One, *slots):
+                rule = partial(sp.Expr.replace, query=free.func, value=sp.Lambda(tuple(slots), value))
+                yield tuple(rule(own).doit(integrals=False) for own in family.values)

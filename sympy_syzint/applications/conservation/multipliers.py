@@ -17,6 +17,7 @@ from ...field.limits import MAX_JET_ORDER
 from ...field.plan import Plan, with_restarts
 from ...frontend.flows import integrals_of
 from ...solution import Step
+from ...translation.assumptions import assume_finite, assumptions, distinct
 from ...translation.containers import natural
 from ...translation.door import public
 from ...translation.inventory import inventory_of
@@ -103,13 +104,18 @@ def _laws(
     if dimension is not None and (trivial or has_identities(jets) or pde.own < len(problem.equations)):
         dimension = dimension_beside_identities(dimension, finite, families)
 
+    assumed: list[sp.Expr] = []  # what the currents divide by
+
     def law(part: Part) -> ConservationLaw:
         current = None
         if solution.status != "interrupted":
             task.report.stage("finding the currents")
             with suppress(OutOfTime, GaveUp):
                 equations = None if form is None else form.equations
-                current = with_restarts(partial(_current, problem, jets, equations, part, budget=task.budget))
+                current, divisors = with_restarts(
+                    partial(_current, problem, jets, equations, part, budget=task.budget)
+                )
+                assumed.extend(divisors)
         values = part.values if form is None else form.converted(part.values)
         return ConservationLaw(tuple(map(jets.in_functions, values)), current, problem.variables)
 
@@ -153,6 +159,8 @@ def _laws(
         trivial=tuple(map(family, trivial)),
         _arguments=arguments,
     )
+    nonzero = tuple(distinct((*solution.nonzero, *assumed)))
+    found = dataclasses.replace(found, solution=dataclasses.replace(solution, nonzero=nonzero))
     found = for_the_user(found, problem.equations, problem.stand_ins, task)
     return found if pde.own == len(problem.equations) else _without_extra_equations(found, pde.own)
 
@@ -201,8 +209,11 @@ def _without_extra_equations(found: ConservationLaws, own: int) -> ConservationL
 
 def _current(
     problem: Problem, original: JetSpace, equations: Values | None, part: Part, plan: Plan, budget: Budget
-) -> tuple[sp.Expr, ...] | None:
-    """The current of a law. It is found in a new jet space, where the free functions count as given ones."""
+) -> tuple[Values | None, list[sp.Expr]]:
+    """The current of a law, and the values of the parameters for which it has none.
+
+    It is found in a new jet space, where the free functions count as given ones.
+    """
     room = inventory_of(part.values).room([g.expr for g in original.field.variables], 0)
     jets = JetSpace(dataclasses.replace(problem, room=problem.room + room), plan, budget)
     symbols = sp.Tuple(*part.values).free_symbols
@@ -221,5 +232,12 @@ def _current(
             parse([rest], [rest]), {rest: jets.field.expr(residual)}, part.free, part.conditions, budget
         )
 
-    found = current_of(jets, density, vanishes)
-    return None if found is None else tuple(jets.in_functions(textbook(component)) for component in found)
+    known = len(jets.field.generators)
+    if (found := current_of(jets, density, vanishes)) is None:
+        return None, []
+    jets.field.assumed.clear()
+    assume_finite(jets.field, found, known)
+    divisors = [
+        e for e in assumptions(jets.field) if not e.has(*(item.func for item in part.free if item.args))
+    ]
+    return tuple(jets.in_functions(textbook(component)) for component in found), divisors

@@ -15,6 +15,7 @@ from ...errors import InputError
 from ...field.budget import OutOfTime
 from ...field.limits import MAX_COMPONENTS, MAX_RANK
 from ...solution import PDESolution, Step
+from ...translation.assumptions import distinct
 from ...translation.containers import natural
 from ...translation.door import public
 from ..determining import Values, dimension_of, parts_of
@@ -152,7 +153,8 @@ def _tensors(task: Task, g: Metric, top: int) -> KillingTensors:
         while len(ranks) == len(solutions) < top - 1:
             solutions.append(_of_rank(task, g, len(solutions) + 1, ranks))
     solutions.append(solution := _of_rank(task, g, top, ranks))
-    nonzero = tuple(dict.fromkeys(factor for s in reversed(solutions) for factor in s.nonzero))
+    sources: list[PDESolution | Sorted] = [*reversed(solutions), *([ranks[top]] if top in ranks else [])]
+    nonzero = tuple(distinct(factor for source in sources for factor in source.nonzero))
     generic = tuple(dict.fromkeys(item for s in reversed(solutions) for item in s.generic))
     tensor = partial(_tensor, task, size, top)
     finite, families = parts_of(solution)

@@ -44,7 +44,10 @@ class Sorted(NamedTuple):
 
     reducible: list[Values]
     new: list[Values]
-    parts: tuple[Values, ...] = ()  # of the new ones: a rest, and last a factor of the inverse metric
+    parts: tuple[
+        Values, ...
+    ] = ()  # each new tensor as a rest, and a function that multiplies the inverse metric
+    nonzero: tuple[sp.Expr, ...] = ()  # what keeps the tensors independent
 
 
 def _product(size: int, ranks: tuple[int, int], left: dict[int, T], right: dict[int, T]) -> dict[int, T]:
@@ -88,10 +91,14 @@ def sorted_out(field: Field, g: Metric, rank: int, basis: list[Values], lower: d
     if len(reducible) + len(new) != len(basis):
         raise GaveUp  # A product is in the span only by a hidden identity.
     shortest = [_shortest(field, vector, reducible, length, rank == 2) for vector in new]
+    # This basis is made of other tensors than the solver's, and may be dependent for other values.
+    field.assumed.clear()
+    Echelon(field, Coordinates(field, [*reducible, *(own for own, _ in shortest)]).rows(), record=True)
     return Sorted(
         [write_vector(write, vector, length) for vector in reducible],
         [write_vector(write, whole, length) for whole, _ in shortest],
         tuple(write_vector(write, parts, length + 1) for _, parts in shortest),
+        tuple(assumptions(field, abridged=True)),
     )
 
 

@@ -36,11 +36,15 @@ def with_real_moduli(equation: sp.Expr) -> sp.Expr:
     """The equation without the `re` and `im` that SymPy writes when it differentiates the `Abs` of a
     real value.
     """
-    written = {node.args[0] for node in equation.atoms(sp.re)} & {
-        node.args[0] for node in equation.atoms(sp.sign)
-    }
+    written = set.intersection(
+        *({node.args[0] for node in equation.atoms(f)} for f in (sp.re, sp.im, sp.sign))
+    )
     if not written or equation.has(sp.conjugate):
         return equation
+    if any(
+        term.has(sp.re, sp.im) and not term.has(sp.sign) for term in sp.Add.make_args(sp.expand_mul(equation))
+    ):
+        return equation  # That term is the user's own.
     functions = sp.Tuple(*written).atoms(AppliedUndef)
     equation = equation.replace(
         lambda e: isinstance(e, sp.re | sp.im) and e.has(*functions),
@@ -61,18 +65,23 @@ def complex_functions(equations: Sequence[sp.Expr], functions: Sequence[sp.Expr]
         conjugation = Conjugation(equations, found, functions)
         real = [e for e in equations if conjugation.is_real(conjugation.split(e))]
         others = [e for e in equations if e not in real]
-        differentiated, driven = (
-            {f for e in own for d in e.atoms(sp.Derivative) for f in functions if d.expr.has(f)}
-            for own in (real, others)
-        )
-        free = [f for f in functions if f not in found and not f.is_real and f not in differentiated]
-        more = [f for f in free if f in driven]
-        # A function that is never differentiated is complex if an equation is left over to determine it.
+        orders = {
+            f: (_order(f, others), _order(f, real)) for f in functions if f not in found and not f.is_real
+        }
+        more = [f for f, (own, other) in orders.items() if own > 0 >= other]
+        # If an equation is left over, it determines a function of which it has the highest derivative.
         if not more and len(others) > len(found):
-            more = [f for f in free if sp.Tuple(*others).has(f) and not sp.Tuple(*real).has(f)]
+            more = [f for f, (own, other) in orders.items() if own > other]
         if not more:
             return [f for f in functions if f in found]
         found.append(more[0])
+
+
+def _order(function: sp.Expr, equations: Sequence[sp.Expr]) -> int:
+    """The highest order of the function in the equations, or -1 if it does not occur."""
+    whole = sp.Tuple(*equations)
+    orders = (int(d.derivative_count) for d in whole.atoms(sp.Derivative) if d.expr.has(function))
+    return max(orders, default=0 if whole.has(function) else -1)
 
 
 def _holds_its_conjugates(equations: Sequence[sp.Expr], functions: Sequence[sp.Expr]) -> bool:

@@ -14,7 +14,7 @@ from ...field.differential import Frac
 from ...field.limits import MAX_VARIABLES
 from ...field.plan import Plan
 from ...field.ring import Poly
-from ...field.traits import bits
+from ...field.traits import Kind, bits
 from ...field.undefined_functions import derivative, placeholder, with_meanings
 from ...forms.linalg import Form, Linear, add_term, size
 from ...translation.coefficients import carried_out, coefficient
@@ -92,6 +92,8 @@ class JetSpace:
         for function in range(len(self.functions)):
             self.variable(self.base(function))
         self.equations = [self.read(equation) for equation in problem.equations]
+        sizes = map(self.read, sorted(sp.Tuple(*problem.equations).atoms(sp.Abs, sp.sign), key=str))
+        self.moduli = {g for size in sizes for g in self.field.support(size.num) if g.kind == Kind.ROOT}
 
     def base(self, function: int) -> Jet:
         return Jet(function, (0,) * self.dimension)

@@ -26,6 +26,7 @@ from ...translation.display import Displayed, Section
 from ...translation.expressions import Algebra
 from ...translation.names import unused_name
 from ...translation.problem import Problem
+from ..jets.equations import DifferentialEquations
 from ..jets.phase_space import transport_equation
 from ..jets.space import Jet
 from ..span import read_vector, with_field
@@ -76,10 +77,11 @@ def in_symbols(components: Components, functions: Sequence[sp.Expr]) -> Componen
     return dict(zip(components, values.xreplace(rule), strict=True))
 
 
-def reduction_of(problem: Problem, fields: Sequence[Components], budget: Budget) -> Reduction:
+def reduction_of(pde: DifferentialEquations, fields: Sequence[Components], budget: Budget) -> Reduction:
     """`fields` are symmetries, along the independent variables and then the symbols for the dependent
     ones.
     """
+    problem = pde.problem
     functions, coordinates = problem.unknowns, list(fields[0])
     xs, us = coordinates[: -len(functions)], coordinates[-len(functions) :]
     algebra = Algebra(coordinates, budget)
@@ -102,6 +104,12 @@ def reduction_of(problem: Problem, fields: Sequence[Components], budget: Budget)
         if len(xs) > 1
         else [fresh("V" + str(k or "")) for k in range(len(us))]
     )
+    if pde.conjugation is not None and len(xs) > 1:
+        own = dict(zip(us, fibre, strict=True))
+        if not all(algebra.is_zero(pde.mirrored(own[u]) - own[pde.mirrored(u)]) for u in us):
+            names = [
+                fresh(f"W{k + 1}") for k in range(len(us))
+            ]  # They are not conjugates, as U and UBAR are.
     change = InvariantVariables(xs, us, base, fibre, algebra)
     pulled = [change.pulled_back(equation, functions) for equation in problem.equations]
     reduced = on_a_section(change, pulled, variables)
@@ -201,7 +209,11 @@ def _split(
 
 
 def _linear_in(invariant: sp.Expr, us: Sequence[sp.Symbol]) -> sp.Expr:
-    """x**2*u for x*sqrt(u), since solving the latter for u would lose the solutions of one sign."""
+    """x**2*u for x*sqrt(u) and u*exp(x) for x + log(u), which keep the solutions of both signs."""
+    rest, term = invariant.as_independent(*us, as_Add=True)
+    weight, logarithm = term.as_independent(*us, as_Add=False)
+    if isinstance(logarithm, sp.log) and logarithm.args[0] in us:
+        return logarithm.args[0] * sp.exp(sp.expand_mul(rest / weight))
     scale, power = invariant.as_independent(*us, as_Add=False)
     base, exponent = power.as_base_exp()
     if base not in us or exponent.has(*us) or exponent == 1:

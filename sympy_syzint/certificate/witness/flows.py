@@ -9,15 +9,17 @@ from itertools import product
 import sympy as sp
 
 from .functions import Number
-from .graph import CannotEvaluate
+from .graph import CannotEvaluate, parts
 from .point import TRIALS, Point, precision
 from .reading import Expressions
+from .region import may_branch
 from .verdict import BAD_POINT, Finding
 
 State = list[Number]
 Speed = Callable[[State], State]
 
 _BITS = 80
+_SCALES = (1, 15, -15, 400, -400)  # of the starting points; a field with roots may change its branch far out
 _NEAR, _FAR = 0.02, 7.0  # values of the parameter; the second is more than a full turn
 _LONGEST_STEP, _SHORTEST_STEP, _MAX_STEPS = 0.5, 2e-3, 40
 # A step counts if halving it changes the result by less than the first share of the way. The formula must
@@ -43,8 +45,13 @@ def check_flow(
     far = _FAR / 10 if any(image.has(sp.Integral) for image in images.values()) else _FAR
     failure, holds_near = None, False
     with precision(_BITS) as mp:
-        for trial, sign in product(range(TRIALS), (1, -1)):
+        scales = _SCALES if any(map(may_branch, parts(*speeds))) else _SCALES[:1]
+        starts = [(scale, trial) for scale in scales for trial in (range(TRIALS) if scale == 1 else (0, 3))]
+        for (scale, trial), sign in product(starts, (1, -1)):
             point = Point(expressions, mp, trial)
+            point = point.moved(
+                {x: point(x) * scale for x, s in zip(xs, components, strict=True) if _may(s, scale)}
+            )
             for x, partner in conjugates.items():
                 z = mp.mpc(point(read(x)), point(read(partner)))
                 point = point.moved({read(x): z, read(partner): z.conjugate()})
@@ -72,6 +79,11 @@ def check_flow(
     if failure is None and not holds_near:
         raise CannotEvaluate("too few sample points gave stable values")
     return Finding(True) if failure is None else Finding(False, failure, is_local=holds_near)
+
+
+def _may(symbol: sp.Symbol, scale: int) -> bool:
+    """Whether the symbol's assumptions allow a sample value to be scaled so."""
+    return scale > 0 or not (symbol.is_nonnegative or symbol.is_nonpositive)
 
 
 def _is_complex(value: Number) -> bool:
