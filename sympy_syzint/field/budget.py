@@ -105,6 +105,19 @@ class Budget:
             self.ceiling = outer
 
     @contextmanager
+    def aside(self, work: float, charged: int) -> Iterator[None]:
+        """An allowance of its own, for a check that must not use up its caller's.
+
+        The caller is `charged` at most so much.
+        """
+        spent, ceiling = self.spent, self.ceiling
+        self.ceiling = spent + work
+        try:
+            yield
+        finally:
+            self.spent, self.ceiling = min(self.spent, spent + charged), ceiling
+
+    @contextmanager
     def keeping_back(self, seconds: float) -> Iterator[None]:
         """Let the deadline come earlier, so that there is time for what follows."""
         deadline = self.deadline

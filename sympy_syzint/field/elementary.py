@@ -340,7 +340,8 @@ def log(argument: Frac) -> Frac:
     factors = top + [(p, -k) for p, k in field.factors(rest.den)[1]]
     if field.plan.whole_logs:
         for p, k in factors:
-            if own := fixed_sign(field, p):
+            # A square is there to serve for both signs, so only a declared sign counts for it.
+            if own := fixed_sign(field, p) if k % 2 else declared_sign(field, p):
                 total, rest = total + _logarithm(field.lift(p * own)) * k, rest / field.lift(p * own) ** k
         return total + (_logarithm(rest) if rest.traits else log(rest))
     oriented = [(_oriented(field, p), k) for p, k in factors]

@@ -14,7 +14,7 @@ from .budget import GaveUp
 from .differential import Field, Frac, Generator
 from .ring import SCRATCH_ROOT, Poly
 
-_WORK = 2e6
+_WORK, _CHARGED = 2e6, 20_000
 _MAX_DEGREE = 96  # of the norm that is factored
 _SHIFTS = 3  # A shift fails only if it makes two conjugates of a root coincide.
 
@@ -23,7 +23,7 @@ def root_at_hand(base: Frac, p: int) -> Frac | None:
     """An element whose power `p`, a prime, is `base`. None if there is none, or if the search is too dear."""
     field = base.field
     try:
-        with field.budget.allowance(_WORK):
+        with field.budget.aside(_WORK, _CHARGED):
             radicand = field.reduce(base.num * base.den ** (p - 1))
             tower = _tower_for(field, radicand, p)
             root = None if tower is None else _by_norm(field, radicand, p, tower)
@@ -45,9 +45,7 @@ def _tower(field: Field, polys: Iterable[Poly]) -> list[Generator]:
 def _norm(field: Field, poly: Poly, tower: Sequence[Generator]) -> Poly:
     for g in tower:
         assert g.radicand is not None
-        if (work := len(poly) ** min(g.order, 3) * len(g.radicand)) > _WORK:
-            raise GaveUp  # Work that is not done must not use up the caller's allowance.
-        field.budget.spend(work)
+        field.budget.spend(len(poly) ** min(g.order, 3) * len(g.radicand))
         poly = field.reduce((g.poly**g.order - g.radicand).resultant(poly, g.index))
     return poly
 

@@ -68,6 +68,8 @@ class Answer:
     def original(self, value: Frac) -> Frac:
         for change in reversed(self.changes):
             value = change.backward(value)
+        if any(value.variables >> change.new & 1 for change in self.changes):
+            raise GaveUp
         return value
 
     def _original(self, terms: Linear) -> Linear:

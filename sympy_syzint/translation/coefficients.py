@@ -262,7 +262,12 @@ def formal_integral(integrand: Frac, bound: sp.Symbol, ends: tuple[sp.Expr, ...]
         for index, k in zip(moving, exponents, strict=True):
             monomial *= field.ctx.gen(index) ** k
         term = field.cancel(monomial, integrand.den / fixed)
-        family = [g for g in field.of_kind(Kind.INTEGRAL) if g.key == (bound, ends)]
+        # A variable of our own must not come back into an integral from which it has been removed.
+        gone = sum(1 << v for v, x in enumerate(field.variables) if x.expr.is_Dummy and x.expr != bound)
+        gone &= ~(term.variables | field.traits_of_symbols(sp.Tuple(*ends)) >> TRAIT_BITS)
+        family = [
+            g for g in field.of_kind(Kind.INTEGRAL) if g.key == (bound, ends) and not g.variables & gone
+        ]
         known = combination(field, term, [g.argument for g in family if g.argument is not None], avoid=moving)
         if known is None:
             field.budget.spend(5_000 * term.size)

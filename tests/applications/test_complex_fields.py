@@ -5,7 +5,7 @@ import sympy as sp
 from support import is_zero
 from sympy import Abs, I, conjugate
 
-from sympy_syzint import InputError, conservation_laws, first_integrals, lie_symmetries
+from sympy_syzint import InputError, VectorField, conservation_laws, first_integrals, lie_symmetries
 
 t, x, e = sp.symbols("t x e", real=True)
 u, v = (sp.Function(name)(t, x) for name in "uv")
@@ -89,3 +89,24 @@ def test_generators_are_real_beside_a_family():
     (scaling,) = (X for X in lie_symmetries(system) if X[t].has(t))
     images = scaling.transform({u: 6 / x**2, potential: 6 / x**2}, e)
     assert all(is_zero(equation.subs(images)) for equation in system)
+
+
+def test_a_typed_field_keeps_the_modulus_apart_from_the_variable():
+    z = sp.Symbol("z")
+    X = VectorField((z,), (I * Abs(z) ** 2 * z,))
+    bracket = VectorField((z,), (1,)).bracket(X)[z]
+    assert is_zero(bracket - I * (z**2 + 2 * z * conjugate(z)))
+    assert abs(X.flow(e)[z].subs({z: 1 + I, e: 0.3}).n() - ((1 + I) * sp.exp(0.6 * I)).n()) < 1e-9
+
+
+def test_which_variables_are_complex():
+    p, q = (sp.Function(name)(t) for name in "pq")
+    assert conjugate(p) in lie_symmetries([p.diff(t, 2) + I * p, q.diff(t, 2) - p.diff(t)]).functions
+    equation = u.diff(t) - u.diff(x, 2) - sp.re(u) * sp.sign(u) - sp.im(u)
+    assert conjugate(u) in lie_symmetries(equation).functions
+
+
+def test_the_real_point_of_a_complex_condition_is_a_case():
+    a, b = sp.symbols("a b")
+    cases = lie_symmetries(I * u.diff(t) + u.diff(x, 2) + (a + I * b) * u**2 * conjugate(u)).cases()
+    assert cases.at({a: 0, b: 0}).dimension == sp.oo

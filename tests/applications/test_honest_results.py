@@ -209,3 +209,41 @@ def test_a_finite_part_beside_an_infinite_family_is_not_left_out():
 
 def test_polynomial_integrals_include_the_variables_at_rest():
     assert first_integrals([p.diff(t, 2), q.diff(t, 2)], degree=1).complete
+
+
+@pytest.mark.parametrize(
+    "inner", [y.diff(x) ** 2 + sp.pi - 3, y.diff(x) ** 2 - a, y.diff(x) + sp.sqrt(2)], ids=str
+)
+def test_a_sign_that_is_not_shown_to_change_is_kept_and_named(inner):
+    found = lie_symmetries(y.diff(x, 2) - sp.Abs(inner))
+    assert found.dimension in (8, None) and found.branch
+
+
+def test_a_flow_with_a_root_is_right_far_from_the_origin():
+    image = VectorField((x, Y), (x, sp.sqrt(x**4 - 16 * x**2))).flow(e)[Y]
+    assert abs(image.subs({x: -5, Y: 0, e: 0.1}).n() - 1.796) < 1e-3
+
+
+def test_a_field_refuses_values_at_other_points():
+    for expr in (u.diff(x).subs(x, 0), sp.Derivative(u, (x, a))):
+        with pytest.raises(UnsupportedError):
+            VectorField((t, x, sp.Symbol("u")), (0, 0, 1))(expr)
+
+
+def test_an_energy_with_a_power_of_a_modulus_holds_for_both_signs():
+    (energy,) = first_integrals(p.diff(t, 2) + sp.Abs(p) ** a * p).generators
+    values = [energy.subs({p.diff(t): 1, a: 1}).subs(p, place) for place in (2, -2)]
+    assert values[0] == values[1]
+
+
+def test_polynomial_integrals_are_taken_from_families_too():
+    assert len(first_integrals([p.diff(t, 2) + p**3, q.diff(t)], degree=2).generators) == 2
+
+
+def test_currents_and_products_list_what_they_divide_by():
+    assert a + 1 in conservation_laws(u.diff(t) + u**a * u.diff(x) - u.diff(x, 2)).nonzero
+    assert a in killing_tensors(sp.Matrix([[a, b], [b, 1]]), [x, Y]).nonzero
+
+
+def test_a_derivative_does_not_print_as_a_parameter_does():
+    assert "u_x(t, x)" in str(conservation_laws(u.diff(t) + sp.Symbol("u_x") * u * u.diff(x) + u.diff(x, 3)))

@@ -217,3 +217,12 @@ def test_a_row_adds_as_many_generators_as_its_dimension_says():
     cases = conservation_laws(u.diff(t) + K(u) * u.diff(x) + u.diff(x, 3), u, order=2).cases()
     case = cases.at({K: sp.Lambda(z, z**2)})
     assert len(case.added) == case.dimension - cases[0].dimension == 1
+
+
+def test_the_values_of_a_case_have_a_meaning_at_its_points():
+    c = sp.Symbol("c")
+    cases = killing_vectors(sp.diag(1, a * x**2 + 2 * c * x + b), [x, y], homothetic=True).cases()
+    case = cases.at(point := {a: 1, b: 0, c: 0})
+    assert case.dimension == 4 and all(v.subs(point) == point[key] for key, v in case.values.items())
+    with pytest.raises(InputError, match="must not depend"):
+        cases.at({a: 1 - x**2})

@@ -54,3 +54,9 @@ def test_the_lax_pair_on_a_soliton():
     psi = sp.Matrix(functions("f g", X, T))
     solution = pdsolve_system([psi.diff(X) - space * psi, psi.diff(T) - time * psi])
     assert solution.status == "solved" and len(solution.basis()) == 2 and solution.verify().sound
+
+
+def test_the_search_for_a_root_leaves_its_caller_enough_work():
+    a, b, c, d = sp.symbols("a:d")
+    p, q = functions("p q", x)
+    assert pdsolve_system([p.diff(x, 2) - a * p - b * q, q.diff(x, 2) - c * p - d * q]).status == "solved"

@@ -59,3 +59,10 @@ def test_two_riccati_equations_side_by_side():
     v = functions("v", x, y, z)
     speeds = y**2 - sp.exp(x) + sp.exp(-x), z**2 + sp.exp(x) - sp.exp(2 * x)
     assert pdsolve_system(v.diff(x) + speeds[0] * v.diff(y) + speeds[1] * v.diff(z)).status == "solved"
+
+
+def test_a_new_variable_does_not_come_back_through_an_integral():
+    v = functions("v", x, y, z)
+    equation = v.diff(x) + n * v.diff(y) + a * sp.tanh(x) * v.diff(z) - sp.tanh(n * y) - sp.tanh(z)
+    solution = pdsolve_system(equation)
+    assert solution.status == "solved" and solution[v].free_symbols <= equation.free_symbols

@@ -135,6 +135,15 @@ def _integrals(task: Task, problem: Problem, degree: int | None) -> FirstIntegra
     is_mechanical = len(jets.functions) < order <= _MAX_QUADRATIC
     if degree is not None or (is_mechanical and len(found.independent) < order and not found.is_interrupted):
         found = _with_polynomials(task, jets, flow, 2 if degree is None else degree, found)
+    if found.dependent and plan_for(problem.equations).whole_logs:
+        # A factor such as x**n/Abs(x)**n is constant on each side of zero, and a shorter integral lacks it.
+        candidates = sorted(
+            (*found.independent, *found.dependent), key=lambda i: (i.has(time), sp.count_ops(i))
+        )
+        with task.budget.grace():
+            shorter = integrals_of(flow, task.budget, given=candidates).independent
+        if len(shorter) == len(found.independent):
+            found = found._replace(independent=shorter, dependent=())
     ordered = sorted(found.independent, key=lambda i: (i.has(time), sp.count_ops(i)))
     return FirstIntegrals(
         tuple(map(jets.in_functions, ordered)),
@@ -171,7 +180,7 @@ def _with_polynomials(
 
 
 def _members(families: Sequence[Part]) -> Iterator[Values]:
-    """What the families give if their free function is 1 or one of its arguments. The rest depends on those."""
+    """What the families give if their free function is 1 or one of its arguments. The rest follows."""
     for family in families:
         for free in family.free if not family.conditions else ():
             slots = [sp.Dummy() for _ in free.args]
