@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ..translation.stand_ins import StandIns, coordinate_system, stand_ins_for
+from ..translation.stand_ins import StandIns, coordinate_system, is_coordinate, stand_ins_for
 from .jets.complex_fields import Conjugation, has_complex_part
 
 
@@ -81,9 +81,16 @@ def plain_form(coordinates: Sequence[sp.Expr], exprs: Sequence[sp.Expr]) -> Plai
         partners = conjugation.symbols | conjugation.partners
         pairs = [(partner, sp.conjugate(f)) for f, partner in partners.items()]
     own = whole[: len(coordinates)]
-    if all(isinstance(x, AppliedUndef) for x in own):
-        own = list(dict.fromkeys(arg for x in own for arg in x.args))
-    own = [x for x in own if not (isinstance(x, AppliedUndef) and set(x.args) <= set(own))]
+    # A function is a dependent variable, unless it is the argument of one, as q(t) is in u(q(t)).
+    names = set(map(name_of, own))
+    arguments = [
+        arg
+        for f in sorted(sp.Tuple(*whole).atoms(AppliedUndef), key=str)
+        if f.name in names
+        for arg in f.args
+    ]
+    own = [x for x in own if not isinstance(x, AppliedUndef) or x in arguments]
+    own = list(dict.fromkeys([*own, *(x for x in arguments if is_coordinate(x) and not x.is_Symbol)]))
     stand_ins = stand_ins_for(whole, own, ()) if not all(x.is_Symbol for x in own) else StandIns()
     whole = list(map(stand_ins.plain, whole))
     pairs = [(stand_ins.plain(partner), stand_ins.plain(f)) for partner, f in pairs]

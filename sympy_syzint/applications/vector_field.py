@@ -12,6 +12,7 @@ from sympy.core.function import AppliedUndef
 
 from ..errors import InputError, InputTypeError, UnsupportedError
 from ..field.budget import Budget, OutOfTime, check_timeout
+from ..field.plan import Plan
 from ..field.undefined_functions import with_meanings
 from ..frontend.flows import invariants_of
 from ..translation.containers import expression, items
@@ -90,7 +91,11 @@ class VectorField:
 
     def __getitem__(self, coordinate: Any) -> sp.Expr:
         for own, component in zip(self.coordinates, self.components, strict=True):
-            if coordinate == own or (getattr(coordinate, "args", ()) and name_of(coordinate) == name_of(own)):
+            if coordinate == own or (
+                isinstance(coordinate, sp.Expr)
+                and not coordinate.is_Dummy
+                and name_of(coordinate) == name_of(own)
+            ):
                 return component
         raise KeyError(coordinate)
 
@@ -109,7 +114,10 @@ class VectorField:
         return self._with((own + sign * c for own, c in pairs), other)
 
     def _with(self, components: Iterable[sp.Expr], other: VectorField | None = None) -> VectorField:
-        plain = plain_form(self.coordinates, list(components))
+        own = sp.Tuple(*components)
+        if own.has(*(x for x in self.coordinates if isinstance(x, AppliedUndef))):
+            own = with_meanings(own, dict((*self._meanings, *(other._meanings if other else ()))))
+        plain = plain_form(self.coordinates, list(own))
         algebra = Algebra((x for x in plain.coordinates if x.is_Symbol), Budget())
         return VectorField(
             self.coordinates,
@@ -210,7 +218,10 @@ class VectorField:
         """
         plain = self._completed()._of_points()
         components = dict(zip(plain.coordinates, plain.exprs, strict=True))
-        return plain.stand_ins.restored(invariants_of(components, Budget(check_timeout(timeout))))
+        found = plain.stand_ins.restored(invariants_of(components, Budget(check_timeout(timeout))))
+        # A field in evolutionary form leaves the independent variables alone.
+        arguments = [arg for _, f in self._meanings if isinstance(f, AppliedUndef) for arg in f.args]
+        return (*(x for x in dict.fromkeys(arguments) if x not in self.coordinates), *found)
 
     @public
     def flow(self, eps: Any, *, timeout: float | None = None) -> dict[sp.Expr, sp.Expr]:
@@ -261,7 +272,7 @@ class VectorField:
             raise InputError(
                 "the solution must give each dependent variable, and the others must move without those"
             )
-        algebra = Algebra(back, Budget(check_timeout(timeout)))
+        algebra = Algebra(back, Budget(check_timeout(timeout)), Plan(whole_logs=True))
         moved = (with_meanings(images[x], graph).subs(back, simultaneous=True) for x in keys)
         results = plain.stand_ins.restored([algebra.shortest(e.replace(_is_root, _cancelled)) for e in moved])
         return {key: _at(result, step, value) for key, result in zip(solution, results, strict=True)}

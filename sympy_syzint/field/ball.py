@@ -61,15 +61,27 @@ def excludes_zero(
     return False
 
 
-def value_at(expr: sp.Expr, point: int, budget: Budget) -> acb | None:
+def value_at(
+    expr: sp.Expr, point: int, budget: Budget, fixed: Mapping[sp.Symbol, acb] | None = None
+) -> acb | None:
     """The value at a sample point, or None if it is not finite there.
 
     At point 0 the symbols lie between 0.3 and 0.7, and at point 2 between 2 and 9, unless they are declared
-    otherwise.
+    otherwise. The `fixed` ones have the values given.
     """
     with _PRECISION_LOCK, flint.ctx.workprec(_PRECISIONS[0]):
-        value = _Sample(point, {}, budget)(expr)
+        value = _Sample(point, fixed or {}, budget)(expr)
     return value if value.is_finite() else None
+
+
+def roots_at(coefficients: Sequence[sp.Expr], point: int, budget: Budget) -> list[acb]:
+    """The roots of a polynomial at a sample point, lowest coefficient first; none if they are too close."""
+    with _PRECISION_LOCK, flint.ctx.workprec(_PRECISIONS[0]):
+        try:
+            roots = acb_poly(list(map(_Sample(point, {}, budget), coefficients))).roots(tol=2.0**-150)
+        except ValueError:
+            return []
+    return [acb(root.real) if root.imag.contains(0) else root for root in roots]
 
 
 @lru_cache(maxsize=1024)

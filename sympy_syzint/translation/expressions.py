@@ -24,8 +24,8 @@ _MAX_MULTIPLIED = 200  # operations
 
 
 class Algebra:
-    def __init__(self, variables: Iterable[sp.Symbol], budget: Budget) -> None:
-        self.variables, self.budget = tuple(variables), budget
+    def __init__(self, variables: Iterable[sp.Symbol], budget: Budget, plan: Plan | None = None) -> None:
+        self.variables, self.budget, self.plan = tuple(variables), budget, plan
 
     def compute(self, expr: sp.Expr, function: Callable[[Frac], T]) -> T | None:
         """What `function` makes of `expr` as a coefficient, or None if that cannot be done."""
@@ -37,7 +37,7 @@ class Algebra:
         try:
             problem = parse([expr], [], [v for v in self.variables if expr.has(v)])
             with self.budget.allowance(_WORK):
-                return problem.stand_ins.restored(with_restarts(run))
+                return problem.stand_ins.restored(with_restarts(run, self.plan))
         except (GaveUp, InputError, UnsupportedError):
             self.budget.check_time()
             return None

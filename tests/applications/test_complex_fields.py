@@ -110,3 +110,8 @@ def test_the_real_point_of_a_complex_condition_is_a_case():
     a, b = sp.symbols("a b")
     cases = lie_symmetries(I * u.diff(t) + u.diff(x, 2) + (a + I * b) * u**2 * conjugate(u)).cases()
     assert cases.at({a: 0, b: 0}).dimension == sp.oo
+
+
+def test_the_root_of_a_negative_parameter_is_imaginary():
+    root = sp.sqrt(sp.Symbol("a", negative=True))
+    assert lie_symmetries(u.diff(t) - root * u.diff(x, 2) - I * Abs(u) ** 2 * u).dimension == 5

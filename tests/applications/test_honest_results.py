@@ -247,3 +247,38 @@ def test_currents_and_products_list_what_they_divide_by():
 
 def test_a_derivative_does_not_print_as_a_parameter_does():
     assert "u_x(t, x)" in str(conservation_laws(u.diff(t) + sp.Symbol("u_x") * u * u.diff(x) + u.diff(x, 3)))
+
+
+@pytest.mark.parametrize(
+    ("equation", "dimension"),
+    [
+        (1 / sp.sqrt(u.diff(t) ** 2 + u.diff(x) ** 2) - 1, 10),
+        (1 / sp.sqrt(y.diff(x, 2)) - 1, 8),
+        (y.diff(x, 2) - x * sp.sqrt(1 - y.diff(x, 2) ** 2), 8),
+        (y.diff(x, 2) * sp.Abs(y.diff(x, 2)) - 1, 8),
+        (u.diff(t) * sp.Abs(u.diff(t)) - u.diff(x, 2) * sp.Abs(u.diff(x, 2)), sp.oo),
+    ],
+    ids=str,
+)
+def test_poles_and_false_roots_of_a_cleared_radical_do_not_count(equation, dimension):
+    assert lie_symmetries(equation).dimension == dimension
+
+
+def test_a_reduction_keeps_true_factors_and_drops_those_of_the_section():
+    system = lie_symmetries([u.diff(t) + u * u.diff(x), w.diff(t) + u * w.diff(x)])
+    reduction = system.reduce({t: 1, w: u})
+    profiles = sp.solve([reduction.ansatz[u] - 1, reduction.ansatz[w] - t + x], reduction.unknowns, dict=True)
+    assert all(is_zero(equation.subs(profiles[0])) for equation in reduction.equations)
+    ode = (y.diff(x, 2) + y) * sp.sin(x) ** 3 - (y.diff(x) * sp.sin(x) - y * sp.cos(x)) ** 3
+    (equation,) = lie_symmetries(ode).reduce({x: y * sp.sin(x), y: y**2 * sp.cos(x)}).equations
+    assert not equation.has(sp.sin, sp.cos)
+
+
+def test_a_typed_field_may_leave_an_independent_variable_out():
+    assert is_zero(VectorField((x, u), (t, 1))(u.diff(t) + u * u.diff(x)))
+
+
+def test_a_real_solution_stays_real_under_a_flow():
+    shift = VectorField((t, x, sp.Symbol("u")), (0, 1, 0))
+    image = shift.transform({u: sp.log(x**2 / t) + sp.log(t)}, e)[u]
+    assert abs(image.subs({t: 2, x: 3, e: 1}).n() - sp.log(4.0)) < 1e-12

@@ -35,6 +35,7 @@ def assert_reads_back(solution, places):
             assert abs(shown - held) <= 2e-3 * abs(held), (str(solution), shown, held)
 
 
+@pytest.mark.filterwarnings("ignore:.*taken with all its digits")
 @pytest.mark.parametrize("seed", range(36))
 def test_printed_floats_have_the_exact_value(seed):
     rng = random.Random(seed)

@@ -24,10 +24,19 @@ def is_declared_complex(node: sp.Basic) -> bool:
     return is_named and bool(node.is_real is False or (node.is_complex and not node.is_real))
 
 
+def _is_on_cut(node: sp.Basic) -> bool:
+    """Whether `node` is a root or a logarithm of something that is declared negative."""
+    has_cut = isinstance(node, sp.log) or (node.is_Pow and not node.exp.is_integer)
+    return bool(has_cut and node.args[0].is_extended_negative)
+
+
 def has_complex_part(expr: sp.Basic) -> bool:
     """Whether a number or a declaration in `expr` is complex."""
     return any(
-        is_declared_complex(node) or node is sp.I or (node.is_Pow and node.is_number and not node.is_real)
+        is_declared_complex(node)
+        or node is sp.I
+        or _is_on_cut(node)
+        or (node.is_Pow and node.is_number and not node.is_real)
         for node in sp.preorder_traversal(expr)
     )
 
@@ -178,6 +187,12 @@ class Conjugation:
             return expr
         if expr.is_number or expr in self._complex or (is_coordinate(expr) and is_declared_complex(expr)):
             return sp.conjugate(expr) if isinstance(expr, sp.Expr) and not expr.is_real else expr
+        if _is_on_cut(expr):
+            turn = -2 * sp.pi * sp.I
+            if isinstance(expr, sp.log):
+                return expr + turn
+            exponent = self.mirrored(expr.exp)
+            return expr.base**exponent * sp.exp(turn * exponent)
         if isinstance(expr, sp.Derivative):
             return sp.Derivative(
                 self.mirrored(expr.expr), *((self._swapped.get(v, v), k) for v, k in expr.variable_count)

@@ -219,7 +219,7 @@ def _rules(jets: JetSpace, equation: Frac, leader: Jet, means: _Means) -> Iterat
     if polynomial_degree(equation, variable) != 1:
         if not means.nonlinear:
             raise GaveUp("one of them is not linear in its leading derivative")
-        equation, dropped, is_one_root = as_polynomial(equation, variable)
+        equation, dropped, is_one_root = as_polynomial(jets, equation, variable)
         jets.is_branch |= is_one_root
     else:
         parts = jets.field.powers(equation.num, jets.field.variables[variable].index)

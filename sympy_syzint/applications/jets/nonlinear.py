@@ -6,19 +6,21 @@ from math import prod
 from typing import NamedTuple
 
 import sympy as sp
+from flint import acb
 
-from ...field.ball import POINTS, value_at
+from ...field.ball import POINTS, roots_at, value_at
 from ...field.budget import GaveUp
 from ...field.differential import Field, Frac, Generator
 from ...field.elementary import exp, log
 from ...field.radicals import any_root
 from ...field.ring import Poly
 from ...field.traits import WAVES, Kind
-from ...field.undefined_functions import substituted
 from ...translation.coefficients import coefficient
+from .space import JetSpace
 
 _INVERSES = {sp.atan: sp.tan, sp.asin: sp.sin, sp.acos: sp.cos, sp.asinh: sp.sinh, sp.atanh: sp.tanh}
 _MAX_LAYERS = 4
+_TINY = 1e-10  # A wider ball around zero comes from a branch cut, and shows nothing.
 
 
 class Polynomial(NamedTuple):
@@ -27,7 +29,7 @@ class Polynomial(NamedTuple):
     is_one_root: bool  # whether a function with several real inverses was undone
 
 
-def as_polynomial(equation: Frac, variable: int) -> Polynomial:
+def as_polynomial(jets: JetSpace, equation: Frac, variable: int) -> Polynomial:
     """An equation with the same solutions, on some branch, that is a polynomial in the variable.
 
     It has no repeated factor, and none without the variable.
@@ -42,56 +44,79 @@ def as_polynomial(equation: Frac, variable: int) -> Polynomial:
         equation = field.lift(prod((p for p in factors if not is_exponential(field, p)), start=field.one))
         moving = [g for g in field.support(equation.num) if g.variables >> variable & 1]
         if moving == [x] and has_radicals:
-            equation, elsewhere = _true_roots(given, equation, x)
-            dropped *= elsewhere
+            derivatives = sum(1 << v for v, jet in jets.jets.items() if jet.order)
+            real = any(g in jets.moduli and g.variables >> variable & 1 for g in field.support(given.num))
+            poles = [e.den for e in jets.equations if field.variables_of(e.den) >> variable & 1]
+            equation, varies = _true_roots(given, equation, x, derivatives, poles, real=real)
+            is_one_root |= varies
         if moving == [x]:
             return Polynomial(equation, dropped, is_one_root)
         if not moving:
             break
         has_radicals |= moving[-1].kind == Kind.ROOT
         is_even = moving[-1].kind != Kind.ROOT and not equation.num.degrees()[moving[-1].index] % 2
-        is_one_root |= moving[-1].kind in WAVES or (is_even and moving[-1].kind != Kind.EXP)
+        is_power = moving[-1].kind == Kind.EXP and moving[-1].expr.is_Pow
+        is_one_root |= moving[-1].kind in WAVES or is_power or (is_even and moving[-1].kind != Kind.EXP)
         equation = _without(equation, moving)
     raise GaveUp("one of them cannot be solved for its leading derivative")
 
 
-def _true_roots(given: Frac, polynomial: Frac, x: Generator) -> tuple[Frac, Poly]:
-    """Clearing a radical adds the roots that belong to its other signs, and values at points tell them apart.
+def _true_roots(
+    given: Frac, polynomial: Frac, x: Generator, derivatives: int, poles: list[Poly], *, real: bool
+) -> tuple[Frac, bool]:
+    """Clearing a radical adds the roots that belong to its other signs, and its poles.
 
-    The result is the factor that solves `given` at the first point where any does, and the factor that does
-    so only elsewhere. A factor of a higher degree stays, since its roots continue into each other.
+    Values at points tell them apart. The result is the factor that solves `given` at the first point where
+    any does, and whether other factors do so elsewhere. Under an absolute value only `real` roots count.
     """
     field = given.field
-    found: list[tuple[Poly, set[int]]] = []
+    equation, divisors = field.expr(given), [field.poly_expr(p) for p in poles]
+
+    def solves(root: acb | None, point: int) -> bool:
+        if root is None or (real and not root.imag.contains(0)):
+            return False
+        value, *others = (value_at(e, point, field.budget, {x.expr: root}) for e in (equation, *divisors))
+        if any(other is None or other.contains(0) for other in others):
+            return False
+        return value is not None and bool(value.contains(0) and value.rad() < _TINY)
+
+    found: list[tuple[Frac, set[int]]] = []
     for factor, _ in field.factors(polynomial.num)[1]:
-        roots = _separate_roots(field.lift(factor), x)
-        found += [] if roots else [(factor, set(range(POINTS)))]
-        for root in roots:
-            residual = substituted(field.poly_expr(given.num), x.expr, field.expr(root))
-            values = {point: value_at(residual, point, field.budget) for point in range(POINTS)}
-            found.append(((x.value - root).num, {k for k, v in values.items() if v is None or v.contains(0)}))
+        parts = field.powers(factor, x.index)
+        coefficients = [field.lift(parts.get(k, field.zero)) for k in range(max(parts) + 1)]
+        if len(coefficients) > 3:
+            exprs = list(map(field.expr, coefficients))
+            verdicts = {k: [solves(z, k) for z in roots_at(exprs, k, field.budget)] for k in range(POINTS)}
+            points = {k for k, own in verdicts.items() if any(own)}
+            # Roots that vary with other derivatives continue into each other, and so have one symmetry group.
+            if (
+                points
+                and not all(verdicts[min(points)])
+                and not any(c.variables & derivatives for c in coefficients)
+            ):
+                raise GaveUp("one of them has too high a degree in its leading derivative")
+            found.append((field.lift(factor), points))
+            continue
+        valid = [
+            (
+                x.value - root,
+                {k for k in range(POINTS) if solves(value_at(field.expr(root), k, field.budget), k)},
+            )
+            for root in _explicit_roots(coefficients)
+        ]
+        found += [(field.lift(factor), valid[0][1])] if valid[0][1] == valid[-1][1] else valid
     if (first := min((k for _, points in found for k in points), default=None)) is None:
         raise GaveUp("one of them has no solution with the principal values of its roots")
-    here = prod((p for p, points in found if first in points), start=field.one)
-    elsewhere = prod((p for p, points in found if points and first not in points), start=field.one)
-    return field.lift(field.reduce(here)), field.reduce(elsewhere)
+    kept = prod((factor for factor, points in found if first in points), start=field.ONE)
+    return field.lift(kept.num), len({frozenset(points) for _, points in found if points}) > 1
 
 
-def _separate_roots(factor: Frac, x: Generator) -> list[Frac]:
-    """The roots of an irreducible polynomial in x, if they need no radical that varies."""
-    field = factor.field
-    parts = field.powers(factor.num, x.index)
-    if max(parts) > 2:
-        if not any(map(field.variables_of, parts.values())):
-            raise GaveUp("one of them has too high a degree in its leading derivative")
-        return []
-    c, b, a = (field.lift(parts.get(k, field.zero)) for k in range(3))
-    if not a:
-        return [-c / b]
-    square = b * b - a * c * 4
-    if any(k % 2 and field.variables_of(p) for p, k in field.factors(square.num)[1]):
-        return []
-    return [(any_root(square, 2) * sign - b) / (a * 2) for sign in (1, -1)]
+def _explicit_roots(coefficients: list[Frac]) -> list[Frac]:
+    if len(coefficients) == 2:
+        return [-coefficients[0] / coefficients[1]]
+    c, b, a = coefficients
+    root = any_root(b * b - a * c * 4, 2)
+    return [(root * sign - b) / (a * 2) for sign in (1, -1)]
 
 
 def is_exponential(field: Field, factor: Poly) -> bool:

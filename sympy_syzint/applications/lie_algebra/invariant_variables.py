@@ -18,7 +18,7 @@ from ...field.budget import GaveUp
 from ...field.differential import Field, Frac
 from ...field.radicals import shares_factor
 from ...field.ring import Poly
-from ...field.traits import ALGEBRAIC, INTEGRAL, TRANSCENDENTAL
+from ...field.traits import ALGEBRAIC, Kind
 from ...forms.linalg import combination, content
 from ...translation.coefficients import carried_out, coefficient
 from ...translation.expressions import Algebra
@@ -148,21 +148,31 @@ def on_a_section(
         for fixed in choices
         for numbers in product((1, 0), repeat=len(fixed))
     ]
-    found: list[list[sp.Expr]] = []
-    for section in sections:
+
+    def on(section: Components) -> list[sp.Expr] | None:
         try:
             restricted = [(algebra.shortest(at_point(left, section)), right) for left, right in pairs]
             if (rest := _solved(restricted, [x for x in olds if x not in section], algebra)) is None:
-                continue
-            reduced = [
-                _without_factors(at_point(e, section).subs(rest, simultaneous=True), change, algebra)
-                for e in pulled
-            ]
+                return None
+            own = (at_point(e, section).subs(rest, simultaneous=True) for e in pulled)
+            return [_without_factors(e, change, algebra) for e in own]
         except Singular:
+            return None
+
+    found: list[list[sp.Expr]] = []
+    for section in sections:
+        if (whole := on(section)) is None:
             continue
-        reduced = [equation for equation in dict.fromkeys(reduced) if equation != 0]
-        if _imply([equation.xreplace(meaning) for equation in reduced], pulled, change):
-            reduced = [_without_strangers(equation, meaning, pulled, change) for equation in reduced]
+        if _imply([equation.xreplace(meaning) for equation in _distinct(whole)], pulled, change):
+            moved = (
+                {x: value + (-k if x.is_nonpositive else k) for x, value in section.items()} for k in (2, 3)
+            )
+            if (others := next(filter(None, map(on, moved)), None)) is not None:
+                whole = [
+                    _without_strangers(*pair, algebra, alone=len(whole) == 1)
+                    for pair in zip(whole, others, strict=True)
+                ]
+            reduced = _distinct(whole)
             found.append(
                 [equation.xreplace(dict(zip(levels, variables, strict=True))) for equation in reduced]
             )
@@ -191,32 +201,40 @@ def _without_factors(equation: sp.Expr, change: InvariantVariables, algebra: Alg
     return found
 
 
-def _without_strangers(
-    equation: sp.Expr, meaning: Components, pulled: list[sp.Expr], change: InvariantVariables
-) -> sp.Expr:
-    """The equation without the factors that only the section has brought.
+def _distinct(equations: list[sp.Expr]) -> list[sp.Expr]:
+    return [equation for equation in dict.fromkeys(equations) if equation != 0]
 
-    Such a factor has no zeros in common with an old equation, and would give false solutions.
+
+def _without_strangers(equation: sp.Expr, other: sp.Expr, algebra: Algebra, *, alone: bool) -> sp.Expr:
+    """The equation without the factors that only its section has brought, and that give false solutions.
+
+    A true factor is in `other` too, which is the same equation on another section. The equations of a system
+    may mix on the way there, so unless the equation is `alone` a polynomial factor stays.
     """
 
     def compute(field: Field) -> sp.Expr:
         factors = field.factors(coefficient(field, equation).num)[1]
         if len(factors) < 2:
             return equation
-        norms = [_norm(field, coefficient(field, e).num) for e in pulled]
-        kept = []
-        for factor, k in factors:
-            old = coefficient(field, field.poly_expr(factor).xreplace(meaning)).num
-            is_comparable = not field.traits(old) & (TRANSCENDENTAL | INTEGRAL)
-            if not is_comparable or any(shares_factor(_norm(field, old), other) for other in norms):
-                kept.append(factor**k)
+        norm = _norm(field, coefficient(field, other).num)
+        kept = [
+            factor**k
+            for factor, k in factors
+            if shares_factor(_norm(field, factor), norm) or not (alone or _shows_the_section(field, factor))
+        ]
         poly = prod(kept, start=field.one)
         if len(kept) in (0, len(factors)):
             return equation
         return field.poly_expr(poly if poly.leading_coefficient() > 0 else -poly)
 
-    variables = list(dict.fromkeys([*change.coordinates, *meaning]))
-    return with_field(variables, [equation, *meaning.values(), *pulled], compute, change.budget)
+    return with_field(algebra.variables, [equation, other], compute, algebra.budget)
+
+
+def _shows_the_section(field: Field, factor: Poly) -> bool:
+    """Whether the factor is a radical, or holds a number such as sin(1)."""
+    support = field.support(factor)
+    is_radical = len(factor) == 1 and support[0].kind == Kind.ROOT
+    return is_radical or any(g.expr.is_number and isinstance(g.expr, sp.Function) for g in support)
 
 
 def _norm(field: Field, poly: Poly) -> Poly:

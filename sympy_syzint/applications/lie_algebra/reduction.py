@@ -106,7 +106,8 @@ def reduction_of(pde: DifferentialEquations, fields: Sequence[Components], budge
     )
     if pde.conjugation is not None and len(xs) > 1:
         own = dict(zip(us, fibre, strict=True))
-        if not all(algebra.is_zero(pde.mirrored(own[u]) - own[pde.mirrored(u)]) for u in us):
+        pairs = [*((own[u], own[pde.mirrored(u)]) for u in us), *((b, b) for b in base)]
+        if not all(algebra.is_zero(pde.mirrored(left) - right) for left, right in pairs):
             names = [
                 fresh(f"W{k + 1}") for k in range(len(us))
             ]  # They are not conjugates, as U and UBAR are.
