@@ -9,6 +9,7 @@ from itertools import combinations
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ..certificate.classify import classify_pde_system
 from ..certificate.results import Certificate
@@ -218,9 +219,9 @@ class Generators(Displayed):
         return JetNotation(frozenset(getattr(self, "functions", ())), undifferentiated(exprs), self._taken())
 
     def _taken(self) -> frozenset[str]:
-        """The names of the user's symbols."""
-        given = self._origin.given if self._origin else ()
-        return frozenset(s.name for s in sp.Tuple(*given).atoms(sp.Symbol))
+        """The names of the user's symbols and functions."""
+        given = (*self._origin.given, *getattr(self, "coordinates", ())) if self._origin else ()
+        return frozenset(s.name for s in sp.Tuple(*given).atoms(sp.Symbol, AppliedUndef))
 
     def _is_rounded(self) -> bool:
         return self._origin is not None and any(expr.has(sp.Float) for expr in self._origin.given)

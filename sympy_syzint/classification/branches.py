@@ -98,10 +98,12 @@ class Branch:
     def lies_in(self, other: Branch, budget: Budget) -> bool:
         return all(self.annuls(e, budget) for e in other.zero)
 
+    def with_condition(self, expr: sp.Expr) -> Branch:
+        return dataclasses.replace(self, zero=(*self.zero, expr.xreplace(self.constants)))
+
     def with_unsolved(self, expr: sp.Expr) -> Branch:
         """The part where `expr` vanishes, for which there are no values."""
-        zero = (*self.zero, expr.xreplace(self.constants))
-        return dataclasses.replace(self, zero=zero, unsolved=(*self.unsolved, expr))
+        return dataclasses.replace(self.with_condition(expr), unsolved=(*self.unsolved, expr))
 
     def with_value(self, key: Any, value: sp.Expr, zero: sp.Expr) -> Branch:
         """The part where `zero` vanishes, which `value` for `key` brings about."""

@@ -265,8 +265,8 @@ def _size(result: Generators) -> tuple[Any, ...]:
     return len(result.generators), shapes
 
 
-def added_generators(general: Result, special: Result, rule: Rule, budget: Budget) -> tuple[Any, ...]:
-    """The generators of `special` beyond the span of those of `general`."""
+def added_generators(general: Result, special: Result, rule: Rule, budget: Budget) -> tuple[Any, ...] | None:
+    """The generators of `special` beyond the span of those of `general`; None if that was not found out."""
     if not isinstance(general, Generators) or not isinstance(special, Generators):
         return ()
     old = [tuple(specialised(c, rule) for c in _components(g)) for g in general.generators]
@@ -292,7 +292,7 @@ def added_generators(general: Result, special: Result, rule: Rule, budget: Budge
             plain._arguments or plain.solution.variables, [c for row in rows for c in row], compute, budget
         )
     except (GaveUp, OutOfTime, InputError, UnsupportedError):
-        return special.generators
+        return None
 
 
 def _components(generator: Any) -> tuple[sp.Expr, ...]:

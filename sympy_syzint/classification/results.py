@@ -38,7 +38,7 @@ class Case:
     status: str = "decided"
     """``"decided"``, ``"degenerate"`` if the problem has no meaning there, or ``"undecided"``."""
     note: str = ""
-    """Why there is no result."""
+    """Why there is no result, or why ``added`` lists all generators."""
     added: tuple[Any, ...] = ()
     """The generators beyond those of the generic case."""
     _dimension: int | sp.Expr | None = None
@@ -82,6 +82,7 @@ class Case:
         ]
         limits = {"within the ansatz": self.result.ansatz, "on the branch": self.result.branch}
         remarks = [f"(only {words} {limit})" for words, limit in limits.items() if limit]
+        remarks += [f"({self.note})"] * bool(self.note)
         return [*(self.result._lines(generator, "")[0].value for generator in shown), *conditions, *remarks]
 
 

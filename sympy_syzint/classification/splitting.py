@@ -103,7 +103,7 @@ class _Walk:
         self.ansatz = sp.Tuple(*map(exact, ansatz_of(start)))
         named = sp.Tuple(self.given, self.ansatz).atoms(sp.Symbol, AppliedUndef)
         self.functions = [f for f in on if not isinstance(f, sp.Basic)]
-        self.taken = frozenset(item.name for item in named)
+        self.taken = frozenset(item.name for item in named) | frozenset(map(name_of, variables))
         self.reals = real_items(start, on)
         self.found: list[Outcome] = []
         self.gaps: list[Gap] = []
@@ -205,11 +205,14 @@ class _Walk:
                 ]
         return found
 
+    def _factors(self, expr: sp.Expr) -> list[sp.Expr]:
+        return self.budget.watching(partial(_factors, expr))
+
     def _split(self, branch: Branch, expr: sp.Expr) -> None:
         """Queue the branches on which `expr` vanishes."""
         symbols = [*reversed(list(branch.constants)), *(s for s in self.on if isinstance(s, sp.Basic))]
         functions = self.functions
-        for factor in _factors(expr):
+        for factor in self._factors(expr):
             if factor.is_zero is False:
                 continue
             if not factor.has(*symbols, *functions):
@@ -218,7 +221,7 @@ class _Walk:
             if any(
                 factor in (e, -e)
                 for own in (*branch.excluded, *self.nonzero)
-                for e in _factors(specialised(own, branch.values))
+                for e in self._factors(specialised(own, branch.values))
             ):
                 continue
             if factor.has(*functions):
@@ -235,7 +238,7 @@ class _Walk:
         if factor.is_Pow or isinstance(factor, sp.exp):  # Only a base can vanish.
             self._split(branch, factor.as_base_exp()[0])
             return True
-        if (solved := roots_of(factor, symbols)) is None:
+        if (solved := self.budget.watching(partial(roots_of, factor, symbols))) is None:
             return self._split_on_radical(branch, factor)
         symbol, roots, lead = solved
         for root in (root for root in roots if is_possible(symbol, root)):
@@ -243,7 +246,9 @@ class _Walk:
                 self._split(branch, imaginary)  # A real parameter can have this value only there.
                 continue
             zero = factor if len(roots) == 1 else sp.together(symbol - root).as_numer_denom()[0]
-            self._queue(branch.with_value(symbol, root, zero))
+            # The numerator of a radical formula vanishes wherever `lead` does, and `factor` keeps that out.
+            outer = branch if zero == factor or lead.is_number else branch.with_condition(factor)
+            self._queue(outer.with_value(symbol, root, zero))
         self._split(branch, lead)  # The roots miss the points where that vanishes too.
         return True
 
@@ -321,7 +326,7 @@ class _Walk:
             for excluded in family.excluded:
                 if excluded.has(*family.constants):
                     more = sp.together(excluded.xreplace(family.constants)).as_numer_denom()[0]
-                    if factor not in _factors(more):
+                    if factor not in self._factors(more):
                         self._split(branch, more)
                 else:
                     self._split(branch, excluded)

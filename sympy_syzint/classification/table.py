@@ -27,6 +27,9 @@ class Outcome:
     note: str = ""
     dimension: int | sp.Expr | None = None  # of the generators, which may be known without them
 
+    def withdraw(self, reason: str) -> None:
+        self.result, self.status, self.note, self.dimension = None, "undecided", reason, None
+
 
 def table_of(outcomes: list[Outcome], budget: Budget) -> tuple[Case, ...]:
     """The cases, the wider before the narrower. A point belongs to the last one whose `zero` vanishes
@@ -46,13 +49,22 @@ def table_of(outcomes: list[Outcome], budget: Budget) -> tuple[Case, ...]:
             or not _merges(outcome, around, budget)
         ):
             kept.append(outcome)
+    for number, outcome in enumerate(kept):
+        # A row with an ODE leaves some of its points to other rows, so none of those may be open before it.
+        earlier = (o for o in kept[:number] if not any(o is around for around in inside[id(outcome)]))
+        has_holes = outcome.status == "decided" and (outcome.branch.unsolved or outcome.branch.excluded)
+        if has_holes and any(o.status == "undecided" for o in earlier):
+            outcome.withdraw("some of its special cases are undecided")
     cases = []
     for number, outcome in enumerate(kept):
         branch, general = outcome.branch, kept[0].result
         added = tuple(getattr(outcome.result, "generators", ()))
         if number and general is not None and outcome.result is not None:
             with budget.grace():
-                added = added_generators(general, outcome.result, branch.values, budget)
+                new = added_generators(general, outcome.result, branch.values, budget)
+            if new is None:
+                outcome.note = "all generators, as the added ones were not told apart"
+            added = added if new is None else new
         nonzero = [
             e for later in kept[number + 1 :] if (e := _outside(later.branch, branch, budget)) is not None
         ]
@@ -85,7 +97,7 @@ def _inclusions(outcomes: list[Outcome], budget: Budget) -> dict[int, list[Outco
         except OutOfTime:
             inside[id(own)] = [other for other in others if set(other.branch.zero) <= set(own.branch.zero)]
             if own.branch.zero:
-                own.result, own.status, own.note, own.dimension = None, "undecided", "out of time", None
+                own.withdraw("out of time")
     return inside
 
 
@@ -107,7 +119,7 @@ def _singular_for(
             with budget.grace():
                 is_singular = any(own.branch.annuls(lead, budget) for lead in leads)
         except OutOfTime:
-            other.result, other.status, other.note, other.dimension = None, "undecided", "out of time", None
+            other.withdraw("out of time")
             continue
         found += [other] * is_singular
     return found

@@ -49,6 +49,8 @@ def test_linear_equations_of_second_order_have_a_simple_algebra(rest):
 def test_labels_avoid_the_users_names():
     metric = (x**2 + sp.Symbol("K1") * Y**4) * sp.eye(2)
     assert "KK1 = " in str(killing_tensors(metric, [x, Y]))
+    assert "XX1 = " in str(killing_vectors(sp.eye(2), sp.symbols("X1 X2")))
+    assert "II1 = " in str(first_integrals(p.diff(t, 2) + sp.Symbol("I1") * p**3))
 
 
 @pytest.mark.parametrize(
@@ -74,7 +76,11 @@ def test_a_constant_source_keeps_six_generators():
 
 
 def test_a_chosen_branch_is_named():
-    for found in (lie_symmetries(u.diff(t) * u.diff(x)), first_integrals(y.diff(x) ** 2 + y**2 - 1)):
+    for found in (
+        lie_symmetries(u.diff(t) * u.diff(x)),
+        first_integrals(y.diff(x) ** 2 + y**2 - 1),
+        first_integrals(p.diff(t, 2) + sp.sign(p)),
+    ):
         assert found.branch and found.branch in str(found)
 
 

@@ -226,3 +226,21 @@ def test_the_values_of_a_case_have_a_meaning_at_its_points():
     assert case.dimension == 4 and all(v.subs(point) == point[key] for key, v in case.values.items())
     with pytest.raises(InputError, match="must not depend"):
         cases.at({a: 1 - x**2})
+
+
+def test_a_root_does_not_claim_the_points_where_its_denominator_vanishes():
+    product = (a**2 * b**2 + a + b) * (a - 1) * (a - 2) * (b - 1) * (b - 2) * (a + b)
+    cases = killing_vectors(sp.diag(1, 1 + product * x**2), [x, y]).cases()
+    assert cases.at({a: -1, b: 0}).dimension == 1
+
+
+def test_the_constants_of_a_closed_form_are_no_coordinates():
+    cases = killing_vectors(sp.diag(-1, A(t) ** 2, A(t) ** 2), [t, *sp.symbols("c1 c2")]).cases()
+    assert cases.at({A(t): sp.exp(t)}).dimension == cases.at({A: 1}).dimension == 6
+
+
+@pytest.mark.parametrize("seconds", [0.3, pytest.param(2, marks=pytest.mark.slow)])
+def test_a_table_that_is_cut_short_has_no_wrong_row(seconds):
+    cases = lie_symmetries(Y.diff(x, 2) - K(Y), Y).cases(timeout=seconds)
+    for value, dimension in {1: 8, z: 8, z**2: 2}.items():
+        assert cases.at({K: sp.Lambda(z, value)}).dimension in (dimension, None)

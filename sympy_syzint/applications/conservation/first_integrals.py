@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ...certificate.check import checkpdesol_system
 from ...certificate.results import Certificate
@@ -19,6 +20,7 @@ from ...translation.assumptions import assumptions, distinct
 from ...translation.display import Displayed, Labelled, Remark, Section, assumed_section
 from ...translation.door import public
 from ...translation.jet_notation import JetNotation
+from ...translation.names import unused_prefix
 from ...translation.problem import Problem, plan_for
 from ..ansatz import Request, polynomial_ansatz, solved_within
 from ..determining import Determining, Part, Values
@@ -79,7 +81,9 @@ class FirstIntegrals(Displayed):
 
     def _sections(self) -> list[Section]:
         count = f"{len(self.generators)} of {'unknown' if self.order is None else self.order}"
-        lines = [Labelled(f"I{n}", i) for n, i in enumerate((*self.generators, *self.dependent), 1)]
+        named = sp.Tuple(*self.generators, *self.dependent, *self.nonzero).atoms(sp.Symbol, AppliedUndef)
+        prefix = unused_prefix("I", (item.name for item in named))
+        lines = [Labelled(f"{prefix}{n}", i) for n, i in enumerate((*self.generators, *self.dependent), 1)]
         return [
             ("", [Labelled("independent", Remark(count + (", interrupted" if self.interrupted else "")))]),
             ("only on the branch", [Remark(self.branch)] if self.branch else []),
@@ -123,6 +127,8 @@ def _integrals(task: Task, problem: Problem, degree: int | None) -> FirstIntegra
     def set_up(plan: Plan) -> tuple[JetSpace, dict[sp.Symbol, sp.Expr] | None, list[sp.Expr]]:
         jets = JetSpace(problem, plan, task.budget)
         solve_for_leaders(jets, None)
+        # An integral may have a factor such as sign(x), and then jumps where the orbit does not.
+        jets.keeps_signs = any(g.variables for g in jets.moduli)
         return jets, phase_flow(jets), assumptions(jets.field)
 
     jets, flow, assumed = with_restarts(set_up, plan_for(problem.equations))

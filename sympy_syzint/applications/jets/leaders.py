@@ -234,6 +234,8 @@ def _rules(jets: JetSpace, equation: Frac, leader: Jet, means: _Means) -> Iterat
         for i in range(jets.dimension):
             yield leader.shifted(i), _solved(jets, jets.total(equation, i), leader.shifted(i))
     else:
+        if len(jets.field.factors(equation.num)[1]) > 1:
+            raise _SeveralBranches("one of them is a product; give one of its factors at a time")
         jets.is_branch = True
         yield leader, radical_root(equation, variable)
 
