@@ -36,12 +36,6 @@ class Plain(NamedTuple):
     stand_ins: StandIns
     conjugation: Conjugation | None
 
-    @property
-    def conjugates(self) -> dict[sp.Expr, sp.Expr]:
-        """Each complex coordinate, and the one that stands for its conjugate."""
-        pairs = self.conjugation.symbols | self.conjugation.partners if self.conjugation else {}
-        return {x: pairs[x] for x in self.coordinates if x in pairs}
-
 
 def with_conjugates(
     components: Mapping[sp.Expr, sp.Expr], exprs: Sequence[sp.Expr]

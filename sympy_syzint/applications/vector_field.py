@@ -10,51 +10,16 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ..errors import InputError, InputTypeError, UnsupportedError
-from ..field.budget import Budget, OutOfTime, check_timeout
-from ..field.plan import Plan
+from ..errors import InputError, InputTypeError
+from ..field.budget import Budget
 from ..field.undefined_functions import with_meanings
-from ..frontend.flows import invariants_of
 from ..translation.containers import expression, items
 from ..translation.door import public
 from ..translation.expressions import Algebra
 from ..translation.floats import exact
-from ..translation.problem import parse
-from ..translation.stand_ins import StandIns
-from .exponentiation import flow_of
-from .plain_field import Plain, name_of, plain_form, with_conjugates
+from .plain_field import name_of, plain_form, with_conjugates
 from .prolongation import applied
-
-
-def _is_root(node: sp.Basic) -> bool:
-    return bool(node.is_Pow and not node.exp.is_Integer)
-
-
-def _cancelled(root: sp.Expr) -> sp.Expr:
-    return sp.cancel(root.base) ** root.exp
-
-
-def _flow(plain: Plain, step: sp.Symbol, timeout: float | None) -> dict[sp.Symbol, sp.Expr]:
-    components = dict(zip(plain.coordinates, plain.exprs, strict=False))
-    try:
-        return flow_of(components, step, Budget(check_timeout(timeout)), plain.conjugates)
-    except OutOfTime:
-        raise UnsupportedError(f"the flow was not found within {timeout} seconds") from None
-
-
-def _is_real(plain: Plain) -> bool:
-    """Whether a field with complex coordinates is its own conjugate."""
-    if plain.conjugation is None:
-        return True
-    components, mirrored = dict(zip(plain.coordinates, plain.exprs, strict=False)), plain.conjugation.mirrored
-    algebra = Algebra(plain.coordinates, Budget())
-    return all(algebra.is_zero(mirrored(c) - components[mirrored(x)]) for x, c in components.items())
-
-
-def _at(image: sp.Expr, step: sp.Symbol, value: sp.Expr) -> sp.Expr:
-    if (result := image.subs(step, value)).has(sp.zoo, sp.nan):
-        raise InputError(f"the flow has no value at the parameter {value}")
-    return result
+from .transformations import PointField
 
 
 def components_along(coordinates: Sequence[sp.Expr], given: Mapping[Any, sp.Expr]) -> list[sp.Expr]:
@@ -140,12 +105,12 @@ class VectorField:
         value = self._at_the_point(exact(expression(factor, "factors")))
         return self._with(value * c for c in self.components)
 
+    __rmul__ = __mul__
+
     def _at_the_point(self, expr: sp.Expr) -> sp.Expr:
         """A point field has symbols for the dependent variables, and so must its factors."""
         symbols = {jet: symbol for symbol, jet in self._meanings if symbol in self.coordinates}
         return expr if expr.has(sp.Derivative) else expr.xreplace(symbols)
-
-    __rmul__ = __mul__
 
     def __truediv__(self, divisor: Any) -> VectorField:
         if (value := self._at_the_point(exact(expression(divisor, "divisors")))) == 0:
@@ -161,7 +126,7 @@ class VectorField:
         own = expression(expr, "expressions")
         return self._completed([own])._applied(own, self._meanings)
 
-    def _completed(self, exprs: Sequence[sp.Expr] = ()) -> VectorField:
+    def _completed(self, exprs: Sequence[sp.Expr]) -> VectorField:
         """The field with the conjugates that it leaves out."""
         own = with_conjugates(dict(zip(self.coordinates, self.components, strict=True)), exprs)
         return VectorField(tuple(own), tuple(own.values()), _meanings=self._meanings)
@@ -185,30 +150,10 @@ class VectorField:
             (left._applied(c, meanings) - right._applied(own, meanings) for own, c in pairs), other
         )
 
-    def _of_points(self, exprs: Sequence[sp.Expr] = ()) -> Plain:
-        """The components and then `exprs`, with a symbol for each coordinate."""
-        plain, size = (
-            plain_form(self.coordinates, [*map(exact, self.components), *exprs]),
-            len(self.coordinates),
+    def _of_points(self, exprs: Sequence[sp.Expr] = ()) -> PointField:
+        return PointField(
+            dict(zip(self.coordinates, self.components, strict=True)), dict(self._meanings), exprs
         )
-        functions = {x: sp.Symbol(x.name) for x in plain.coordinates if not x.is_Symbol}
-        components = sp.Tuple(*plain.exprs[:size])
-        names = set(map(name_of, plain.coordinates))
-        if components.has(*(symbol for symbol, jet in self._meanings if jet.has(sp.Derivative))) or any(
-            name_of(d.expr) in names for d in components.atoms(sp.Derivative)
-        ):
-            raise UnsupportedError("a generalised symmetry has no flow or invariants among the points")
-        symbols = {name_of(x): functions.get(x, x) for x in plain.coordinates}
-        calls = {call: symbols[call.name] for call in components.atoms(AppliedUndef) if call.name in symbols}
-        problem = parse(list(components.xreplace(calls)), [], list(symbols.values()))
-        restore = plain.stand_ins.restored
-        pairs = (
-            *plain.stand_ins.pairs,
-            *((symbol, restore(item)) for symbol, item in problem.stand_ins.pairs),
-            *((symbol, restore(f)) for f, symbol in functions.items()),
-        )
-        own = [*problem.equations, *plain.exprs[size:]]
-        return Plain(list(problem.variables), own, StandIns(pairs), plain.conjugation)
 
     @public
     def invariants(self, *, timeout: float | None = None) -> tuple[sp.Expr, ...]:
@@ -216,9 +161,7 @@ class VectorField:
 
         :raises UnsupportedError: if not all are found.
         """
-        plain = self._completed()._of_points()
-        components = dict(zip(plain.coordinates, plain.exprs, strict=True))
-        found = plain.stand_ins.restored(invariants_of(components, Budget(check_timeout(timeout))))
+        found = self._of_points().invariants(timeout)
         # A field in evolutionary form leaves the independent variables alone.
         arguments = [arg for _, f in self._meanings if isinstance(f, AppliedUndef) for arg in f.args]
         return (*(x for x in dict.fromkeys(arguments) if x not in self.coordinates), *found)
@@ -230,9 +173,7 @@ class VectorField:
 
         :raises UnsupportedError: if it is not found in closed form.
         """
-        plain, value = self._completed()._of_points(), exact(expression(eps, "parameters"))
-        images = plain.stand_ins.restored(_flow(plain, step := sp.Dummy("epsilon", real=True), timeout))
-        return {x: _at(image, step, value) for x, image in images.items()}
+        return self._of_points().flow(exact(expression(eps, "parameters")), timeout)
 
     @public
     def transform(
@@ -245,37 +186,9 @@ class VectorField:
         """
         if not isinstance(solution, Mapping):
             raise InputTypeError(f"the solution must be a mapping such as {{u(t, x): 1}}, not {solution!r}")
-        value, whole = exact(expression(eps, "parameters")), self._completed()
-        plain, size = (
-            whole._of_points([expression(e, "solutions") for e in solution.values()]),
-            len(whole.coordinates),
-        )
-        named = dict(zip(map(name_of, whole.coordinates), plain.coordinates, strict=True))
-        if foreign := [key for key in solution if name_of(key) not in named]:
-            raise InputError(f"{foreign[0]} is none of the coordinates {', '.join(named)}")
-        keys = [named[name_of(key)] for key in solution]
-        graph = dict(zip(keys, plain.exprs[size:], strict=True))
-        for pair in plain.conjugates.items():
-            for own, other in (pair, pair[::-1]):
-                if own in graph and plain.conjugation:
-                    graph.setdefault(other, plain.conjugation.mirrored(graph[own]))
-        if not _is_real(plain):
-            raise InputError(
-                "the field is not real, so its flow would part a variable from its conjugate; "
-                "add its complex conjugate to it"
-            )
-        images = _flow(plain, step := sp.Dummy("epsilon", real=True), timeout)
-        back = {x: image.subs(step, -step) for x, image in images.items() if x not in graph}
-        dependent = [named[name] for symbol, _ in self._meanings if (name := name_of(symbol)) in named]
-        missing = [x for x in dependent if x in back and any(images[key].has(x) for key in keys)]
-        if missing or any(image.has(*graph) for image in back.values()):
-            raise InputError(
-                "the solution must give each dependent variable, and the others must move without those"
-            )
-        algebra = Algebra(back, Budget(check_timeout(timeout)), Plan(whole_logs=True))
-        moved = (with_meanings(images[x], graph).subs(back, simultaneous=True) for x in keys)
-        results = plain.stand_ins.restored([algebra.shortest(e.replace(_is_root, _cancelled)) for e in moved])
-        return {key: _at(result, step, value) for key, result in zip(solution, results, strict=True)}
+        points = self._of_points([expression(e, "solutions") for e in solution.values()])
+        images = points.transformed(list(solution), exact(expression(eps, "parameters")), timeout)
+        return dict(zip(solution, images, strict=True))
 
     def _written(
         self, render: Callable[[sp.Expr], str], direction: Callable[[sp.Expr], str], brackets: str

@@ -1,0 +1,113 @@
+"""A vector field as a motion of points: its invariants, its flow, and the images of solutions."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from ..errors import InputError, UnsupportedError
+from ..field.budget import Budget, OutOfTime, check_timeout
+from ..field.plan import Plan
+from ..field.undefined_functions import with_meanings
+from ..frontend.flows import invariants_of
+from ..translation.expressions import Algebra
+from ..translation.floats import exact
+from ..translation.problem import parse
+from ..translation.stand_ins import StandIns
+from .exponentiation import flow_of
+from .plain_field import name_of, plain_form, with_conjugates
+
+
+class PointField:
+    """A field with a plain symbol for each coordinate, and with the conjugates that it had left out."""
+
+    def __init__(
+        self,
+        given: Mapping[sp.Expr, sp.Expr],
+        meanings: Mapping[sp.Expr, sp.Expr],
+        exprs: Sequence[sp.Expr] = (),
+    ) -> None:
+        """`meanings` are the functions and derivatives that symbols stand for. `exprs` are converted too."""
+        whole = with_conjugates(given, ())
+        plain = plain_form(list(whole), [*map(exact, whole.values()), *exprs])
+        components, self.exprs = sp.Tuple(*plain.exprs[: len(whole)]), plain.exprs[len(whole) :]
+        functions = {x: sp.Symbol(x.name) for x in plain.coordinates if not x.is_Symbol}
+        symbols = {name_of(x): functions.get(x, x) for x in plain.coordinates}
+        if components.has(*(symbol for symbol, jet in meanings.items() if jet.has(sp.Derivative))) or any(
+            name_of(d.expr) in symbols for d in components.atoms(sp.Derivative)
+        ):
+            raise UnsupportedError("a generalised symmetry has no flow or invariants among the points")
+        calls = {call: symbols[call.name] for call in components.atoms(AppliedUndef) if call.name in symbols}
+        problem = parse(list(components.xreplace(calls)), [], list(symbols.values()))
+        own = (*problem.stand_ins.pairs, *((symbol, f) for f, symbol in functions.items()))
+        self.stand_ins = StandIns(
+            (*plain.stand_ins.pairs, *((symbol, plain.stand_ins.restored(item)) for symbol, item in own))
+        )
+        self.components = dict(zip(problem.variables, problem.equations, strict=True))
+        self.named = dict(zip(map(name_of, whole), problem.variables, strict=True))
+        self.dependent = [self.named[name] for name in map(name_of, meanings) if name in self.named]
+        self.conjugation = plain.conjugation
+        pairs = self.conjugation.symbols | self.conjugation.partners if self.conjugation else {}
+        self.conjugates = {x: pairs[x] for x in self.components if x in pairs}
+
+    def invariants(self, timeout: float | None) -> tuple[sp.Expr, ...]:
+        return self.stand_ins.restored(invariants_of(self.components, Budget(check_timeout(timeout))))
+
+    def flow(self, value: sp.Expr, timeout: float | None) -> dict[sp.Expr, sp.Expr]:
+        step = sp.Dummy("epsilon", real=True)
+        images = self.stand_ins.restored(self._images(step, timeout))
+        return {x: _at(image, step, value) for x, image in images.items()}
+
+    def _images(self, step: sp.Symbol, timeout: float | None) -> dict[sp.Symbol, sp.Expr]:
+        try:
+            return flow_of(self.components, step, Budget(check_timeout(timeout)), self.conjugates)
+        except OutOfTime:
+            raise UnsupportedError(f"the flow was not found within {timeout} seconds") from None
+
+    def transformed(self, functions: Sequence[Any], value: sp.Expr, timeout: float | None) -> list[sp.Expr]:
+        """The image of the solution in which the `functions` have the values `exprs`."""
+        if foreign := [f for f in functions if name_of(f) not in self.named]:
+            raise InputError(f"{foreign[0]} is none of the coordinates {', '.join(self.named)}")
+        keys, step = [self.named[name_of(f)] for f in functions], sp.Dummy("epsilon", real=True)
+        graph = self._with_conjugates(dict(zip(keys, self.exprs, strict=True)))
+        images = self._images(step, timeout)
+        back = {x: image.subs(step, -step) for x, image in images.items() if x not in graph}
+        missing = [x for x in self.dependent if x in back and any(images[key].has(x) for key in keys)]
+        if missing or any(image.has(*graph) for image in back.values()):
+            raise InputError(
+                "the solution must give each dependent variable, and the others must move without those"
+            )
+        algebra = Algebra(back, Budget(check_timeout(timeout)), Plan(whole_logs=True))
+        moved = (with_meanings(images[x], graph).subs(back, simultaneous=True) for x in keys)
+        results = self.stand_ins.restored([algebra.shortest(e.replace(_is_root, _cancelled)) for e in moved])
+        return [_at(result, step, value) for result in results]
+
+    def _with_conjugates(self, graph: dict[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
+        if self.conjugation is None:
+            return graph
+        mirrored, algebra = self.conjugation.mirrored, Algebra(self.components, Budget())
+        if not all(
+            algebra.is_zero(mirrored(c) - self.components[mirrored(x)]) for x, c in self.components.items()
+        ):
+            raise InputError(
+                "the field is not real, so its flow would part a variable from its conjugate; "
+                "add its complex conjugate to it"
+            )
+        return {mirrored(x): mirrored(e) for x, e in graph.items()} | graph
+
+
+def _is_root(node: sp.Basic) -> bool:
+    return bool(node.is_Pow and not node.exp.is_Integer)
+
+
+def _cancelled(root: sp.Expr) -> sp.Expr:
+    return sp.cancel(root.base) ** root.exp
+
+
+def _at(image: sp.Expr, step: sp.Symbol, value: sp.Expr) -> sp.Expr:
+    if (result := image.subs(step, value)).has(sp.zoo, sp.nan):
+        raise InputError(f"the flow has no value at the parameter {value}")
+    return result
