@@ -15,8 +15,8 @@ _SAMPLES = 200  # points at which the sign of a polynomial is taken
 
 
 def is_modulus(field: Field, generator: Generator) -> bool:
-    """Whether the generator is a square root, and a square that varies stands under it."""
-    if generator.kind != Kind.ROOT or generator.order != 2 or generator.radicand is None:
+    """Whether the generator is an even root, and a power that varies stands under it."""
+    if generator.kind != Kind.ROOT or generator.order % 2 or generator.radicand is None:
         return False
     return any(k > 1 and field.variables_of(p) for p, k in field.factors(generator.radicand)[1])
 
@@ -28,7 +28,7 @@ def independent_moduli(field: Field, generators: Sequence[Generator], mask: int)
     """
     found, taken = [], 0
     for generator in generators:
-        if is_modulus(field, generator) and generator.radicand is not None:
+        if generator.order == 2 and is_modulus(field, generator) and generator.radicand is not None:
             squares = (p for p, k in field.factors(generator.radicand)[1] if k % 4 == 2)
             own = generator.variables & mask
             if not own & taken and any(_changes_sign(field, p, mask) for p in squares):

@@ -119,6 +119,8 @@ class Generators(Displayed):
     """The ansatz in words, if there was one. The result is then complete within it only."""
     branch: str | None = field(default=None, kw_only=True)
     """If the equations have several branches and one was taken, which one, in words."""
+    is_real: bool = field(default=True, kw_only=True)
+    """False if there are complex dependent variables, and no real basis was found."""
     _arguments: tuple[sp.Symbol, ...] = field(default=(), kw_only=True, compare=False)  # of the generators
     _origin: Origin | None = field(default=None, kw_only=True, compare=False)
     # If the user's variables are not all symbols: the same result in symbols, on which the methods work.
@@ -239,6 +241,8 @@ class Generators(Displayed):
         sections.append(("complete only within the ansatz", [Remark(self.ansatz)] if self.ansatz else []))
         sections.append(("only on the branch", [Remark(self.branch)] if self.branch else []))
         sections += self._finite_sections()
+        remark = Remark("(no real basis was found; each of these plus its conjugate is real)")
+        sections.append(("", [] if self.is_real else [remark]))
         for number, family in enumerate(self.families, len(self.generators) + 1):
             sections.append(("", self._lines(family.generator, str(number))))
             conditions = [sp.Eq(c, 0, evaluate=False) for c in family.conditions]
@@ -323,10 +327,11 @@ class Symmetries(Generators):
 
     def _residual(self, pde: DifferentialEquations, generator: Any) -> tuple[sp.Expr, ...]:
         options = dict(cast(Origin, self._origin).options)
-        leading = list(map(pde.plain, options["leading"])) if self.branch and options["leading"] else None
+        leading = None if options["leading"] is None else list(map(pde.plain, options["leading"]))
         is_generalised = options["order"] is not None or any(jet.has(sp.Derivative) for _, jet in self._jets)
-        constraints = not (self.branch and is_generalised)
-        return symmetry_residual(pde, point_components(generator, pde), leading, constraints=constraints)
+        return symmetry_residual(
+            pde, point_components(generator, pde), leading, constraints=not is_generalised
+        )
 
     @public
     def admits(self, generator: Any) -> bool | None:

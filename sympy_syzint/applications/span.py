@@ -186,8 +186,8 @@ def real_values(
     basis: Sequence[Values],
     mirrored: Callable[[Values], Values],
     families: Sequence[Part] = (),
-) -> list[Values]:
-    """A basis of the same span modulo the `families`, each member of which is its own conjugate."""
+) -> list[Values] | None:
+    """A basis of the same span modulo the `families` whose members are their own conjugates, or None."""
     pairs = [(values, mirrored(values)) for values in basis]
 
     def compute(field: Field) -> list[Values]:
@@ -209,13 +209,13 @@ def real_values(
 
     exprs = [value for pair in pairs for values in pair for value in values]
 
-    def real() -> list[Values]:
+    def real() -> list[Values] | None:
         found = with_field(variables, exprs, compute, task.budget)
         if len(found) > len(basis) and families:  # Conjugation leads into the families.
             found = _independent_modulo(families, sorted(found, key=sp.count_ops), variables, task)
-        return found if len(found) == len(basis) else list(basis)
+        return found if len(found) == len(basis) else None
 
-    return task.attempt("making the basis real", real, list(basis))
+    return task.attempt("making the basis real", real, None)
 
 
 def _independent_modulo(

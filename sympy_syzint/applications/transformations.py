@@ -18,6 +18,7 @@ from ..translation.floats import exact
 from ..translation.problem import parse
 from ..translation.stand_ins import StandIns
 from .exponentiation import flow_of
+from .jets.complex_fields import has_complex_part
 from .plain_field import name_of, plain_form, with_conjugates
 
 
@@ -72,6 +73,8 @@ class PointField:
         if foreign := [f for f in functions if name_of(f) not in self.named]:
             raise InputError(f"{foreign[0]} is none of the coordinates {', '.join(self.named)}")
         keys, step = [self.named[name_of(f)] for f in functions], sp.Dummy("epsilon", real=True)
+        if self.conjugation is not None and has_complex_part(value):
+            raise InputError(f"a complex variable needs a real parameter, and {value} is not")
         graph = self._with_conjugates(dict(zip(keys, self.exprs, strict=True)))
         images = self._images(step, timeout)
         back = {x: image.subs(step, -step) for x, image in images.items() if x not in graph}

@@ -115,3 +115,11 @@ def test_the_real_point_of_a_complex_condition_is_a_case():
 def test_the_root_of_a_negative_parameter_is_imaginary():
     root = sp.sqrt(sp.Symbol("a", negative=True))
     assert lie_symmetries(u.diff(t) - root * u.diff(x, 2) - I * Abs(u) ** 2 * u).dimension == 5
+
+
+def test_what_is_not_real_is_said_or_refused(cubic):
+    w = sp.Function("w")(x)
+    found = lie_symmetries(w.diff(x, 2) - I * sp.Symbol("a") * w)
+    assert found.dimension == 7 and not found.is_real and "no real basis" in str(found)
+    with pytest.raises(InputError, match="real parameter"):
+        cubic.generators[2].transform({u: sp.exp(I * t)}, I)

@@ -288,3 +288,22 @@ def test_a_real_solution_stays_real_under_a_flow():
     shift = VectorField((t, x, sp.Symbol("u")), (0, 1, 0))
     image = shift.transform({u: sp.log(x**2 / t) + sp.log(t)}, e)[u]
     assert abs(image.subs({t: 2, x: 3, e: 1}).n() - sp.log(4.0)) < 1e-12
+
+
+@pytest.mark.parametrize(
+    "equation",
+    [y.diff(x, 2) + sp.Abs(y.diff(x, 2)) / 2 + y + 10, u.diff(x) ** a * (u.diff(t) - u.diff(x, 2))],
+    ids=str,
+)
+def test_a_distant_kink_and_a_symbolic_power_are_branches(equation):
+    assert lie_symmetries(equation).branch
+
+
+def test_admits_keeps_the_leaders_of_the_solve():
+    found = lie_symmetries(u.diff(x, 2) * (u.diff(t) - u.diff(x, 2)), leading=[u.diff(x, 2)])
+    assert found.admits({u: 2 * t + x**2}) is False
+
+
+def test_a_function_is_not_inverted_outside_its_range():
+    with pytest.raises(UnsupportedError):
+        lie_symmetries(sp.atan(y.diff(x, 2)) - 2)

@@ -90,6 +90,7 @@ def _laws(
     jets, system = in_jet_space(problem, leading, task, derive)
     arguments = system.unknowns[0].args
     form = None if as_written else solved_form(jets)
+    mirrored = partial(_mirrored, pde, jets, form)
     wanted = request.ansatz(pde, jets, system, None)
     flow = phase_flow(jets) if wanted is None and form is None else None
     by_integrals = _by_first_integrals(jets, flow) if flow and set(flow) == set(arguments) else None
@@ -138,12 +139,12 @@ def _laws(
         is_open = any(family.conditions for family in families)
         simple = polynomial_members(system, basis, task) if is_open and not trivial else []
         if pde.conjugation is not None:
-            simple = real_values(task, arguments, simple, partial(_mirrored, pde, jets, form))
+            simple = real_values(task, arguments, simple, mirrored) or simple
         return [law(Part(values, (), ())) for values in simple if any(v != 0 for v in values[: pde.own])]
 
     basis = tidy_values(task, arguments, finite, solution.nonzero)
-    if pde.conjugation is not None:
-        basis = real_values(task, arguments, basis, partial(_mirrored, pde, jets, form), every)
+    real = basis if pde.conjugation is None else real_values(task, arguments, basis, mirrored, every)
+    basis = real or basis
     found = ConservationLaws(
         tuple(law(Part(values, (), ())) for values in basis),
         tuple(map(family, families)),
@@ -155,6 +156,7 @@ def _laws(
         tuple((symbol, jet) for symbol, jet in jets.meaning().items() if symbol in arguments),
         members=tuple(members()),
         ansatz=wanted.description if wanted else restriction(jets, form),
+        is_real=real is not None,
         branch=jets.branch(problem.stand_ins),
         trivial=tuple(map(family, trivial)),
         _arguments=arguments,

@@ -7,6 +7,8 @@ from functools import partial
 from itertools import combinations
 from typing import Any, NamedTuple, NoReturn
 
+import sympy as sp
+
 from ...errors import DegenerateError, InputError, UnsupportedError
 from ...field.budget import Exhausted, GaveUp
 from ...field.differential import Frac
@@ -15,7 +17,7 @@ from ...forms.linalg import content
 from ...translation.assumptions import assumptions
 from ...translation.containers import items
 from ...translation.substitution import polynomial_degree
-from .nonlinear import as_polynomial, is_exponential, radical_root
+from .nonlinear import as_polynomial, radical_root
 from .space import Jet, JetSpace
 
 Ranking = Callable[[Jet], tuple[Any, ...]]
@@ -244,7 +246,7 @@ def _may_vanish(jets: JetSpace, factor: Poly) -> bool:
     """Whether a factor of an equation is an equation of its own for the dependent variables."""
     field = jets.field
     return bool(field.variables_of(factor) >> jets.dimension) and any(
-        field.variables_of(part) >> jets.dimension and not is_exponential(field, part)
+        field.variables_of(part) >> jets.dimension and not isinstance(field.poly_expr(part), sp.exp)
         for part, _ in field.factors(factor)[1]
     )
 

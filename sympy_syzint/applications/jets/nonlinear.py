@@ -12,7 +12,7 @@ from ...field.ball import POINTS, roots_at, value_at
 from ...field.budget import GaveUp
 from ...field.differential import Field, Frac, Generator
 from ...field.elementary import exp, log
-from ...field.radicals import any_root
+from ...field.radicals import any_root, shares_factor
 from ...field.ring import Poly
 from ...field.traits import WAVES, Kind
 from ...translation.coefficients import coefficient
@@ -41,7 +41,8 @@ def as_polynomial(jets: JetSpace, equation: Frac, variable: int) -> Polynomial:
         for factor in (p for p, _ in field.factors(equation.num)[1] if p not in factors):
             field.assume(factor)
             dropped *= field.one if has_radicals else factor
-        equation = field.lift(prod((p for p in factors if not is_exponential(field, p)), start=field.one))
+        dropped *= prod((p for p in factors if _is_exponential(field, p)), start=field.one)
+        equation = field.lift(prod((p for p in factors if not _is_exponential(field, p)), start=field.one))
         moving = [g for g in field.support(equation.num) if g.variables >> variable & 1]
         if moving == [x] and has_radicals:
             derivatives = sum(1 << v for v, jet in jets.jets.items() if jet.order)
@@ -67,7 +68,7 @@ def _true_roots(
     """Clearing a radical adds the roots that belong to its other signs, and its poles.
 
     Values at points tell them apart. The result is the factor that solves `given` at the first point where
-    any does, and whether other factors do so elsewhere. Under an absolute value only `real` roots count.
+    any does, and whether other factors may do so elsewhere. Under an absolute value only `real` roots count.
     """
     field = given.field
     equation, divisors = field.expr(given), [field.poly_expr(p) for p in poles]
@@ -108,7 +109,14 @@ def _true_roots(
     if (first := min((k for _, points in found for k in points), default=None)) is None:
         raise GaveUp("one of them has no solution with the principal values of its roots")
     kept = prod((factor for factor, points in found if first in points), start=field.ONE)
-    return field.lift(kept.num), len({frozenset(points) for _, points in found if points}) > 1
+    # Samples cannot show that a root which varies is false everywhere.
+    others = [
+        f.num
+        for f, points in found
+        if first not in points and not any(shares_factor(f.num, p) for p in poles)
+    ]
+    may_hold = any(g is not x and not g.expr.is_number for g in field.support(*others))
+    return field.lift(kept.num), may_hold or len({frozenset(points) for _, points in found if points}) > 1
 
 
 def _explicit_roots(coefficients: list[Frac]) -> list[Frac]:
@@ -119,7 +127,7 @@ def _explicit_roots(coefficients: list[Frac]) -> list[Frac]:
     return [(root * sign - b) / (a * 2) for sign in (1, -1)]
 
 
-def is_exponential(field: Field, factor: Poly) -> bool:
+def _is_exponential(field: Field, factor: Poly) -> bool:
     return len(factor) == 1 and field.support(factor)[0].kind == Kind.EXP
 
 
@@ -154,7 +162,15 @@ def _without(equation: Frac, moving: list[Generator]) -> Frac:
             field, (sp.asin if outer.kind == Kind.SIN else sp.acos)(field.expr(value))
         )
     if outer.expr.func in _INVERSES:
-        return coefficient(field, outer.expr.args[0] - _INVERSES[outer.expr.func](field.expr(value)))
+        inverse = _INVERSES[outer.expr.func](level := field.expr(value))
+        error = outer.expr.func(inverse, evaluate=False) - level
+        if (
+            level.is_number
+            and (size := value_at(error, 0, field.budget)) is not None
+            and not size.contains(0)
+        ):
+            raise GaveUp(f"one of them has no solution, since {outer.expr.func} never has the value {level}")
+        return coefficient(field, outer.expr.args[0] - inverse)
     raise GaveUp("one of them cannot be solved for its leading derivative")
 
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -15,7 +17,7 @@ from ...field.undefined_functions import with_meanings
 from ...translation.containers import expression
 from ...translation.expressions import Algebra
 from ...translation.floats import exact
-from ...translation.problem import Problem
+from ...translation.problem import Problem, plan_for
 from ...translation.stand_ins import StandIns
 from ...translation.tidy import tidy
 from ..jets.equations import DifferentialEquations
@@ -86,9 +88,9 @@ def symmetry_residual(
     """
     problem = pde.problem
 
-    def compute(plan: Plan) -> Residual:
+    def compute(leaders: Any, plan: Plan) -> Residual:
         jets = JetSpace(problem, plan, Budget())
-        solve_for_leaders(jets, leading, constraints=constraints)
+        solve_for_leaders(jets, leaders, constraints=constraints)
         field = jets.field
         moves = [
             jets.on_shell(jets.read(in_coordinates(c, list(jets.meaning())))) for c in components.values()
@@ -118,7 +120,12 @@ def symmetry_residual(
         return tuple(residual)
 
     try:
-        return with_restarts(compute)
+        if leading is not None:
+            with suppress(
+                GaveUp
+            ):  # Leaders that refer to each other fit no ranking, and the solve chose others.
+                return with_restarts(partial(compute, leading), plan_for(problem.equations))
+        return with_restarts(partial(compute, None), plan_for(problem.equations))
     except GaveUp as reason:
         raise UnsupportedError(f"cannot apply the generator: {reason}") from None
 

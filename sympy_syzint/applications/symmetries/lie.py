@@ -117,13 +117,13 @@ def _symmetries(
         )
 
     basis = tidy_values(task, arguments, finite, solution.nonzero)
-    if pde.conjugation is not None:
-        basis = real_values(task, arguments, basis, mirrored, families)
+    real = basis if pde.conjugation is None else real_values(task, arguments, basis, mirrored, families)
+    basis = real or basis
     is_open = any(family.conditions for family in families) or ansatz is not wanted
     has_members = is_open and wanted is None and solution.status != "interrupted"
     members = polynomial_members(system, basis, task) if has_members else []
     if pde.conjugation is not None:
-        members = real_values(task, arguments, members, mirrored)
+        members = real_values(task, arguments, members, mirrored) or members
     found = Symmetries(
         tuple(map(vector_field, basis)),
         tuple(Family(vector_field(f.values, in_symbols=True), f.free, f.conditions) for f in families),
@@ -133,6 +133,7 @@ def _symmetries(
         tuple(map(jets.expr_of, jets.leading)),
         problem.unknowns,
         meanings,
+        is_real=real is not None,
         branch=jets.branch(problem.stand_ins),
         members=tuple(map(vector_field, members)),
         ansatz=wanted.description if wanted else None,
