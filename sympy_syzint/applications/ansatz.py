@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import combinations_with_replacement
@@ -16,6 +17,7 @@ from ..field.limits import MAX_JET_ORDER
 from ..field.plan import with_restarts
 from ..forms.space import ONE
 from ..solution import PDESolution
+from ..translation.assumptions import distinct
 from ..translation.containers import expressions, natural, natural_key
 from ..translation.expressions import Algebra
 from ..translation.floats import exact
@@ -25,7 +27,7 @@ from .determining import Determining, Part, Values, counted, dimension_of, parts
 from .jets.equations import DifferentialEquations
 from .jets.space import JetSpace
 from .plain_field import in_coordinates
-from .span import tidy_values
+from .span import independence_assumptions, tidy_values
 from .task import Task
 from .vector_field import VectorField, components_along
 
@@ -184,6 +186,12 @@ def solved_within(system: Determining, ansatz: Ansatz | None, task: Task) -> Sol
     # Different choices of the new unknowns may give the same generator, so the dimension is counted anew.
     images = [values for values in map(mapped, finite) if any(value != 0 for value in values)]
     finite = tidy_values(task, arguments, images, None)
+    if not ansatz.is_injective:  # For special values of the parameters the ansatz may lose a constant.
+        pivots: list[sp.Expr] = task.attempt(
+            "applying the ansatz", partial(independence_assumptions, arguments, images, task), []
+        )
+        nonzero = tuple(distinct((*solution.nonzero, *pivots)))
+        solution = dataclasses.replace(solution, nonzero=nonzero, _presumed=(*solution._presumed, *pivots))
     families = [f._replace(values=mapped(f.values)) for f in families]
     families = [f for f in families if any(value != 0 for value in f.values)]
     dimension = dimension_of(solution, finite, families, task)

@@ -180,6 +180,22 @@ def tidy_values(
     )
 
 
+def independence_assumptions(
+    variables: Sequence[sp.Symbol], vectors: Sequence[Values], task: Task
+) -> list[sp.Expr]:
+    """What must not vanish for the span of `vectors` to keep its dimension."""
+
+    def compute(field: Field) -> list[sp.Expr]:
+        rows = Coordinates(field, [read_vector(field, values) for values in vectors]).rows()
+        field.assumed.clear()
+        for row in rows:
+            field.assume(content(field, row.values()))
+        Echelon(field, rows, record=True)
+        return assumptions(field)
+
+    return with_field(variables, [c for values in vectors for c in values], compute, task.budget)
+
+
 def real_values(
     task: Task,
     variables: Sequence[sp.Symbol],

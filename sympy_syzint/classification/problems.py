@@ -96,6 +96,8 @@ def solved_again(result: Result, rule: Rule, budget: Budget) -> Result:
     given = [specialised(e, rule) for e in given_of(result)]
     if any(e.has(sp.nan, sp.zoo) for e in given):
         raise DegenerateError("the input divides by zero")
+    if any(power.base == 0 for power in sp.Tuple(*given).atoms(sp.Pow)):
+        raise GaveUp("a power of zero depends on the sign of its exponent; declare that positive")
     if isinstance(result, PDESolution):
         count = len(result.equations)
         return pdsolve_system(

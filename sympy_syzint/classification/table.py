@@ -39,10 +39,8 @@ def table_of(outcomes: list[Outcome], budget: Budget) -> tuple[Case, ...]:
     owners = {id(o): _singular_for(o, outcomes, inside, budget) for o in outcomes}
     kept: list[Outcome] = []
     for outcome in _ordered(outcomes, {key: inside[key] + owners[key] for key in inside}):
-        around = next(
-            (other for other in reversed(kept) if any(other is b for b in inside[id(outcome)])), None
-        )
-        rivals = (o for o in kept if any(o is owner for owner in owners[id(outcome)]))
+        around = next((other for other in reversed(kept) if _is_among(other, inside[id(outcome)])), None)
+        rivals = (o for o in kept if _is_among(o, owners[id(outcome)]))
         if (
             around is None
             or any(rival.dimension != outcome.dimension for rival in rivals)
@@ -50,10 +48,12 @@ def table_of(outcomes: list[Outcome], budget: Budget) -> tuple[Case, ...]:
         ):
             kept.append(outcome)
     for number, outcome in enumerate(kept):
-        # A row with an ODE leaves some of its points to other rows, so none of those may be open before it.
-        earlier = (o for o in kept[:number] if not any(o is around for around in inside[id(outcome)]))
-        has_holes = outcome.status == "decided" and (outcome.branch.unsolved or outcome.branch.excluded)
-        if has_holes and any(o.status == "undecided" for o in earlier):
+        # A row would take the points of an open one before it, unless that lies strictly around it.
+        if outcome.status == "decided" and any(
+            earlier.status == "undecided"
+            and (not _is_among(earlier, inside[id(outcome)]) or _is_among(outcome, inside[id(earlier)]))
+            for earlier in kept[:number]
+        ):
             outcome.withdraw("some of its special cases are undecided")
     cases = []
     for number, outcome in enumerate(kept):
@@ -84,6 +84,10 @@ def table_of(outcomes: list[Outcome], budget: Budget) -> tuple[Case, ...]:
     return tuple(cases)
 
 
+def _is_among(outcome: Outcome, others: list[Outcome]) -> bool:
+    return any(outcome is other for other in others)
+
+
 def _inclusions(outcomes: list[Outcome], budget: Budget) -> dict[int, list[Outcome]]:
     """For each outcome those whose branch holds its own. Without time, only what the conditions show at
     sight.
@@ -111,7 +115,7 @@ def _singular_for(
     """
     found = []
     for other in outcomes if own.status == "decided" else ():
-        if other is own or other.status != "decided" or any(own is o for o in inside[id(other)]):
+        if other is own or other.status != "decided" or _is_among(own, inside[id(other)]):
             continue
         rules = (as_rule(e, f) for e in other.branch.zero if (f := function_of(e)) is not None)
         leads = [rule[1] for rule in rules if rule and rule[1].has(AppliedUndef)]

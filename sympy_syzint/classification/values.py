@@ -15,6 +15,8 @@ from ..translation.floats import exact
 from ..translation.stand_ins import NOT_ANALYTIC
 from .branches import Rule, imaginary_part, is_possible, parameters_in, specialised
 
+_UNEVALUATED = (sp.Sum, sp.Product, sp.Limit, sp.Determinant, sp.Trace, sp.UnevaluatedExpr)
+
 
 def rule_of(
     values: Any,
@@ -32,11 +34,11 @@ def rule_of(
             raise InputTypeError(f"values are given for symbols and functions, and {given!r} is neither")
         key = given.func if isinstance(given, AppliedUndef) else given
         key = named.get(str(key), key)  # A symbol of the same name stands for the parameter.
-        own = _value(
-            given, key, exact(value if isinstance(value, sp.Lambda) else expression(value, "values"))
-        )
+        plain = exact(value if isinstance(value, sp.Lambda) else expression(value, "values"))
+        own = _value(given, key, _evaluated(plain))
         rule[key] = in_coordinates(own, [item for item in named.values() if isinstance(item, sp.Symbol)])
-        if parameters is not None and key not in parameters:
+    for key in rule if parameters is not None else ():
+        if key not in (parameters or ()) and not sp.Tuple(*rule.values()).has(key):
             warn(f"{key} is no parameter or given function of the problem, and its value is ignored")
     rule = dict(_resolved(rule))
     for key, value in rule.items():
@@ -58,6 +60,14 @@ def rule_of(
                 + "; beside a complex field it counts as real" * (key in reals)
             )
     return rule
+
+
+def _evaluated(value: sp.Expr) -> sp.Expr:
+    """The zero test would take an unevaluated sum for a generic parameter."""
+    done = value.replace(lambda node: isinstance(node, _UNEVALUATED), lambda node: node.doit())
+    if done.has(*_UNEVALUATED):
+        raise InputError(f"the value {value} cannot be evaluated; give it in closed form")
+    return done
 
 
 def _value(given: Any, key: Any, value: sp.Expr) -> sp.Expr:

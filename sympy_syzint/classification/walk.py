@@ -150,6 +150,10 @@ class Walk:
         for base in sorted(bases, key=sp.default_sort_key):
             if not base.has(*self.variables, AppliedUndef):
                 found.append(base)
+            elif base.func in self.functions:
+                found.append(
+                    base.func(*(sp.Symbol(a.name) if isinstance(a, AppliedUndef) else a for a in base.args))
+                )
             elif base.has(*self.on, *branch.constants) and not base.has(*self.functions):
                 jets = {d: sp.Dummy() for d in base.atoms(sp.Derivative, AppliedUndef)}
                 algebra = Algebra(

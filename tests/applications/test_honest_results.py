@@ -307,3 +307,7 @@ def test_admits_keeps_the_leaders_of_the_solve():
 def test_a_function_is_not_inverted_outside_its_range():
     with pytest.raises(UnsupportedError):
         lie_symmetries(sp.atan(y.diff(x, 2)) - 2)
+
+
+def test_a_current_that_jumps_with_a_sign_is_said_to():
+    assert conservation_laws(u.diff(t) - u.diff(x, 2) - sp.Abs(u.diff(x))).branch

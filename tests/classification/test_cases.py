@@ -244,3 +244,19 @@ def test_a_table_that_is_cut_short_has_no_wrong_row(seconds):
     cases = lie_symmetries(Y.diff(x, 2) - K(Y), Y).cases(timeout=seconds)
     for value, dimension in {1: 8, z: 8, z**2: 2}.items():
         assert cases.at({K: sp.Lambda(z, value)}).dimension in (dimension, None)
+
+
+def test_a_power_of_zero_is_not_called_degenerate():
+    case = killing_vectors(sp.diag(1, 1 + (a * x) ** n), [x, y]).cases().at({a: 0, n: 3})
+    assert case.status == "undecided" or case.dimension == 3
+
+
+def test_tables_of_laws_where_the_ansatz_shrinks_or_the_equation_vanishes():
+    c = sp.Symbol("c")
+    laws = conservation_laws(u.diff(t) + u * u.diff(x) + a * u.diff(x, 3), u, ansatz=[b + a * c * u])
+    assert laws.cases().at({a: 0}).dimension == 1
+    assert conservation_laws(a * (u.diff(t) - u.diff(x, 2))).cases().at({a: 1}).dimension == oo
+
+
+def test_a_sum_is_evaluated_before_it_is_looked_up():
+    assert emden_fowler().cases().at({n: sp.Sum(-1, (z, 1, 5))}).dimension == 2

@@ -55,7 +55,8 @@ def determining_equations(jets: JetSpace, order: int, own: int, *, as_written: b
                 {key: slope for key, c in splitter.pruned(identity).items() if (slope := c.diff(variable))}
             )
             splitter.settle()
-    jets.keeps_signs = splitter.keeps_signs(equations, jets.moduli)
+    # Even if the multipliers serve for both signs, the current may jump where a sign changes.
+    jets.keeps_signs = any(g.variables for g in jets.moduli) or splitter.keeps_signs(equations, ())
     names = {m: jets.fresh_name(f"Lambda_{n}") for n, m in enumerate(multipliers, 1)}
     return determining_system(splitter, names, jets.rank)
 
@@ -68,7 +69,7 @@ def _by_parts(
     By Horner's scheme each integration by parts is done once, on the sum of all that needs it.
     """
     partials = {jet: dict(terms) for jet, terms in partials.items()}
-    while (top := max(partials, key=lambda jet: (jet.order, jet))).order:
+    while partials and (top := max(partials, key=lambda jet: (jet.order, jet))).order:
         i = top.directions[-1]
         moved = jets.total_terms(partials.pop(top), i, splitter.vanishes, on_shell=on_shell)
         add_into(partials.setdefault(top.shifted(i, -1), {}), moved, -1)

@@ -185,5 +185,6 @@ def radical_root(equation: Frac, variable: int) -> Frac:
             return any_root(field.quotient(-parts[0], parts[degree]), degree)
         if degree == 2:
             c, b, a = (field.lift(parts[k]) for k in range(3))
+            field.assume((b * b - a * c * 4).num)
             return (any_root(b * b - a * c * 4, 2) - b) / (a * 2)
     raise GaveUp("one of them is a product, or has too high a degree in its leading derivative")
