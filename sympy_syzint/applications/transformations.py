@@ -72,6 +72,8 @@ class PointField:
         """The image of the solution in which the `functions` have the values `exprs`."""
         if foreign := [f for f in functions if name_of(f) not in self.named]:
             raise InputError(f"{foreign[0]} is none of the coordinates {', '.join(self.named)}")
+        if any(expr.has(sp.Order) for expr in self.exprs):
+            raise InputError("a solution with an order term cannot be moved; drop that with removeO()")
         keys, step = [self.named[name_of(f)] for f in functions], sp.Dummy("epsilon", real=True)
         if self.conjugation is not None and has_complex_part(value):
             raise InputError(f"a complex variable needs a real parameter, and {value} is not")
@@ -111,6 +113,8 @@ def _cancelled(root: sp.Expr) -> sp.Expr:
 
 
 def _at(image: sp.Expr, step: sp.Symbol, value: sp.Expr) -> sp.Expr:
+    if any(value.has(*node.variables) for node in image.atoms(sp.Sum, sp.Product)):
+        raise InputError(f"the parameter {value} holds the index of a sum or a product; rename one of them")
     if (result := image.subs(step, value)).has(sp.zoo, sp.nan):
         raise InputError(f"the flow has no value at the parameter {value}")
     return result

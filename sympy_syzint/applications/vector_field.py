@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ..errors import InputError, InputTypeError
+from ..errors import InputError, InputTypeError, UnsupportedError
 from ..field.budget import Budget
 from ..field.undefined_functions import with_meanings
 from ..translation.containers import expression, items
@@ -24,6 +24,8 @@ from .transformations import PointField
 
 def components_along(coordinates: Sequence[sp.Expr], given: Mapping[Any, sp.Expr]) -> list[sp.Expr]:
     """The components in the order of `coordinates`, with zeros for those that are not given."""
+    if len(set(map(name_of, coordinates))) < len(coordinates):
+        raise UnsupportedError("two coordinates have the same name; give them different ones")
     named = {name_of(key): value for key, value in given.items()}
     if len(named) < len(given):
         raise InputError("a coordinate has two components, one under its function and one under its symbol")

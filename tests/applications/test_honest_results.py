@@ -311,3 +311,20 @@ def test_a_function_is_not_inverted_outside_its_range():
 
 def test_a_current_that_jumps_with_a_sign_is_said_to():
     assert conservation_laws(u.diff(t) - u.diff(x, 2) - sp.Abs(u.diff(x))).branch
+
+
+def test_a_degree_restricts_only_the_multipliers_of_the_users_equations():
+    system = [u.diff(t) + p * u.diff(x), p.diff(t)]
+    assert conservation_laws(system, [u, p], degree=1).dimension == 4
+    assert conservation_laws(system, [u, p], ansatz=[a + b * u, 0]).dimension == 2
+
+
+def test_names_that_would_meet_are_refused():
+    shift = VectorField((t, x, sp.Symbol("u")), (0, 1, 0))
+    with pytest.raises(InputError, match="index"):
+        shift.transform({u: sp.Sum(sp.sin(a * x), (a, 1, 2))}, a)
+    with pytest.raises(InputError, match="removeO"):
+        shift.transform({u: x + sp.O(x**3)}, e)
+    twins = sp.Dummy("x"), sp.Dummy("x")
+    with pytest.raises(UnsupportedError, match="same name"):
+        killing_vectors(sp.diag(1, twins[0] ** 2), twins).admits({twins[1]: 1})

@@ -24,7 +24,7 @@ from ...translation.inventory import inventory_of
 from ...translation.problem import Problem, parse
 from ...translation.textbook import textbook
 from ..ansatz import Ansatz, Request, solved_within
-from ..determining import Part, Values, in_jet_space
+from ..determining import Determining, Part, Values, in_jet_space
 from ..jets.equations import DifferentialEquations, Reading, differential_equations
 from ..jets.phase_space import multipliers_of, phase_flow, transport_equation
 from ..jets.space import JetSpace
@@ -91,7 +91,7 @@ def _laws(
     arguments = system.unknowns[0].args
     form = None if as_written else solved_form(jets)
     mirrored = partial(_mirrored, pde, jets, form)
-    wanted = request.ansatz(pde, jets, system, None)
+    wanted = _ansatz(request, pde, jets, system, depth)
     flow = phase_flow(jets) if wanted is None and form is None else None
     by_integrals = _by_first_integrals(jets, flow) if flow and set(flow) == set(arguments) else None
     solution, finite, every, dimension = solved_within(system, wanted or by_integrals, task)
@@ -165,6 +165,19 @@ def _laws(
     found = dataclasses.replace(found, solution=dataclasses.replace(solution, nonzero=nonzero))
     found = for_the_user(found, problem.equations, problem.stand_ins, task)
     return found if pde.own == len(problem.equations) else _without_extra_equations(found, pde.own)
+
+
+def _ansatz(
+    request: Request, pde: DifferentialEquations, jets: JetSpace, system: Determining, order: int
+) -> Ansatz | None:
+    """The request restricts the multipliers of the user's equations, and leaves those of ours free."""
+    hidden = system.unknowns[pde.own :]
+    if not hidden or len(request.expressions()) == len(system.unknowns):
+        return request.ansatz(pde, jets, system, None)
+    higher = {jets.field.variables[v].expr for v, jet in jets.jets.items() if jet.order > order}
+    own = [m.func(*(x for x in m.args if x not in higher)) for m in system.unknowns[: pde.own]]
+    found = request.ansatz(pde, jets, system._replace(unknowns=own), None)
+    return found and found._replace(values=(*found.values, *hidden), unknowns=[*found.unknowns, *hidden])
 
 
 def _by_first_integrals(jets: JetSpace, flow: dict[sp.Symbol, sp.Expr]) -> Ansatz | None:
