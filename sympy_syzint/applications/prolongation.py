@@ -68,8 +68,7 @@ def _check_local(expr: sp.Expr, functions: Sequence[sp.Expr]) -> None:
     if any(node.has(*heads) for node in expr.atoms(sp.Integral, sp.Sum)):
         raise UnsupportedError("a field acts on local expressions; apply it to the integrand instead")
     if not all(arg.is_Symbol for arg in arguments) or any(
-        node.expr.has(*heads) and any(call.has(*node.variables) for call in node.expr.atoms(*heads))
-        for node in expr.atoms(sp.Subs)
+        any(call.has(*node.variables) for call in node.expr.atoms(*heads)) for node in expr.atoms(sp.Subs)
     ):
         raise UnsupportedError("a field acts on local expressions; apply it first, and put the point in then")
     if any(not k.is_Integer for d in expr.atoms(sp.Derivative) for _, k in d.variable_count):

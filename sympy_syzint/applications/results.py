@@ -327,7 +327,7 @@ class Symmetries(Generators):
 
     def _residual(self, pde: DifferentialEquations, generator: Any) -> tuple[sp.Expr, ...]:
         options = dict(cast(Origin, self._origin).options)
-        leading = None if options["leading"] is None else list(map(pde.plain, options["leading"]))
+        leading = pde.leaders(options["leading"])
         is_generalised = options["order"] is not None or any(jet.has(sp.Derivative) for _, jet in self._jets)
         return symmetry_residual(
             pde, point_components(generator, pde), leading, constraints=not is_generalised

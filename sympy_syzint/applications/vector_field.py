@@ -81,15 +81,15 @@ class VectorField:
         return self._with((own + sign * c for own, c in pairs), other)
 
     def _with(self, components: Iterable[sp.Expr], other: VectorField | None = None) -> VectorField:
-        own = sp.Tuple(*components)
+        own, meanings = sp.Tuple(*components), (*self._meanings, *(other._meanings if other else ()))
         if own.has(*(x for x in self.coordinates if isinstance(x, AppliedUndef))):
-            own = with_meanings(own, dict((*self._meanings, *(other._meanings if other else ()))))
+            own = with_meanings(own, dict(meanings))
         plain = plain_form(self.coordinates, list(own))
         algebra = Algebra((x for x in plain.coordinates if x.is_Symbol), Budget())
         return VectorField(
             self.coordinates,
             plain.stand_ins.restored(tuple(map(algebra.shortest, plain.exprs))),
-            _meanings=tuple(dict.fromkeys((*self._meanings, *(other._meanings if other else ())))),
+            _meanings=tuple(dict.fromkeys(meanings)),
         )
 
     def __add__(self, other: Any) -> VectorField:

@@ -149,9 +149,8 @@ def _merges(outcome: Outcome, around: Outcome, budget: Budget) -> bool:
         for v in around.branch.values.values()
         if not isinstance(v, sp.Lambda)
     ):
-        return (
-            False  # The values of the case around it divide by zero there, and so do not show these points.
-        )
+        # The values of the case around it divide by zero there, and so do not show these points.
+        return False
     constants = {c: specialised(meaning, rule) for c, meaning in around.branch.constants.items()}
     if sp.Tuple(*constants.values()).has(sp.nan, sp.zoo) or any(
         vanishes(e.xreplace(constants), rule) for e in around.branch.excluded

@@ -305,9 +305,8 @@ class Walk:
         )
         # Where an assumption fails, the function obeys a lower ODE. All solutions of that one are visited.
         for expr in counted[1]:
-            if expr.has(
-                *others
-            ):  # That is another function's ODE, and we cannot impose two without formulas.
+            # That is another function's ODE, and we cannot impose two without formulas.
+            if expr.has(*others):
                 both = inner.with_unsolved(expr)
                 self.found.append(Outcome(both, None, "undecided", "two conditions have to hold at once"))
             else:

@@ -143,14 +143,12 @@ def _integrals(task: Task, problem: Problem, degree: int | None) -> FirstIntegra
         found = _with_polynomials(task, jets, flow, 2 if degree is None else degree, found)
     if found.dependent and plan_for(problem.equations).whole_logs:
         # A factor such as x**n/Abs(x)**n is constant on each side of zero, and a shorter integral lacks it.
-        candidates = sorted(
-            (*found.independent, *found.dependent), key=lambda i: (i.has(time), sp.count_ops(i))
-        )
+        candidates = _simplest_first((*found.independent, *found.dependent), time)
         with task.budget.grace():
             shorter = integrals_of(flow, task.budget, given=candidates).independent
         if len(shorter) == len(found.independent):
             found = found._replace(independent=shorter, dependent=())
-    ordered = sorted(found.independent, key=lambda i: (i.has(time), sp.count_ops(i)))
+    ordered = _simplest_first(found.independent, time)
     return FirstIntegrals(
         tuple(map(jets.in_functions, ordered)),
         order,
@@ -164,6 +162,10 @@ def _integrals(task: Task, problem: Problem, degree: int | None) -> FirstIntegra
     )
 
 
+def _simplest_first(integrals: Sequence[sp.Expr], time: sp.Symbol) -> list[sp.Expr]:
+    return sorted(integrals, key=lambda i: (i.has(time), sp.count_ops(i)))
+
+
 def _with_polynomials(
     task: Task, jets: JetSpace, flow: dict[sp.Symbol, sp.Expr], degree: int, known: Integrals
 ) -> Integrals:
@@ -173,7 +175,7 @@ def _with_polynomials(
     solved = solved_within(system, polynomial_ansatz(jets, [unknown], degree), task)
     time = next(iter(flow))
     members = [values[0] for values in (*solved.finite, *_members(solved.families))]
-    candidates = sorted(members, key=lambda i: (i.has(time), sp.count_ops(i)))
+    candidates = _simplest_first(members, time)
     is_interrupted = solved.solution.status == "interrupted"
     with task.budget.grace():
         found = integrals_of(flow, task.budget, given=[*known.independent, *known.dependent, *candidates])

@@ -78,7 +78,7 @@ def laws_of(origin: Origin, task: Task, reading: Reading | None = None) -> Conse
     pde = differential_equations(origin.given, origin.unknowns, reading)
     request = Request.of(options["degree"], options["ansatz"])
     depth = max(depth, request.order(pde.problem.unknowns))
-    leaders = None if options["leading"] is None else list(map(pde.plain, options["leading"]))
+    leaders = pde.leaders(options["leading"])
     return origin.marked(task.run(lambda: _laws(task, pde, depth, leaders, request), ConservationLaws))
 
 

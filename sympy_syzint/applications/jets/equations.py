@@ -62,6 +62,10 @@ class DifferentialEquations:
         mirrored = self.conjugation.mirrored(stand_ins.restored(expr.xreplace(narrow)))
         return stand_ins.plain(mirrored).xreplace(self._widened)
 
+    def leaders(self, leading: Sequence[Any] | None) -> list[Any] | None:
+        """The user's `leading` derivatives, as they are written in `problem`."""
+        return None if leading is None else list(map(self.plain, leading))
+
     def with_conjugates(self, components: Mapping[Any, sp.Expr]) -> dict[Any, sp.Expr]:
         """Plain components of a field, where one that is left out is the conjugate of its partner's."""
         if self.conjugation is None:

@@ -177,10 +177,7 @@ def _solve(jets: JetSpace, ranking: Ranking, means: _Means, *, complete: bool) -
                 waiting.append(jets.consequence(left, common) - jets.consequence(right, common))
     if len(jets.equations) > 1:
         _check_divisors(jets, ranking)
-    return [
-        *jets.constraints,
-        *(jet for jet in jets.rules if not any(c.divides(jet) for c in jets.constraints)),
-    ]
+    return [*jets.constraints, *jets.solved_leaders()]
 
 
 def _refuse_as_inconsistent(jets: JetSpace, rest: Frac) -> NoReturn:

@@ -37,8 +37,9 @@ def as_polynomial(jets: JetSpace, equation: Frac, variable: int) -> Polynomial:
     field, x = equation.field, equation.field.variables[variable]
     given, dropped, has_radicals, is_one_root = equation, field.one, False, False
     for _ in range(_MAX_LAYERS):
-        factors = [p for p, _ in field.factors(equation.num)[1] if field.variables_of(p) >> variable & 1]
-        for factor in (p for p, _ in field.factors(equation.num)[1] if p not in factors):
+        every = [p for p, _ in field.factors(equation.num)[1]]
+        factors = [p for p in every if field.variables_of(p) >> variable & 1]
+        for factor in (p for p in every if p not in factors):
             field.assume(factor)
             dropped *= field.one if has_radicals else factor
         dropped *= prod((p for p in factors if _is_exponential(field, p)), start=field.one)
@@ -175,16 +176,15 @@ def _without(equation: Frac, moving: list[Generator]) -> Frac:
 
 
 def radical_root(equation: Frac, variable: int) -> Frac:
-    """A root of a quadratic or a binomial in the variable."""
+    """A root of an irreducible quadratic or binomial in the variable."""
     field = equation.field
     parts = field.powers(equation.num, field.variables[variable].index)
     degree = max(parts)
     field.assume(parts[degree])
-    if len([p for p, _ in field.factors(equation.num)[1]]) == 1:
-        if parts.keys() == {0, degree}:
-            return any_root(field.quotient(-parts[0], parts[degree]), degree)
-        if degree == 2:
-            c, b, a = (field.lift(parts[k]) for k in range(3))
-            field.assume((b * b - a * c * 4).num)
-            return (any_root(b * b - a * c * 4, 2) - b) / (a * 2)
+    if parts.keys() == {0, degree}:
+        return any_root(field.quotient(-parts[0], parts[degree]), degree)
+    if degree == 2:
+        c, b, a = (field.lift(parts[k]) for k in range(3))
+        field.assume((b * b - a * c * 4).num)
+        return _explicit_roots([c, b, a])[0]
     raise GaveUp("one of them is a product, or has too high a degree in its leading derivative")

@@ -182,16 +182,16 @@ class JetSpace:
         """
         if self.is_quasilinear and not self.is_branch:
             return self.equations
-        solved = (self.coordinate(jet) - self.rules[jet] for jet in self._solved())
+        solved = (self.coordinate(jet) - self.rules[jet] for jet in self.solved_leaders())
         return [*map(self.field.lift, self.constraints.values()), *solved]
 
-    def _solved(self) -> list[Jet]:
+    def solved_leaders(self) -> list[Jet]:
         """The leaders of the rules, without those that only differentiate a constraint."""
         return [jet for jet in self.rules if not any(other.divides(jet) for other in self.constraints)]
 
     def branch(self, stand_ins: StandIns) -> str | None:
         """The branch of the equations that was taken, in words."""
-        solved = [(self.coordinate(jet), self.rules[jet]) for jet in self._solved()]
+        solved = [(self.coordinate(jet), self.rules[jet]) for jet in self.solved_leaders()]
         solved += [(self.field.lift(c), self.field.ZERO) for c in self.constraints.values()]
         sides = (map(tidy, pair) for pair in (solved if self.is_branch else ()))
         parts = [" = ".join(shortened(stand_ins.restored(side)) for side in pair) for pair in sides]

@@ -121,9 +121,8 @@ def symmetry_residual(
 
     try:
         if leading is not None:
-            with suppress(
-                GaveUp
-            ):  # Leaders that refer to each other fit no ranking, and the solve chose others.
+            # Leaders that refer to each other fit no ranking, and the solve chose others.
+            with suppress(GaveUp):
                 return with_restarts(partial(compute, leading), plan_for(problem.equations))
         return with_restarts(partial(compute, None), plan_for(problem.equations))
     except GaveUp as reason:

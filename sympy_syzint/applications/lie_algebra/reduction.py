@@ -108,9 +108,8 @@ def reduction_of(pde: DifferentialEquations, fields: Sequence[Components], budge
         own = dict(zip(us, fibre, strict=True))
         pairs = [*((own[u], own[pde.mirrored(u)]) for u in us), *((b, b) for b in base)]
         if not all(algebra.is_zero(pde.mirrored(left) - right) for left, right in pairs):
-            names = [
-                fresh(f"W{k + 1}") for k in range(len(us))
-            ]  # They are not conjugates, as U and UBAR are.
+            # They are not conjugates, as U and UBAR are.
+            names = [fresh(f"W{k + 1}") for k in range(len(us))]
     change = InvariantVariables(xs, us, base, fibre, algebra)
     pulled = [change.pulled_back(equation, functions) for equation in problem.equations]
     reduced = on_a_section(change, pulled, variables)

@@ -80,7 +80,7 @@ def symmetries_of(origin: Origin, task: Task, reading: Reading | None = None) ->
     request = Request.of(options["degree"], options["ansatz"])
     if depth is None and (needed := request.order(pde.problem.unknowns)):
         depth = needed
-    leaders = None if options["leading"] is None else list(map(pde.plain, options["leading"]))
+    leaders = pde.leaders(options["leading"])
     return origin.marked(task.run(lambda: _symmetries(task, pde, depth, leaders, request), Symmetries))
 
 
