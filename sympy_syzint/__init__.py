@@ -19,10 +19,10 @@ from .applications.results import (
 from .applications.symmetries.lie import lie_symmetries
 from .applications.vector_field import VectorField
 from .blocks import Potentials, SyzygyIntegration
+from .cases.results import Case, Cases
 from .certificate.check import checkpdesol_system
 from .certificate.classify import classify_pde_system
 from .certificate.results import Certificate, Classification
-from .classification.results import Case, Cases
 from .errors import (
     CrossCheckError,
     DegenerateError,

@@ -10,22 +10,22 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
+from .budget import Budget, OutOfTime, check_timeout
+from .budget.limits import MAX_ORDER
 from .certificate.check import checkpdesol_system
 from .certificate.fitted import check_fit
 from .certificate.results import Certificate
-from .elimination.series import series_of
+from .door import public
 from .errors import InputError, UnsupportedError
-from .field.budget import Budget, OutOfTime, check_timeout
-from .field.limits import MAX_ORDER
-from .translation.containers import natural
-from .translation.data import Datum, read_datum, with_data
-from .translation.display import Displayed, Section, abridged, assumed_section, undifferentiated
-from .translation.door import public
-from .translation.jet_notation import JetNotation
-from .translation.problem import Problem, parse
+from .printing.display import Displayed, Section, abridged, assumed_section, undifferentiated
+from .printing.jet_notation import JetNotation
+from .reading.containers import natural
+from .reading.data import Datum, read_datum, with_data
+from .reading.problem import Problem, parse
+from .series.expansion import series_of
 
 if TYPE_CHECKING:
-    from .classification.results import Cases
+    from .cases.results import Cases
 
 
 @dataclass(frozen=True)
@@ -203,7 +203,7 @@ class PDESolution(Displayed):
         :param nonzero: expressions that are known not to vanish.
         :param timeout: seconds after which the branches that are left are listed as undecided.
         """
-        from .classification.splitting import cases_of  # It solves again, and so imports this module.
+        from .cases.splitting import cases_of  # It solves again, and so imports this module.
 
         return cases_of(self, on, nonzero, timeout)
 

@@ -12,20 +12,20 @@ from typing import Any, NamedTuple
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ..budget.limits import MAX_JET_ORDER
 from ..errors import InputError, NonlinearError
-from ..field.limits import MAX_JET_ORDER
+from ..expressions.algebra import Algebra
+from ..expressions.assumptions import distinct
 from ..field.plan import with_restarts
 from ..forms.space import ONE
+from ..jets.equations import DifferentialEquations
+from ..jets.space import JetSpace
+from ..reading.containers import expressions, natural, natural_key
+from ..reading.floats import exact
+from ..reading.input_system import InputSystem
+from ..reading.problem import Problem, parse
 from ..solution import PDESolution
-from ..translation.assumptions import distinct
-from ..translation.containers import expressions, natural, natural_key
-from ..translation.expressions import Algebra
-from ..translation.floats import exact
-from ..translation.input_system import InputSystem
-from ..translation.problem import Problem, parse
 from .determining import Determining, Part, Values, counted, dimension_of, parts_of
-from .jets.equations import DifferentialEquations
-from .jets.space import JetSpace
 from .plain_field import in_coordinates
 from .span import independence_assumptions, tidy_values
 from .task import Task

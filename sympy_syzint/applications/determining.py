@@ -8,20 +8,20 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+from ..budget import Budget
 from ..certificate.classify import classify_problem
-from ..elimination.equation import Equation
-from ..field.budget import Budget
+from ..elimination.completion.equation import Equation
+from ..expressions.assumptions import assumptions, distinct
 from ..field.plan import Plan, with_restarts
 from ..field.traits import bits
 from ..forms.linalg import Linear
 from ..forms.space import Space
 from ..frontend.solve import solve_problem
+from ..jets.leaders import solve_for_leaders
+from ..jets.space import JetSpace
+from ..reading.problem import Problem, parse, plan_for
 from ..solution import PDESolution
-from ..translation.assumptions import assumptions, distinct
-from ..translation.problem import Problem, parse, plan_for
-from ..translation.writer import Writer
-from .jets.leaders import solve_for_leaders
-from .jets.space import JetSpace
+from ..writing.writer import Writer
 from .splitting import Splitter
 from .task import Task
 

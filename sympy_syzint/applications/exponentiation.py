@@ -8,18 +8,18 @@ from functools import partial
 
 import sympy as sp
 
+from ..budget import Budget
 from ..certificate.second_opinion import consult
 from ..certificate.witness.flows import check_flow
 from ..certificate.witness.verdict import THOROUGH
 from ..errors import UnsupportedError, warn
-from ..field.budget import Budget
+from ..expressions.algebra import Algebra
+from ..expressions.restriction import Singular, at_point
 from ..field.differential import Frac
 from ..field.radicals import any_root
-from ..frontend.flows import integrals_of
 from ..frontend.solve import pdsolve_system
-from ..translation.expressions import Algebra
-from ..translation.restriction import Singular, at_point
-from ..translation.tidy import tidy
+from ..nonlinear.flows import integrals_of
+from ..writing.tidy import tidy
 
 Components = Mapping[sp.Symbol, sp.Expr]
 

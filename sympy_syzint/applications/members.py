@@ -11,9 +11,9 @@ from ..field.plan import Plan, with_restarts
 from ..field.traits import bits
 from ..forms.linalg import Linear, add_into, add_term, dependencies
 from ..forms.space import UNKNOWN
-from ..translation.input_system import InputSystem
-from ..translation.problem import parse
-from ..translation.textbook import Textbook
+from ..reading.input_system import InputSystem
+from ..reading.problem import parse
+from ..writing.textbook import Textbook
 from .determining import Determining, Values
 from .span import read_vector, tidy_basis, write_vector
 from .task import Task

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ..translation.stand_ins import StandIns, coordinate_system, is_coordinate, stand_ins_for
-from .jets.complex_fields import Conjugation, has_complex_part
+from ..jets.complex_fields import Conjugation, has_complex_part
+from ..reading.stand_ins import StandIns, coordinate_system, is_coordinate, stand_ins_for
 
 
 def name_of(coordinate: Any) -> str:

@@ -9,8 +9,8 @@ from sympy.core.function import AppliedUndef
 
 from ..errors import InputError, UnsupportedError
 from ..field.undefined_functions import with_meanings
-from ..translation.coefficients import carried_out
-from ..translation.containers import natural_key
+from ..reading.coefficients import carried_out
+from ..reading.containers import natural_key
 
 
 def applied(

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ..budget import Budget, GaveUp, OutOfTime, check_timeout
 from ..certificate.classify import classify_pde_system
 from ..certificate.results import Certificate
 from ..certificate.second_opinion import consult, reconciled, witness_timeout
@@ -24,16 +25,15 @@ from ..certificate.witness.applications import (
 )
 from ..certificate.witness.reading import Expressions
 from ..certificate.witness.verdict import THOROUGH, Finding
+from ..door import public
 from ..errors import InputError, UnsupportedError
-from ..field.budget import Budget, GaveUp, OutOfTime, check_timeout
+from ..jets.equations import DifferentialEquations, Reading, differential_equations
+from ..printing.display import Displayed, Labelled, Remark, Section, abridged, undifferentiated
+from ..printing.jet_notation import JetNotation
+from ..reading.containers import expressions, items
+from ..reading.stand_ins import StandIns
 from ..solution import PDESolution
-from ..translation.containers import expressions, items
-from ..translation.display import Displayed, Labelled, Remark, Section, abridged, undifferentiated
-from ..translation.door import public
-from ..translation.jet_notation import JetNotation
-from ..translation.names import unused_prefix
-from ..translation.stand_ins import StandIns
-from .jets.equations import DifferentialEquations, Reading, differential_equations
+from ..writing.names import unused_prefix
 from .lie_algebra.commutators import Table, commutator_table
 from .lie_algebra.membership import (
     given_components,
@@ -48,7 +48,7 @@ from .tensors import Wedge, monomials, multiplicity
 from .vector_field import VectorField
 
 if TYPE_CHECKING:
-    from ..classification.results import Cases
+    from ..cases.results import Cases
 
 G = TypeVar("G", bound="Generators")
 
@@ -165,7 +165,7 @@ class Generators(Displayed):
         :param nonzero: expressions that are known not to vanish.
         :param timeout: seconds after which the branches that are left are listed as undecided.
         """
-        from ..classification.splitting import cases_of  # It solves again, and so imports this module.
+        from ..cases.splitting import cases_of  # It solves again, and so imports this module.
 
         return cases_of(self, on, nonzero, timeout)
 

@@ -7,19 +7,19 @@ from typing import TypeVar
 
 import sympy as sp
 
+from ..budget import Budget, GaveUp
 from ..certificate.classify import classify_problem
-from ..field.budget import Budget, GaveUp
+from ..expressions.assumptions import assumptions
 from ..field.construction import new_field
 from ..field.differential import Field, Frac
 from ..field.plan import Plan, with_restarts
 from ..field.radicals import common_unit, imaginary_unit, split_content
 from ..field.ring import Poly
 from ..forms.linalg import Echelon, Form, Linear, add_into, cleared, content, scaled
-from ..translation.assumptions import assumptions
-from ..translation.coefficients import coefficient
-from ..translation.inventory import inventory_of
-from ..translation.problem import parse
-from ..translation.textbook import Textbook
+from ..reading.coefficients import coefficient
+from ..reading.inventory import inventory_of
+from ..reading.problem import parse
+from ..writing.textbook import Textbook
 from .determining import Part, Values
 from .task import Task
 

@@ -10,8 +10,8 @@ from collections.abc import Callable, Container, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
+from ..budget import GaveUp
 from ..elimination.descent import Descent
-from ..field.budget import GaveUp
 from ..field.differential import Frac, Generator
 from ..field.ring import Poly
 from ..field.traits import DOUBTFUL, GIVEN, PARAMETRIC, Kind, bits

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from ..budget import Budget, DivisionByZero, GaveUp, OutOfTime
 from ..errors import DegenerateError, UnsupportedError
-from ..field.budget import Budget, DivisionByZero, GaveUp, OutOfTime
-from ..frontend.options import options_of
-from ..frontend.progress import Reporter
+from ..linear.options import options_of
+from ..linear.progress import Reporter
 from ..solution import PDESolution
 
 G = TypeVar("G")

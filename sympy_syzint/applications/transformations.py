@@ -8,17 +8,17 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ..budget import Budget, OutOfTime, check_timeout
 from ..errors import InputError, UnsupportedError
-from ..field.budget import Budget, OutOfTime, check_timeout
+from ..expressions.algebra import Algebra
 from ..field.plan import Plan
 from ..field.undefined_functions import with_meanings
-from ..frontend.flows import invariants_of
-from ..translation.expressions import Algebra
-from ..translation.floats import exact
-from ..translation.problem import parse
-from ..translation.stand_ins import StandIns
+from ..jets.complex_fields import has_complex_part
+from ..nonlinear.flows import invariants_of
+from ..reading.floats import exact
+from ..reading.problem import parse
+from ..reading.stand_ins import StandIns
 from .exponentiation import flow_of
-from .jets.complex_fields import has_complex_part
 from .plain_field import name_of, plain_form, with_conjugates
 
 

@@ -10,13 +10,13 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ..budget import Budget
+from ..door import public
 from ..errors import InputError, InputTypeError, UnsupportedError
-from ..field.budget import Budget
+from ..expressions.algebra import Algebra
 from ..field.undefined_functions import with_meanings
-from ..translation.containers import expression, items
-from ..translation.door import public
-from ..translation.expressions import Algebra
-from ..translation.floats import exact
+from ..reading.containers import expression, items
+from ..reading.floats import exact
 from .plain_field import name_of, plain_form, with_conjugates
 from .prolongation import applied
 from .transformations import PointField

@@ -11,9 +11,9 @@ import sympy as sp
 from ..certificate.second_opinion import consult
 from ..certificate.witness.verdict import QUICK
 from ..errors import RefutedWarning, warn
-from ..frontend.assemble import unsolved
-from ..translation.problem import parse
-from ..translation.stand_ins import StandIns
+from ..linear.assemble import unsolved
+from ..reading.problem import parse
+from ..reading.stand_ins import StandIns
 from .results import Generators
 from .task import Task
 

@@ -9,16 +9,16 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
+from ..budget import Budget, GaveUp, OutOfTime, check_timeout
+from ..door import public
 from ..errors import InputError, InputTypeError
-from ..field.budget import Budget, GaveUp, OutOfTime, check_timeout
+from ..expressions.jumps import has_jumps
 from ..field.plan import Plan, with_restarts
-from ..translation.containers import expression, expressions, items
-from ..translation.door import public
-from ..translation.floats import exact
-from ..translation.inventory import inventory_of
-from ..translation.jumps import has_jumps
-from ..translation.problem import Problem, parse
-from ..translation.stand_ins import is_coordinate, stand_ins_for
+from ..reading.containers import expression, expressions, items
+from ..reading.floats import exact
+from ..reading.inventory import inventory_of
+from ..reading.problem import Problem, parse
+from ..reading.stand_ins import is_coordinate, stand_ins_for
 from .claim import Claim, Unreadable
 from .generality import freedom, has_dimension_at_most, is_finite, lost_relation
 from .jumps import without_jumps

@@ -7,19 +7,19 @@ from functools import cached_property, partial
 
 import sympy as sp
 
+from ..budget import Budget
 from ..elimination.descent import Descent
 from ..errors import UnsupportedError
-from ..field.budget import Budget
 from ..field.plan import Plan
 from ..field.traits import bits
 from ..forms.calculus import Substitution, diff, variables_of
 from ..forms.linalg import Form, Linear, cleared
 from ..forms.space import ONE
-from ..translation.answer_reader import AnswerReader
-from ..translation.input_system import InputSystem
-from ..translation.inventory import inventory_of
-from ..translation.problem import Problem
-from ..translation.writer import Writer
+from ..reading.answer_reader import AnswerReader
+from ..reading.input_system import InputSystem
+from ..reading.inventory import inventory_of
+from ..reading.problem import Problem
+from ..writing.writer import Writer
 
 
 class Unreadable(Exception):

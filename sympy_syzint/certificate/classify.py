@@ -11,17 +11,17 @@ from typing import Any
 
 import sympy as sp
 
+from ..budget import Budget, Exhausted, GaveUp, OutOfTime, check_timeout
+from ..door import public
+from ..elimination.completion.hilbert import Cones, cones, dimension
 from ..elimination.descent import Descent
-from ..elimination.dimension_bound import Bounds
 from ..elimination.groebner import groebner
-from ..elimination.hilbert import Cones, cones, dimension
-from ..field.budget import Budget, Exhausted, GaveUp, OutOfTime, check_timeout
+from ..elimination.modular.dimension_bound import Bounds
 from ..field.plan import Plan, with_restarts
 from ..forms.linalg import Form
 from ..forms.space import ONE, Space
-from ..translation.door import public
-from ..translation.input_system import InputSystem
-from ..translation.problem import Problem, parse
+from ..reading.input_system import InputSystem
+from ..reading.problem import Problem, parse
 from .results import Classification
 
 _FIRST_TRY = 5e6  # work

@@ -12,11 +12,11 @@ from typing import Protocol
 
 import sympy as sp
 
-from ..field.budget import Budget, GaveUp, OutOfTime, Undecided, check_timeout
-from ..translation.data import Datum, Term
-from ..translation.expressions import Algebra
-from ..translation.jumps import has_jumps, off_the_jumps, side_of, with_jumps_hidden, with_jumps_shown
-from ..translation.restriction import Singular, restricted
+from ..budget import Budget, GaveUp, OutOfTime, Undecided, check_timeout
+from ..expressions.algebra import Algebra
+from ..expressions.jumps import has_jumps, off_the_jumps, side_of, with_jumps_hidden, with_jumps_shown
+from ..expressions.restriction import Singular, restricted
+from ..reading.data import Datum, Term
 from .check import checkpdesol_system
 from .results import Certificate
 from .second_opinion import consult, reconciled, witness_timeout

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from contextlib import suppress
 
-from ..elimination.basis import Basis
-from ..elimination.dimension_bound import Bounds
-from ..elimination.equation import Equation
+from ..budget import GaveUp
+from ..elimination.completion.basis import Basis
+from ..elimination.completion.equation import Equation
+from ..elimination.completion.hilbert import cones
 from ..elimination.groebner import eliminated, groebner
-from ..elimination.hilbert import cones
-from ..field.budget import GaveUp
+from ..elimination.modular.dimension_bound import Bounds
 from ..field.traits import DOUBTFUL
 from ..forms.linalg import Form, Linear, cleared, dependencies, size
 from ..forms.space import ONE, UNKNOWN

@@ -8,10 +8,10 @@ from functools import partial
 
 import sympy as sp
 
-from ..field.budget import Budget, OutOfTime
-from ..translation.data import calls_in
-from ..translation.jumps import Steps
-from ..translation.problem import Problem
+from ..budget import Budget, OutOfTime
+from ..expressions.jumps import Steps
+from ..reading.data import calls_in
+from ..reading.problem import Problem
 
 
 def without_jumps(

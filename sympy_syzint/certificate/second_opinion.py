@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
-from ..field.budget import Budget, OutOfTime
+from ..budget import Budget, OutOfTime
 from .results import Certificate
 from .witness.reading import Expressions
 from .witness.verdict import DEPENDENT, Finding, finding_of

@@ -1,5 +1,1 @@
-"""Splits a problem into the cases of its parameters and given functions.
-
-A *branch* is the part of the parameter space where some of a result's assumptions fail. The problem is solved
-anew on each branch, and a branch becomes a case if its answer differs from the one around it.
-"""
+"""A module path that the pickles of release 0.2 name. It only forwards, and nothing may import it."""

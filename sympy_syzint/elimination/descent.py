@@ -14,11 +14,11 @@ from ..field.traits import bits
 from ..forms.calculus import Substitution, unknowns_of
 from ..forms.linalg import Echelon, Form, Linear, lifted, solved_for, split_form
 from ..forms.space import ONE, UNKNOWN, Space
-from .basis import Basis
-from .completion import Completion
-from .equation import Equation
+from .completion.basis import Basis
+from .completion.completion import Completion
+from .completion.equation import Equation
+from .completion.hilbert import cones, dimension
 from .groebner import complete, renaming
-from .hilbert import cones, dimension
 
 _CHEAP = 10  # a price of completion
 _SHORT = 3  # terms

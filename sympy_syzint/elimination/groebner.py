@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 
-from ..field.budget import Undecided
+from ..budget import Undecided
 from ..forms.calculus import Substitution
 from ..forms.linalg import Form, Linear, cleared, primitive, scaled, size
 from ..forms.space import ONE, UNKNOWN, Space
-from .basis import Basis
-from .brackets import BracketSearch
-from .completion import Completion, Outcome, usual_price
-from .equation import Equation
-from .history import history, ratio
+from .brackets.brackets import BracketSearch
+from .completion.basis import Basis
+from .completion.completion import Completion, Outcome, usual_price
+from .completion.equation import Equation
+from .completion.history import history, ratio
 from .vanishing import VanishingSearch
 
 

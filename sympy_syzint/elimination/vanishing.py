@@ -12,12 +12,12 @@ from functools import reduce
 from itertools import islice
 from operator import or_
 
-from ..field.budget import GaveUp
+from ..budget import GaveUp
 from ..forms.linalg import size
 from ..forms.space import UNKNOWN
-from .completion import Completion
-from .equation import Equation
-from .full_rank import assume_generic, vanishing_derivatives
+from .completion.completion import Completion
+from .completion.equation import Equation
+from .modular.full_rank import assume_generic, vanishing_derivatives
 
 _LEAST_WORK, _WORK_PER_TERM = 2e6, 3000
 _MAX_ORDER = 10

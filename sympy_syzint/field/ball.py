@@ -12,7 +12,7 @@ import flint
 import sympy as sp
 from flint import acb, acb_poly, arb, fmpz_mpoly
 
-from .budget import Budget
+from ..budget import Budget
 from .undefined_functions import Call, as_call
 
 _PRECISIONS = (256, 2048)  # bits; the second is for sums that cancel, such as 1 - erf(x) at a large x

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from .budget import Budget
+from ..budget import Budget
 from .differential import Field
 from .plan import Plan
 from .zero_test import ZeroTest

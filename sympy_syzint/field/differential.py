@@ -16,7 +16,7 @@ from typing import Any, NoReturn, TypeVar
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from .budget import Budget, DivisionByZero, Exhausted, Undecided
+from ..budget import Budget, DivisionByZero, Exhausted, Undecided
 from .plan import Plan, Restart
 from .ring import SCRATCH, SCRATCH_CONJUGATE, Poly, Ring
 from .spelling import Spelling

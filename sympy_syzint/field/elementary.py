@@ -12,7 +12,7 @@ from fractions import Fraction
 import sympy as sp
 from flint import fmpq_mat
 
-from .budget import DivisionByZero
+from ..budget import DivisionByZero
 from .differential import Field, Frac, Generator
 from .radicals import any_root, imaginary_unit, is_whole, power, prime_powers, split_content
 from .ring import Poly

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from math import prod
 
-from .budget import GaveUp
+from ..budget import GaveUp
 from .differential import Field, Frac, Generator
 from .ring import SCRATCH_ROOT, Poly
 

@@ -12,10 +12,10 @@ from math import gcd, lcm
 import sympy as sp
 from flint import fmpz, nmod_mat
 
+from ..budget import GaveUp
+from ..budget.limits import MAX_DEGREE, MAX_DIGITS, MAX_ORDER
 from .ball import value_at
-from .budget import GaveUp
 from .differential import Field, Frac, Generator
-from .limits import MAX_DEGREE, MAX_DIGITS, MAX_ORDER
 from .perfect_powers import root_at_hand
 from .ring import SCRATCH_ROOT, Poly, factored
 from .signs import looks_negative

@@ -9,7 +9,7 @@ from math import comb
 import sympy as sp
 from flint import fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
 
-from .budget import Budget
+from ..budget import Budget
 from .traits import ALGEBRAIC, GIVEN, TRAIT_BITS, TRANSCENDENTAL
 
 Poly = fmpz_mpoly

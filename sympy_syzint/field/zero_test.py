@@ -13,8 +13,8 @@ from math import prod
 
 import sympy as sp
 
+from ..budget import Exhausted, Undecided
 from .ball import POINTS, excludes_zero
-from .budget import Exhausted, Undecided
 from .differential import Field, Frac, Generator
 from .ring import Poly
 from .traits import DOUBTFUL, Kind, bits

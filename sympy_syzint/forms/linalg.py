@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from flint.utils.flint_exceptions import DomainError
 
-from ..field.budget import Undecided
+from ..budget import Undecided
 from ..field.differential import Field, Frac
 from ..field.ring import Poly
 from ..field.traits import ALGEBRAIC

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from ..field.budget import Exhausted
+from ..budget import Exhausted
 from ..field.differential import Field
 from ..field.traits import bits
 

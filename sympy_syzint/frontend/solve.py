@@ -9,23 +9,23 @@ from typing import Any
 
 import sympy as sp
 
+from ..budget import Budget, OutOfTime
+from ..data.fitting import restated, solve_with_data
+from ..data.jumping_sources import solve_with_jumps
+from ..door import public
 from ..errors import NonlinearError, SolveInterrupted
-from ..field.budget import Budget, OutOfTime
+from ..expressions.jumps import has_jumps
+from ..linear.assemble import unsolved
+from ..linear.cross_check import cross_checked, maxima_session
+from ..linear.options import Options, options_of
+from ..linear.progress import Reporter
+from ..linear.run import Run
+from ..linear.safety_net import witnessed_solution
+from ..nonlinear.quasilinear import as_quasilinear
+from ..reading.data import parse_with_data
+from ..reading.problem import Problem
 from ..solution import PDESolution, Step
 from ..solver.strategies import HINTS
-from ..translation.data import parse_with_data
-from ..translation.door import public
-from ..translation.jumps import has_jumps
-from ..translation.problem import Problem
-from .assemble import unsolved
-from .cross_check import cross_checked, maxima_session
-from .data.fitting import restated, solve_with_data
-from .jumping_sources import solve_with_jumps
-from .options import Options, options_of
-from .progress import Reporter
-from .quasilinear import as_quasilinear
-from .run import Run
-from .safety_net import witnessed_solution
 
 
 @public

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from flint import nmod_mat
 
-from ..elimination.modular import Point
+from ..elimination.modular.modular import Point
 from ..field.differential import Frac, Generator
 from ..field.elementary import cos_sin
 from ..field.ring import Poly

@@ -5,8 +5,8 @@ The *top* terms are those whose unknowns depend on every variable of the equatio
 
 from __future__ import annotations
 
-from ..elimination.equation import Equation
-from ..field.budget import GaveUp
+from ..budget import GaveUp
+from ..elimination.completion.equation import Equation
 from ..field.differential import Frac
 from ..field.traits import DOUBTFUL
 from ..forms.calculus import algebraic_keys, unknowns_of

@@ -10,22 +10,22 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
+from ..budget import Budget, OutOfTime, check_timeout
 from ..certificate.second_opinion import consult
 from ..certificate.witness.answers import check_answer
 from ..certificate.witness.reading import Expressions
 from ..certificate.witness.verdict import QUICK, Finding
+from ..door import public
 from ..errors import USER_ERRORS, InputTypeError, NonlinearError, UnsupportedError
-from ..field.budget import Budget, OutOfTime, check_timeout
 from ..field.plan import with_restarts
-from ..frontend.quasilinear import as_quasilinear, solve_quasilinear
 from ..frontend.solve import pdsolve_system
+from ..nonlinear.quasilinear import as_quasilinear, solve_quasilinear
+from ..reading.containers import is_vector
+from ..reading.data import parse_with_data, with_data
+from ..reading.input_system import InputSystem
+from ..reading.problem import parse
 from ..solution import PDESolution
-from ..translation.containers import is_vector
-from ..translation.data import parse_with_data, with_data
-from ..translation.door import public
-from ..translation.input_system import InputSystem
-from ..translation.names import fresh_names
-from ..translation.problem import parse
+from ..writing.names import fresh_names
 
 HINT = "syzygy_integrate"
 _OPTIONS = ("ics", "variables", "strategy", "timeout", "max_steps", "progress", "cross_check")

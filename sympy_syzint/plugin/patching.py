@@ -18,8 +18,8 @@ from typing import Any, TypeVar
 import sympy as sp
 from sympy.solvers import pde
 
+from ..budget import Budget, OutOfTime, check_timeout
 from ..errors import InputError, UnsupportedError
-from ..field.budget import Budget, OutOfTime, check_timeout
 from ..frontend.solve import pdsolve_system
 from .method import (
     HINT,

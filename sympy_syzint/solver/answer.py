@@ -9,15 +9,15 @@ from fractions import Fraction
 
 import sympy as sp
 
-from ..field.budget import GaveUp
+from ..budget import GaveUp
 from ..field.differential import Frac
 from ..field.traits import bits
 from ..forms.calculus import Substitution, unknowns_of
 from ..forms.linalg import Form, Linear, cleared, lifted, primitive
 from ..forms.space import UNKNOWN, Space
 from ..integration.characteristics.coordinates import Change
-from ..translation.tidy import tidy
-from ..translation.writer import Writer
+from ..writing.tidy import tidy
+from ..writing.writer import Writer
 from .system import System
 
 _HUGE = 10**6

@@ -6,14 +6,14 @@ from contextlib import suppress
 from itertools import islice
 from math import prod
 
-from ..field.budget import GaveUp
+from ..budget import GaveUp
 from ..field.differential import Frac
 from ..field.signs import looks_negative
 from ..field.traits import INTEGRAL, PARAMETRIC, TRANSCENDENTAL, Kind, bits
 from ..forms.linalg import Linear, cleared, content, lifted, primitive
 from ..forms.space import UNKNOWN
 from ..integration.characteristics.first_integrals import easy_integrals
-from ..translation.textbook import length, textbook
+from ..writing.textbook import length, textbook
 from .answer import Answer
 
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..elimination.completion import usual_price
+from ..elimination.completion.completion import usual_price
 from ..forms.linalg import Form, size
 
 # One attempt may take a fraction of a second on a small system. The allowance grows with the input, since

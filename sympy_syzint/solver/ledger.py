@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import deque
 from dataclasses import dataclass
 
-from ..elimination.equation import Equation
-from ..field.budget import GaveUp
+from ..budget import GaveUp
+from ..elimination.completion.equation import Equation
 from ..forms.calculus import Substitution, unknowns_of
 from ..forms.linalg import Linear, cleared, lifted, primitive
 from ..forms.space import Space

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from ..field.budget import GaveUp
+from ..budget import GaveUp
 from ..forms.calculus import unknowns_of
 from ..forms.linalg import Form, Linear
 from ..forms.notation import Notation

@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from math import prod
 
-from ..field.budget import GaveUp
+from ..budget import GaveUp
 from ..field.differential import Frac
 from ..field.signs import looks_negative
 from ..field.traits import PARAMETRIC, TRANSCENDENTAL

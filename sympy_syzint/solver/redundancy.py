@@ -11,7 +11,7 @@ from ..field.traits import DOUBTFUL
 from ..forms.calculus import unknowns_of
 from ..forms.linalg import Form, Linear, cleared, dependencies, lifted, size
 from ..forms.space import ONE, UNKNOWN
-from ..translation.answer_reader import AnswerReader
+from ..reading.answer_reader import AnswerReader
 from .answer import Answer
 
 

@@ -1,12 +1,12 @@
-"""The solutions that depend on no ignorable variable, found stage by stage (see `elimination.stages`)."""
+"""The solutions that depend on no ignorable variable, found stage by stage (see `modular.stages`)."""
 
 from __future__ import annotations
 
 from contextlib import suppress
 
-from ..elimination.dimension_bound import DimensionBound
-from ..elimination.stages import Stage, stages
-from ..field.budget import GaveUp
+from ..budget import GaveUp
+from ..elimination.modular.dimension_bound import DimensionBound
+from ..elimination.modular.stages import Stage, stages
 from ..forms.calculus import Substitution, unknowns_of
 from ..forms.linalg import Linear, dependencies
 from .system import System

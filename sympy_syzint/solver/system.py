@@ -7,10 +7,10 @@ from contextlib import suppress
 from heapq import heappop, heappush
 from typing import Any, TypeVar, cast
 
-from ..elimination.completion import Completion
-from ..elimination.equation import Equation
-from ..elimination.history import ratio
-from ..field.budget import GaveUp, Undecided
+from ..budget import GaveUp, Undecided
+from ..elimination.completion.completion import Completion
+from ..elimination.completion.equation import Equation
+from ..elimination.completion.history import ratio
 from ..field.ring import Poly
 from ..field.traits import GIVEN, PARAMETRIC
 from ..forms.calculus import Substitution, unknowns_of

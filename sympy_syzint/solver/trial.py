@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..elimination.equation import Equation
+from ..elimination.completion.equation import Equation
 from ..forms.calculus import unknowns_of
 from ..integration.characteristics.coordinates import Change
 from .system import System

@@ -19,8 +19,8 @@ from sympy_syzint import (
 )
 from sympy_syzint.certificate.witness.answers import check_answer
 from sympy_syzint.certificate.witness.verdict import THOROUGH, finding_of
-from sympy_syzint.frontend import run
-from sympy_syzint.translation import coefficients
+from sympy_syzint.linear import run
+from sympy_syzint.reading import coefficients
 
 f, u = functions("f", x), functions("u", t, x)
 F, h, s = sp.Function("F"), sp.Function("h"), sp.Symbol("s")

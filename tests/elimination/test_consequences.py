@@ -9,18 +9,18 @@ import sympy as sp
 from support import a, functions, random_coefficient, random_form, random_system, t, x, y, z
 
 from sympy_syzint import checkpdesol_system
-from sympy_syzint.elimination.brackets import bracket_consequences, commutator
-from sympy_syzint.elimination.characteristic import Transport
+from sympy_syzint.budget import Budget
+from sympy_syzint.elimination.brackets.brackets import bracket_consequences, commutator
+from sympy_syzint.elimination.brackets.characteristic import Transport
+from sympy_syzint.elimination.completion.hilbert import cones, dimension
 from sympy_syzint.elimination.descent import Descent
-from sympy_syzint.elimination.full_rank import constant_consequences
 from sympy_syzint.elimination.groebner import eliminated, groebner
-from sympy_syzint.elimination.hilbert import cones, dimension
-from sympy_syzint.elimination.modular import ModularEchelon, rational
-from sympy_syzint.field.budget import Budget
+from sympy_syzint.elimination.modular.full_rank import constant_consequences
+from sympy_syzint.elimination.modular.modular import ModularEchelon, rational
 from sympy_syzint.field.plan import Plan
 from sympy_syzint.forms.linalg import Echelon, cleared
 from sympy_syzint.forms.space import ONE, UNKNOWN
-from sympy_syzint.translation.problem import parse
+from sympy_syzint.reading.problem import parse
 
 f, g = functions("f g", t, x, y, z)
 

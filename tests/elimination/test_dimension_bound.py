@@ -7,11 +7,11 @@ import sympy as sp
 from support import random_coefficient, random_form
 
 from sympy_syzint import classify_pde_system
-from sympy_syzint.elimination.dimension_bound import DimensionBound
-from sympy_syzint.field.budget import Budget
+from sympy_syzint.budget import Budget
+from sympy_syzint.elimination.modular.dimension_bound import DimensionBound
 from sympy_syzint.field.plan import with_restarts
-from sympy_syzint.translation.input_system import InputSystem
-from sympy_syzint.translation.problem import parse
+from sympy_syzint.reading.input_system import InputSystem
+from sympy_syzint.reading.problem import parse
 
 t, x, y, a = sp.symbols("t x y a")
 

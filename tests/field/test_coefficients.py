@@ -8,12 +8,12 @@ from support import a, b, census, functions, is_zero, solved, x, y
 from sympy import acos, asin, cos, cosh, exp, gamma, log, sin, sinh, sqrt, tan, tanh
 
 from sympy_syzint import UnsupportedError, integrate_exact, pdsolve_system
-from sympy_syzint.field.budget import Budget
+from sympy_syzint.budget import Budget
 from sympy_syzint.field.construction import new_field
 from sympy_syzint.field.plan import with_restarts
 from sympy_syzint.field.ring import SCRATCH_VARIABLE
-from sympy_syzint.translation.coefficients import coefficient
-from sympy_syzint.translation.tidy import tidy
+from sympy_syzint.reading.coefficients import coefficient
+from sympy_syzint.writing.tidy import tidy
 
 h = sp.Function("h")
 

@@ -8,9 +8,9 @@ from support import functions, x
 
 from sympy_syzint import pdsolve_system
 from sympy_syzint.applications.span import with_field
-from sympy_syzint.field.budget import Budget
+from sympy_syzint.budget import Budget
 from sympy_syzint.field.radicals import any_root
-from sympy_syzint.translation.coefficients import coefficient
+from sympy_syzint.reading.coefficients import coefficient
 
 I, S = sp.I, sp.sqrt  # noqa: E741
 

@@ -7,14 +7,14 @@ from problem_files import NAMES, load
 from support import assert_proved, random_system
 
 from sympy_syzint import pdsolve_system
-from sympy_syzint.field.budget import Budget
+from sympy_syzint.budget import Budget
 from sympy_syzint.field.plan import with_restarts
 from sympy_syzint.forms.calculus import Substitution, unknowns_of
 from sympy_syzint.forms.linalg import cleared, lifted
 from sympy_syzint.forms.notation import Notation
+from sympy_syzint.reading.problem import parse
 from sympy_syzint.solver.loop import new_system, steps_taken
 from sympy_syzint.solver.strategies import HINTS
-from sympy_syzint.translation.problem import parse
 
 SEEDS = [pytest.param(s, marks=[pytest.mark.slow] * (s >= 150)) for s in range(600)]
 

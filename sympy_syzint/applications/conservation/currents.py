@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
-from ...field.budget import GaveUp
+from ...budget import GaveUp
+from ...expressions.substitution import composed, polynomial_degree
 from ...field.differential import Frac
 from ...field.traits import INTEGRAL
 from ...integration.quadrature.antiderivative import antiderivative
-from ...translation.substitution import composed, polynomial_degree
-from ..jets.space import Jet, JetSpace
+from ...jets.space import Jet, JetSpace
 
 Current = list[Frac]
 

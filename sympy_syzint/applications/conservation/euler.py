@@ -5,8 +5,8 @@ from __future__ import annotations
 from itertools import product
 
 from ...forms.linalg import Linear, add_into, add_term
+from ...jets.space import Jet, JetSpace
 from ..determining import Determining, determining_system
-from ..jets.space import Jet, JetSpace
 from ..splitting import Splitter
 from .solved_form import solved_form
 

@@ -13,21 +13,21 @@ from sympy.core.function import AppliedUndef
 
 from ...certificate.check import checkpdesol_system
 from ...certificate.results import Certificate
+from ...door import public
 from ...errors import InputError
+from ...expressions.assumptions import assumptions, distinct
 from ...field.plan import Plan, with_restarts
-from ...frontend.flows import Integrals, integrals_of
-from ...translation.assumptions import assumptions, distinct
-from ...translation.display import Displayed, Labelled, Remark, Section, assumed_section
-from ...translation.door import public
-from ...translation.jet_notation import JetNotation
-from ...translation.names import unused_prefix
-from ...translation.problem import Problem, plan_for
+from ...jets.equations import differential_equations
+from ...jets.leaders import solve_for_leaders
+from ...jets.phase_space import phase_flow, transport_equation
+from ...jets.space import JetSpace
+from ...nonlinear.flows import Integrals, integrals_of
+from ...printing.display import Displayed, Labelled, Remark, Section, assumed_section
+from ...printing.jet_notation import JetNotation
+from ...reading.problem import Problem, plan_for
+from ...writing.names import unused_prefix
 from ..ansatz import Request, polynomial_ansatz, solved_within
 from ..determining import Determining, Part, Values
-from ..jets.equations import differential_equations
-from ..jets.leaders import solve_for_leaders
-from ..jets.phase_space import phase_flow, transport_equation
-from ..jets.space import JetSpace
 from ..task import Task
 
 _MAX_QUADRATIC = 4  # the order up to which integrals that are quadratic in the velocities are sought unasked

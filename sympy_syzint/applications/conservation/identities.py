@@ -11,8 +11,8 @@ from collections.abc import Sequence
 import sympy as sp
 
 from ...forms.linalg import Echelon, cleared, without_zeros
+from ...jets.space import JetSpace
 from ..determining import Part, Values
-from ..jets.space import JetSpace
 
 
 def has_identities(jets: JetSpace) -> bool:

@@ -10,24 +10,24 @@ from typing import Any
 
 import sympy as sp
 
+from ...budget import Budget, GaveUp, OutOfTime
+from ...budget.limits import MAX_JET_ORDER
 from ...certificate.check import is_sound
-from ...field.budget import Budget, GaveUp, OutOfTime
+from ...door import public
+from ...expressions.assumptions import assume_finite, assumptions, distinct
 from ...field.differential import Frac
-from ...field.limits import MAX_JET_ORDER
 from ...field.plan import Plan, with_restarts
-from ...frontend.flows import integrals_of
+from ...jets.equations import DifferentialEquations, Reading, differential_equations
+from ...jets.phase_space import multipliers_of, phase_flow, transport_equation
+from ...jets.space import JetSpace
+from ...nonlinear.flows import integrals_of
+from ...reading.containers import natural
+from ...reading.inventory import inventory_of
+from ...reading.problem import Problem, parse
 from ...solution import Step
-from ...translation.assumptions import assume_finite, assumptions, distinct
-from ...translation.containers import natural
-from ...translation.door import public
-from ...translation.inventory import inventory_of
-from ...translation.problem import Problem, parse
-from ...translation.textbook import textbook
+from ...writing.textbook import textbook
 from ..ansatz import Ansatz, Request, solved_within
 from ..determining import Determining, Part, Values, in_jet_space
-from ..jets.equations import DifferentialEquations, Reading, differential_equations
-from ..jets.phase_space import multipliers_of, phase_flow, transport_equation
-from ..jets.space import JetSpace
 from ..members import polynomial_members
 from ..results import ConservationLaw, ConservationLaws, Family, Origin
 from ..span import real_values, tidy_values

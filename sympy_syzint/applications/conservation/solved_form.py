@@ -11,12 +11,12 @@ from typing import NamedTuple
 import sympy as sp
 
 from ...errors import UnsupportedError
+from ...expressions.substitution import composed
 from ...field.differential import Frac
 from ...integration.odes.matrices import inverted
-from ...translation.substitution import composed
-from ...translation.tidy import tidy
+from ...jets.space import JetSpace
+from ...writing.tidy import tidy
 from ..determining import Values
-from ..jets.space import JetSpace
 
 
 class SolvedForm(NamedTuple):

@@ -11,13 +11,13 @@ from typing import Any
 
 import sympy as sp
 
+from ...budget import OutOfTime
+from ...budget.limits import MAX_COMPONENTS, MAX_RANK
+from ...door import public
 from ...errors import InputError
-from ...field.budget import OutOfTime
-from ...field.limits import MAX_COMPONENTS, MAX_RANK
+from ...expressions.assumptions import distinct
+from ...reading.containers import natural
 from ...solution import PDESolution, Step
-from ...translation.assumptions import distinct
-from ...translation.containers import natural
-from ...translation.door import public
 from ..determining import Values, dimension_of, parts_of
 from ..results import Family, KillingTensors, KillingVectors
 from ..span import (

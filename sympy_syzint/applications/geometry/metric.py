@@ -11,13 +11,13 @@ from ...errors import DegenerateError, InputError, InputTypeError
 from ...field.differential import Field, Frac
 from ...field.plan import Plan, with_restarts
 from ...forms.linalg import Linear, add_term, combination
-from ...translation.coefficients import coefficient
-from ...translation.containers import expression, items
-from ...translation.floats import exact
-from ...translation.names import unused_name
-from ...translation.problem import parse
-from ...translation.reader import new_space
-from ...translation.stand_ins import StandIns
+from ...reading.coefficients import coefficient
+from ...reading.containers import expression, items
+from ...reading.floats import exact
+from ...reading.problem import parse
+from ...reading.reader import new_space
+from ...reading.stand_ins import StandIns
+from ...writing.names import unused_name
 from ..determining import Determining, tensor_system
 from ..results import Origin
 from ..task import Task

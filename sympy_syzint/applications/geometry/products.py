@@ -11,21 +11,21 @@ from typing import NamedTuple, TypeVar
 
 import sympy as sp
 
-from ...elimination.dimension_bound import DimensionBound
-from ...elimination.full_rank import assume_generic
-from ...elimination.modular import ModularEchelon, Point, Row
-from ...field.budget import GaveUp, OutOfTime
+from ...budget import GaveUp, OutOfTime
+from ...elimination.modular.dimension_bound import DimensionBound
+from ...elimination.modular.full_rank import assume_generic
+from ...elimination.modular.modular import ModularEchelon, Point, Row
+from ...expressions.assumptions import assumptions, generic_items
 from ...field.differential import Field, Frac
 from ...field.plan import Plan, with_restarts
 from ...field.traits import DOUBTFUL
 from ...forms.linalg import Echelon, Linear, add_into, scaled
+from ...reading.input_system import InputSystem
+from ...reading.inventory import inventory_of
+from ...reading.problem import parse
 from ...solution import Derivation, PDESolution, Statistics, Step
-from ...translation.assumptions import assumptions, generic_items
-from ...translation.input_system import InputSystem
-from ...translation.inventory import inventory_of
-from ...translation.names import fresh_names
-from ...translation.problem import parse
-from ...translation.textbook import Textbook
+from ...writing.names import fresh_names
+from ...writing.textbook import Textbook
 from ..determining import Determining, Values
 from ..span import Coordinates, normalised, read_vector, shortest_modulo, tidy_basis, weight, write_vector
 from ..task import Task

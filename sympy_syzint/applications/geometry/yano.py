@@ -9,17 +9,17 @@ from typing import Any
 
 import sympy as sp
 
+from ...budget import Budget
+from ...budget.limits import MAX_COMPONENTS
+from ...door import public
 from ...errors import InputError
-from ...field.budget import Budget
 from ...field.differential import Frac
-from ...field.limits import MAX_COMPONENTS
 from ...field.plan import Plan, with_restarts
 from ...forms.linalg import Linear, add_term
+from ...reading.coefficients import coefficient
+from ...reading.containers import natural
+from ...reading.reader import new_space
 from ...solution import Step
-from ...translation.coefficients import coefficient
-from ...translation.containers import natural
-from ...translation.door import public
-from ...translation.reader import new_space
 from ..determining import Determining, Values, dimension_of, parts_of, tensor_system
 from ..results import Family, KillingYanoTensors
 from ..span import tidy_values

@@ -8,19 +8,19 @@ from itertools import combinations
 
 import sympy as sp
 
+from ...budget import Budget, GaveUp
 from ...errors import UnsupportedError
-from ...field.budget import Budget, GaveUp
+from ...expressions.restriction import Singular, at_point
 from ...field.differential import Field, Frac
 from ...field.plan import Plan, with_restarts
 from ...field.traits import bits
 from ...forms.linalg import Echelon, Linear, add_term, cleared, combination, without_zeros
-from ...translation.coefficients import coefficient
-from ...translation.problem import parse
-from ...translation.restriction import Singular, at_point
-from ...translation.textbook import Textbook
-from ...translation.tidy import tidy
-from ..jets.leaders import solve_for_leaders
-from ..jets.space import JetSpace
+from ...jets.leaders import solve_for_leaders
+from ...jets.space import JetSpace
+from ...reading.coefficients import coefficient
+from ...reading.problem import parse
+from ...writing.textbook import Textbook
+from ...writing.tidy import tidy
 from ..span import read_vector, with_field, write_vector
 from ..vector_field import VectorField
 

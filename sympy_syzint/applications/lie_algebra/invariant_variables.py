@@ -13,18 +13,18 @@ from math import prod
 
 import sympy as sp
 
+from ...budget import GaveUp
 from ...errors import UnsupportedError
-from ...field.budget import GaveUp
+from ...expressions.algebra import Algebra
+from ...expressions.isolation import roots_for
+from ...expressions.restriction import Singular, at_point
 from ...field.differential import Field, Frac
 from ...field.radicals import shares_factor
 from ...field.ring import Poly
 from ...field.traits import ALGEBRAIC, Kind
 from ...forms.linalg import combination, content
-from ...translation.coefficients import carried_out, coefficient
-from ...translation.expressions import Algebra
-from ...translation.isolation import roots_for
-from ...translation.restriction import Singular, at_point
-from ..jets.space import Jet
+from ...jets.space import Jet
+from ...reading.coefficients import carried_out, coefficient
 from ..span import with_field
 
 Components = dict[sp.Symbol, sp.Expr]

@@ -9,20 +9,20 @@ from typing import Any
 
 import sympy as sp
 
+from ...budget import Budget, GaveUp
 from ...errors import InputTypeError, UnsupportedError
-from ...field.budget import Budget, GaveUp
+from ...expressions.algebra import Algebra
 from ...field.differential import Frac
 from ...field.plan import Plan, with_restarts
 from ...field.undefined_functions import with_meanings
-from ...translation.containers import expression
-from ...translation.expressions import Algebra
-from ...translation.floats import exact
-from ...translation.problem import Problem, plan_for
-from ...translation.stand_ins import StandIns
-from ...translation.tidy import tidy
-from ..jets.equations import DifferentialEquations
-from ..jets.leaders import solve_for_leaders
-from ..jets.space import Jet, JetSpace
+from ...jets.equations import DifferentialEquations
+from ...jets.leaders import solve_for_leaders
+from ...jets.space import Jet, JetSpace
+from ...reading.containers import expression
+from ...reading.floats import exact
+from ...reading.problem import Problem, plan_for
+from ...reading.stand_ins import StandIns
+from ...writing.tidy import tidy
 from ..plain_field import in_coordinates
 from ..vector_field import VectorField, components_along
 

@@ -15,20 +15,20 @@ from typing import cast
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ...budget import Budget
 from ...errors import InputError, UnsupportedError
-from ...field.budget import Budget
+from ...expressions.algebra import Algebra
 from ...field.differential import Field
 from ...field.undefined_functions import Call, with_meanings
 from ...forms.linalg import Echelon, cleared
-from ...frontend.flows import integrals_of, invariants_of
 from ...frontend.solve import pdsolve_system
-from ...translation.display import Displayed, Section
-from ...translation.expressions import Algebra
-from ...translation.names import unused_name
-from ...translation.problem import Problem
-from ..jets.equations import DifferentialEquations
-from ..jets.phase_space import transport_equation
-from ..jets.space import Jet
+from ...jets.equations import DifferentialEquations
+from ...jets.phase_space import transport_equation
+from ...jets.space import Jet
+from ...nonlinear.flows import integrals_of, invariants_of
+from ...printing.display import Displayed, Section
+from ...reading.problem import Problem
+from ...writing.names import unused_name
 from ..span import read_vector, with_field
 from ..vector_field import VectorField
 from .commutators import commutator_table

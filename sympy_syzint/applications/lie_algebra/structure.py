@@ -9,12 +9,12 @@ from typing import Any
 
 import sympy as sp
 
+from ...budget import Budget
 from ...errors import UnsupportedError
-from ...field.budget import Budget
 from ...field.differential import Field
 from ...forms.linalg import Echelon, Form, Linear, add_into, cleared, dependencies, lifted, without_zeros
-from ...translation.display import Displayed, Labelled, Remark, Section
-from ...translation.tidy import tidy
+from ...printing.display import Displayed, Labelled, Remark, Section
+from ...writing.tidy import tidy
 from ..span import read_vector, with_field
 from ..vector_field import VectorField
 from .commutators import Table

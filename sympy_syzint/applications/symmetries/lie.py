@@ -8,17 +8,17 @@ from typing import Any
 
 import sympy as sp
 
-from ...field.budget import GaveUp
-from ...field.limits import MAX_JET_ORDER
+from ...budget import GaveUp
+from ...budget.limits import MAX_JET_ORDER
+from ...door import public
 from ...forms.linalg import Linear, add_into, add_term, cleared, lifted
+from ...jets.equations import DifferentialEquations, Reading, differential_equations
+from ...jets.phase_space import phase_flow
+from ...jets.space import Jet, JetSpace
+from ...reading.containers import natural
 from ...solution import Step
-from ...translation.containers import natural
-from ...translation.door import public
 from ..ansatz import Ansatz, Request, solved_within, substituted_unknowns
 from ..determining import Determining, Values, determining_system, in_jet_space
-from ..jets.equations import DifferentialEquations, Reading, differential_equations
-from ..jets.phase_space import phase_flow
-from ..jets.space import Jet, JetSpace
 from ..members import polynomial_members
 from ..results import Family, Origin, Symmetries
 from ..span import real_values, tidy_values

@@ -6,11 +6,11 @@ from typing import Any
 
 import sympy as sp
 
+from ...door import public
 from ...elimination import groebner as elimination
 from ...errors import InputError
 from ...forms.linalg import cleared
-from ...translation.door import public
-from ...translation.problem import parse
+from ...reading.problem import parse
 from .workspace import Workspace, labels_of, named_problem, run_in_workspace
 
 RANKINGS = ("orderly", "lexicographic", "elimination")

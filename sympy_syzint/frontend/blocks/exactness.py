@@ -9,16 +9,16 @@ from typing import Any
 import sympy as sp
 
 from ...blocks import Potentials
+from ...door import public
 from ...errors import InputError, InputTypeError
 from ...forms.linalg import scaled, without_zeros
 from ...integration.exact import by_parts as exact
 from ...integration.exact import divint as potentials
 from ...integration.exact.divergence import currents
 from ...integration.exact.divint import Tensor
-from ...translation.containers import expression
-from ...translation.door import public
-from ...translation.problem import parse
-from ...translation.stand_ins import is_coordinate, is_dynamic
+from ...reading.containers import expression
+from ...reading.problem import parse
+from ...reading.stand_ins import is_coordinate, is_dynamic
 from .workspace import Workspace, run_in_workspace
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from ...blocks import SyzygyIntegration
+from ...door import public
 from ...elimination import groebner as elimination
 from ...errors import InputError
 from ...forms.calculus import Substitution, algebraic_keys
@@ -16,8 +17,7 @@ from ...forms.space import UNKNOWN
 from ...integration.exact.divergence import curls, currents
 from ...integration.exact.divint import Tensor
 from ...integration.exact.syzygy_integral import integrate_potentials, potentials_of, solved_unknowns
-from ...translation.containers import expression
-from ...translation.door import public
+from ...reading.containers import expression
 from .workspace import Workspace, labels_of, named_problem, run_in_workspace
 
 

@@ -9,16 +9,16 @@ from typing import Any, TypeVar
 
 import sympy as sp
 
+from ...budget import Budget, GaveUp
 from ...errors import InputError, UnsupportedError
-from ...field.budget import Budget, GaveUp
 from ...field.plan import Plan, with_restarts
 from ...field.traits import bits
 from ...forms.calculus import unknowns_of
 from ...forms.linalg import Linear
 from ...integration.exact.divint import Tensor
-from ...translation.names import fresh_names
-from ...translation.problem import Problem, parse
-from ...translation.writer import Writer
+from ...reading.problem import Problem, parse
+from ...writing.names import fresh_names
+from ...writing.writer import Writer
 
 T = TypeVar("T")
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
-from ...field.budget import GaveUp
+from ...budget import GaveUp
+from ...expressions.substitution import checked, composed, polynomial_degree
 from ...field.differential import Field, Frac
 from ...field.radicals import any_root
 from ...field.traits import Kind
 from ...field.undefined_functions import placeholder
 from ...forms.linalg import Form, Linear, add_into, add_term, cleared, lifted, primitive
 from ...forms.space import UNKNOWN, Space
-from ...translation.coefficients import coefficient
-from ...translation.substitution import checked, composed, polynomial_degree
+from ...reading.coefficients import coefficient
 
 
 @dataclass

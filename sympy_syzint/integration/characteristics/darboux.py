@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from math import comb
 
-from ...field.budget import GaveUp
+from ...budget import GaveUp
 from ...field.differential import Frac
 from ...field.radicals import common_unit, roots_in_field
 from ...field.ring import Poly

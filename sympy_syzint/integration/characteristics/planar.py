@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import permutations
 
-from ...field.budget import GaveUp
+from ...budget import GaveUp
+from ...expressions.substitution import composed
 from ...field.differential import Frac
 from ...field.radicals import common_unit
 from ...field.traits import INTEGRAL, PARAMETRIC
 from ...forms.linalg import dependencies
-from ...translation.substitution import composed
 from ..quadrature.antiderivative import antiderivative, exp_integral, primitive_of
 from .darboux import darboux_multipliers
 from .riccati_abel import chini_integrals, riccati_integrals

@@ -7,12 +7,12 @@ from contextlib import suppress
 from functools import partial
 from itertools import chain
 
-from ...field.budget import GaveUp, Undecided
+from ...budget import GaveUp, Undecided
+from ...expressions.substitution import polynomial_degree
 from ...field.differential import Frac
 from ...field.traits import INTEGRAL
 from ...forms.linalg import Echelon, cleared, combination, lifted, primitive, scaled
 from ...forms.space import Space
-from ...translation.substitution import polynomial_degree
 from .coordinates import Change
 from .darboux import darboux_multipliers
 from .first_integrals import checked_integrals, easy_integrals, first_integrals, hard_integrals

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ...expressions.substitution import composed, polynomial_degree
 from ...field.differential import Frac
 from ...field.elementary import exp, log
 from ...field.undefined_functions import placeholder
-from ...translation.coefficients import formal_integral
-from ...translation.substitution import composed, polynomial_degree
+from ...reading.coefficients import formal_integral
 from ..odes.fundamental_system import fundamental_system
 from ..quadrature.antiderivative import antiderivative, exp_integral
 

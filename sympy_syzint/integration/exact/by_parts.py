@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from ...field.budget import GaveUp
+from ...budget import GaveUp
 from ...field.differential import Frac
 from ...forms.calculus import Substitution, variables_of
 from ...forms.linalg import Linear, add_into, add_term

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 
-from ...field.budget import GaveUp
+from ...budget import GaveUp
 from ...forms.calculus import diff, variables_of
 from ...forms.linalg import Linear, add_into, scaled, without_zeros
 from ...forms.space import ONE, Space

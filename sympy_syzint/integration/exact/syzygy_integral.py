@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
-from ...field.budget import GaveUp
+from ...budget import GaveUp
 from ...forms.calculus import Substitution, algebraic_keys, variables_of
 from ...forms.linalg import Echelon, Linear, add_into, cleared, solved_for
 from ...forms.space import UNKNOWN, Space

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from ...field.budget import GaveUp
+from ...budget import GaveUp
+from ...expressions.restriction import sample_values
+from ...expressions.substitution import checked
 from ...field.differential import Field, Frac
 from ...field.elementary import cos_sin, exp, log_up_to_constant
 from ...field.radicals import any_root, power, roots_in_field
@@ -14,10 +16,8 @@ from ...field.ring import SCRATCH_ROOT, Poly
 from ...field.signs import looks_negative
 from ...field.traits import ALGEBRAIC
 from ...forms.linalg import cleared
-from ...translation.coefficients import coefficient
-from ...translation.holonomic import root_sums
-from ...translation.restriction import sample_values
-from ...translation.substitution import checked
+from ...reading.coefficients import coefficient
+from ...reading.holonomic import root_sums
 from .operators import Operator, falling, monic
 
 _MAX_SAMPLED = 100  # terms

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from ...field.budget import GaveUp
+from ...budget import GaveUp
 from ...field.differential import Frac
 from ...field.traits import INTEGRAL
 from ..quadrature.antiderivative import antiderivative, exp_integral, exponential

@@ -9,11 +9,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import islice, product
 
+from ...expressions.substitution import polynomial_degree
 from ...field.differential import Field, Frac
 from ...field.radicals import roots_in_field
 from ...field.ring import SCRATCH_ROOT, SCRATCH_VARIABLE, Poly
 from ...forms.linalg import cleared, content, dependencies
-from ...translation.substitution import polynomial_degree
 from ..quadrature.antiderivative import exponential
 from ..quadrature.risch_norman import Primitive
 from .invariants import Invariants, with_logarithm

@@ -14,13 +14,13 @@ from math import comb, prod
 
 from flint import fmpz_mat, nmod_mat
 
-from ...elimination.modular import Point
+from ...elimination.modular.modular import Point
 from ...field.differential import Frac, Generator
 from ...field.elementary import cos_sin, log
 from ...field.traits import WAVES, Kind
 from ...field.undefined_functions import Call
 from ...forms.linalg import dependencies
-from ...translation.coefficients import coefficient
+from ...reading.coefficients import coefficient
 from ..quadrature.antiderivative import primitive_of
 from ..quadrature.risch_norman import Primitive
 from .operators import Operator, composed, normal_form

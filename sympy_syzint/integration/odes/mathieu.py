@@ -17,8 +17,8 @@ from ...field.elementary import constant, cos_sin, log
 from ...field.radicals import any_root, imaginary_unit
 from ...field.ring import SCRATCH_VARIABLE
 from ...field.traits import WAVES, Kind
-from ...translation.coefficients import coefficient
-from ...translation.tidy import tidy
+from ...reading.coefficients import coefficient
+from ...writing.tidy import tidy
 from ..quadrature.antiderivative import exponential
 from .hypergeometric import centred
 from .invariants import Invariants

@@ -12,10 +12,10 @@ from itertools import product
 
 import sympy as sp
 
-from ...field.budget import GaveUp
+from ...budget import GaveUp
+from ...expressions.substitution import composed
 from ...field.differential import Field, Frac
 from ...forms.linalg import Linear, combination, minimal_polynomial, without_zeros
-from ...translation.substitution import composed
 from .constant_coefficients import from_roots, in_root
 from .operators import Operator
 

@@ -10,7 +10,7 @@ from ...field.radicals import any_root
 from ...field.signs import looks_negative
 from ...field.traits import GIVEN, INTEGRAL, Kind
 from ...field.undefined_functions import Call
-from ...translation.coefficients import coefficient
+from ...reading.coefficients import coefficient
 from ..quadrature.antiderivative import antiderivative, exponential, primitive_of
 from .constant_coefficients import quadratic_pair
 from .hyperexponential import rational_hyperexponentials

@@ -13,15 +13,15 @@ from operator import itemgetter
 
 import sympy as sp
 
-from ...field.budget import GaveUp
+from ...budget import GaveUp
 from ...field.differential import Frac
 from ...field.elementary import cos_sin, exp, square_root
 from ...field.radicals import any_root
 from ...field.ring import SCRATCH_ROOT, Poly
 from ...field.signs import looks_negative
 from ...field.traits import DOUBTFUL, GIVEN, PARAMETRIC, bits
-from ...translation.coefficients import coefficient
-from ...translation.tidy import tidy
+from ...reading.coefficients import coefficient
+from ...writing.tidy import tidy
 from ..quadrature.antiderivative import exponential
 from ..quadrature.risch_norman import Primitive
 from .constant_coefficients import roots_by_radicals

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from math import prod
 
-from ...field.budget import GaveUp
+from ...budget import GaveUp
 from ...field.differential import Frac
 from ...field.traits import DOUBTFUL
 from ...forms.linalg import Linear, combination, dependencies

@@ -6,17 +6,17 @@ from fractions import Fraction
 
 import sympy as sp
 
-from ...field.budget import GaveUp
+from ...budget import GaveUp
+from ...expressions.substitution import checked, composed, polynomial_degree
 from ...field.differential import Frac
 from ...field.elementary import exp, log_up_to_constant
 from ...field.radicals import any_root, power
 from ...field.traits import DOUBTFUL, GIVEN, INTEGRAL, WAVES, Kind
 from ...field.undefined_functions import Call, placeholder
 from ...forms.linalg import content
-from ...translation.coefficients import coefficient, formal_integral
-from ...translation.holonomic import Ladder
-from ...translation.substitution import checked, composed, polynomial_degree
-from ...translation.tidy import tidy
+from ...reading.coefficients import coefficient, formal_integral
+from ...reading.holonomic import Ladder
+from ...writing.tidy import tidy
 from .rational import rational_primitive
 from .risch_norman import Primitive, risch_norman
 

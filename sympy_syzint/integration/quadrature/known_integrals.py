@@ -14,7 +14,7 @@ from ...field.radicals import any_root
 from ...field.ring import Poly
 from ...field.signs import looks_negative
 from ...field.traits import Kind
-from ...translation.coefficients import coefficient
+from ...reading.coefficients import coefficient
 
 Known = Iterator[tuple[Frac, Callable[[], Frac]]]  # an integrand, and how to get its integral
 

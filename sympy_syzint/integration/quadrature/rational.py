@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from math import prod
 
-from ...field.budget import GaveUp
+from ...budget import GaveUp
 from ...field.differential import Frac
 from ...field.radicals import any_root, roots_in_field
 from ...field.ring import SCRATCH_ROOT, Poly

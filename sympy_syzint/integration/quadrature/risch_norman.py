@@ -16,7 +16,7 @@ from ...field.ring import Poly
 from ...field.traits import Kind
 from ...field.undefined_functions import Call
 from ...forms.linalg import combination
-from ...translation.coefficients import coefficient
+from ...reading.coefficients import coefficient
 from .known_integrals import known_integrals
 
 _MAX_CANDIDATES = 600

@@ -5,7 +5,7 @@ In L f + g(x) = 0, put f = w + m*P(x) with L(m*P) + g = 0. Such a P exists local
 
 from __future__ import annotations
 
-from ...elimination.equation import Equation
+from ...elimination.completion.equation import Equation
 from ...field.traits import bits
 from ...forms.calculus import Substitution, unknowns_of, variables_of
 from ...forms.linalg import add_into, lifted, scaled

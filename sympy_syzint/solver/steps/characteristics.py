@@ -8,8 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 
-from ...elimination.equation import Equation
-from ...field.budget import GaveUp
+from ...budget import GaveUp
+from ...elimination.completion.equation import Equation
+from ...expressions.substitution import polynomial_degree
 from ...field.differential import Frac
 from ...field.traits import Kind
 from ...forms.calculus import unknowns_of
@@ -20,7 +21,6 @@ from ...integration.characteristics.reduction import integrals_after
 from ...integration.characteristics.symbol import characteristic_directions
 from ...integration.characteristics.vectors import Vector
 from ...integration.single_equation import plan_partial, top_keys
-from ...translation.substitution import polynomial_degree
 from ..system import StepState, System
 from ..trial import Trial
 from .integrate import carry_out, plan_in_one_variable

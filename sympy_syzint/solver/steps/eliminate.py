@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ...elimination.equation import Equation
+from ...elimination.completion.equation import Equation
 from ...forms.linalg import Linear, lifted, solved_for
 from ...forms.space import UNKNOWN
 from ...integration.single_equation import top_keys

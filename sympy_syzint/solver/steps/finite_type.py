@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...elimination.dimension_bound import DimensionBound, is_prone_to_swell
-from ...elimination.full_rank import assume_generic
+from ...elimination.modular.dimension_bound import DimensionBound, is_prone_to_swell
+from ...elimination.modular.full_rank import assume_generic
 from ...forms.linalg import Linear, add_into, dependencies, scaled
 from ...forms.space import ONE
 from ...integration.ansatz import Ansatz

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...elimination.equation import Equation
+from ...elimination.completion.equation import Equation
 from ...forms.space import UNKNOWN
 from ...integration.exact.by_parts import Rewrite
 from ...integration.single_equation import (

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...elimination.equation import Equation
+from ...elimination.completion.equation import Equation
 from ...field.traits import bits
 from ...forms.linalg import Linear
 from ...forms.space import UNKNOWN

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...elimination.equation import Equation
+from ...elimination.completion.equation import Equation
 from ...forms.calculus import unknowns_of
 from ...forms.linalg import cleared
 from ...forms.space import UNKNOWN

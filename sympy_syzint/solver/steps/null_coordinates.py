@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...elimination.brackets import BracketSearch
+from ...elimination.brackets.brackets import BracketSearch
 from ..system import StepState, System
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...elimination.equation import Equation
+from ...elimination.completion.equation import Equation
 from ...elimination.groebner import generating_subset, groebner, syzygies
 from ...forms.calculus import Substitution, adjoint_term, unknowns_of
 from ...forms.linalg import Form, Linear, add_into, lifted, solved_for

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from math import inf
 
-from ...elimination.completion import Outcome
-from ...elimination.equation import Equation
-from ...elimination.history import history
-from ...field.budget import Exhausted, GaveUp
+from ...budget import Exhausted, GaveUp
+from ...elimination.completion.completion import Outcome
+from ...elimination.completion.equation import Equation
+from ...elimination.completion.history import history
 from ...forms.linalg import Form, Linear, add_into, primitive, size, solved_for
 from ..system import StepState, System
 

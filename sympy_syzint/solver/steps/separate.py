@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...elimination.equation import Equation
+from ...elimination.completion.equation import Equation
 from ...field.coincidences import coincidences, is_understood
 from ...field.traits import DOUBTFUL, GIVEN, PARAMETRIC, bits
 from ...forms.calculus import diff_form

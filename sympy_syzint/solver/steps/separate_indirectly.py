@@ -7,7 +7,7 @@ has fewer variables than the old one, so this ends. Other cases are left to inte
 
 from __future__ import annotations
 
-from ...elimination.equation import Equation
+from ...elimination.completion.equation import Equation
 from ...field.traits import DOUBTFUL, GIVEN, PARAMETRIC, bits
 from ...forms.linalg import Form, add_multiple, split_form
 from ..system import System

@@ -5,7 +5,7 @@ Elimination would give one ODE of high order, in which it no longer shows that t
 
 from __future__ import annotations
 
-from ...elimination.equation import Equation
+from ...elimination.completion.equation import Equation
 from ...field.traits import PARAMETRIC
 from ...forms.calculus import unknowns_of
 from ...forms.linalg import Echelon, add_into, cleared, lifted, solved_for, without_zeros

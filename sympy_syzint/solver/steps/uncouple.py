@@ -8,10 +8,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import partial
 
-from ...elimination.equation import Equation
+from ...elimination.completion.equation import Equation
+from ...elimination.completion.hilbert import cones, dimension
 from ...elimination.groebner import renaming
-from ...elimination.hilbert import cones, dimension
-from ...elimination.modular import multi_indices
+from ...elimination.modular.modular import multi_indices
 from ...field.traits import bits
 from ...forms.calculus import diff_form, unknowns_of
 from ...forms.linalg import Echelon, Form, primitive

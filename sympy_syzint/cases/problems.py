@@ -1,0 +1,303 @@
+"""The problem behind a result, so that it can be solved again for special values and the answers compared."""
+
+from __future__ import annotations
+
+import dataclasses
+import random
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any, TypeGuard, cast
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from ..applications.ansatz import Request
+from ..applications.conservation.multipliers import laws_of
+from ..applications.geometry.killing import killing_tensors, killing_vectors
+from ..applications.geometry.yano import killing_yano_tensors
+from ..applications.results import ConservationLaw, Generators, Origin
+from ..applications.span import Coordinates, read_vector, with_field
+from ..applications.symmetries.lie import symmetries_of
+from ..applications.task import Task
+from ..applications.vector_field import VectorField
+from ..budget import Budget, GaveUp, OutOfTime
+from ..certificate.check import checkpdesol_system
+from ..elimination.completion.hilbert import cones, dimension
+from ..elimination.groebner import groebner
+from ..errors import DegenerateError, InputError, UnsupportedError
+from ..expressions.algebra import Algebra
+from ..expressions.assumptions import complete_assumptions, distinct
+from ..field.differential import Field
+from ..field.plan import Plan, with_restarts
+from ..forms.linalg import Echelon
+from ..frontend.solve import pdsolve_system
+from ..jets.complex_fields import is_declared_complex
+from ..jets.equations import Reading
+from ..reading.floats import exact
+from ..reading.input_system import InputSystem
+from ..reading.problem import Problem, parse
+from ..reading.stand_ins import mapped
+from ..solution import PDESolution
+from ..solver.strategies import HINTS
+from .branches import Rule, as_rule, specialised
+
+_OF_METRICS: dict[str, Callable[..., Generators]] = {
+    f.__name__: f for f in (killing_vectors, killing_tensors, killing_yano_tensors)
+}
+_OF_EQUATIONS: dict[str, Callable[[Origin, Task, Reading], Generators]] = {
+    "lie_symmetries": symmetries_of,
+    "conservation_laws": laws_of,
+}
+# These steps prove that a determinant is not zero, and never learn where it is.
+_MODULAR = ("find_vanishing", "solve_finite_type", "null_coordinates")
+_EXACT = tuple(name for name in HINTS["default"] if name not in _MODULAR)
+
+_MANY = 6  # assumptions, from which on a second elimination is cheaper than a solve for each
+_WORK = 1e8  # for an exact elimination
+
+Result = PDESolution | Generators
+
+
+def given_of(result: Result) -> tuple[Any, ...]:
+    """The expressions that hold the parameters."""
+    if isinstance(result, PDESolution):
+        return (*result.equations, *result.data)
+    if result._origin is None:
+        raise UnsupportedError(
+            "this result does not know its problem, since it was stored by release 0.1 "
+            "or ran out of time; solve again"
+        )
+    return tuple(exact(e, denoised=True) for e in result._origin.given)
+
+
+def ansatz_of(result: Result) -> list[sp.Expr]:
+    """The expressions in the user's ansatz."""
+    origin = getattr(result, "_origin", None)
+    return Request(given=dict(origin.options).get("ansatz")).expressions() if origin else []
+
+
+def real_items(result: Result, items: Sequence[Any]) -> tuple[Any, ...]:
+    """The parameters and given functions that count as real, as most do beside a complex field."""
+    if not any(isinstance(f, sp.conjugate) for f in getattr(result, "functions", ())):
+        return ()
+    given = sp.Tuple(*given_of(result))
+    marked = [node.args[0] for node in given.atoms(sp.conjugate, sp.re, sp.im, sp.arg)]
+    marked += [node for node in sp.preorder_traversal(given) if is_declared_complex(node)]
+    heads = {node.func if isinstance(node, AppliedUndef) else node for node in marked}
+    return tuple(item for item in items if item not in heads)
+
+
+def solution_of(result: Result) -> PDESolution:
+    return result if isinstance(result, PDESolution) else result.solution
+
+
+def solved_again(result: Result, rule: Rule, budget: Budget) -> Result:
+    """The result of the same task, with values in the equations and in the ansatz."""
+    given = [specialised(e, rule) for e in given_of(result)]
+    if any(e.has(sp.nan, sp.zoo) for e in given):
+        raise DegenerateError("the input divides by zero")
+    if any(power.base == 0 for power in sp.Tuple(*given).atoms(sp.Pow)):
+        raise GaveUp("a power of zero depends on the sign of its exponent; declare that positive")
+    if isinstance(result, PDESolution):
+        count = len(result.equations)
+        return pdsolve_system(
+            given[:count],
+            result.unknowns,
+            variables=result.variables,
+            ics=given[count:] or None,
+            timeout=budget.remaining(),
+        )
+    origin = cast(Origin, result._origin)
+    options = dict(origin.options)
+    if origin.function in _OF_METRICS:
+        found = _OF_METRICS[origin.function](given, origin.unknowns, timeout=budget.remaining(), **options)
+        # A momentum keeps its name, even if the parameter that it had to avoid is gone.
+        names = dict(zip(getattr(found, "momenta", ()), getattr(result, "momenta", ()), strict=False))
+        is_renamed = any(new != old for new, old in names.items())
+        return cast(Generators, mapped(found, lambda e: e.xreplace(names))) if is_renamed else found
+    reading = Reading.of(result.functions, origin.given)  # type: ignore[attr-defined]
+    options["ansatz"] = _specialised_ansatz(options["ansatz"], rule)
+
+    def solved(leading: Any) -> Generators:
+        own = tuple((options | {"leading": leading}).items())
+        call = dataclasses.replace(origin, given=tuple(given), unknowns=reading.functions, options=own)
+        return _OF_EQUATIONS[origin.function](call, Task(budget.remaining(), None), reading)
+
+    if options["leading"] is not None:
+        with suppress(InputError):  # A leader that the user chose may have left the equation.
+            return solved(options["leading"])
+    return solved(None)
+
+
+def _specialised_ansatz(ansatz: Any, rule: Rule) -> Any:
+    if ansatz is None:
+        return None
+    values = [specialised(exact(e), rule) for e in Request(given=ansatz).expressions()]
+    if sp.Tuple(*values).has(sp.nan, sp.zoo):
+        raise GaveUp("the ansatz divides by zero there")
+    keys = ansatz.coordinates if isinstance(ansatz, VectorField) else ansatz
+    return dict(zip(keys, values, strict=True)) if isinstance(ansatz, Mapping | VectorField) else values
+
+
+def is_worth_recounting(result: Result, known: list[sp.Expr]) -> TypeGuard[Generators]:
+    """Whether the result has many assumptions, and a finite dimension that its own equations give."""
+    return (
+        len(known) >= _MANY // (2 if sp.Tuple(*known).has(AppliedUndef) else 1)
+        and isinstance(result, Generators)
+        and not (result.families or result._plain or result.ansatz)
+    )
+
+
+def other_assumptions(
+    result: Result, known: list[sp.Expr], budget: Budget, orders: int = 2
+) -> list[list[sp.Expr]]:
+    """Further lists, from eliminations in other orders. Each alone is enough for the dimension to hold.
+
+    They all vanish at the true special values, and seldom together anywhere else.
+    """
+    if not is_worth_recounting(result, known):
+        return []
+    solution, lists = result.solution, []
+    for seed in range(orders):
+        rng = random.Random(seed)
+        equations, variables = (rng.sample(own, len(own)) for own in (solution.equations, solution.variables))
+        problem = parse(equations, solution.unknowns, variables, variables_first=True, derived=True)
+        with suppress(GaveUp), budget.allowance(_WORK / 4):
+            lists.append([*solution._presumed, *_counted(problem, Plan(), budget)[1]])
+    return lists
+
+
+def all_assumptions(result: Result, budget: Budget) -> list[sp.Expr] | None:
+    """Expressions such that the answer holds wherever none vanishes; None if they cannot be found."""
+    if isinstance(result, Generators) and result._plain is not None:
+        return result._stand_ins.restored(all_assumptions(result._plain, budget))
+    solution = solution_of(result)
+    is_counted = isinstance(result, Generators) and result.families and result.dimension != sp.oo
+    if solution.status == "interrupted" or (isinstance(result, Generators) and result.dimension is None):
+        return None
+    if not solution.generic and not is_counted:
+        return list(solution.nonzero)
+
+    again = pdsolve_system(
+        solution.equations,
+        solution.unknowns,
+        variables=solution.variables,
+        ics=solution.data or None,
+        strategy=_EXACT,
+        timeout=budget.remaining(),
+    )
+    budget.check_time()
+    if again.generic:
+        raise GaveUp("the assumptions are too long to list")
+    found = [*solution.nonzero, *again.nonzero]
+    if again.conditions:  # Elimination was not finished, or the dimension was counted apart from it.
+        found += _counted(parse(again.conditions, again.free, again.variables), Plan(), budget)[1]
+    return distinct(found)
+
+
+def _counted(problem: Problem, start: Plan, budget: Budget) -> tuple[int | sp.Expr, list[sp.Expr]]:
+    """The dimension by exact elimination, and what that assumes."""
+
+    def count(plan: Plan) -> tuple[int | sp.Expr, list[sp.Expr]]:
+        system = InputSystem(problem, plan, budget, block=1)
+        system.rerank()
+        with budget.allowance(_WORK):
+            size = dimension(cones(groebner(system.space, system.forms), system.unknowns))
+        return sp.oo if size is None else size, complete_assumptions(system.field)
+
+    return problem.stand_ins.restored(with_restarts(count, start))
+
+
+def counted_under(
+    result: Result, ode: sp.Expr, f: sp.Expr, budget: Budget
+) -> tuple[int, list[sp.Expr]] | None:
+    """The finite dimension if the function `f` obeys an ODE, and what that assumes. It needs no closed
+    form.
+    """
+    if (
+        not isinstance(result, Generators)
+        or result.ansatz
+        or result._plain
+        or (solved := as_rule(ode, f)) is None
+    ):
+        return None
+    solution, (leader, lead, rest) = result.solution, solved
+    if not leader.is_Derivative or any(e.has(leader) for e in solution._presumed):
+        return None
+    problem = parse(solution.equations, solution.unknowns, solution.variables, derived=True)
+    size, assumed = _counted(problem, Plan(rules={f.func: (leader, -rest / lead)}), budget)
+    return (size, [lead, *assumed]) if isinstance(size, int) else None
+
+
+def is_same(general: Result, special: Result, rule: Rule, budget: Budget) -> bool:
+    """Whether `special` is only `general` with the values in it. For generators, their number decides."""
+    if isinstance(general, Generators):
+        return _size(general) == _size(cast(Generators, special))
+    special = cast(PDESolution, special)
+    if general.status != special.status or general.status == "inconsistent":
+        return general.status == special.status
+    values = {unknown: specialised(value, rule) for unknown, value in general.values.items()}
+    free, conditions = ([specialised(e, rule) for e in own] for own in (general.free, general.conditions))
+    if sp.Tuple(*values.values(), *free, *conditions).has(sp.nan, sp.zoo, sp.oo):
+        return False
+    if general.data:
+        algebra = Algebra(general.variables, budget)
+        return general.free == special.free and all(
+            algebra.is_zero(v - special[u]) for u, v in values.items()
+        )
+    try:
+        return bool(
+            checkpdesol_system(
+                special.equations,
+                values,
+                free,
+                conditions,
+                variables=special.variables,
+                timeout=budget.remaining(),
+            )
+        )
+    except (InputError, UnsupportedError):
+        return False
+
+
+def _size(result: Generators) -> tuple[Any, ...]:
+    if result.dimension != sp.oo:
+        return (result.dimension,)
+    shapes = sorted((sorted(len(item.args) for item in f.free), len(f.conditions)) for f in result.families)
+    return len(result.generators), shapes
+
+
+def added_generators(general: Result, special: Result, rule: Rule, budget: Budget) -> tuple[Any, ...] | None:
+    """The generators of `special` beyond the span of those of `general`; None if that was not found out."""
+    if not isinstance(general, Generators) or not isinstance(special, Generators):
+        return ()
+    old = [tuple(specialised(c, rule) for c in _components(g)) for g in general.generators]
+    old = [values for values in old if not sp.Tuple(*values).has(sp.nan, sp.zoo)]
+    if any(c.has(sp.Integral) for values in old for c in values):  # With values, these may have closed forms.
+        with suppress(OutOfTime):
+            old = budget.call_sympy(lambda: [tuple(c.doit() for c in row) for row in old], afresh=True) or old
+    rows = [*old, *map(_components, special.generators)]
+    # Derivatives of the dependent variables are coordinates, as the variables are.
+    plain = special._plain or special
+    jets = {jet: symbol for symbol, jet in getattr(special, "_jets", ())}
+    rows = [tuple(special._stand_ins.plain(c.xreplace(jets)) for c in row) for row in rows]
+
+    def compute(field: Field) -> tuple[Any, ...]:
+        echelon = Echelon(field)
+        is_new = [
+            bool(echelon.add(row)) for row in Coordinates(field, [read_vector(field, r) for r in rows]).rows()
+        ]
+        return tuple(g for g, new in zip(special.generators, is_new[len(old) :], strict=True) if new)
+
+    try:
+        return with_field(
+            plain._arguments or plain.solution.variables, [c for row in rows for c in row], compute, budget
+        )
+    except (GaveUp, OutOfTime, InputError, UnsupportedError):
+        return None
+
+
+def _components(generator: Any) -> tuple[sp.Expr, ...]:
+    if isinstance(generator, VectorField):
+        return generator.components
+    return generator.multipliers if isinstance(generator, ConservationLaw) else tuple(sp.flatten(generator))

@@ -1,0 +1,71 @@
+"""The way into `cases()`: what there is to split on, and the table of what the walk has found."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from ..applications.plain_field import name_of
+from ..budget import Budget, check_timeout
+from ..errors import InputError
+from ..reading.containers import expression, items
+from ..reading.floats import exact
+from .branches import (
+    parameters_in,
+    vanishes,
+)
+from .problems import (
+    Result,
+    given_of,
+    real_items,
+    solution_of,
+)
+from .results import Cases, Gap, Scope
+from .table import table_of
+from .walk import Walk
+
+_SHARE_FOR_THE_TABLE = 0.2  # of the time
+
+
+def cases_of(result: Result, on: Any, nonzero: Any, timeout: float | None) -> Cases:
+    budget = Budget(check_timeout(timeout))
+    given, solution = sp.Tuple(*given_of(result)), solution_of(result)
+    functions = [f for f in getattr(result, "functions", ()) if isinstance(f, AppliedUndef)]
+    heads = {item.func for item in (*solution.unknowns, *functions) if isinstance(item, AppliedUndef)}
+    calls = given.atoms(AppliedUndef)
+    arguments = {arg for call in calls if call.func in heads for arg in call.args}
+    variables = {*solution.variables, *solution.unknowns, *arguments, *getattr(result, "coordinates", ())}
+    present = sorted({*(parameters_in(given) - variables), *({c.func for c in calls} - heads)}, key=str)
+    walk = Walk(result, _chosen(on, present), variables, _nonzero(nonzero), budget)
+    with budget.keeping_back(_SHARE_FOR_THE_TABLE * (budget.remaining() or 0)):
+        outcomes = walk.outcomes()
+    gaps = [Gap((e,), "these values were excluded by nonzero=") for e in walk.nonzero]
+    names = frozenset(map(name_of, (*arguments, *functions, *getattr(result, "coordinates", ()))))
+    scope = Scope(
+        tuple(present), tuple(dict.fromkeys((*gaps, *walk.gaps))), real_items(result, present), names
+    )
+    return Cases(table_of(outcomes, budget), scope)
+
+
+def _chosen(on: Any, present: list[Any]) -> list[Any]:
+    chosen = []
+    for item in present if on is None else [on] if isinstance(on, sp.IndexedBase) else items(on, "on"):
+        own = item.func if isinstance(item, AppliedUndef) else item
+        found = [p for p in present if own in (p, getattr(p, "base", None))]
+        if not found:
+            raise InputError(f"{own} is no parameter or given function of the problem")
+        chosen += found
+    return chosen
+
+
+def _nonzero(given: Any) -> list[sp.Expr]:
+    entries = list(items(() if given is None else given, "nonzero"))
+    if any(isinstance(entry, sp.Equality) or entry is sp.false for entry in entries):
+        raise InputError("nonzero takes expressions or inequations such as Ne(a, 0), and no equations")
+    sides = (e.lhs - e.rhs if isinstance(e, sp.Unequality) else e for e in entries if e is not sp.true)
+    found = [exact(expression(e, "the entries of nonzero")) for e in sides]
+    if any(vanishes(e, {}) for e in found):
+        raise InputError("an entry of nonzero is zero, so no case is left")
+    return found

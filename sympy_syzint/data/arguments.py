@@ -1,0 +1,134 @@
+"""The arguments of a free function on a curve or a surface, as new coordinates there."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+from itertools import combinations, product
+from typing import NamedTuple
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from ..expressions.algebra import Algebra
+from ..expressions.restriction import Singular, at_point, sample_values
+from ..reading.data import Datum
+
+_TRIALS = 3
+
+
+class Chart(NamedTuple):
+    """`arguments` are independent functions of the running symbols, and can replace the `chosen` ones."""
+
+    arguments: tuple[sp.Expr, ...]
+    running: tuple[sp.Symbol, ...]  # those that occur
+    chosen: tuple[sp.Symbol, ...]
+    determinant: sp.Expr
+
+    def derivative(self, expr: sp.Expr, counts: Sequence[int]) -> sp.Expr:
+        """The derivative of a function of the running symbols, taken in the arguments."""
+        if any(counts):
+            inverse = sp.Matrix(self.arguments).jacobian(self.chosen).adjugate() / self.determinant
+            for slot, count in enumerate(counts):
+                for _ in range(count):
+                    expr = sp.Add(*(inverse[i, slot] * expr.diff(s) for i, s in enumerate(self.chosen)))
+        return expr
+
+    def constraints(self, function: sp.Expr) -> list[sp.Expr]:
+        """The equations which say that `function` depends on the arguments alone."""
+        slots = range(len(self.arguments))
+        return [
+            function.diff(s)
+            - sp.Add(
+                *(
+                    a.diff(s) * self.derivative(function, [int(i == k) for i in slots])
+                    for k, a in enumerate(self.arguments)
+                )
+            )
+            for s in self.running
+            if s not in self.chosen
+        ]
+
+
+def chart_of(arguments: Sequence[sp.Expr], running: Sequence[sp.Symbol], algebra: Algebra) -> Chart | None:
+    """None unless the arguments are proved independent."""
+    own = tuple(s for s in running if any(argument.has(s) for argument in arguments))
+    for chosen in combinations(own, len(arguments)):
+        determinant = sp.Matrix(arguments).jacobian(chosen).det(method="berkowitz")
+        if algebra.is_zero(determinant) is False:
+            return Chart(tuple(arguments), own, chosen, algebra.shortest(determinant))
+    return None
+
+
+def inverse(chart: Chart, slots: Sequence[sp.Symbol], algebra: Algebra) -> dict[sp.Symbol, sp.Expr] | None:
+    """The running symbols in terms of `slots`, which stand for the arguments, on the branch through the data.
+
+    A running symbol without assumptions is taken to be positive if the branch depends on it.
+    """
+    unknowns = {s: sp.Dummy() for s in chart.chosen}
+    fixed = {s: sp.Integer(-1 if s.is_nonpositive else 1) for s in chart.running if s not in unknowns}
+    arguments = [algebra.shortest(argument).xreplace(fixed) for argument in chart.arguments]
+    equations = [argument.xreplace(unknowns) - slot for argument, slot in zip(arguments, slots, strict=True)]
+    jacobian = sp.Matrix(equations).jacobian(list(unknowns.values()))
+    if not jacobian.has(*unknowns.values()):
+        rests = sp.Matrix(equations).xreplace(dict.fromkeys(unknowns.values(), sp.S.Zero))
+        return fixed | dict(zip(unknowns, -jacobian.adjugate() * rests / jacobian.det(), strict=True))
+
+    def solve() -> list[dict[sp.Symbol, sp.Expr]]:
+        plain = [sp.trigsimp(e) if e.has(sp.sin, sp.cos, sp.sinh, sp.cosh) else e for e in equations]
+        return list(
+            sp.solve(
+                plain if plain[1:] else plain[0],
+                list(unknowns.values()),
+                dict=True,
+                check=False,
+                cubics=False,
+                quartics=False,
+            )
+        )
+
+    candidates = algebra.budget.call_sympy(solve, 300_000, afresh=True) or []
+    for trial in range(_TRIALS):
+        for candidate in candidates:
+            found = {s: candidate.get(dummy) for s, dummy in unknowns.items()}
+            if None not in found.values() and _returns(
+                found, dict(zip(slots, arguments, strict=True)), trial
+            ):
+                return fixed | found
+    return None
+
+
+def _returns(found: Mapping[sp.Symbol, sp.Expr], arguments: Mapping[sp.Symbol, sp.Expr], trial: int) -> bool:
+    """Whether going to the arguments and back leads to the same sample point."""
+    errors = sp.Tuple(*(value.xreplace(arguments) - s for s, value in found.items()))
+    values = errors.xreplace(dict.fromkeys(errors.atoms(AppliedUndef), sp.S.One))
+    values = values.xreplace(sample_values(values.free_symbols, trial))
+    sizes = [abs(value.evalf(20, chop=True)) for value in values]
+    return all(size.is_Number and size.is_finite and size < 1e-12 for size in sizes)
+
+
+def on_both_sides(
+    value: sp.Expr, roots: Collection[sp.Expr], data: Sequence[Datum], algebra: Algebra
+) -> sp.Expr:
+    """`value` with the square `roots`, which an inverse has brought, on the right branch for negative
+    variables too.
+
+    If E is x**2 on the data, then sqrt(E) was meant to be x there, and so it becomes x*sqrt(E/x**2).
+    """
+    if any(p.base.has(*d.running) for d in data for p in d.expr.atoms(sp.Pow) if not p.exp.is_Integer):
+        return value  # The data has roots of its own, which cannot be told from those of the inverse.
+    for base, datum in product(sorted(roots, key=sp.default_sort_key), data):
+        place = dict(zip(datum.terms[0].unknown.args, datum.terms[0].point, strict=True))
+        for x in (s for s in datum.running if place.get(s) == s and s.is_positive is None and base.has(s)):
+            with suppress(Singular):
+                if algebra.is_zero(at_point(base, place) - x**2) and not algebra.is_zero(
+                    value - _with_root(value, base, -sp.sqrt(base))
+                ):
+                    value = _with_root(value, base, x * sp.sqrt(sp.expand(base / x**2)))
+    return value
+
+
+def _with_root(expr: sp.Expr, base: sp.Expr, root: sp.Expr) -> sp.Expr:
+    return expr.replace(
+        lambda e: e.is_Pow and e.base == base and e.exp.is_Rational and e.exp.q == 2, lambda e: root**e.exp.p
+    )

@@ -1,0 +1,94 @@
+"""Gives indefinite integrals a lower limit, and joins definite ones that share a limit."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from itertools import permutations
+
+import sympy as sp
+
+from ..expressions.algebra import Algebra
+from ..expressions.restriction import Singular, at_point
+from ..field.undefined_functions import as_call, placeholder, substituted
+
+
+def definite(expr: sp.Expr, lower: Callable[[sp.Expr, sp.Expr], sp.Expr]) -> sp.Expr:
+    """`expr` with a lower limit for each indefinite integral.
+
+    `lower` gets the upper limit in terms of the free variables, and the integrand as a Lambda. It must give a
+    constant. An inner integral then starts where it does when it occurs outside, as the answer needs.
+    """
+
+    def visit(node: sp.Expr, uppers: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+        if not node.has(sp.Integral):
+            return node
+        if (call := as_call(node)) is not None:
+            return call._replace(args=tuple(visit(arg, uppers) for arg in call.args)).expr()
+        if not isinstance(node, sp.Integral):
+            return node.func(*(visit(arg, uppers) for arg in node.args))
+        *inner, (bound, *ends) = node.limits
+        integrand = sp.Integral(node.function, *inner) if inner else node.function
+        if not ends:
+            taken = node.atoms(sp.Dummy) | set(uppers)
+            fresh = next(s for k in range(len(taken) + 1) if (s := placeholder("tau" + "'" * k)) not in taken)
+            integrand, bound, ends = substituted(integrand, bound, fresh), fresh, [bound]
+        upper = ends[-1].xreplace(uppers)
+        integrand = visit(integrand, {**uppers, bound: upper})
+        return sp.Integral(
+            integrand,
+            (bound, *([lower(upper, sp.Lambda(bound, integrand))] if len(ends) == 1 else []), *ends),
+        )
+
+    return visit(expr, {})
+
+
+def regular_start(integrands: Iterable[sp.Lambda], candidates: Iterable[sp.Expr]) -> sp.Expr:
+    """The first candidate at which all integrands have a value."""
+    functions = list(integrands)
+    for candidate in (*candidates, sp.S.Zero, sp.S.One, sp.S.Half):
+        with suppress(Singular):
+            for function in functions:
+                at_point(function.expr, {function.variables[0]: candidate})
+            return candidate
+    raise Singular
+
+
+def with_lower_limits(
+    exprs: Sequence[sp.Expr], start: Callable[[sp.Expr], Sequence[sp.Expr]]
+) -> list[sp.Expr]:
+    """`start` suggests lower limits for an upper one. Integrals with the same upper limit get the same."""
+    integrands: dict[sp.Expr, list[sp.Lambda]] = {}
+
+    def note(upper: sp.Expr, integrand: sp.Lambda) -> sp.Expr:
+        integrands.setdefault(upper, []).append(integrand)
+        return sp.Symbol("start")
+
+    for expr in exprs:
+        definite(expr, note)
+    chosen = {upper: regular_start(own, start(upper)) for upper, own in integrands.items()}
+    return [definite(expr, lambda upper, integrand: chosen[upper]) for expr in exprs]
+
+
+def joined(terms: dict[sp.Expr, sp.Expr], algebra: Algebra) -> dict[sp.Expr, sp.Expr]:
+    """The coefficients of a sum, where c times the integral up to b minus that up to a is the one from
+    a to b.
+    """
+    common = sp.Dummy()
+    for first, second in permutations([term for term in terms if isinstance(term, sp.Integral)], 2):
+        (bound, low, high), (other, start, end) = (
+            (*term.limits[-1], None, None)[:3] for term in (first, second)
+        )
+        if low != start or high is None or end is None or terms[first].could_extract_minus_sign():
+            continue
+        left, right = (
+            _integrand(term).xreplace({s: common}) for term, s in ((first, bound), (second, other))
+        )
+        if algebra.is_zero(terms[first] + terms[second]) and (left == right or algebra.is_zero(left - right)):
+            rest = {term: c for term, c in terms.items() if term not in (first, second)}
+            return joined({**rest, sp.Integral(_integrand(first), (bound, end, high)): terms[first]}, algebra)
+    return terms
+
+
+def _integrand(integral: sp.Integral) -> sp.Expr:
+    return sp.Integral(integral.function, *integral.limits[:-1]) if integral.limits[1:] else integral.function

@@ -1,0 +1,204 @@
+"""Complex dependent variables.
+
+A complex variable u and its conjugate are treated as two independent variables, and each equation that is not
+real is joined by its conjugate. Everything else counts as real, unless it is declared or written otherwise.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from ..errors import UnsupportedError
+from ..reading.stand_ins import is_coordinate
+from ..writing.names import unused_name
+
+_PARTS = (sp.conjugate, sp.re, sp.im, sp.arg)
+_MAX_PAIRED = 8  # functions, among which we look for those that the user means as conjugates of others
+
+
+def is_declared_complex(node: sp.Basic) -> bool:
+    is_named = is_coordinate(node) or isinstance(node, AppliedUndef)
+    return is_named and bool(node.is_real is False or (node.is_complex and not node.is_real))
+
+
+def _is_on_cut(node: sp.Basic) -> bool:
+    """Whether `node` is a root or a logarithm of something that is declared negative."""
+    has_cut = isinstance(node, sp.log) or (node.is_Pow and not node.exp.is_integer)
+    return bool(has_cut and node.args[0].is_extended_negative)
+
+
+def has_complex_part(expr: sp.Basic) -> bool:
+    """Whether a number or a declaration in `expr` is complex."""
+    return any(
+        is_declared_complex(node)
+        or node is sp.I
+        or _is_on_cut(node)
+        or (node.is_Pow and node.is_number and not node.is_real)
+        for node in sp.preorder_traversal(expr)
+    )
+
+
+def with_real_moduli(equation: sp.Expr) -> sp.Expr:
+    """The equation without the `re` and `im` that SymPy writes when it differentiates the `Abs` of a
+    real value.
+    """
+    written = set.intersection(
+        *({node.args[0] for node in equation.atoms(f)} for f in (sp.re, sp.im, sp.sign))
+    )
+    if not written or equation.has(sp.conjugate):
+        return equation
+    if any(
+        term.has(sp.re, sp.im) and not term.has(sp.sign) for term in sp.Add.make_args(sp.expand_mul(equation))
+    ):
+        return equation  # That term is the user's own.
+    functions = sp.Tuple(*written).atoms(AppliedUndef)
+    equation = equation.replace(
+        lambda e: isinstance(e, sp.re | sp.im) and e.has(*functions),
+        lambda e: e.args[0] if isinstance(e, sp.re) else sp.S.Zero,
+    )
+    return equation.replace(lambda e: isinstance(e, sp.Derivative) and e.expr == 0, lambda e: sp.S.Zero)
+
+
+def complex_functions(equations: Sequence[sp.Expr], functions: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """The dependent variables that the equations show to be complex."""
+    doubtful = [e for e in equations if has_complex_part(e)]
+    marks = {node for e in equations for node in e.atoms(*_PARTS, *([sp.Abs] if e in doubtful else []))}
+    found = [f for f in functions if not f.is_real and any(mark.has(f) for mark in marks)]
+    if not found and (not doubtful or _holds_its_conjugates(equations, functions)):
+        return []
+    while True:
+        # A variable is complex too if only equations that are not real could determine it.
+        conjugation = Conjugation(equations, found, functions)
+        real = [e for e in equations if conjugation.is_real(conjugation.split(e))]
+        others = [e for e in equations if e not in real]
+        orders = {
+            f: (_order(f, others), _order(f, real)) for f in functions if f not in found and not f.is_real
+        }
+        more = [f for f, (own, other) in orders.items() if own > 0 >= other]
+        # If an equation is left over, it determines a function of which it has the highest derivative.
+        if not more and len(others) > len(found):
+            more = [f for f, (own, other) in orders.items() if own > other]
+        if not more:
+            return [f for f in functions if f in found]
+        found.append(more[0])
+
+
+def _order(function: sp.Expr, equations: Sequence[sp.Expr]) -> int:
+    """The highest order of the function in the equations, or -1 if it does not occur."""
+    whole = sp.Tuple(*equations)
+    orders = (int(d.derivative_count) for d in whole.atoms(sp.Derivative) if d.expr.has(function))
+    return max(orders, default=0 if whole.has(function) else -1)
+
+
+def _holds_its_conjugates(equations: Sequence[sp.Expr], functions: Sequence[sp.Expr]) -> bool:
+    """Whether the system is its own conjugate, once some functions are swapped for others."""
+    conjugation = Conjugation(equations, (), functions)
+    if conjugation.partners:
+        return False
+    mirrored = [conjugation.mirrored(e) for e in equations]
+    return any(
+        all(any(is_multiple(m.xreplace(swap), e) for e in equations) for m in mirrored)
+        for swap in _pairings(functions if len(functions) <= _MAX_PAIRED else ())
+    )
+
+
+def _pairings(functions: Sequence[sp.Expr]) -> Iterator[dict[sp.Expr, sp.Expr]]:
+    if not functions:
+        yield {}
+        return
+    first, *rest = functions
+    yield from _pairings(rest)
+    for other in (f for f in rest if f.args == first.args):
+        for swap in _pairings([f for f in rest if f != other]):
+            yield swap | {first: other, other: first}
+
+
+def is_multiple(equation: sp.Expr, other: sp.Expr) -> bool:
+    """Whether two equations differ only by a factor that holds no undefined function."""
+    rows = []
+    for expr in (equation, other):
+        row: dict[sp.Expr, sp.Expr] = {}
+        for term in sp.Add.make_args(sp.expand(expr.doit(deep=True, integrals=False))):
+            factor, rest = term.as_independent(AppliedUndef, as_Add=False)
+            row[rest] = row.get(rest, sp.S.Zero) + factor
+        rows.append(row)
+    left, right = rows
+    first = next(iter(left))
+    return left.keys() == right.keys() and all(
+        sp.expand(left[key] * right[first] - right[key] * left[first]) == 0 for key in left
+    )
+
+
+class Conjugation:
+    def __init__(
+        self, exprs: Sequence[sp.Expr], functions: Sequence[sp.Expr], dependent: Sequence[sp.Expr] = ()
+    ) -> None:
+        """Each of the complex `functions` gets a partner that stands for its conjugate.
+
+        So does each complex given function in `exprs`, which is one that is not `dependent`.
+        """
+        whole = sp.Tuple(*exprs)
+        taken = {item.name for item in whole.atoms(sp.Symbol, AppliedUndef)}
+        self._complex = {node.args[0] for node in whole.atoms(*_PARTS) if not node.has(*functions)}
+        calls = whole.atoms(AppliedUndef) - {*functions, *dependent}
+        given = sorted((c for c in calls if c in self._complex or is_declared_complex(c)), key=str)
+        if nested := [call for call in given if not all(map(is_coordinate, call.args))]:
+            raise UnsupportedError(
+                f"the complex function {nested[0]} must have variables as its arguments; "
+                "write it as A + I*B with two real functions"
+            )
+        names = {f.name: unused_name(f"{f.name}bar", taken) for f in (*functions, *given)}
+        self.partners = {
+            f: sp.Function(names[f.name])(*f.args) if f.args else sp.Symbol(names[f.name])
+            for f in (*functions, *given)
+        }
+        # The symbols that stand for these functions in jet space.
+        self.symbols = {sp.Symbol(f.name): sp.Symbol(names[f.name]) for f in functions if f.args}
+        pairs = self.symbols | self.partners
+        self._swapped = pairs | {partner: f for f, partner in pairs.items()}
+
+    def split(self, expr: sp.Expr) -> sp.Expr:
+        """`expr` in terms of the functions and their partners alone."""
+        if expr in self._swapped or not expr.has(*self._swapped):
+            return expr
+        args = [self.split(arg) for arg in expr.args]
+        if not isinstance(expr, (*_PARTS, sp.Abs, sp.sign)):
+            return expr.func(*args)
+        z, w = args[0], self.mirrored(args[0])
+        return {
+            sp.conjugate: w,
+            sp.re: (z + w) / 2,
+            sp.im: (z - w) / (2 * sp.I),
+            sp.arg: (sp.log(z) - sp.log(w)) / (2 * sp.I),
+            sp.Abs: sp.sqrt(z * w),
+            sp.sign: z / sp.sqrt(z * w),
+        }[expr.func]
+
+    def mirrored(self, expr: sp.Expr) -> sp.Expr:
+        """The conjugate of an expression that is split."""
+        if expr in self._swapped:
+            return self._swapped[expr]
+        if isinstance(expr, sp.conjugate):
+            return expr.args[0]
+        if isinstance(expr, (*_PARTS, sp.Abs)):
+            return expr
+        if expr.is_number or expr in self._complex or (is_coordinate(expr) and is_declared_complex(expr)):
+            return sp.conjugate(expr) if isinstance(expr, sp.Expr) and not expr.is_real else expr
+        if _is_on_cut(expr):
+            turn = -2 * sp.pi * sp.I
+            if isinstance(expr, sp.log):
+                return expr + turn
+            exponent = self.mirrored(expr.exp)
+            return expr.base**exponent * sp.exp(turn * exponent)
+        if isinstance(expr, sp.Derivative):
+            return sp.Derivative(
+                self.mirrored(expr.expr), *((self._swapped.get(v, v), k) for v, k in expr.variable_count)
+            )
+        return expr if is_coordinate(expr) or expr.is_Atom else expr.func(*map(self.mirrored, expr.args))
+
+    def is_real(self, equation: sp.Expr) -> bool:
+        """Whether the conjugate of a split equation says nothing new."""
+        return is_multiple(equation, self.mirrored(equation))

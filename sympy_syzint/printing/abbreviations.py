@@ -1,0 +1,97 @@
+"""Names for the long parts that a printed answer repeats, as a paper would give them."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from ..writing.names import fresh_names
+
+_LONG = 300  # nodes, from which on an answer gets abbreviations
+_MAX_NODES = 200_000
+_LEAST_GAIN, _MAX_NAMES = 24, 16
+
+
+class SumOverRoots(sp.Function):  # type: ignore[misc]
+    """A `RootSum` for printing, which can hold a name in place of its polynomial."""
+
+    @property
+    def free_symbols(self) -> set[sp.Basic]:
+        return {s for arg in self.args for s in arg.free_symbols} - set(self.args[1].variables)
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"RootSum({printer.stringify(self.args, ', ')})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        text = (
+            rf"\left(\sum_{{{printer._print(self.args[0])} = 0}} {printer._print(self.args[1].expr)}\right)"
+        )
+        return text if exp is None else f"{text}^{{{exp}}}"
+
+
+def _parts(node: sp.Basic) -> Sequence[sp.Basic]:
+    """The arguments in which a part may be replaced by its name."""
+    if isinstance(node, sp.Subs):
+        return tuple(node.args[2:])
+    return () if isinstance(node, sp.Derivative | sp.CRootOf) else node.args
+
+
+def _replaced(node: sp.Basic, old: sp.Basic | None, new: sp.Basic) -> sp.Basic:
+    @cache
+    def visit(own: sp.Basic) -> sp.Basic:
+        if own == old:
+            return new
+        if isinstance(own, sp.RootSum):
+            return SumOverRoots(own.expr.xreplace({own.poly.gen: own.fun.variables[0]}), own.fun)
+        if old is not None and old.is_Pow and own.is_Pow and own.base == old.base and own.exp == -old.exp:
+            return 1 / new
+        parts = tuple(_parts(own))
+        changed = tuple(map(visit, parts))
+        return own if changed == parts else own.func(*own.args[: len(own.args) - len(parts)], *changed)
+
+    return visit(node)
+
+
+def abbreviated(exprs: Sequence[sp.Basic]) -> tuple[list[sp.Basic], list[tuple[sp.Expr, sp.Expr]]]:
+    """The expressions with names in them, and each name with its meaning. Short ones stay as they are."""
+
+    @cache
+    def size(node: sp.Basic) -> int:
+        return 15 if isinstance(node, sp.CRootOf) else 1 + sum(map(size, _parts(node)))
+
+    if not _LONG < sum(map(size, exprs)) < _MAX_NODES:
+        return list(exprs), []
+    lines = [_replaced(expr, None, expr) for expr in exprs]
+    names = fresh_names("w", {item.name for item in sp.Tuple(*exprs).atoms(sp.Symbol, AppliedUndef)})
+    marks: list[sp.Expr] = []
+    while len(marks) < _MAX_NAMES:
+        gains = {part: (n - 1) * (size(part) - 1) - 4 for part, n in _counts(lines).items() if size(part) > 7}
+        if (part := max(gains, key=gains.__getitem__, default=None)) is None or gains[part] < _LEAST_GAIN:
+            break
+        name = next(names)
+        # A bound variable shows as an argument.
+        bound = sorted((s for s in part.free_symbols if s.is_Dummy), key=str)
+        marks.append(sp.Function(name)(*bound) if bound else sp.Symbol(name))
+        lines = [*(_replaced(line, part, marks[-1]) for line in lines), part]
+    return lines[: len(exprs)], list(zip(marks, lines[len(exprs) :], strict=True))
+
+
+def _counts(lines: Iterable[sp.Basic]) -> Counter[sp.Expr]:
+    """How often each sum, root and known function occurs inside something else."""
+    found: Counter[sp.Expr] = Counter()
+    waiting = [part for line in lines for part in _parts(line)]
+    while waiting:
+        node = waiting.pop()
+        waiting += _parts(node)
+        if node.is_Pow and not node.exp.is_Integer:
+            found[1 / node if node.exp.could_extract_minus_sign() else node] += 1
+        elif isinstance(node, sp.Add | sp.Function | sp.Integral | sp.CRootOf) and not isinstance(
+            node, AppliedUndef
+        ):
+            found[node] += 1
+    return found

@@ -1,0 +1,245 @@
+"""Taylor polynomials of the solutions of a problem, as SymPy expressions."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import combinations_with_replacement
+from math import factorial, prod
+from typing import Any
+
+import sympy as sp
+
+from ..budget import Budget, GaveUp
+from ..elimination.groebner import groebner
+from ..elimination.modular.modular import multi_indices
+from ..errors import InputError, UnsupportedError
+from ..expressions.algebra import Algebra
+from ..expressions.jumps import has_jumps
+from ..expressions.restriction import Singular, at_point
+from ..field.construction import new_field
+from ..field.differential import Frac
+from ..field.plan import Plan, with_restarts
+from ..field.undefined_functions import placeholder
+from ..forms.linalg import Echelon, Linear, add_into, add_term, cleared, lifted, solved_for
+from ..forms.space import ONE, UNKNOWN, Space
+from ..reading.coefficients import coefficient
+from ..reading.containers import expression, items
+from ..reading.data import Datum
+from ..reading.floats import exact
+from ..reading.inventory import inventory_of, shortened
+from ..reading.problem import Problem
+from ..reading.reader import Reader
+from ..writing.names import fresh_names
+from ..writing.tidy import tidy
+from .taylor import SingularPoint, TaylorCoefficients, along_data, value_at
+
+Polynomials = dict[sp.Expr, sp.Expr]
+
+
+def series_point(problem: Problem, data: Sequence[Datum], at: Any) -> dict[sp.Symbol, sp.Expr]:
+    """The point that the user gave. By default it is on the data, and has the coordinate 0 where it can."""
+    point = dict.fromkeys(problem.variables, sp.S.Zero)
+    for datum in reversed(data):
+        for term in reversed(datum.terms):
+            with suppress(Singular):
+                ends = [at_point(end, dict.fromkeys(datum.running, sp.S.Zero)) for end in term.point]
+                point |= {
+                    v: e for v, e, old in zip(term.unknown.args, ends, term.point, strict=True) if old != v
+                }
+    if at is not None and not isinstance(at, Mapping):
+        values = list(items(at, "at"))
+        if len(values) != len(problem.variables):
+            raise InputError(f"at must give a value for each of the variables {problem.variables}")
+        at = dict(zip(problem.variables, values, strict=True))
+    for key, value in (at or {}).items():
+        variable, end = problem.stand_ins.plain(key), exact(expression(value, "the values of at"))
+        if variable not in point:
+            raise InputError(f"{key} in at is not one of the variables {problem.variables}")
+        if end.has(*problem.variables, sp.oo, -sp.oo, sp.zoo, sp.nan):
+            raise InputError(f"the value of {key} in at must be finite and constant, and {value} is not")
+        point[variable] = end
+    return point
+
+
+def parameters_at(
+    datum: Datum, point: Mapping[sp.Symbol, sp.Expr], budget: Budget
+) -> dict[sp.Symbol, sp.Expr] | None:
+    """The values of the running symbols at which the datum is at `point`, or None if it never is."""
+    marks = {s: sp.Dummy(real=True) for s in datum.running}
+    gaps = {
+        sp.expand(end.xreplace(marks) - point[v])
+        for t in datum.terms
+        for v, end in zip(t.unknown.args, t.point, strict=True)
+    }
+    gaps.discard(sp.S.Zero)
+    if any(not gap.has(*marks.values()) for gap in gaps):
+        return None
+    found = (
+        budget.call_sympy(lambda: sp.solve(list(gaps), list(marks.values()), dict=True), afresh=True)
+        if gaps
+        else [{}]
+    )
+    return {s: found[0].get(mark, point.get(s, sp.S.Zero)) for s, mark in marks.items()} if found else None
+
+
+def series_of(
+    problem: Problem,
+    data: Sequence[Datum],
+    closed_form: Polynomials | None,
+    order: int,
+    at: Any,
+    budget: Budget,
+) -> Polynomials:
+    """`closed_form` is the solution, if that is explicit. It serves where the data is not all at the
+    point.
+    """
+    point = series_point(problem, data, at)
+    located = [(datum, parameters_at(datum, point, budget)) for datum in data]
+    away = [datum for datum, values in located if values is None]
+    if closed_form is not None and (away or has_jumps(problem.equations, problem.variables)):
+        return expanded(closed_form, point, order, budget)
+    if away:
+        raise InputError(
+            f"the datum {shortened(away[0].expr)} = 0 is not at the point, and there is no closed form"
+        )
+    try:
+        return taylor_polynomials(problem, [(d, values or {}) for d, values in located], point, order, budget)
+    except GaveUp as reason:
+        raise UnsupportedError(f"cannot find the series: {reason}") from None
+
+
+def taylor_polynomials(
+    problem: Problem,
+    data: Sequence[tuple[Datum, Mapping[sp.Symbol, sp.Expr]]],
+    point: Mapping[sp.Symbol, sp.Expr],
+    order: int,
+    budget: Budget,
+) -> Polynomials:
+    """Each datum comes with the values of its running symbols at the point."""
+    count = len(problem.variables)
+    # A leading coefficient may vanish at a regular point, and then another ranking does better.
+    for first in range(count or 1):
+        with suppress(SingularPoint):
+            priority = [*range(first, count), *range(first)]
+            return with_restarts(partial(_polynomials, problem, data, point, order, priority, budget))
+    where = ", ".join(f"{v} = {value}" for v, value in point.items())
+    raise InputError(f"{where} is a singular point of the equations or the data; choose another with at=")
+
+
+def _polynomials(
+    problem: Problem,
+    data: Sequence[tuple[Datum, Mapping[sp.Symbol, sp.Expr]]],
+    point: Mapping[sp.Symbol, sp.Expr],
+    order: int,
+    priority: Sequence[int],
+    budget: Budget,
+    plan: Plan,
+) -> Polynomials:
+    room = inventory_of([*(datum.expr for datum, _ in data), *point.values()]).room(problem.variables, 0)
+    field = new_field(problem.variables, problem.room + room + 2 * order, plan, budget)
+    reader = Reader(space := Space(field, priority=priority))
+    unknowns = {item: reader.declare(item, 1) for item in reversed(problem.unknowns)}
+    forms = [cleared(field, reader.read_equation(equation))[0] for equation in problem.equations]
+    basis = groebner(space, forms, reduced=True)
+    if basis.inconsistent:
+        raise InputError("the system has no solution, and so no series")
+    place = {field.variable_number[v]: coefficient(field, value) for v, value in point.items()}
+    jets = TaylorCoefficients(basis, place)
+    # In u_t = u_xx, the derivative of order n in t is that of order 2*n of the data.
+    highest = max([1, *(space.order(key) for equation in basis for key in equation.form)])
+    echelon = Echelon(field)
+    for datum, values in data:
+        for row in _data_rows(reader, datum, values, order * highest + highest - 1):
+            echelon.add(cleared(field, jets.of(row))[0])
+    if ONE in echelon.rows:
+        raise InputError(
+            "the data contradict the equations or each other at this point, so there is no series"
+        )
+    fixed = {pivot: solved_for(lifted(field, row), pivot) for pivot, row in echelon.reduced_rows().items()}
+    terms: dict[sp.Expr, list[tuple[sp.Expr, Linear]]] = {}
+    for item in problem.unknowns:
+        unknown, terms[item] = unknowns[item], []
+        for index in (i for k in range(order + 1) for i in multi_indices(space, space.masks[unknown], k)):
+            total: Linear = {}
+            for key, c in jets.derivative(space.keys[unknown] + index).items():
+                add_into(total, fixed.get(key, {key: field.ONE}), c)
+            counts = [(field.variables[v].expr, k) for v, k in space.counts(index)]
+            monomial = sp.Mul(*((v - point[v]) ** k for v, k in counts))
+            terms[item].append(
+                (monomial, {key: c / prod(factorial(k) for _, k in counts) for key, c in total.items()})
+            )
+    keys = {key for own in terms.values() for _, total in own for key in total} - {ONE}
+    ranked = sorted(keys, key=lambda key: (space.order(key), -(key & UNKNOWN), -key))
+    names = {
+        ONE: sp.S.One,
+        **dict(zip(ranked, map(sp.Symbol, fresh_names("C", problem.names)), strict=False)),
+    }
+    return {
+        item: sp.Add(
+            *(tidy(c) * names[key] * monomial for monomial, total in own for key, c in total.items())
+        )
+        for item, own in terms.items()
+    }
+
+
+def _data_rows(
+    reader: Reader, datum: Datum, values: Mapping[sp.Symbol, sp.Expr], order: int
+) -> Iterator[Linear]:
+    """The datum and its derivatives along its curve or surface, at the point."""
+    field, space = reader.field, reader.space
+    marks = {s: placeholder(f"running{k}") for k, s in enumerate(datum.running)}
+    running = [
+        field.variable_number[m] if m in field.variable_number else field.add_variable(m)
+        for m in marks.values()
+    ]
+
+    def read(expr: sp.Expr) -> Frac:
+        return coefficient(field, at_point(expr, marks))
+
+    terms: Linear = {}
+    add_term(terms, ONE, read(datum.source))
+    paths: dict[int, list[tuple[int, Frac]]] = {}
+    for term in datum.terms:
+        unknown = reader.unknowns[term.unknown]
+        variables = [field.variable_number[v] for v in term.unknown.args]
+        path = list(zip(variables, map(read, term.point), strict=True))
+        if paths.setdefault(unknown, path) != path:
+            raise UnsupportedError(
+                f"there is no series for the datum {shortened(datum.expr)} = 0, which ties two curves"
+            )
+        add_term(
+            terms,
+            space.keys[unknown] + space.pack(zip(variables, term.counts, strict=True)),
+            read(term.coefficient),
+        )
+    place = {v: coefficient(field, values[s]) for v, s in zip(running, datum.running, strict=True)}
+    for row in along_data(space, terms, paths, running, order if running else 0):
+        yield {key: value for key, c in row.items() if (value := value_at(c, place))}
+
+
+def expanded(
+    values: Mapping[sp.Expr, sp.Expr], point: Mapping[sp.Symbol, sp.Expr], order: int, budget: Budget
+) -> Polynomials:
+    """The Taylor polynomials of closed forms, for data that does not pass through the point."""
+    algebra, result = Algebra((), budget), {}
+    for unknown, value in values.items():
+        layer: dict[tuple[sp.Symbol, ...], sp.Expr] = {(): value}
+        terms = []
+        for k in range(order + 1):
+            for index, slope in layer.items():
+                try:
+                    c = algebra.shortest(
+                        at_point(slope, point) / prod(map(factorial, Counter(index).values()))
+                    )
+                except Singular:
+                    raise InputError(
+                        "the solution is singular at this point; choose another with at="
+                    ) from None
+                terms.append(c * sp.Mul(*(v - point[v] for v in index)))
+            indices = combinations_with_replacement(unknown.args, k + 1) if k < order else ()
+            layer = {index: layer[index[:-1]].diff(index[-1]) for index in indices}
+        result[unknown] = sp.Add(*terms)
+    return result
