@@ -8,12 +8,13 @@ from functools import partial
 
 import sympy as sp
 
-from ..budget import Budget
+from ..budget import Budget, allowances
 from ..certificate.second_opinion import consult
 from ..certificate.witness.flows import check_flow
 from ..certificate.witness.verdict import THOROUGH
 from ..errors import UnsupportedError, warn
 from ..expressions.algebra import Algebra
+from ..expressions.isolation import solutions
 from ..expressions.restriction import Singular, at_point
 from ..field.differential import Frac
 from ..field.radicals import any_root
@@ -142,10 +143,7 @@ def _starts_at_the_point(images: Components, eps: sp.Symbol, algebra: Algebra) -
         starts = [at_point(image, {eps: sp.S.Zero}) - x for x, image in images.items()]
     except Singular:
         return False
-    return all(
-        algebra.is_zero(e) or algebra.budget.call_sympy(partial(sp.simplify, e.xreplace(positive))) == 0
-        for e in starts
-    )
+    return all(algebra.is_zero(e) or algebra.is_zero(e.xreplace(positive)) for e in starts)
 
 
 def _block(components: Components, start: sp.Symbol, left: list[sp.Symbol]) -> list[sp.Symbol]:
@@ -198,7 +196,8 @@ def _by_integrals(components: Components, eps: sp.Symbol, algebra: Algebra) -> I
     images = {x: sp.Dummy(x.name) for x in components}
     if len(found) == len(components):
         equations = [i.xreplace(images) - i.subs(eps, 0) for i in found]
-        solve = partial(sp.solve, equations, list(images.values()), dict=True, check=False, simplify=False)
-        for solution in algebra.budget.call_sympy(solve, 2_000_000, afresh=True) or ():
-            if solution.keys() == set(images.values()):
-                yield {x: algebra.shortest(solution[image]) for x, image in images.items()}
+        # `flow_of` tests the branch, on each of several forms of the formula.
+        for own in solutions(
+            equations, list(images.values()), algebra.budget, bool, calls=allowances.FLOW_CALLS
+        ):
+            yield {x: algebra.shortest(own[image]) for x, image in images.items()}

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ..budget import Budget
+from ..expressions.algebra import Algebra
 from ..jets.complex_fields import Conjugation, has_complex_part
 from ..reading.stand_ins import StandIns, coordinate_system, is_coordinate, stand_ins_for
 
@@ -50,6 +52,7 @@ def with_conjugates(
     if any(isinstance(x, sp.conjugate) for x in components):
         single = []  # The field says itself which coordinates are complex.
     found, images = [x for x in single if name_of(x) in marked], {}
+    algebra = Algebra((), Budget())
     while found:
         plain = plain_form([*components, *map(sp.conjugate, found)], list(components.values()))
         assert plain.conjugation is not None
@@ -57,7 +60,7 @@ def with_conjugates(
         mirrored = {x: plain.conjugation.mirrored(c) for x, c in own.items()}
         images = {sp.conjugate(x): plain.stand_ins.restored(mirrored[x]) for x in found}
         # A coordinate that moves off the real axis is complex too.
-        if not (more := [x for x in single if x not in found and sp.expand(own[x] - mirrored[x]) != 0]):
+        if not (more := [x for x in single if x not in found and not algebra.is_zero(own[x] - mirrored[x])]):
             break
         found += more
     return {**components, **images}

@@ -3,42 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import TypeVar
 
 import sympy as sp
 
-from ..budget import Budget, GaveUp
+from ..budget import GaveUp
 from ..certificate.classify import classify_problem
+from ..expressions.algebra import with_field
 from ..expressions.assumptions import assumptions
-from ..field.construction import new_field
 from ..field.differential import Field, Frac
-from ..field.plan import Plan, with_restarts
 from ..field.radicals import common_unit, imaginary_unit, split_content
 from ..field.ring import Poly
 from ..forms.linalg import Echelon, Form, Linear, add_into, cleared, content, scaled
 from ..reading.coefficients import coefficient
-from ..reading.inventory import inventory_of
 from ..reading.problem import parse
 from ..writing.textbook import Textbook
 from .determining import Part, Values
 from .task import Task
-
-T = TypeVar("T")
-
-
-def with_field(
-    variables: Sequence[sp.Symbol], exprs: Sequence[sp.Expr], compute: Callable[[Field], T], budget: Budget
-) -> T:
-    room = inventory_of(exprs).room(variables, 0)
-    styles = {call.func for e in exprs for call in e.atoms(sp.sinh, sp.cosh, sp.tanh, sp.tan, sp.cot)}
-    styles |= {sp.cosh} if styles - {sp.tan, sp.cot} else set()
-
-    def run(plan: Plan) -> T:
-        field = new_field(variables, room, plan, budget)
-        field.styles |= styles
-        return compute(field)
-
-    return with_restarts(run)
 
 
 def read_vector(field: Field, values: Values) -> Linear:
@@ -187,7 +167,6 @@ def independence_assumptions(
 
     def compute(field: Field) -> list[sp.Expr]:
         rows = Coordinates(field, [read_vector(field, values) for values in vectors]).rows()
-        field.assumed.clear()
         for row in rows:
             field.assume(content(field, row.values()))
         Echelon(field, rows, record=True)

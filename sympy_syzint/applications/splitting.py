@@ -10,7 +10,7 @@ from collections.abc import Callable, Container, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
-from ..budget import GaveUp
+from ..budget import GaveUp, allowances
 from ..elimination.descent import Descent
 from ..field.differential import Frac, Generator
 from ..field.ring import Poly
@@ -24,7 +24,6 @@ T = TypeVar("T")
 
 _SPECIAL = DOUBTFUL | GIVEN | PARAMETRIC
 _LARGE = 1000  # terms
-_WORK_PER_TERM = 2e4
 _MAX_ORDER, _MAX_TRIED = 4, 1000  # of the derivatives that are tested for vanishing
 
 
@@ -35,7 +34,7 @@ class Splitter:
         self._forms: dict[str, Form] = {}
         self._zeros: dict[int, list[int]] = {}  # by unknown: the lowest derivatives that vanish
         self._verdicts: dict[int, dict[int, bool]] = {}  # by unknown and derivative: whether it vanishes
-        self._assumed = list({str(p): p for p in self.field.assumed}.values())
+        self._assumed = list({str(p): p for p in self.field.record if isinstance(p, Poly)}.values())
         self._both_signs: set[Generator] = set()  # those by which identities were split
         self._found = 0  # how many vanishing derivatives were found
 
@@ -92,11 +91,11 @@ class Splitter:
         forms = [f for f in forms if not self.field.traits(self.field.joined(f.values())) & excluded]
         space, budget = self.space, self.field.budget
         unknowns = unknowns_of(key for form in forms for key in form)
-        end = budget.spent + (work := _WORK_PER_TERM * sum(map(size, forms)))
+        end = budget.spent + (work := allowances.PRUNING_PER_TERM * sum(map(size, forms)))
         with suppress(GaveUp), budget.allowance(2 * work):
             descent = Descent(space, forms, unknowns)
             descent.run(until=lambda: budget.spent > end)
-            if self.field.unlisted:  # A step modulo a prime would hide for which parameters it holds.
+            if self.field.record.hidden:  # A step modulo a prime would hide for which parameters it holds.
                 return
             layer = {space.keys[u] for u in unknowns}
             for _ in range(_MAX_ORDER + 1):

@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from math import inf
 from numbers import Real
 from typing import Any, TypeVar
 
 from ..errors import InputError, InputTypeError
+from . import allowances
 from .sympy_calls import CallCounter, PastDeadline, TooManyCalls
 
 T = TypeVar("T")
 
-_MAX_AT_ONCE = 30_000_000  # FLINT cannot be interrupted, so no single operation may take long.
-_MAX_SYMPY_CALLS = 200_000  # counted calls in all of one solve
 
 # How far past the deadline a result may still be written and checked.
 _GRACE_SECONDS, _GRACE_SHARE = 0.2, 0.1
@@ -82,7 +81,7 @@ class Budget:
     def spend(self, work: int = 1) -> None:
         """Count `work`, in units of about one product of two monomials."""
         self.spent += work
-        if self.spent > self.ceiling or work > _MAX_AT_ONCE:
+        if self.spent > self.ceiling or work > allowances.AT_ONCE:
             raise Exhausted
         if self.deadline is not None and time.monotonic() > self.deadline:
             raise OutOfTime
@@ -103,6 +102,15 @@ class Budget:
             yield
         finally:
             self.ceiling = outer
+
+    @contextmanager
+    def attempt(self, work: float | None = None) -> Iterator[None]:
+        """For something that may give up. The caller goes on, unless its own work is used up."""
+        try:
+            with nullcontext() if work is None else self.allowance(work):
+                yield
+        except GaveUp:
+            self.spend(0)
 
     @contextmanager
     def aside(self, work: float, charged: int) -> Iterator[None]:
@@ -131,12 +139,14 @@ class Budget:
         """Let the deadline come a little later, for the work without which there would be no result."""
         return self.keeping_back(-self._grace)
 
-    def call_sympy(self, function: Callable[[], T], calls: int = 70_000, *, afresh: bool = False) -> T | None:
+    def call_sympy(
+        self, function: Callable[[], T], calls: int = allowances.SYMPY_CALLS, *, afresh: bool = False
+    ) -> T | None:
         """The result of a SymPy routine, or None if it fails or makes more than `calls` counted calls.
 
         All such routines share one allowance too, which does not apply to one that is started `afresh`.
         """
-        if self.sympy_calls > _MAX_SYMPY_CALLS and not afresh:
+        if self.sympy_calls > allowances.ALL_SYMPY_CALLS and not afresh:
             return None
         counter = CallCounter(calls, self.deadline)
         try:

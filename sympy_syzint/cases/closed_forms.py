@@ -17,7 +17,7 @@ from ..frontend.solve import pdsolve_system
 from ..solution import PDESolution
 from .branches import specialised
 
-_MAX_ORDER = 5
+_MAX_ORDER = 5  # An ODE of a higher order leaves its row without a closed form.
 
 
 class ClosedForm(NamedTuple):

@@ -15,7 +15,7 @@ from functools import partial
 import sympy as sp
 
 from ..applications.determining import named_unknowns
-from ..budget import Budget, GaveUp
+from ..budget import Budget, GaveUp, allowances
 from ..elimination.completion.basis import Basis
 from ..elimination.completion.equation import Equation
 from ..elimination.completion.hilbert import cones, dimension
@@ -37,7 +37,6 @@ from .branches import Lists, Rule, specialised, vanishes
 
 _STEPS = ("substitute_short", "integrate_monomial", "separate", "substitute_lower", "integrate_directly")
 _ORDERS = 3  # in which the equations are taken, each for a list of its own
-_WORK = 2e7
 
 
 @dataclass(frozen=True)
@@ -59,14 +58,15 @@ class Core:
             given, lists = InputSystem(problem, plan, budget, block=1), []
             for seed in range(_ORDERS):
                 rng = random.Random(seed)
-                given.field.assumed.clear()
                 forms = sorted(filter(None, given.forms), key=lambda form: size(form) + seed * rng.random())
-                if not self._is_bounded(given, forms):
+                with given.field.record.guessing():  # Each list is enough without the others.
+                    if is_bounded := self._is_bounded(given, forms):
+                        lists.append((*self.presumed, *complete_assumptions(given.field)))
+                if not is_bounded:
                     break
-                lists.append((*self.presumed, *complete_assumptions(given.field)))
             return tuple(lists)
 
-        with suppress(GaveUp), budget.allowance(_WORK):
+        with suppress(GaveUp), budget.allowance(allowances.CORE):
             return with_restarts(count)
         return ()
 
@@ -74,7 +74,7 @@ class Core:
         """Any equations bound the dimension. So those that add nothing are left out, and assume nothing."""
         basis = Basis(given.space)
         for form in forms:
-            if given.field.tentatively(partial(_remainder, basis, form)):
+            if given.field.record.tentatively(partial(_remainder, basis, form)):
                 basis = groebner(given.space, [*(e.form for e in basis), form])
                 if dimension(cones(basis, given.unknowns)) == self.dimension:
                     basis.assume_leads()
@@ -83,8 +83,6 @@ class Core:
 
 
 def _remainder(basis: Basis, form: Form) -> Form | None:
-    for equation in basis:
-        equation.assumed = False  # What a reduction notes may be forgotten again.
     return basis.reduce(form) or None
 
 

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ..applications.span import with_field
 from ..budget import Budget, GaveUp
 from ..errors import InputError, UnsupportedError
+from ..expressions.algebra import with_field
 from ..field.differential import Field
 from ..field.ring import Poly
 from ..field.traits import Kind

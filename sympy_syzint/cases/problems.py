@@ -16,16 +16,16 @@ from ..applications.conservation.multipliers import laws_of
 from ..applications.geometry.killing import killing_tensors, killing_vectors
 from ..applications.geometry.yano import killing_yano_tensors
 from ..applications.results import ConservationLaw, Generators, Origin
-from ..applications.span import Coordinates, read_vector, with_field
+from ..applications.span import Coordinates, read_vector
 from ..applications.symmetries.lie import symmetries_of
 from ..applications.task import Task
 from ..applications.vector_field import VectorField
-from ..budget import Budget, GaveUp, OutOfTime
+from ..budget import Budget, GaveUp, OutOfTime, allowances
 from ..certificate.check import checkpdesol_system
 from ..elimination.completion.hilbert import cones, dimension
 from ..elimination.groebner import groebner
 from ..errors import DegenerateError, InputError, UnsupportedError
-from ..expressions.algebra import Algebra
+from ..expressions.algebra import Algebra, with_field
 from ..expressions.assumptions import complete_assumptions, distinct
 from ..field.differential import Field
 from ..field.plan import Plan, with_restarts
@@ -53,7 +53,6 @@ _MODULAR = ("find_vanishing", "solve_finite_type", "null_coordinates")
 _EXACT = tuple(name for name in HINTS["default"] if name not in _MODULAR)
 
 _MANY = 6  # assumptions, from which on a second elimination is cheaper than a solve for each
-_WORK = 1e8  # for an exact elimination
 
 Result = PDESolution | Generators
 
@@ -162,7 +161,7 @@ def other_assumptions(
         rng = random.Random(seed)
         equations, variables = (rng.sample(own, len(own)) for own in (solution.equations, solution.variables))
         problem = parse(equations, solution.unknowns, variables, variables_first=True, derived=True)
-        with suppress(GaveUp), budget.allowance(_WORK / 4):
+        with suppress(GaveUp), budget.allowance(allowances.RECOUNT / 4):
             lists.append([*solution._presumed, *_counted(problem, Plan(), budget)[1]])
     return lists
 
@@ -201,7 +200,7 @@ def _counted(problem: Problem, start: Plan, budget: Budget) -> tuple[int | sp.Ex
     def count(plan: Plan) -> tuple[int | sp.Expr, list[sp.Expr]]:
         system = InputSystem(problem, plan, budget, block=1)
         system.rerank()
-        with budget.allowance(_WORK):
+        with budget.allowance(allowances.RECOUNT):
             size = dimension(cones(groebner(system.space, system.forms), system.unknowns))
         return sp.oo if size is None else size, complete_assumptions(system.field)
 

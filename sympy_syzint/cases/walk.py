@@ -46,7 +46,7 @@ from .problems import (
 from .results import Gap
 from .table import Outcome
 
-_MAX_BRANCHES = 300
+_MAX_BRANCHES = 300  # Each takes a solve, and the table compares every two.
 
 
 class Walk:

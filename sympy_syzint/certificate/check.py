@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
-from ..budget import Budget, GaveUp, OutOfTime, check_timeout
+from ..budget import Budget, GaveUp, OutOfTime, allowances, check_timeout
 from ..door import public
 from ..errors import InputError, InputTypeError
 from ..expressions.jumps import has_jumps
@@ -99,7 +99,7 @@ def checkpdesol_system(
                 return replace(verdict, method=f"undecided: {reason}")
         return verdict
 
-    verdict = with_restarts(check)
+    verdict = with_restarts(check, generic=True)
     if (
         False in (verdict.sound, verdict.general)
         and len(problem.variables) == 1
@@ -158,12 +158,13 @@ def is_sound(
     budget: Budget,
 ) -> bool:
     """Whether soundness can be proved with moderate work."""
+
+    def holds(plan: Plan) -> bool:
+        return Claim(problem, values, free, conditions, plan, budget).residual() is None
+
     try:
-        with budget.allowance(5e7):
-            return (
-                with_restarts(lambda plan: Claim(problem, values, free, conditions, plan, budget).residual())
-                is None
-            )
+        with budget.allowance(allowances.SOUNDNESS):
+            return with_restarts(holds, generic=True)
     except (GaveUp, Unreadable, InputError):
         budget.check_time()
         return False

@@ -11,7 +11,7 @@ from typing import Any
 
 import sympy as sp
 
-from ..budget import Budget, Exhausted, GaveUp, OutOfTime, check_timeout
+from ..budget import Budget, Exhausted, GaveUp, OutOfTime, allowances, check_timeout
 from ..door import public
 from ..elimination.completion.hilbert import Cones, cones, dimension
 from ..elimination.descent import Descent
@@ -23,8 +23,6 @@ from ..forms.space import ONE, Space
 from ..reading.input_system import InputSystem
 from ..reading.problem import Problem, parse
 from .results import Classification
-
-_FIRST_TRY = 5e6  # work
 
 
 @public
@@ -55,7 +53,7 @@ def classify_problem(problem: Problem, budget: Budget) -> Classification:
             system.rerank()
             space, forms, unknowns = system.space, system.forms, system.unknowns
             known = Classification(None if any(ONE in form for form in forms) else True)
-            with suppress(Exhausted), budget.allowance(_FIRST_TRY):
+            with suppress(Exhausted), budget.allowance(allowances.PLAIN_COMPLETION):
                 return _by_completion(space, forms, unknowns)
             # A descent gets much further, but loses the orders that an infinite family is counted by.
             bounds = running = Bounds(space, forms, unknowns)
@@ -69,7 +67,7 @@ def classify_problem(problem: Problem, budget: Budget) -> Classification:
             return _by_completion(space, forms, unknowns)
         return known if bounds is None or bounds.best == inf else replace(known, upper_bound=int(bounds.best))
 
-    return with_restarts(classify)
+    return with_restarts(classify, generic=True)
 
 
 def _by_completion(space: Space, forms: Sequence[Form], unknowns: Sequence[int]) -> Classification:

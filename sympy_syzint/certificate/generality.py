@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from contextlib import suppress
 
-from ..budget import GaveUp
+from ..budget import GaveUp, allowances
 from ..elimination.completion.basis import Basis
 from ..elimination.completion.equation import Equation
 from ..elimination.completion.hilbert import cones
@@ -17,8 +17,6 @@ from ..forms.space import ONE, UNKNOWN
 from .claim import Claim
 
 Freedom = tuple[tuple[int, int], ...]
-
-_TIDYING = 1e6  # work
 
 
 def freedom(claim: Claim) -> Freedom:
@@ -68,7 +66,7 @@ def lost_relation(claim: Claim) -> Form | None:
         return None
     # The relations before it are implied, so the remainder modulo them is a witness too.
     witness, implied = relations[position], Basis(space)
-    with suppress(GaveUp), field.budget.allowance(_TIDYING):
+    with suppress(GaveUp), field.budget.allowance(allowances.SIDE_REMARK):
         for form in relations[:position]:
             if form := implied.normal_form(form):
                 implied.insert(Equation(space, form))

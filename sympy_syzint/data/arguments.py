@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import combinations, product
 from typing import NamedTuple
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
-from ..expressions.algebra import Algebra
-from ..expressions.restriction import Singular, at_point, sample_values
+from ..expressions.algebra import Algebra, jacobian
+from ..expressions.isolation import Solution, solutions
+from ..expressions.restriction import Singular, at_point
+from ..field.ball import POSITIVE_POINTS, is_zero_at_sample
+from ..forms.linalg import adjugate, determinant
 from ..reading.data import Datum
-
-_TRIALS = 3
 
 
 class Chart(NamedTuple):
@@ -28,7 +29,7 @@ class Chart(NamedTuple):
     def derivative(self, expr: sp.Expr, counts: Sequence[int]) -> sp.Expr:
         """The derivative of a function of the running symbols, taken in the arguments."""
         if any(counts):
-            inverse = sp.Matrix(self.arguments).jacobian(self.chosen).adjugate() / self.determinant
+            inverse = sp.Matrix(adjugate(jacobian(self.arguments, self.chosen))) / self.determinant
             for slot, count in enumerate(counts):
                 for _ in range(count):
                     expr = sp.Add(*(inverse[i, slot] * expr.diff(s) for i, s in enumerate(self.chosen)))
@@ -54,9 +55,8 @@ def chart_of(arguments: Sequence[sp.Expr], running: Sequence[sp.Symbol], algebra
     """None unless the arguments are proved independent."""
     own = tuple(s for s in running if any(argument.has(s) for argument in arguments))
     for chosen in combinations(own, len(arguments)):
-        determinant = sp.Matrix(arguments).jacobian(chosen).det(method="berkowitz")
-        if algebra.is_zero(determinant) is False:
-            return Chart(tuple(arguments), own, chosen, algebra.shortest(determinant))
+        if algebra.is_zero(minor := determinant(jacobian(arguments, chosen))) is False:
+            return Chart(tuple(arguments), own, chosen, algebra.shortest(minor))
     return None
 
 
@@ -69,42 +69,26 @@ def inverse(chart: Chart, slots: Sequence[sp.Symbol], algebra: Algebra) -> dict[
     fixed = {s: sp.Integer(-1 if s.is_nonpositive else 1) for s in chart.running if s not in unknowns}
     arguments = [algebra.shortest(argument).xreplace(fixed) for argument in chart.arguments]
     equations = [argument.xreplace(unknowns) - slot for argument, slot in zip(arguments, slots, strict=True)]
-    jacobian = sp.Matrix(equations).jacobian(list(unknowns.values()))
-    if not jacobian.has(*unknowns.values()):
+    slopes = jacobian(equations, list(unknowns.values()))
+    if not sp.Matrix(slopes).has(*unknowns.values()):
         rests = sp.Matrix(equations).xreplace(dict.fromkeys(unknowns.values(), sp.S.Zero))
-        return fixed | dict(zip(unknowns, -jacobian.adjugate() * rests / jacobian.det(), strict=True))
-
-    def solve() -> list[dict[sp.Symbol, sp.Expr]]:
-        plain = [sp.trigsimp(e) if e.has(sp.sin, sp.cos, sp.sinh, sp.cosh) else e for e in equations]
-        return list(
-            sp.solve(
-                plain if plain[1:] else plain[0],
-                list(unknowns.values()),
-                dict=True,
-                check=False,
-                cubics=False,
-                quartics=False,
-            )
+        return fixed | dict(
+            zip(unknowns, -sp.Matrix(adjugate(slopes)) * rests / determinant(slopes), strict=True)
         )
 
-    candidates = algebra.budget.call_sympy(solve, 300_000, afresh=True) or []
-    for trial in range(_TRIALS):
-        for candidate in candidates:
-            found = {s: candidate.get(dummy) for s, dummy in unknowns.items()}
-            if None not in found.values() and _returns(
-                found, dict(zip(slots, arguments, strict=True)), trial
-            ):
-                return fixed | found
-    return None
+    def returns(point: int, found: Solution) -> bool:
+        """Whether going to the arguments and back leads to the same sample point."""
+        back = dict(zip(slots, arguments, strict=True))
+        errors = (found[own].xreplace(back) - s for s, own in unknowns.items())
+        return all(is_zero_at_sample(error, point, algebra.budget) for error in errors)
 
-
-def _returns(found: Mapping[sp.Symbol, sp.Expr], arguments: Mapping[sp.Symbol, sp.Expr], trial: int) -> bool:
-    """Whether going to the arguments and back leads to the same sample point."""
-    errors = sp.Tuple(*(value.xreplace(arguments) - s for s, value in found.items()))
-    values = errors.xreplace(dict.fromkeys(errors.atoms(AppliedUndef), sp.S.One))
-    values = values.xreplace(sample_values(values.free_symbols, trial))
-    sizes = [abs(value.evalf(20, chop=True)) for value in values]
-    return all(size.is_Number and size.is_finite and size < 1e-12 for size in sizes)
+    if sp.Tuple(*equations).has(sp.sin, sp.cos, sp.sinh, sp.cosh):
+        equations = (
+            algebra.budget.call_sympy(lambda: list(map(sp.trigsimp, equations)), afresh=True) or equations
+        )
+    tests = [partial(returns, point) for point in POSITIVE_POINTS]
+    found = next(solutions(equations, list(unknowns.values()), algebra.budget, *tests), None)
+    return found and fixed | {s: found[own] for s, own in unknowns.items()}
 
 
 def on_both_sides(

@@ -9,7 +9,9 @@ import sympy as sp
 
 from ..budget import Budget
 from ..errors import UnsupportedError
+from ..expressions.assumptions import assumptions, distinct
 from ..expressions.jumps import JUMPING, Steps
+from ..field.differential import Frac
 from ..field.undefined_functions import substituted
 from ..integration.quadrature.antiderivative import antiderivative
 from ..linear.assemble import unsolved
@@ -40,10 +42,11 @@ def solve_with_jumps(
     )
     if not solution.steps and solution.conditions:
         return unsolved(problem, solution.status)
+    assumed = list(solution.nonzero)
     brackets = any(equation.has(sp.SingularityFunction) for equation in problem.equations)
 
     def shown(expr: sp.Expr) -> sp.Expr:
-        return steps.shown(_integrated(expr, steps), brackets=brackets)
+        return steps.shown(_integrated(expr, steps, assumed), brackets=brackets)
 
     obstruction = None if solution.obstruction is None else shown(solution.obstruction)
     if obstruction == 0:  # It was one only for arbitrary functions in the place of the steps.
@@ -52,19 +55,27 @@ def solve_with_jumps(
         solution,
         _values=tuple((unknown, shown(value)) for unknown, value in solution.values.items()),
         conditions=tuple(map(shown, solution.conditions)),
-        nonzero=tuple(factor for factor in solution.nonzero if not factor.has(*steps.places)),
+        nonzero=tuple(distinct(factor for factor in assumed if not factor.has(*steps.places))),
         obstruction=obstruction,
         equations=problem.equations,
     )
 
 
-def _integrated(expr: sp.Expr, steps: Steps) -> sp.Expr:
+def _antiderivative(integrand: Frac) -> tuple[sp.Expr, list[sp.Expr]]:
+    return tidy(antiderivative(integrand, 0)), assumptions(integrand.field)
+
+
+def _integrated(expr: sp.Expr, steps: Steps, assumed: list[sp.Expr]) -> sp.Expr:
     """`expr` with each integral of a step carried out, such that it is zero before the step."""
     x = steps.x
 
     def primitive(integral: sp.Expr) -> sp.Expr:
         *inner, (bound, *ends) = integral.limits
-        integrand = _integrated(sp.Integral(integral.function, *inner), steps) if inner else integral.function
+        integrand = (
+            _integrated(sp.Integral(integral.function, *inner), steps, assumed)
+            if inner
+            else integral.function
+        )
         smooth, parts = steps.parts(substituted(integrand, bound, x))
         terms = [antiderivative_of(smooth)]
         for (place, order), c in parts.items():
@@ -75,8 +86,9 @@ def _integrated(expr: sp.Expr, steps: Steps) -> sp.Expr:
     def antiderivative_of(integrand: sp.Expr) -> sp.Expr:
         if not integrand.has(x):
             return integrand * x
-        found = steps.algebra.compute(integrand, lambda value: tidy(antiderivative(value, 0)))
-        return sp.Integral(integrand, x) if found is None else found
+        found, nonzero = steps.algebra.compute(integrand, _antiderivative) or (sp.Integral(integrand, x), [])
+        assumed.extend(nonzero)
+        return found
 
     def from_step(integrand: sp.Expr, place: sp.Expr) -> sp.Expr:
         found = definite(antiderivative_of(integrand), lambda upper, integrand: place)

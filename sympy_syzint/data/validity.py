@@ -6,11 +6,14 @@ from collections.abc import Sequence
 from itertools import combinations, product
 
 import sympy as sp
+from flint import acb
 from sympy.core.function import AppliedUndef
 
 from ..budget import Budget
-from ..expressions.algebra import Algebra
+from ..expressions.algebra import Algebra, jacobian
 from ..expressions.restriction import Singular, at_point
+from ..field.ball import value_at
+from ..forms.linalg import determinant
 from ..reading.data import Datum, calls_in
 from ..solution import PDESolution
 from .arguments import chart_of
@@ -32,10 +35,8 @@ def is_regular_on(general: PDESolution, datum: Datum, algebra: Algebra) -> bool:
         try:
             if chart_of([at_point(arg, place) for arg in item.args], datum.running, algebra) is not None:
                 continue
-            jacobian = sp.Matrix(item.args).jacobian(term.unknown.args)
-            minors = [
-                jacobian[:, list(own)].det() for own in combinations(range(jacobian.cols), jacobian.rows)
-            ]
+            chosen = combinations(term.unknown.args, len(item.args))
+            minors = [determinant(jacobian(item.args, own)) for own in chosen]
             nodes = [(v, node) for v in general.values.values() for node in calls_in(v, [item.func])]
             mark = sp.Dummy()
             weights = [v.xreplace({node: mark}).diff(mark) for v, node in nodes]
@@ -74,8 +75,9 @@ def is_continuous_between(general: PDESolution, data: Sequence[Datum], budget: B
     grid = [min(ends) + (max(ends) - min(ends)) * (k + 0.5) / _SAMPLES for k in range(_SAMPLES)]
     for expr in (e for e in critical if e.free_symbols == {x} and not e.has(AppliedUndef, sp.Integral)):
         budget.check_time()
-        values = [expr.xreplace({x: sp.Float(s)}).evalf() for s in grid]
-        if all(value.is_real for value in values) and len({bool(value > 0) for value in values}) > 1:
+        values = [value_at(expr, 0, budget, {x: acb(s)}) for s in grid]
+        signs = [bool(v.real > 0) for v in values if v is not None and v.imag.contains(0)]
+        if len(signs) == len(grid) and len(set(signs)) > 1:
             return False
     return True
 

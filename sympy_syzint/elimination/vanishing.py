@@ -12,19 +12,18 @@ from functools import reduce
 from itertools import islice
 from operator import or_
 
-from ..budget import GaveUp
+from ..budget import GaveUp, allowances
 from ..forms.linalg import size
 from ..forms.space import UNKNOWN
 from .completion.completion import Completion
 from .completion.equation import Equation
 from .modular.full_rank import assume_generic, vanishing_derivatives
 
-_LEAST_WORK, _WORK_PER_TERM = 2e6, 3000
 _MAX_ORDER = 10
 
 
 def _first_allowance(equations: Iterable[Equation]) -> float:
-    return _LEAST_WORK + _WORK_PER_TERM * sum(e.size for e in equations)
+    return allowances.VANISHING + allowances.VANISHING_PER_TERM * sum(e.size for e in equations)
 
 
 class VanishingSearch:

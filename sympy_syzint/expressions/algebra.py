@@ -1,58 +1,90 @@
-"""The zero test and the normal form of the field, for single SymPy expressions."""
+"""The field's zero test and normal form, for SymPy expressions."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import TypeVar
 
 import sympy as sp
 
-from ..budget import Budget, GaveUp
-from ..errors import InputError, UnsupportedError
-from ..field.differential import Frac
+from ..budget import Budget, GaveUp, allowances
+from ..errors import InputError, InternalError, UnsupportedError
+from ..field.construction import new_field
+from ..field.differential import Field, Frac
 from ..field.plan import Plan, with_restarts
+from ..field.traits import Kind
 from ..reading.coefficients import coefficient
+from ..reading.inventory import inventory_of
 from ..reading.problem import parse
 from ..writing.tidy import tidy
 from .assumptions import assumptions
 
 T = TypeVar("T")
 
-_WORK = 2e7
 _MAX_MULTIPLIED = 200  # operations
 
 
+# With other generators, a normal form would depend on what was asked before.
+_INDEPENDENT = (Kind.VARIABLE, Kind.PARAMETER, Kind.GIVEN)
+
+
+def with_field(
+    variables: Sequence[sp.Symbol], exprs: Sequence[sp.Expr], compute: Callable[[Field], T], budget: Budget
+) -> T:
+    room = inventory_of(exprs).room(variables, 0)
+    styles = {call.func for e in exprs for call in e.atoms(sp.sinh, sp.cosh, sp.tanh, sp.tan, sp.cot)}
+    styles |= {sp.cosh} if styles - {sp.tan, sp.cot} else set()
+
+    def run(plan: Plan) -> T:
+        field = new_field(variables, room, plan, budget)
+        field.styles |= styles
+        return compute(field)
+
+    return with_restarts(run)
+
+
 class Algebra:
+    """Answers all the questions of one task about single expressions, in one field as far as it can."""
+
     def __init__(self, variables: Iterable[sp.Symbol], budget: Budget, plan: Plan | None = None) -> None:
-        self.variables, self.budget, self.plan = tuple(variables), budget, plan
+        self.variables, self.budget, self._plan = list(dict.fromkeys(variables)), budget, plan
+        self._field: Field | None = None
+
+    def new_variable(self) -> sp.Dummy:
+        self.variables.append(sp.Dummy())
+        return self.variables[-1]
 
     def compute(self, expr: sp.Expr, function: Callable[[Frac], T]) -> T | None:
         """What `function` makes of `expr` as a coefficient, or None if that cannot be done."""
 
         def run(plan: Plan) -> T:
-            field = problem.reader(plan, self.budget).field
-            return function(coefficient(field, problem.equations[0]))
+            field, self._field = self._field, None  # One that is left by an exception may be half changed.
+            variables = [v for v in self.variables if isinstance(v, sp.Symbol)]
+            if field is None or problem.stand_ins:
+                variables = list(problem.variables) if problem.stand_ins else variables
+                field = new_field(variables, problem.room, plan, self.budget)
+            field.record = plan.record
+            for variable in variables[len(field.variables) :]:
+                field.add_variable(variable)
+            result = function(coefficient(field, problem.equations[0]))
+            if not problem.stand_ins and all(g.kind in _INDEPENDENT for g in field.generators):
+                self._field = field
+            return result
 
         try:
             problem = parse([expr], [], [v for v in self.variables if expr.has(v)])
-            with self.budget.allowance(_WORK):
-                return problem.stand_ins.restored(with_restarts(run, self.plan))
-        except (GaveUp, InputError, UnsupportedError):
+            with self.budget.allowance(allowances.QUESTION):
+                return problem.stand_ins.restored(with_restarts(run, self._plan))
+        except (GaveUp, InputError, UnsupportedError) as error:
+            if isinstance(error, InternalError):
+                raise
             self.budget.check_time()
             return None
 
     def is_zero(self, expr: sp.Expr) -> bool | None:
-        if expr.is_Rational:
-            return bool(expr == 0)
-        verdict = self.compute(expr, Frac.is_zero)
-        if verdict is None and (root := _root_of_square(expr)) is not None:
-            return (
-                True
-                if all(self.is_zero(expr.xreplace({root[0]: sign * root[1]})) for sign in (1, -1))
-                else None
-            )
-        return True if verdict is None and self.budget.call_sympy(lambda: sp.simplify(expr)) == 0 else verdict
+        """The only zero test for SymPy expressions. None means that it is undecided."""
+        return bool(expr == 0) if expr.is_Rational else self.compute(expr, Frac.is_zero)
 
     def assumptions(self, divisor: sp.Expr) -> list[sp.Expr]:
         """What must not vanish for `divisor` not to."""
@@ -91,17 +123,5 @@ class Algebra:
         return {carrier: total for carrier, cs in sums.items() if (total := self.shortest(sp.Add(*cs))) != 0}
 
 
-def _root_of_square(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
-    """A part of `expr` that is plus or minus something simpler, as sqrt(x**2) is, and that simpler thing."""
-    for node in sp.preorder_traversal(expr):
-        if isinstance(node, sp.Abs) and node.args[0].is_real:
-            return node, node.args[0]
-        if (
-            node.is_Pow
-            and node.exp.is_Rational
-            and node.exp.q == 2
-            and node.base.is_Pow
-            and node.base.exp == 2
-        ):
-            return node, node.base.base**node.exp.p
-    return None
+def jacobian(functions: Iterable[sp.Expr], symbols: Sequence[sp.Symbol]) -> list[list[sp.Expr]]:
+    return [[f.diff(s) for s in symbols] for f in functions]

@@ -8,7 +8,7 @@ from contextlib import suppress
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ..budget import GaveUp
+from ..budget import GaveUp, allowances
 from ..field.coincidences import coincidences, is_understood, zeros_of_power
 from ..field.differential import Field, Frac, Generator
 from ..field.ring import Poly, factored
@@ -19,7 +19,6 @@ from ..reading.coefficients import coefficient
 _MAX_ASSUMED_TERMS = 100  # longer ones are listed unfactored
 _MAX_WRITTEN_TERMS = 500  # SymPy takes up to a second to build so many
 _MAX_JUDGED_TERMS = 12  # SymPy takes long over the sign of a longer sum
-_WORK = 1e6  # for one divisor, which is otherwise listed as it is
 # Functions that are infinite, or not analytic, where their last argument is zero.
 _SINGULAR_AT_ZERO = (
     *(sp.Ei, sp.Ci, sp.Chi, sp.li, sp.expint, sp.uppergamma, sp.lowergamma),
@@ -35,10 +34,11 @@ def assumptions(
     The divisors are by default those that `Field.assume` has noted. If `abridged`, an entry that is too long
     to write is left out, and `generic_items` then names its parameters.
     """
+    entries = field.record.read() if divisors is None else list(divisors)
     found: dict[str, Poly] = {}
-    for poly in {str(p): p for p in (field.assumed if divisors is None else divisors)}.values():
+    for poly in {str(p): p for p in entries if isinstance(p, Poly)}.values():
         try:
-            with field.budget.allowance(_WORK):
+            with field.budget.allowance(allowances.SIDE_REMARK):
                 causes = list(_causes(field, poly))
         except GaveUp:
             causes = [poly]
@@ -46,13 +46,10 @@ def assumptions(
     found = {name: p for name, p in found.items() if not _is_implied(field, p, found)}
     if abridged:
         for name in [name for name, p in found.items() if len(p) > _MAX_WRITTEN_TERMS]:
-            field.unlisted |= {
-                g: None for g in field.support(found.pop(name)) if g.traits & (PARAMETRIC | GIVEN)
-            }
+            special = (g for g in field.support(found.pop(name)) if g.traits & (PARAMETRIC | GIVEN))
+            field.record.hidden |= {g.expr: None for g in special}
     listed = (field.poly_expr(p) for _, p in sorted(found.items(), key=lambda item: (len(item[0]), item[0])))
-    exprs = (
-        _in_variables(field, expr) for expr in (*listed, *(field.resonances if divisors is None else ()))
-    )
+    exprs = (_in_variables(field, e) for e in (*listed, *(e for e in entries if isinstance(e, sp.Expr))))
     return distinct(expr for expr in exprs if expr is not None)
 
 
@@ -79,7 +76,7 @@ def _in_variables(field: Field, expr: sp.Expr) -> sp.Expr | None:
 
 def complete_assumptions(field: Field) -> list[sp.Expr]:
     """As `assumptions`, but it gives up if a step modulo a prime has hidden some special values."""
-    if field.unlisted:
+    if field.record.hidden:
         raise GaveUp("the special values are hidden by a step modulo a prime")
     return assumptions(field)
 
@@ -88,7 +85,7 @@ def _is_implied(field: Field, poly: Poly, others: Container[str]) -> bool:
     """Whether a sum with roots divides a product of other assumptions, namely its norm."""
     if not field.traits(poly) & ALGEBRAIC or not 1 < len(poly) <= _MAX_JUDGED_TERMS:
         return False
-    with suppress(GaveUp), field.budget.allowance(_WORK / 10):
+    with suppress(GaveUp), field.budget.allowance(allowances.SIDE_REMARK / 10):
         norm = field.reduce(poly * field.conjugate(poly))
         if norm and not field.traits(norm) & ALGEBRAIC:
             causes = list(_causes(field, norm))
@@ -130,9 +127,8 @@ def _is_lower(call: Call | None, other: Call) -> bool:
 def generic_items(field: Field) -> list[sp.Expr]:
     """The parameters and given functions whose special values `assumptions` may not all show."""
     found: set[sp.Expr] = set()
-    for generator in field.unlisted:
-        symbols = generator.expr.free_symbols - field.variable_number.keys()
-        found |= symbols | generator.expr.atoms(AppliedUndef)
+    for expr in field.record.hidden:
+        found |= (expr.free_symbols - field.variable_number.keys()) | expr.atoms(AppliedUndef)
     return sorted((item for item in found if not item.has(sp.Dummy)), key=sp.default_sort_key)
 
 

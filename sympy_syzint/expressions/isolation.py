@@ -1,10 +1,33 @@
-"""Solves one equation for one symbol, where that is simple enough to find all solutions."""
+"""Solves equations for symbols. It is the only caller of `sympy.solve`."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
 import sympy as sp
 
+from ..budget import Budget, allowances
 from .algebra import Algebra
+
+Solution = dict[sp.Symbol, sp.Expr]
+
+
+def solutions(
+    equations: Sequence[sp.Expr],
+    symbols: Sequence[sp.Symbol],
+    budget: Budget,
+    *tests: Callable[[Solution], object],
+    calls: int = allowances.SOLVE_CALLS,
+) -> Iterator[Solution]:
+    """The solutions that pass the first test of their branch, then those that pass the second, and so on.
+
+    SymPy's own check is left out, since it is slow and knows nothing of the branch that is wanted.
+    """
+    options = dict.fromkeys(("check", "simplify", "cubics", "quartics"), False)
+    solve = partial(sp.solve, equations if equations[1:] else equations[0], symbols, dict=True, **options)
+    found = budget.call_sympy(solve, calls, afresh=True) or []
+    return (own for test in tests for own in found if own.keys() == set(symbols) and test(own))
 
 
 def roots_for(relation: sp.Expr, symbol: sp.Symbol, algebra: Algebra) -> list[sp.Expr]:
@@ -17,7 +40,4 @@ def roots_for(relation: sp.Expr, symbol: sp.Symbol, algebra: Algebra) -> list[sp
             return []
     elif sp.degree(sp.together(relation).as_numer_denom()[0], symbol) > 2:
         return []
-    roots = algebra.budget.call_sympy(
-        lambda: sp.solve(relation, symbol, check=False, simplify=False), afresh=True
-    )
-    return [algebra.shortest(root) for root in roots or ()]
+    return [algebra.shortest(own[symbol]) for own in solutions([relation], [symbol], algebra.budget, bool)]

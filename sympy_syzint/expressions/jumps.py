@@ -14,12 +14,13 @@ import sympy as sp
 
 from ..budget import Budget
 from ..errors import UnsupportedError
+from ..field.signs import as_presumed, proved_sign
 from ..field.undefined_functions import Call
 from ..reading.data import calls_in
 from ..writing.names import fresh_names
 from ..writing.tidy import tidy
 from .algebra import Algebra
-from .restriction import Singular, at_point, sample_values
+from .restriction import Singular, at_point
 
 JUMPING = (sp.Heaviside, sp.DiracDelta, sp.SingularityFunction, sp.Piecewise)
 
@@ -203,10 +204,7 @@ def side_of(point: sp.Expr, points: Collection[sp.Expr]) -> int:
     beam's end.
     """
     others = [other for other in points if other != point]
-    values = sample_values(sp.Tuple(*points).free_symbols)
-    return (
-        1 if others and all((point - other).xreplace(values).is_extended_positive for other in others) else -1
-    )
+    return 1 if others and all(proved_sign(as_presumed(point - other)) > 0 for other in others) else -1
 
 
 # In the data of a PDE a step or a kink only travels, so there it is a given function of its argument.

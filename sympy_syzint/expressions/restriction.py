@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cache, partial
 from math import factorial
@@ -10,12 +10,12 @@ from math import factorial
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ..budget import Budget
+from ..budget import Budget, allowances
 from ..field.undefined_functions import as_call, substituted
 from ..reading.data import Term
+from .algebra import Algebra
 
 _MAX_POLE = 8
-_LIMIT_CALLS = 150_000
 _BESSEL = (sp.besselj, sp.bessely, sp.besseli, sp.besselk)
 
 
@@ -70,7 +70,9 @@ def _integral_at(integral: sp.Integral, values: Mapping[sp.Symbol, sp.Expr]) -> 
     for end in ends if not inner else ():
         if not end.is_infinite:
             at_point(integral.function, {bound: end})  # An integral up to a pole need not converge.
-    is_empty = any(len(limit) == 3 and sp.expand(limit[1] - limit[2]) == 0 for limit in integral.limits)
+    is_empty = any(
+        len(own) == 3 and Algebra((), Budget()).is_zero(own[1] - own[2]) for own in integral.limits
+    )
     return sp.S.Zero if is_empty else integral
 
 
@@ -125,7 +127,9 @@ def _as_limit(
         raise Singular
 
     def limit(function: sp.Expr) -> sp.Expr:
-        found = budget.call_sympy(lambda: sp.limit(function, step, 0, "+"), _LIMIT_CALLS, afresh=True)
+        found = budget.call_sympy(
+            lambda: sp.limit(function, step, 0, "+"), allowances.LIMIT_CALLS, afresh=True
+        )
         if found is None or found.has(sp.Limit, sp.AccumBounds, sp.nan, step):
             raise Singular
         if found.has(sp.oo, -sp.oo, sp.zoo) and not any(
@@ -152,12 +156,3 @@ def _as_limit(
         needed.append(sp.Add(*(weight * ratio for weight, ratio in ratios.items())))
         parts |= {weight: sp.expand(parts[weight] - ratio * fastest) for weight, ratio in ratios.items()}
     raise Singular
-
-
-def sample_values(symbols: Iterable[sp.Symbol], trial: int = 0) -> dict[sp.Symbol, sp.Expr]:
-    """Numbers for symbols, positive unless they are declared otherwise, at which to tell branches apart."""
-    values = {}
-    for k, symbol in enumerate(sorted(symbols, key=str)):
-        size = sp.Integer(k + 2) if symbol.is_integer else sp.Rational(53 + 7 * k + 80 * trial, 97)
-        values[symbol] = -size if symbol.is_nonpositive else size
-    return values

@@ -12,7 +12,7 @@ import flint
 import sympy as sp
 from flint import acb, acb_poly, arb, fmpz_mpoly
 
-from ..budget import Budget
+from ..budget import Budget, allowances
 from .undefined_functions import Call, as_call
 
 _PRECISIONS = (256, 2048)  # bits; the second is for sums that cancel, such as 1 - erf(x) at a large x
@@ -21,10 +21,10 @@ _PRECISION_LOCK = threading.RLock()
 
 # For each sample point, the range of the symbols' sizes and the chance that one is negative.
 _POINTS = ((0.3, 0.7, 0), (0.3, 0.7, 1), (2, 9, 0), (2, 9, 1), (0.1, 3, 0.5), (0.1, 3, 0.5))
-POINTS = len(_POINTS)
+POINTS, POSITIVE_POINTS = len(_POINTS), (0, 2)
+_TINY = 1e-10  # A wider ball around zero comes from a branch cut, and shows nothing.
 _OPEN_RULE = ((0.0, 0.618), (0.0625, 0.414))  # offsets from the upper limit, and their weights
 _LARGEST_ARGUMENT = 10_000  # SymPy cannot be interrupted while it evaluates at a huge one.
-_ESTIMATE_CALLS = 400_000
 _NODES = (12, 20)  # of the two rules for a definite integral
 _EXPONENTIALS = 12  # how many make up the concrete function that stands for a given one
 
@@ -72,6 +72,14 @@ def value_at(
     with _PRECISION_LOCK, flint.ctx.workprec(_PRECISIONS[0]):
         value = _Sample(point, fixed or {}, budget)(expr)
     return value if value.is_finite() else None
+
+
+def is_zero_at_sample(
+    expr: sp.Expr, point: int, budget: Budget, fixed: Mapping[sp.Symbol, acb] | None = None
+) -> bool:
+    """Whether the value is zero as far as balls can tell. That is no proof, but tells branches apart."""
+    value = value_at(expr, point, budget, fixed)
+    return value is not None and bool(value.contains(0) and value.rad() < _TINY)
 
 
 def roots_at(coefficients: Sequence[sp.Expr], point: int, budget: Budget) -> list[acb]:
@@ -232,7 +240,7 @@ class _Sample:
         point = {part: _as_float(z.real) + sp.I * _as_float(z.imag) for part, z in values.items()}
         self.budget.spend(100_000)
         parts = self.budget.call_sympy(
-            lambda: expr.xreplace(point).evalf(40).as_real_imag(), _ESTIMATE_CALLS, afresh=True
+            lambda: expr.xreplace(point).evalf(40).as_real_imag(), allowances.ESTIMATE_CALLS, afresh=True
         )
         if parts is None:
             return acb("nan")

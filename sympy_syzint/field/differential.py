@@ -11,7 +11,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import compress
-from typing import Any, NoReturn, TypeVar
+from typing import Any, NoReturn
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -21,8 +21,6 @@ from .plan import Plan, Restart
 from .ring import SCRATCH, SCRATCH_CONJUGATE, Poly, Ring
 from .spelling import Spelling
 from .traits import ALGEBRAIC, DOUBTFUL, GIVEN, PARAMETRIC, TRAIT_BITS, Kind, bits
-
-T = TypeVar("T")
 
 _MAX_RESTARTS = 30
 _MAX_GENERATORS = 1000
@@ -181,12 +179,8 @@ class Field(Ring):
         self.variable_number: dict[sp.Symbol, int] = {}
         self.algebraic: list[Generator] = []
         self.doubtful = False
-        self.assumed: list[Poly] = []
-        self.resonances: list[sp.Expr] = []  # further assumptions, which the field need not compute with
-        self.unlisted: dict[Generator, None] = {}  # those with special values that `assumed` does not show
-        self.keeps_angles = (
-            False  # whether a sine of a sum stands in a denominator, where expanding it swells
-        )
+        self.record = plan.record
+        self.keeps_angles = False  # whether a sine of a sum stands in a denominator, and would swell
         self.styles: set[type] = set()  # functions as the user wrote them, such as tan or cosh
         self._at: dict[int, Generator] = {}
         self._moving: list[list[Generator]] = []  # by variable, the other generators that depend on it
@@ -380,14 +374,7 @@ class Field(Ring):
     def assume(self, poly: Poly) -> None:
         """Note that the result relies on `poly` not vanishing identically."""
         if self.traits(poly) & (PARAMETRIC | GIVEN):
-            self.assumed.append(poly)
-
-    def tentatively(self, attempt: Callable[[], T | None]) -> T | None:
-        """Run an attempt that changes nothing if it gives None. What it assumed is then forgotten."""
-        noted = len(self.assumed), len(self.resonances)
-        if (result := attempt()) is None:
-            del self.assumed[noted[0] :], self.resonances[noted[1] :]
-        return result
+            self.record.note(poly)
 
     def poly_expr(self, poly: Poly) -> sp.Expr:
         return self._spelling.expr(poly)

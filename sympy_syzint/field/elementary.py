@@ -15,8 +15,8 @@ from flint import fmpq_mat
 from ..budget import DivisionByZero
 from .differential import Field, Frac, Generator
 from .radicals import any_root, imaginary_unit, is_whole, power, prime_powers, split_content
-from .ring import Poly
-from .signs import as_presumed, declared_sign, fixed_sign, is_against_presumption, is_presumed_negative
+from .ring import Poly, pivots_of
+from .signs import as_presumed, declared_sign, is_against_presumption, presumed_sign, proved_sign
 from .traits import ALGEBRAIC, DOUBTFUL, GIVEN, PARAMETRIC, TRANSCENDENTAL, Kind, bits
 
 Read = Callable[[Field, sp.Expr], Frac]  # reads the closed form that SymPy has for a sine or cosine
@@ -211,13 +211,10 @@ def _rational_combination(target: Frac, candidates: Sequence[Frac]) -> dict[int,
     monomials = sorted({monomial for column in columns for monomial in column})
     target.field.budget.spend(30 * len(monomials) * len(values))
     echelon, rank = fmpq_mat([[column.get(m, 0) for column in columns] for m in monomials]).rref()
-    found = {}
-    for *row, c in echelon.tolist()[:rank]:
-        if not any(row):
-            return None
-        if c:
-            found[next(i for i, entry in enumerate(row) if entry)] = Fraction(int(c.p), int(c.q))
-    return found
+    if len(candidates) in (pivots := pivots_of(echelon, rank)):
+        return None
+    weights = ((j, echelon[row, len(candidates)]) for row, j in enumerate(pivots))
+    return {j: Fraction(int(c.p), int(c.q)) for j, c in weights if c}
 
 
 def _is_plain_argument(term: Frac) -> bool:
@@ -341,7 +338,7 @@ def log(argument: Frac) -> Frac:
     if field.plan.whole_logs:
         for p, k in factors:
             # A square is there to serve for both signs, so only a declared sign counts for it.
-            if own := fixed_sign(field, p) if k % 2 else declared_sign(field, p):
+            if own := proved_sign(as_presumed(field.poly_expr(p))) if k % 2 else declared_sign(field, p):
                 total, rest = total + _logarithm(field.lift(p * own)) * k, rest / field.lift(p * own) ** k
         return total + (_logarithm(rest) if rest.traits else log(rest))
     oriented = [(_oriented(field, p), k) for p, k in factors]
@@ -374,7 +371,7 @@ def _oriented(field: Field, factor: Poly) -> Poly:
     for candidate in (factor, -factor):
         if _log_name(field.lift(candidate)) in field.named:
             return candidate
-    return -factor if is_presumed_negative(field, factor) else factor
+    return -factor if presumed_sign(field.lift(factor)) < 0 else factor
 
 
 def _are_related(field: Field, left: Poly, right: Poly) -> bool:

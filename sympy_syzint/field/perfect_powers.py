@@ -10,11 +10,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from math import prod
 
-from ..budget import GaveUp
+from ..budget import allowances
 from .differential import Field, Frac, Generator
 from .ring import SCRATCH_ROOT, Poly
 
-_WORK, _CHARGED = 2e6, 20_000
 _MAX_DEGREE = 96  # of the norm that is factored
 _SHIFTS = 3  # A shift fails only if it makes two conjugates of a root coincide.
 
@@ -22,14 +21,14 @@ _SHIFTS = 3  # A shift fails only if it makes two conjugates of a root coincide.
 def root_at_hand(base: Frac, p: int) -> Frac | None:
     """An element whose power `p`, a prime, is `base`. None if there is none, or if the search is too dear."""
     field = base.field
-    try:
-        with field.budget.aside(_WORK, _CHARGED):
-            radicand = field.reduce(base.num * base.den ** (p - 1))
-            tower = _tower_for(field, radicand, p)
-            root = None if tower is None else _by_norm(field, radicand, p, tower)
-    except GaveUp:
-        field.budget.spend(0)
-        return None
+    root = None
+    with (
+        field.budget.attempt(),
+        field.budget.aside(allowances.PERFECT_POWER, allowances.PERFECT_POWER_CHARGED),
+    ):
+        radicand = field.reduce(base.num * base.den ** (p - 1))
+        tower = _tower_for(field, radicand, p)
+        root = None if tower is None else _by_norm(field, radicand, p, tower)
     return None if root is None else root / field.lift(base.den)
 
 

@@ -8,6 +8,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeVar
 
+from ..errors import InternalError
+from .record import Record
+
 T = TypeVar("T")
 
 
@@ -24,6 +27,7 @@ class Plan:
     restarts: int = 0
     # Given functions of one variable that obey an ODE: each with a derivative, and the value of that.
     rules: Mapping[Any, tuple[Any, Any]] = dataclasses.field(default_factory=dict)
+    record: Record = dataclasses.field(default_factory=Record)  # where the field notes what it assumes
 
 
 class Restart(Exception):
@@ -33,11 +37,19 @@ class Restart(Exception):
         self.plan = plan
 
 
-def with_restarts(task: Callable[[Plan], T], plan: Plan | None = None) -> T:
-    """Run `task`, which builds its field from the plan, until the plan suffices."""
+def with_restarts(task: Callable[[Plan], T], plan: Plan | None = None, *, generic: bool = False) -> T:
+    """Run `task`, which builds its field from the plan, until the plan suffices.
+
+    Every computation in a field passes here, so this is where no assumption can be dropped: a task with a
+    result must have read the record, unless the manual states that result for `generic` parameters only.
+    """
     plan = plan or Plan()
     while True:
         try:
-            return task(plan)
+            result = task(dataclasses.replace(plan, record=(record := Record())))
         except Restart as restart:
             plan = restart.plan
+            continue
+        if not (record.is_read or generic or result is None):
+            raise InternalError("a computation has dropped what it assumed; please report it with your input")
+        return result

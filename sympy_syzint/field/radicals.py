@@ -18,7 +18,7 @@ from .ball import value_at
 from .differential import Field, Frac, Generator
 from .perfect_powers import root_at_hand
 from .ring import SCRATCH_ROOT, Poly, factored
-from .signs import looks_negative
+from .signs import presumed_sign
 from .traits import ALGEBRAIC, DOUBTFUL, GIVEN, INTEGRAL, PARAMETRIC, TRANSCENDENTAL, Kind, bits
 
 # Beyond these sizes a power stays as it is written.
@@ -286,13 +286,13 @@ def any_root(base: Frac, n: int, *, up_to_constant: bool = False) -> Frac:
             inside /= radicand
             outside *= generator.value ** (generator.order // n)
     if up_to_constant:
-        content = -1 if looks_negative(field, inside) else 1
+        content = presumed_sign(field.lift(inside))
     elif n % 2 and content < 0:
         outside, content = -outside, -content
     rest = field.lift(field.reduce(inside * content))
     if not inside.is_constant() and not _is_independent(rest, n):
         for p, _ in prime_powers(Fraction(n)):
             if (root := root_at_hand(rest, p)) is not None:
-                root = -root if p == 2 and looks_negative(field, root.num) else root
+                root = -root if p == 2 and presumed_sign(root) < 0 else root
                 return outside * (root if n == p else any_root(root, n // p))
     return outside * power(rest, Fraction(1, n))

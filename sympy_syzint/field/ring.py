@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from itertools import compress
 from math import comb
+from typing import Any
 
 import sympy as sp
 from flint import fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
@@ -35,6 +36,12 @@ def factored(poly: Poly, *, squarefree: bool = False) -> tuple[int, list[tuple[P
             (ctx.from_dict({e: c.p for e, c in p.to_dict().items()}), int(k)) for p, k in parts
         ]
     return int(content), [(factor, int(k)) for factor, k in found]
+
+
+def pivots_of(echelon: Any, rank: int) -> list[int]:
+    """The pivot column of each row, from what `rref` gives for one of FLINT's dense matrices."""
+    columns = iter(range(echelon.ncols()))
+    return [next(j for j in columns if echelon[row, j]) for row in range(rank)]
 
 
 class Ring:

@@ -1,15 +1,19 @@
-"""The signs that coefficients have by the assumptions on their symbols, or presumably have without any."""
+"""The sign of a coefficient: the proved one, which may be unknown, and the presumed one.
+
+A presumed sign only chooses between two forms that are both right, such as a sine and a hyperbolic sine.
+"""
 
 from __future__ import annotations
 
 import sympy as sp
 
 from .ball import value_at
-from .differential import Field
-from .ring import Poly
-from .traits import GIVEN, INTEGRAL, TRANSCENDENTAL
+from .differential import Field, Frac
+from .ring import SCRATCH, Poly
+from .traits import ALGEBRAIC, GIVEN, INTEGRAL, TRANSCENDENTAL
 
 _MAX_TERMS = 10  # SymPy is not asked about longer expressions
+_MAX_SAMPLED = 100  # terms
 
 
 def is_against_presumption(expr: sp.Expr) -> bool:
@@ -17,44 +21,38 @@ def is_against_presumption(expr: sp.Expr) -> bool:
     return any(symbol.is_positive is False for symbol in expr.free_symbols)
 
 
-def declared_sign(field: Field, poly: Poly) -> int:
-    """1 or -1 if the assumptions on the symbols fix the sign, and else 0."""
-    if len(poly) > _MAX_TERMS or not any(s.is_real for g in field.support(poly) for s in g.expr.free_symbols):
-        return 0
-    expr = field.poly_expr(poly)
-    return 1 if expr.is_nonnegative else -1 if expr.is_nonpositive else 0
-
-
 def as_presumed(expr: sp.Expr) -> sp.Expr:
     """`expr` with the symbols positive that are declared neither real nor complex."""
     return expr.xreplace({s: sp.Dummy(positive=True) for s in expr.free_symbols if s.is_real is None})
 
 
-def fixed_sign(field: Field, poly: Poly) -> int:
-    """1 or -1 if that is the sign wherever the symbols are as declared or else positive, and otherwise 0."""
-    expr = as_presumed(field.poly_expr(poly)) if len(poly) <= _MAX_TERMS else sp.S.Zero
-    return 1 if expr.is_positive else -1 if expr.is_negative else 0
+def proved_sign(expr: sp.Expr) -> int:
+    """1 or -1 if the assumptions on the symbols fix the sign wherever `expr` is not zero, and else 0."""
+    if len(sp.Add.make_args(expr)) > _MAX_TERMS or expr.is_zero:
+        return 0
+    return 1 if expr.is_extended_nonnegative else -1 if expr.is_extended_nonpositive else 0
 
 
-def is_presumed_negative(field: Field, poly: Poly) -> bool:
-    """Whether `poly` is negative where its symbols are small, and positive unless declared otherwise.
+def declared_sign(field: Field, poly: Poly) -> int:
+    """The proved sign of a polynomial. SymPy is not asked unless something is declared."""
+    is_declared = any(s.is_real for g in field.support(poly) for s in g.expr.free_symbols)
+    return proved_sign(field.poly_expr(poly)) if is_declared and len(poly) <= _MAX_TERMS else 0
 
-    The terms do not show that for 1 - exp(y), so a value is taken where a function occurs.
-    """
-    if len(poly) > 1 and field.traits(poly) & TRANSCENDENTAL and not field.traits(poly) & (GIVEN | INTEGRAL):
+
+def presumed_sign(value: Frac) -> int:
+    """The sign where the symbols are small, parameters less small, and positive unless declared otherwise."""
+    field = value.field
+    return _presumed(field, value.num) * _presumed(field, value.den) if value else 0
+
+
+def _presumed(field: Field, poly: Poly) -> int:
+    traits = field.traits(poly)
+    has_value = not (traits & (GIVEN | INTEGRAL) or any(poly.degrees()[:SCRATCH]))
+    if 1 < len(poly) < _MAX_SAMPLED and traits & (ALGEBRAIC | TRANSCENDENTAL) and has_value:
+        # The terms do not show the sign of 1 - exp(y), or that of a sum with a root.
         value = value_at(field.poly_expr(poly), 0, field.budget)
         if value is not None and value.imag.contains(0) and not value.real.contains(0):
-            return bool(value.real < 0)
-    return looks_negative(field, poly)
-
-
-def looks_negative(field: Field, poly: Poly) -> bool:
-    """Whether `poly` is negative where its generators are small and positive, parameters less small.
-
-    A symbol that is declared negative is small and negative instead.
-    """
+            return -1 if value.real < 0 else 1
     negative = [g.index for g in field.generators if g.expr.is_Symbol and g.expr.is_nonpositive]
-    return min(
-        (sum(e), tuple(-k for k in e), bool(c < 0) != bool(sum(e[i] for i in negative) % 2))
-        for e, c in poly.terms()
-    )[2]
+    e, c = min(poly.terms(), key=lambda term: (sum(term[0]), tuple(-k for k in term[0])))
+    return -1 if bool(c < 0) != bool(sum(e[i] for i in negative) % 2) else 1

@@ -7,10 +7,10 @@ from itertools import compress
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ..budget import allowances
 from . import presorted
 from .ring import Poly, Ring
 
-_SECONDS_PER_TERM = 5e-5
 _INERT = (sp.Symbol, sp.sin, sp.cos, sp.log, AppliedUndef, sp.Derivative)
 
 
@@ -22,7 +22,7 @@ class Spelling:
     def expr(self, poly: Poly) -> sp.Expr:
         if poly.is_constant():
             return sp.Integer(int(poly.leading_coefficient()))
-        self.ring.budget.check_time(_SECONDS_PER_TERM * len(poly))
+        self.ring.budget.check_time(allowances.SECONDS_PER_TERM * len(poly))
         used = list(compress(range(len(self.ring.exprs)), poly.degrees()))
         terms = [
             (sp.Integer(int(c)), [self._power(i, int(e[i])) for i in used if e[i]]) for e, c in poly.terms()

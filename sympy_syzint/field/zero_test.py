@@ -13,7 +13,7 @@ from math import prod
 
 import sympy as sp
 
-from ..budget import Exhausted, Undecided
+from ..budget import Exhausted, Undecided, allowances
 from .ball import POINTS, excludes_zero
 from .differential import Field, Frac, Generator
 from .ring import Poly
@@ -32,8 +32,6 @@ _INVERSES = (
 )
 _MAX_DEPTH = 12
 _MAX_SHOWN = 12  # terms in a message
-_NORM_WORK = 3e6
-_SLOPE_WORK = 3e6
 
 
 class ZeroTest:
@@ -94,7 +92,7 @@ class ZeroTest:
         if any(g.order for g in doubtful):
             # sqrt(x**2) + x vanishes on another branch: require every conjugate to be non-zero.
             try:
-                with field.budget.allowance(_NORM_WORK):
+                with field.budget.allowance(allowances.ZERO_TEST):
                     cofactor = field.conjugate(poly)
                     field.budget.spend(10 * len(poly) * len(cofactor))
             except Undecided:
@@ -119,7 +117,7 @@ class ZeroTest:
             return False
         self._depth += 1
         try:
-            with field.budget.allowance(_SLOPE_WORK):
+            with field.budget.allowance(allowances.ZERO_TEST):
                 factors = [p for p, _ in field.factors(poly)[1]]
                 if len(factors) > 1:
                     return all(map(field.is_nonzero, factors))

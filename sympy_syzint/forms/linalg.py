@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from functools import cache
 from math import isqrt
-from typing import TypeVar
+from typing import Any, TypeVar, cast
 
 from flint.utils.flint_exceptions import DomainError
 
@@ -291,3 +292,40 @@ def split_form(field: Field, form: Form, indices: Sequence[int]) -> dict[tuple[i
         for exponents, part in field.split(c, indices).items():
             parts.setdefault(exponents, {})[key] = part
     return parts
+
+
+def determinant(rows: Sequence[Sequence[T]]) -> T:
+    """Of coefficients or of SymPy expressions. Expansion by minors divides by nothing, so assumes nothing."""
+
+    @cache
+    def minor(columns: tuple[int, ...]) -> Any:
+        row: Any = rows[-len(columns)]
+        if len(columns) == 1:
+            return row[columns[0]]
+        terms = (
+            minor(columns[:k] + columns[k + 1 :]) * row[j] * (-1) ** k
+            for k, j in enumerate(columns)
+            if row[j] != 0
+        )
+        return sum(terms, row[0] * 0)
+
+    return cast(T, minor(tuple(range(len(rows)))))
+
+
+def adjugate(rows: Sequence[Sequence[Any]]) -> list[list[Any]]:
+    """The inverse times the determinant."""
+    if len(rows) == 1:
+        return [[rows[0][0] ** 0]]
+
+    def cofactor(i: int, j: int) -> Any:
+        return determinant([[*row[:j], *row[j + 1 :]] for k, row in enumerate(rows) if k != i]) * (-1) ** (
+            i + j
+        )
+
+    return [[cofactor(i, j) for i in range(len(rows))] for j in range(len(rows))]
+
+
+def inverted(rows: Sequence[Sequence[Frac]]) -> list[list[Frac]]:
+    field, vectors = rows[0][0].field, [{k: c for k, c in enumerate(row) if c} for row in rows]
+    found = [combination(field, {i: field.ONE}, vectors) or {} for i in range(len(rows))]
+    return [[weights.get(j, field.ZERO) for j in range(len(rows))] for weights in found]

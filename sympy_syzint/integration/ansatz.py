@@ -17,13 +17,13 @@ from flint import nmod_mat
 from ..elimination.modular.modular import Point
 from ..field.differential import Frac, Generator
 from ..field.elementary import cos_sin
-from ..field.ring import Poly
+from ..field.ring import Poly, pivots_of
 from ..field.traits import WAVES, Kind, bits
 from ..forms.calculus import diff_by
 from ..forms.linalg import Form, Linear, add_term, content, dependencies
 from ..forms.space import ONE, UNKNOWN, Space
 
-_MAX_COLUMNS = 2500
+_MAX_COLUMNS = 2500  # The matrix is dense, so a wider one takes seconds even modulo a prime.
 
 
 class _Shape(NamedTuple):
@@ -76,13 +76,17 @@ class Ansatz:
         }
         for shape in sorted(widths, key=widths.__getitem__):
             if widths[shape] <= _MAX_COLUMNS:
-                functions = {mask: self._functions(mask, shape) for mask in dict.fromkeys(masks)}
-                columns = [
-                    (u, f) for u, mask in zip(self.unknowns, masks, strict=True) for f in functions[mask]
-                ]
-                if any(ONE in form for form in self.forms):
-                    columns.append((ONE, self.field.ONE))
-                yield self._solve(columns)
+                yield self._in_shape(shape)
+
+    def polynomials(self, degree: int) -> list[Linear]:
+        """The solutions that are polynomials in the variables, of at most this total degree."""
+        return self._in_shape(_Shape(0, 0, degree=degree))
+
+    def _in_shape(self, shape: _Shape) -> list[Linear]:
+        masks = [self.space.masks[u] for u in self.unknowns]
+        functions = {mask: self._functions(mask, shape) for mask in dict.fromkeys(masks)}
+        columns = [(u, f) for u, mask in zip(self.unknowns, masks, strict=True) for f in functions[mask]]
+        return self._solve(columns + [(ONE, self.field.ONE)] * any(ONE in form for form in self.forms))
 
     def _box(self, mask: int, shape: _Shape) -> tuple[Poly, dict[Generator, int], list[Frac]]:
         """The denominator, each generator's highest power, and the variables that no coefficient holds."""
@@ -187,10 +191,6 @@ class Ansatz:
             if found in (rank, width):
                 break
             rank, known = found, matrix.entries()[: found * width]
-        pivots, column = [], 0
-        for r in range(found):
-            while not matrix[r, column]:
-                column += 1
-            pivots.append(column)
+        pivots = pivots_of(matrix, found)
         free = sorted(set(range(width)) - set(pivots), reverse=True)
         return [[j, *(p for r, p in enumerate(pivots) if matrix[r, j])] for j in free]

@@ -11,7 +11,9 @@ from collections.abc import Iterator, Sequence
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ..budget import Budget
 from ..errors import UnsupportedError
+from ..expressions.algebra import Algebra
 from ..reading.stand_ins import is_coordinate
 from ..writing.names import unused_name
 
@@ -126,9 +128,9 @@ def is_multiple(equation: sp.Expr, other: sp.Expr) -> bool:
             row[rest] = row.get(rest, sp.S.Zero) + factor
         rows.append(row)
     left, right = rows
-    first = next(iter(left))
+    first, algebra = next(iter(left)), Algebra((), Budget())
     return left.keys() == right.keys() and all(
-        sp.expand(left[key] * right[first] - right[key] * left[first]) == 0 for key in left
+        algebra.is_zero(left[key] * right[first] - right[key] * left[first]) for key in left
     )
 
 

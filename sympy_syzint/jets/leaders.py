@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, NoReturn
 
 import sympy as sp
 
-from ..budget import Exhausted, GaveUp
+from ..budget import Exhausted, GaveUp, allowances
 from ..errors import DegenerateError, InputError, UnsupportedError
 from ..expressions.assumptions import assumptions
 from ..expressions.substitution import polynomial_degree
@@ -22,8 +22,7 @@ from .space import Jet, JetSpace
 
 Ranking = Callable[[Jet], tuple[Any, ...]]
 
-_WORK = 2e7
-_MAX_RULES = 60
+_MAX_RULES = 60  # Nonlinear completion need not end, and this is where we take it not to.
 _MANY_JETS = 80
 _FEW_FUNCTIONS = 6
 
@@ -57,7 +56,7 @@ def solve_for_leaders(jets: JetSpace, leading: Any = None, *, constraints: bool 
             options = [o for o in _options(jets, wanted, _Means(True), reasons) if not o[0][0]] or options
         for *_, jets.leading, ranking in sorted(options)[:6]:
             try:
-                with jets.field.budget.allowance(_WORK):
+                with jets.field.budget.allowance(allowances.LEADERS):
                     _solve(jets, ranking, means, complete=True)
                 jets.is_quasilinear = not means.nonlinear
                 return
@@ -89,9 +88,8 @@ def _options(
     # In a large system each poor ranking is dear, and leaves many needless variables behind.
     is_large = len({jet for equation in jets.equations for jet in jets.jets_in(equation)}) > _MANY_JETS
     for number, ranking in enumerate(_rankings(jets, wanted or set(), means.any_function_first)):
-        assumed = len(field.assumed)
         try:
-            with field.budget.allowance(_WORK):
+            with field.record.guessing(), field.budget.allowance(allowances.LEADERS):
                 leaders = _solve(jets, ranking, means, complete=False)
         except Exhausted:
             if is_large:
@@ -102,8 +100,6 @@ def _options(
         except GaveUp as error:
             reasons += [error] * isinstance(error, _SeveralBranches)
             continue
-        finally:
-            del field.assumed[assumed:]
         if wanted is None or wanted == set(leaders):
             options.append((_awkwardness(jets, leaders), number, leaders, ranking))
             if is_large:
@@ -186,7 +182,8 @@ def _refuse_as_inconsistent(jets: JetSpace, rest: Frac) -> NoReturn:
         raise _SeveralBranches(
             "the branch that was taken has no solutions; factor them, and give one branch at a time"
         )
-    if assumed := assumptions(jets.field, [*jets.field.assumed, rest.num]):
+    jets.field.assume(rest.num)
+    if assumed := assumptions(jets.field):
         names = ", ".join(map(str, assumed))
         raise InputError(f"the equations are inconsistent, unless one of these vanishes: {names}")
     raise DegenerateError("the equations are inconsistent")

@@ -9,7 +9,7 @@ import sympy as sp
 from flint import acb
 
 from ..budget import GaveUp
-from ..field.ball import POINTS, roots_at, value_at
+from ..field.ball import POINTS, is_zero_at_sample, roots_at, value_at
 from ..field.differential import Field, Frac, Generator
 from ..field.elementary import exp, log
 from ..field.radicals import any_root, shares_factor
@@ -20,7 +20,6 @@ from .space import JetSpace
 
 _INVERSES = {sp.atan: sp.tan, sp.asin: sp.sin, sp.acos: sp.cos, sp.asinh: sp.sinh, sp.atanh: sp.tanh}
 _MAX_LAYERS = 4
-_TINY = 1e-10  # A wider ball around zero comes from a branch cut, and shows nothing.
 
 
 class Polynomial(NamedTuple):
@@ -77,10 +76,10 @@ def _true_roots(
     def solves(root: acb | None, point: int) -> bool:
         if root is None or (real and not root.imag.contains(0)):
             return False
-        value, *others = (value_at(e, point, field.budget, {x.expr: root}) for e in (equation, *divisors))
+        others = (value_at(e, point, field.budget, {x.expr: root}) for e in divisors)
         if any(other is None or other.contains(0) for other in others):
             return False
-        return value is not None and bool(value.contains(0) and value.rad() < _TINY)
+        return is_zero_at_sample(equation, point, field.budget, {x.expr: root})
 
     found: list[tuple[Frac, set[int]]] = []
     for factor, _ in field.factors(polynomial.num)[1]:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import sympy as sp
 
-from ..integration.odes.matrices import inverted
+from ..forms.linalg import inverted
 from ..writing.tidy import tidy
 from .space import JetSpace
 

@@ -88,13 +88,14 @@ def inconsistent(problem: Problem, system: System, steps: Derivation) -> PDESolu
     assert system.obstruction is not None
     field = system.field
     field.assume(system.obstruction)
+    obstruction = tidy(
+        Answer(system.space, {}, [], system.changes, set()).original(field.lift(system.obstruction))
+    )
     return PDESolution(
         "inconsistent",
         nonzero=_nonzero(field, system.changes),
         generic=tuple(generic_items(field)),
-        obstruction=tidy(
-            Answer(system.space, {}, [], system.changes, set()).original(field.lift(system.obstruction))
-        ),
+        obstruction=obstruction,
         equations=problem.equations,
         unknowns=problem.unknowns,
         variables=problem.variables,

@@ -6,7 +6,7 @@ import dataclasses
 from dataclasses import dataclass
 from functools import partial
 
-from ..budget import Budget, GaveUp, OutOfTime
+from ..budget import Budget, GaveUp, OutOfTime, allowances
 from ..certificate.check import is_sound
 from ..field.plan import Plan, with_restarts
 from ..field.traits import DOUBTFUL
@@ -25,7 +25,6 @@ from .assemble import Census, assemble, census, inconsistent, unsolved
 from .options import Options
 from .progress import Reporter
 
-_SECONDS_PER_TERM = 5e-5  # This much of a timeout is kept back for writing the result.
 _LARGE = 5000  # Writing out more terms than these would overrun a timeout.
 
 
@@ -41,6 +40,7 @@ class _Progress:
     answers: list[Answer] = dataclasses.field(default_factory=list)
     before_removal: Census | None = None
     is_finished: bool = False
+    otherwise: str = "partial"  # the status if no result can be written
 
 
 class Run:
@@ -58,31 +58,37 @@ class Run:
     def solution(self, *, tidy: bool = True, plan: Plan | None = None) -> PDESolution:
         """If the answer cannot be written in the user's variables, it solves again without changing them."""
         try:
-            return with_restarts(partial(self._attempt, tidy=tidy), plan)
+            found = with_restarts(partial(self._attempt, tidy=tidy), plan)
         except MixedCoordinates:
             self._strategy = tuple(name for name in self._strategy if name not in CHANGES_OF_VARIABLES)
-            return with_restarts(partial(self._attempt, tidy=tidy), plan)
+            found = with_restarts(partial(self._attempt, tidy=tidy), plan)
+        return unsolved(self.problem, self._state.otherwise) if found is None else found
 
-    def _attempt(self, plan: Plan, tidy: bool) -> PDESolution:
+    def _attempt(self, plan: Plan, tidy: bool) -> PDESolution | None:
+        """None if there is nothing better to return than the input."""
         self._state = _Progress()
         try:
             self._read(plan)
-            with self.budget.keeping_back(_SECONDS_PER_TERM * sum(s.effort.scale for s in self.systems)):
+            with self.budget.keeping_back(
+                allowances.SECONDS_PER_TERM * sum(s.effort.scale for s in self.systems)
+            ):
                 self._finish(self._take_steps(), tidy)
         except GaveUp:  # The steps catch this themselves, so it was the reading that gave up.
-            return unsolved(self.problem, "partial")
+            return None
         except (OutOfTime, KeyboardInterrupt) as reason:
             self.ctrl_c |= isinstance(reason, KeyboardInterrupt)
             if not self._recover():
-                return unsolved(self.problem, "interrupted")
+                self._state.otherwise = "interrupted"
+                return None
         try:
             with self.budget.grace():
                 solution = self._written()
                 self._check_branches(solution)
         except OutOfTime:
-            return unsolved(self.problem, "interrupted")
+            self._state.otherwise = "interrupted"
+            return None
         except GaveUp:
-            return unsolved(self.problem, "partial")
+            return None
         return solution
 
     def _read(self, plan: Plan) -> None:

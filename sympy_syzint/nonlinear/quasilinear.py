@@ -17,6 +17,7 @@ from ..errors import InputError, UnsupportedError
 from ..expressions.algebra import Algebra
 from ..expressions.isolation import roots_for
 from ..expressions.restriction import Singular, at_point
+from ..forms.linalg import determinant
 from ..reading.coefficients import carried_out
 from ..reading.data import parse_with_data
 from ..reading.problem import Problem
@@ -91,7 +92,7 @@ def _through_the_data(
     algebra = Algebra([*pde.components, *parameters], algebra.budget)
     tangents = [[surface[x].diff(s) for x in variables] for s in parameters]
     speeds = [pde.components[x].subs(surface, simultaneous=True) for x in variables]
-    if algebra.is_zero(sp.Matrix([speeds, *tangents]).det(method="berkowitz")):
+    if algebra.is_zero(determinant([speeds, *tangents])):
         raise InputError("the data are given along characteristics, so they admit no solution or many")
     # The value of the unknown on the data is first kept as a parameter, since the data may be any function.
     start = sp.Dummy()

@@ -14,14 +14,12 @@ from itertools import pairwise
 
 import sympy as sp
 
-from ..budget import Budget, GaveUp
-from ..field.ball import value_at
+from ..budget import Budget, GaveUp, allowances
+from ..field.ball import POSITIVE_POINTS, value_at
 
 _LEAST_DIGITS, _MOST_DIGITS = 6, 40
 _SPARE_DIGITS = 1  # how many may cancel before more are shown
 _WORKING_DIGITS = 2 * _MOST_DIGITS
-_SAMPLE_POINTS = (0, 2)
-_WORK = 1e6
 _WAVES = (sp.exp, sp.sin, sp.cos, sp.tan, sp.sinh, sp.cosh, sp.tanh)
 _KEPT = (sp.Derivative, sp.RootSum)  # SymPy cannot build these with floats.
 
@@ -30,7 +28,7 @@ def rounded(exprs: Sequence[sp.Basic]) -> tuple[list[sp.Basic], int]:
     """The expressions with floats for their numbers, and how many digits those have."""
     joined, lost = [_joined(expr) for expr in exprs], 0.0
     budget = Budget()
-    with suppress(GaveUp), budget.allowance(_WORK):
+    with suppress(GaveUp), budget.allowance(allowances.SIDE_REMARK):
         for loss in (loss for expr in joined for loss in _losses(expr, budget)):
             lost = max(lost, loss)
     digits = min(_MOST_DIGITS, _LEAST_DIGITS + max(0, math.ceil(lost) - _SPARE_DIGITS))
@@ -112,7 +110,7 @@ def _cancellations(total: sp.Expr, budget: Budget) -> Iterator[float]:
     groups = sp.sift(total.args, lambda term: frozenset(term.free_symbols - inner))
     for terms in (terms for terms in groups.values() if len(terms) > 1):
         losses = []
-        for point in _SAMPLE_POINTS:
+        for point in POSITIVE_POINTS:
             values = [value for term in terms if (value := value_at(term, point, budget)) is not None]
             if len(values) == len(terms) and not (whole := sum(values[1:], values[0])).contains(0):
                 losses.append(

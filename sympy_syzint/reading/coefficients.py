@@ -14,6 +14,7 @@ from ..errors import UnsupportedError
 from ..field import elementary
 from ..field.differential import Field, Frac
 from ..field.radicals import imaginary_unit, is_whole, parity, polynomial_root, power
+from ..field.signs import as_presumed
 from ..field.traits import ALGEBRAIC, DOUBTFUL, GIVEN, INTEGRAL, TRAIT_BITS, TRANSCENDENTAL, Kind
 from ..field.undefined_functions import Call, as_call, placeholder, substituted
 from ..forms.linalg import combination
@@ -131,8 +132,7 @@ def _modulus(field: Field, expr: sp.Expr) -> Frac:
     inner = coefficient(field, expr)
     if not (inner.variables or expr.is_extended_real):
         return _opaque(field, Kind.SPECIAL, sp.Abs(expr, evaluate=False))
-    plain = {s: sp.Dummy(positive=True) for s in expr.free_symbols if s.is_real is None}
-    if not (expr.has(sp.I) or any(node.xreplace(plain).is_real is False for node in _operands(expr))):
+    if not (expr.has(sp.I) or any(as_presumed(node).is_real is False for node in _operands(expr))):
         return power(inner * inner, Fraction(1, 2))
     real = {s: sp.Dummy(real=True) for s in expr.free_symbols if s in field.variable_number and not s.is_real}
     parts = field.budget.call_sympy(lambda: sp.Tuple(*expr.xreplace(real).as_real_imag()))

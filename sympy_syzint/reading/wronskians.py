@@ -5,13 +5,14 @@ The constants are those of chapters 9, 10, 13 and 15 of the NIST Digital Library
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from itertools import combinations
 
 import sympy as sp
 
 from ..field.differential import Field, Frac
 from ..field.traits import Kind
+from ..forms.linalg import determinant
 
 _MAX_ORDER = 5
 _PARTNERS = {sp.besselj: sp.bessely, sp.besseli: sp.besselk, sp.airyai: sp.airybi}
@@ -24,16 +25,18 @@ def abel_identity(field: Field, expr: sp.Expr, read: Callable[[Field, sp.Expr], 
     z = sp.Dummy("z")
     argument = expr.argument if isinstance(expr, sp.hyper) else expr.args[-1]
     present = [g.expr for g in field.of_kind(Kind.SPECIAL) if g.expr != expr]
+
+    def has_kin(f: sp.Expr) -> bool:
+        return any(e.func is f.func and not read(field, e.args[-1] - f.args[-1]) for e in present)
+
     for functions, factors, wronskian in _systems(expr, z):
-        if len(functions) <= _MAX_ORDER and all(
-            _has_kin(present, f.xreplace({z: argument})) for f in functions[1:]
-        ):
+        if len(functions) <= _MAX_ORDER and all(has_kin(f.xreplace({z: argument})) for f in functions[1:]):
             # Each function stands for z**factor times itself, and the rows are its derivatives by z*d/dz.
             rows = [list(functions)]
             while len(rows) < len(functions):
                 rows.append([z * f.diff(z) + b * f for f, b in zip(rows[-1], factors, strict=True)])
             entries = [[read(field, f.xreplace({z: argument})) for f in row] for row in rows]
-            return _determinant(entries) - read(field, wronskian.xreplace({z: argument}))
+            return determinant(entries) - read(field, wronskian.xreplace({z: argument}))
     return None
 
 
@@ -70,17 +73,3 @@ def _systems(expr: sp.Expr, z: sp.Dummy) -> Iterator[tuple[list[sp.Expr], list[s
         (a,), (c,) = upper, lower
         size = sp.gamma(c) * sp.gamma(a - c + 1)
         yield [own, sp.meijerg([1 - a], [], [0, 1 - c], [], z)], none, -size * z ** (1 - c) * growth
-
-
-def _has_kin(present: Iterable[sp.Expr], function: sp.Expr) -> bool:
-    return any(e.func is function.func and sp.cancel(e.args[-1] - function.args[-1]) == 0 for e in present)
-
-
-def _determinant(rows: list[list[Frac]]) -> Frac:
-    if len(rows) == 1:
-        return rows[0][0]
-    minors = (
-        _determinant([row[:j] + row[j + 1 :] for row in rows[1:]]) * c * (-1) ** j
-        for j, c in enumerate(rows[0])
-    )
-    return sum(minors, rows[0][0].field.ZERO)

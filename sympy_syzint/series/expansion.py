@@ -17,6 +17,7 @@ from ..elimination.groebner import groebner
 from ..elimination.modular.modular import multi_indices
 from ..errors import InputError, UnsupportedError
 from ..expressions.algebra import Algebra
+from ..expressions.isolation import Solution, solutions
 from ..expressions.jumps import has_jumps
 from ..expressions.restriction import Singular, at_point
 from ..field.construction import new_field
@@ -77,12 +78,16 @@ def parameters_at(
     gaps.discard(sp.S.Zero)
     if any(not gap.has(*marks.values()) for gap in gaps):
         return None
-    found = (
-        budget.call_sympy(lambda: sp.solve(list(gaps), list(marks.values()), dict=True), afresh=True)
-        if gaps
-        else [{}]
+    algebra, moving = Algebra((), budget), [mark for mark in marks.values() if sp.Tuple(*gaps).has(mark)]
+
+    def is_there(found: Solution) -> bool:
+        is_real = all(value.is_real is not False for value in found.values())
+        return is_real and all(algebra.is_zero(gap.xreplace(found)) for gap in gaps)
+
+    found = next(solutions(list(gaps), moving, budget, is_there), None) if gaps else {}
+    return (
+        None if found is None else {s: found.get(mark, point.get(s, sp.S.Zero)) for s, mark in marks.items()}
     )
-    return {s: found[0].get(mark, point.get(s, sp.S.Zero)) for s, mark in marks.items()} if found else None
 
 
 def series_of(
@@ -124,7 +129,9 @@ def taylor_polynomials(
     for first in range(count or 1):
         with suppress(SingularPoint):
             priority = [*range(first, count), *range(first)]
-            return with_restarts(partial(_polynomials, problem, data, point, order, priority, budget))
+            return with_restarts(
+                partial(_polynomials, problem, data, point, order, priority, budget), generic=True
+            )
     where = ", ".join(f"{v} = {value}" for v, value in point.items())
     raise InputError(f"{where} is a singular point of the equations or the data; choose another with at=")
 

@@ -8,7 +8,7 @@ from math import prod
 
 from ..budget import GaveUp
 from ..field.differential import Frac
-from ..field.signs import looks_negative
+from ..field.signs import presumed_sign
 from ..field.traits import INTEGRAL, PARAMETRIC, TRANSCENDENTAL, Kind, bits
 from ..forms.linalg import Linear, cleared, content, lifted, primitive
 from ..forms.space import UNKNOWN
@@ -53,12 +53,10 @@ def replace_arguments(answer: Answer) -> None:
         if not all(direction.values()):
             continue
         vector = lifted(field, primitive(field, cleared(field, direction)[0], record=False))
-        noted = len(field.assumed)
-        with suppress(GaveUp):
+        with field.record.guessing(), suppress(GaveUp):  # Only an argument without parameters is taken.
             found = [*_conjugates(answer, argument), *islice(easy_integrals(vector), 1)]
             options = [argument, *(own for own in found if not own.traits & PARAMETRIC)]
             answer.arguments[variable] = min(options, key=lambda own: length(textbook(own)))
-        del field.assumed[noted:]
 
 
 def _conjugates(answer: Answer, argument: Frac) -> list[Frac]:
@@ -146,7 +144,7 @@ def scale_arguments(answer: Answer) -> None:
             scale = whole[0]
         elif answer.is_inexact and units and not units[-1].traits:
             scale = units[-1]
-        elif slopes[0] and looks_negative(field, slopes[0].num):
+        elif slopes[0] and presumed_sign(field.lift(slopes[0].num)) < 0:
             scale = -scale
         if scale != 1:
             scales[variable] = scale.inverse()

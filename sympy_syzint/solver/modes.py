@@ -33,7 +33,7 @@ def shorten_modes(answer: Answer) -> None:
         return
     if any(field.variables_of(c.den) or c.traits & ALGEBRAIC for c in entries):
         return
-    if (found := field.tentatively(lambda: _shorter(field, modes))) is not None:
+    if (found := field.record.tentatively(lambda: _shorter(field, modes))) is not None:
         answer.values = {
             owner: {k: c for k, c in value.items() if k not in keys}
             | {key: mode[owner] for key, mode in zip(keys, found, strict=True) if owner in mode}

@@ -5,16 +5,15 @@ from __future__ import annotations
 from contextlib import suppress
 from math import prod
 
-from ..budget import GaveUp
+from ..budget import GaveUp, allowances
 from ..field.differential import Frac
-from ..field.signs import looks_negative
+from ..field.signs import presumed_sign
 from ..field.traits import PARAMETRIC, TRANSCENDENTAL
 from ..forms.calculus import Substitution
 from ..forms.linalg import Linear, add_term, cleared, combination, content
 from ..forms.space import ONE, UNKNOWN
 from .answer import Answer
 from .arguments import absorb_factors, absorb_terms, replace_arguments, scale_arguments
-from .effort import REMOVAL_WORK, TIDYING_WORK
 from .modes import shorten_modes
 from .redundancy import remove_dependent_conditions, remove_redundant
 from .tied_constants import release_constants
@@ -63,7 +62,7 @@ def remove_common_factors(answer: Answer) -> None:
         )
         first = coefficients[0]
         if (first.num.leading_coefficient() < 0) != bool(
-            field.traits(first.den) & TRANSCENDENTAL and looks_negative(field, first.den)
+            field.traits(first.den) & TRANSCENDENTAL and presumed_sign(field.lift(first.den)) < 0
         ):
             top = -top
         if top != bottom:
@@ -141,5 +140,8 @@ def polish(answer: Answer) -> None:
         *(shorten_modes, clear_denominators, remove_common_factors, shorten_particular_solution),
     )
     for stage in stages:
-        with suppress(GaveUp), budget.allowance(REMOVAL_WORK if stage is remove_redundant else TIDYING_WORK):
+        with (
+            suppress(GaveUp),
+            budget.allowance(allowances.REMOVAL if stage is remove_redundant else allowances.TIDYING),
+        ):
             stage(answer)

@@ -6,6 +6,8 @@ is arbitrary in the kernel, as far as its own conditions allow, can be set to ze
 
 from __future__ import annotations
 
+from functools import partial
+
 from ..elimination.groebner import groebner, reranked
 from ..field.traits import DOUBTFUL
 from ..forms.calculus import unknowns_of
@@ -23,11 +25,10 @@ def remove_redundant(answer: Answer) -> None:
         answer.substitute({u: {} for u in redundant})
     # Comparing coefficients misses hidden identities, and the kernel does not.
     coefficients = (c for value in answer.values.values() for key, c in value.items() if key)
-    if (
-        not finite
-        or (len(free) > 1 and not answer.is_basis and any(c.traits & DOUBTFUL for c in coefficients))
-    ) and (redundant := _arbitrary_in_kernel(answer, answer.free())):
-        answer.substitute({u: {} for u in redundant})
+    may_hide = len(free) > 1 and not answer.is_basis and any(c.traits & DOUBTFUL for c in coefficients)
+    in_kernel = partial(_arbitrary_in_kernel, answer, answer.free())
+    if (may_hide or not finite) and (arbitrary := space.field.record.tentatively(in_kernel)):
+        answer.substitute({u: {} for u in arbitrary})
 
 
 def _weights(answer: Answer) -> dict[int, tuple[int, int]]:
@@ -56,9 +57,9 @@ def _dependent_constants(answer: Answer, free: list[int]) -> list[int]:
     return [free[min(relation)] for relation in relations]
 
 
-def _arbitrary_in_kernel(answer: Answer, free: list[int]) -> list[int]:
+def _arbitrary_in_kernel(answer: Answer, free: list[int]) -> list[int] | None:
     space = answer.space
-    weights, noted = _weights(answer), len(space.field.assumed)
+    weights = _weights(answer)
     # Items that rank high absorb the others, so these are the ones to keep: functions of many variables,
     # with few derivatives and simple coefficients.
     ranking = sorted(free, key=lambda u: (space.masks[u].bit_count(), -weights[u][0], -weights[u][1], -u))
@@ -76,10 +77,9 @@ def _arbitrary_in_kernel(answer: Answer, free: list[int]) -> list[int]:
         alone = all(removable.issuperset(e.unknowns.keys() - {copies[unknown]}) for e in limits)
         if alone and copies[unknown] not in gauge and not any(own.normal_form(e.form) for e in limits):
             removable.add(copies[unknown])
-    if removable:
-        kernel.assume_leads()
-    else:
-        del space.field.assumed[noted:]  # nothing rests on the kernel
+    if not removable:
+        return None
+    kernel.assume_leads()
     return [u for u in free if copies[u] in removable]
 
 

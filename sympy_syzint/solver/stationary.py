@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
-
 from ..budget import GaveUp
 from ..elimination.modular.dimension_bound import DimensionBound
 from ..elimination.modular.stages import Stage, stages
@@ -21,12 +19,10 @@ def stationary_solutions(system: System, bound: DimensionBound) -> list[Linear]:
         space, {u: {space.keys[copies[u]]: field.ONE} if u in copies else {} for u in system.values}
     )
     forms = [own for form in system.initial if (own := restriction.form(form)[0])]
-    noted = len(field.assumed)
     values: dict[int, Linear] = {}
-    with suppress(GaveUp):
+    with field.record.guessing(), field.budget.attempt():  # The bound holds only for generic parameters.
         values = _by_stages(system, stages(space, forms, list(copies.values()), bound.essential))
-    field.budget.spend(0)
-    del field.assumed[noted:]  # The bound holds only for generic parameters anyway.
+
     found: dict[int, Linear] = {}
     for unknown, copy in copies.items() if values else ():
         for key, c in values[copy].items():

@@ -240,14 +240,8 @@ class System:
 
     def first_success(self, candidates: Iterable[T], action: Callable[[T], str | None]) -> str | None:
         """Try `action` on each candidate, within the allowance for one attempt."""
-        budget = self.field.budget
         for candidate in candidates:
-            try:
-                with budget.allowance(self.effort.per_attempt):
-                    text = action(candidate)
-            except GaveUp:
-                budget.spend(0)
-                continue
-            if text is not None:
-                return text
+            with self.field.budget.attempt(self.effort.per_attempt):
+                if (text := action(candidate)) is not None:
+                    return text
         return None

@@ -20,17 +20,16 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ..budget import GaveUp, Undecided
+from ..budget import GaveUp, Undecided, allowances
 from ..field.differential import Field, Frac, Generator
 from ..field.ring import Poly
-from ..field.signs import looks_negative
+from ..field.signs import presumed_sign
 from ..field.traits import ALGEBRAIC, INTEGRAL, PARAMETRIC, TRANSCENDENTAL, WAVES, Kind
 from ..forms.linalg import content
 from .conjugates import with_roots_below
 from .harmonics import Wave, cancelled, spectrum, waves
 from .tidy import tidy, with_powers_joined
 
-_WORK = 3e6  # for one coefficient
 _MANY_TERMS = 5
 _MAX_TERMS, _MAX_ANGLES, _MAX_CONJUGATED = 400, 4, 20
 _LONG = (Kind.EXP, Kind.LOG, Kind.SPECIAL, Kind.INTEGRAL, Kind.GIVEN)  # better written only once
@@ -65,7 +64,7 @@ class Textbook:
 
     def __call__(self, value: Frac) -> sp.Expr:
         if self._is_promising(value):
-            with suppress(GaveUp), self.field.budget.allowance(_WORK):
+            with suppress(GaveUp), self.field.budget.allowance(allowances.SPELLING):
                 draft = self._best(value)
                 if not draft.is_plain and self._may_be_shorter(value):
                     return min(self._plain(value).build(), draft.build(), key=length)
@@ -178,7 +177,7 @@ class Textbook:
             number, factors = field.factors(poly / poly.term_content())
             outside *= field.number(number) ** sign
             for factor, k in factors:
-                flip = -1 if looks_negative(field, factor) else 1
+                flip = presumed_sign(field.lift(factor))
                 outside *= flip**k
                 pairs.append((field.lift(factor * flip), sign * k))
         if len(pairs) == 1 and pairs[0][1] == 1 and not outside.traits:
@@ -296,7 +295,7 @@ class Textbook:
             assert isinstance(g.key, tuple)
             moving = [own.index for own in field.generators if g.key[0] in own.expr.free_symbols]
             fixed = field.quotient(_free_part(field, total.num, moving), _free_part(field, total.den, moving))
-            fixed *= -1 if looks_negative(field, total.num) else 1
+            fixed *= presumed_sign(field.lift(total.num))
             integrand = self._best(total / fixed)._replace(build=partial(self, total / fixed))
             outside = self._best(field.cancel(factor, value.den) * fixed)
             terms.append(_product([outside, _applied(partial(_integral, g), integrand)]))

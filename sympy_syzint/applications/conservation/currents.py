@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
-from ...budget import GaveUp
+from ...budget import GaveUp, allowances
 from ...expressions.substitution import composed, polynomial_degree
 from ...field.differential import Frac
 from ...field.traits import INTEGRAL
@@ -15,12 +15,10 @@ from ...jets.space import Jet, JetSpace
 
 Current = list[Frac]
 
-_WORK = 2e8
-
 
 def current_of(jets: JetSpace, density: Frac, vanishes: Callable[[Frac], bool]) -> Current | None:
     """A current whose divergence differs from `density` by something that `vanishes`."""
-    with suppress(GaveUp), jets.field.budget.allowance(_WORK):
+    with suppress(GaveUp), jets.field.budget.allowance(allowances.CURRENT):
         for current in _candidates(jets, density):
             if vanishes(_rest(jets, density, current)):
                 return current
@@ -46,12 +44,8 @@ def _candidates(jets: JetSpace, density: Frac) -> Iterator[Current]:
     rest = _rest(jets, density, current)
     slope = sum((field.variables[i].value * (i + 2) for i in range(jets.dimension)), field.ONE)
     for base in (field.ZERO, field.ONE, slope):
-        try:
-            more = _by_homotopy(jets, rest, base)
-        except GaveUp:
-            field.budget.spend(0)
-            continue
-        yield [a + b for a, b in zip(current, more, strict=True)]
+        with field.budget.attempt():
+            yield [a + b for a, b in zip(current, _by_homotopy(jets, rest, base), strict=True)]
 
 
 def _by_parts(jets: JetSpace, density: Frac, first: int) -> Current:

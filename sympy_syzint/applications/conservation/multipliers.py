@@ -115,7 +115,7 @@ def _laws(
                 equations = None if form is None else form.equations
                 current, divisors = with_restarts(
                     partial(_current, problem, jets, equations, part, budget=task.budget)
-                )
+                ) or (None, [])
                 assumed.extend(divisors)
         values = part.values if form is None else form.converted(part.values)
         return ConservationLaw(tuple(map(jets.in_functions, values)), current, problem.variables)
@@ -224,7 +224,7 @@ def _without_extra_equations(found: ConservationLaws, own: int) -> ConservationL
 
 def _current(
     problem: Problem, original: JetSpace, equations: Values | None, part: Part, plan: Plan, budget: Budget
-) -> tuple[Values | None, list[sp.Expr]]:
+) -> tuple[Values, list[sp.Expr]] | None:
     """The current of a law, and the values of the parameters for which it has none.
 
     It is found in a new jet space, where the free functions count as given ones.
@@ -248,11 +248,10 @@ def _current(
         )
 
     known = len(jets.field.generators)
-    if (found := current_of(jets, density, vanishes)) is None:
-        return None, []
-    jets.field.assumed.clear()
+    with jets.field.record.guessing():  # The current is checked against its identity.
+        if (found := current_of(jets, density, vanishes)) is None:
+            return None
+    current = tuple(jets.in_functions(textbook(component)) for component in found)
     assume_finite(jets.field, found, known)
-    divisors = [
-        e for e in assumptions(jets.field) if not e.has(*(item.func for item in part.free if item.args))
-    ]
-    return tuple(jets.in_functions(textbook(component)) for component in found), divisors
+    functions = [item.func for item in part.free if item.args]
+    return current, [e for e in assumptions(jets.field) if not e.has(*functions)]

@@ -13,7 +13,7 @@ import sympy as sp
 from ...errors import UnsupportedError
 from ...expressions.substitution import composed
 from ...field.differential import Frac
-from ...integration.odes.matrices import inverted
+from ...forms.linalg import inverted
 from ...jets.space import JetSpace
 from ...writing.tidy import tidy
 from ..determining import Values

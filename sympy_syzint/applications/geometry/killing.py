@@ -15,6 +15,7 @@ from ...budget import OutOfTime
 from ...budget.limits import MAX_COMPONENTS, MAX_RANK
 from ...door import public
 from ...errors import InputError
+from ...expressions.algebra import with_field
 from ...expressions.assumptions import distinct
 from ...reading.containers import natural
 from ...solution import PDESolution, Step
@@ -22,7 +23,6 @@ from ..determining import Values, dimension_of, parts_of
 from ..results import Family, KillingTensors, KillingVectors
 from ..span import (
     tidy_values,
-    with_field,
 )
 from ..task import Task
 from ..tensors import as_array, monomials

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 
 import sympy as sp
 
-from ...budget import GaveUp, OutOfTime
+from ...budget import GaveUp, OutOfTime, allowances
 from ...elimination.modular.dimension_bound import DimensionBound
 from ...elimination.modular.full_rank import assume_generic
 from ...elimination.modular.modular import ModularEchelon, Point, Row
@@ -34,7 +34,6 @@ from .metric import Metric
 
 T = TypeVar("T", Frac, sp.Expr)
 
-_WORK = 4e9  # for the bound on the dimension
 _MAX_TRIED = 2  # components that a multiple of the metric may cancel
 _MAX_TIDIED = 40  # terms; a longer component stays a sum of products
 
@@ -92,7 +91,6 @@ def sorted_out(field: Field, g: Metric, rank: int, basis: list[Values], lower: d
         raise GaveUp  # A product is in the span only by a hidden identity.
     shortest = [_shortest(field, vector, reducible, length, rank == 2) for vector in new]
     # This basis is made of other tensors than the solver's, and may be dependent for other values.
-    field.assumed.clear()
     Echelon(field, Coordinates(field, [*reducible, *(own for own, _ in shortest)]).rows(), record=True)
     return Sorted(
         [write_vector(write, vector, length) for vector in reducible],
@@ -164,7 +162,7 @@ def only_products(
         return solution, Sorted(found, [])
 
     task.report.stage("bounding the dimension")
-    with suppress(GaveUp, OutOfTime), task.budget.allowance(_WORK):
+    with suppress(GaveUp, OutOfTime), task.budget.allowance(allowances.PRODUCTS_BOUND):
         return with_restarts(attempt)
     return None
 

@@ -8,8 +8,9 @@ from itertools import combinations
 
 import sympy as sp
 
-from ...budget import Budget, GaveUp
+from ...budget import Budget, GaveUp, allowances
 from ...errors import UnsupportedError
+from ...expressions.algebra import with_field
 from ...expressions.restriction import Singular, at_point
 from ...field.differential import Field, Frac
 from ...field.plan import Plan, with_restarts
@@ -21,12 +22,10 @@ from ...reading.coefficients import coefficient
 from ...reading.problem import parse
 from ...writing.textbook import Textbook
 from ...writing.tidy import tidy
-from ..span import read_vector, with_field, write_vector
+from ..span import read_vector, write_vector
 from ..vector_field import VectorField
 
 Table = list[list[sp.Expr | VectorField]]
-
-_WORK = 2e8  # for one bracket that a hidden identity may make a combination
 
 
 def commutator_table(
@@ -70,7 +69,7 @@ def commutator_table(
     try:
         if coordinates[0].is_Symbol:
             return with_field(coordinates, [c for f in fields for c in f.components], of_points, Budget())
-        return with_restarts(of_characteristics)
+        return with_restarts(of_characteristics, generic=True)
     except GaveUp as reason:
         raise UnsupportedError(f"cannot compute the brackets: {reason}") from None
 
@@ -113,7 +112,7 @@ def _by_derivatives(field: Field, target: Linear, vectors: Sequence[Linear]) -> 
     keys = sorted({key for column in columns for key in column})
     rows = [{k: column[key] for k, column in enumerate(columns) if key in column} for key in keys]
     echelon = Echelon(field)
-    with field.budget.allowance(_WORK):
+    with field.budget.allowance(allowances.COMMUTATOR):
         for row in rows:
             if echelon.add(cleared(field, without_zeros(row))[0]):
                 if 0 in echelon.rows:

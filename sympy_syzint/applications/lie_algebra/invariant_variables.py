@@ -15,17 +15,16 @@ import sympy as sp
 
 from ...budget import GaveUp
 from ...errors import UnsupportedError
-from ...expressions.algebra import Algebra
+from ...expressions.algebra import Algebra, with_field
 from ...expressions.isolation import roots_for
 from ...expressions.restriction import Singular, at_point
 from ...field.differential import Field, Frac
 from ...field.radicals import shares_factor
 from ...field.ring import Poly
 from ...field.traits import ALGEBRAIC, Kind
-from ...forms.linalg import combination, content
+from ...forms.linalg import adjugate, combination, content, determinant
 from ...jets.space import Jet
 from ...reading.coefficients import carried_out, coefficient
-from ..span import with_field
 
 Components = dict[sp.Symbol, sp.Expr]
 
@@ -43,32 +42,22 @@ class InvariantVariables:
         fibre: list[sp.Expr],
         algebra: Algebra,
     ) -> None:
-        self.xs, self.us, self.base, self.fibre, self.budget = xs, us, base, fibre, algebra.budget
+        self.xs, self.us, self.base, self.fibre, self.algebra = xs, us, base, fibre, algebra
         self.jets: dict[Jet, sp.Symbol] = {}
         self.unknowns = [self.symbol(Jet(a, (0,) * len(base))) for a in range(len(us))]
         # Each new unknown, as a function of the new variables, equals its invariant. That is differentiated.
         self.slopes: dict[tuple[sp.Symbol, sp.Symbol], sp.Expr] = {}
-        matrix = sp.Matrix(
-            [[self._partial(f - own, u) for u in us] for f, own in zip(fibre, self.unknowns, strict=True)]
-        )
-        adjugate, determinant = matrix.adjugate(), matrix.det(method="berkowitz")
+        gaps = [f - own for f, own in zip(fibre, self.unknowns, strict=True)]
+        matrix = [[self._partial(gap, u) for u in us] for gap in gaps]
+        inverse = sp.Matrix(adjugate(matrix)) / determinant(matrix)
         for x in xs:
-            rests = adjugate * sp.Matrix(
-                [self._partial(f - own, x) for f, own in zip(fibre, self.unknowns, strict=True)]
-            )
-            self.slopes |= {
-                (u, x): self.shortest(-rest / determinant) for u, rest in zip(us, rests, strict=True)
-            }
+            rests = inverse * sp.Matrix([self._partial(gap, x) for gap in gaps])
+            self.slopes |= {(u, x): algebra.shortest(-rest) for u, rest in zip(us, rests, strict=True)}
 
     def symbol(self, jet: Jet) -> sp.Symbol:
-        return self.jets.setdefault(jet, sp.Dummy())
-
-    @property
-    def coordinates(self) -> list[sp.Symbol]:
-        return [*self.xs, *self.us, *self.jets.values()]
-
-    def shortest(self, expr: sp.Expr) -> sp.Expr:
-        return Algebra(self.coordinates, self.budget).shortest(expr)
+        if jet not in self.jets:
+            self.jets[jet] = self.algebra.new_variable()
+        return self.jets[jet]
 
     def _partial(self, expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
         """The derivative in an old variable, on which the new unknowns depend through the new variables."""
@@ -81,8 +70,8 @@ class InvariantVariables:
         return sp.Add(expr.diff(x), *inner)
 
     def total(self, expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
-        self.budget.check_time()
-        return self.shortest(
+        self.algebra.budget.check_time()
+        return self.algebra.shortest(
             sp.Add(self._partial(expr, x), *(self._partial(expr, u) * self.slopes[u, x] for u in self.us))
         )
 
@@ -95,11 +84,7 @@ class InvariantVariables:
         )
 
     def solved_for_the_old(self) -> list[sp.Expr]:
-        found = _solved(
-            list(zip(self.fibre, self.unknowns, strict=True)),
-            list(self.us),
-            Algebra(self.coordinates, self.budget),
-        )
+        found = _solved(list(zip(self.fibre, self.unknowns, strict=True)), list(self.us), self.algebra)
         if found is None:
             raise UnsupportedError("the invariants cannot be solved for the dependent variables")
         return [found[u] for u in self.us]
@@ -134,11 +119,11 @@ def on_a_section(
 ) -> list[sp.Expr]:
     """The equations on the first section that passes the check by substitution."""
     is_ode, olds = len(change.xs) == 1, [*change.xs, *change.us]
-    levels = [sp.Dummy() for _ in variables]
+    algebra = change.algebra
+    levels = [algebra.new_variable() for _ in variables]
     pairs = list(zip([*change.base, *change.fibre], [*levels, *change.unknowns], strict=True))[
         : -1 if is_ode else None
     ]
-    algebra = Algebra([*change.coordinates, *levels], change.budget)
     meaning = {level: invariant for invariant, level in pairs}
     choices = sorted(
         combinations(olds, len(olds) - len(pairs)), key=lambda own: not any(x.name == "t" for x in own)
@@ -274,6 +259,6 @@ def _imply(reduced: list[sp.Expr], pulled: list[sp.Expr], change: InvariantVaria
         return True
 
     try:
-        return with_field(change.coordinates, [*reduced, *pulled], compute, change.budget)
+        return with_field(change.algebra.variables, [*reduced, *pulled], compute, change.algebra.budget)
     except GaveUp:
         return False

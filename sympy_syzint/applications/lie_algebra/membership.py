@@ -70,13 +70,13 @@ def is_first_integral(problem: Problem, expr: sp.Expr, budget: Budget) -> bool:
         solve_for_leaders(jets, None, constraints=True)
         return jets.total(jets.read(expr), 0, on_shell=True).is_zero()
 
-    return with_restarts(compute)
+    return with_restarts(compute, generic=True)
 
 
 def verdict(residual: Residual) -> bool | None:
     """Whether all of `residual` vanishes."""
-    jets = sp.Tuple(*residual).atoms(sp.Symbol)
-    verdicts = [Algebra(sorted(jets, key=str), Budget()).is_zero(e) for e in residual]
+    algebra = Algebra(sorted(sp.Tuple(*residual).atoms(sp.Symbol), key=str), Budget())
+    verdicts = list(map(algebra.is_zero, residual))
     return False if False in verdicts else None if None in verdicts else True
 
 
@@ -123,8 +123,8 @@ def symmetry_residual(
         if leading is not None:
             # Leaders that refer to each other fit no ranking, and the solve chose others.
             with suppress(GaveUp):
-                return with_restarts(partial(compute, leading), plan_for(problem.equations))
-        return with_restarts(partial(compute, None), plan_for(problem.equations))
+                return with_restarts(partial(compute, leading), plan_for(problem.equations), generic=True)
+        return with_restarts(partial(compute, None), plan_for(problem.equations), generic=True)
     except GaveUp as reason:
         raise UnsupportedError(f"cannot apply the generator: {reason}") from None
 

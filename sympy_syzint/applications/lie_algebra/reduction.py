@@ -17,10 +17,10 @@ from sympy.core.function import AppliedUndef
 
 from ...budget import Budget
 from ...errors import InputError, UnsupportedError
-from ...expressions.algebra import Algebra
+from ...expressions.algebra import Algebra, jacobian, with_field
 from ...field.differential import Field
 from ...field.undefined_functions import Call, with_meanings
-from ...forms.linalg import Echelon, cleared
+from ...forms.linalg import Echelon, cleared, determinant
 from ...frontend.solve import pdsolve_system
 from ...jets.equations import DifferentialEquations
 from ...jets.phase_space import transport_equation
@@ -29,7 +29,7 @@ from ...nonlinear.flows import integrals_of, invariants_of
 from ...printing.display import Displayed, Section
 from ...reading.problem import Problem
 from ...writing.names import unused_name
-from ..span import read_vector, with_field
+from ..span import read_vector
 from ..vector_field import VectorField
 from .commutators import commutator_table
 from .invariant_variables import Components, InvariantVariables, on_a_section
@@ -201,7 +201,7 @@ def _split(
         key=lambda own: sum(sp.count_ops(i.diff(u)) for i in own for u in us),
     )
     for fibre in choices:
-        if algebra.is_zero(sp.Matrix(fibre).jacobian(us).det(method="berkowitz")) is False:
+        if algebra.is_zero(determinant(jacobian(fibre, us))) is False:
             return [i for i in invariants if i not in fibre], sorted(
                 (_linear_in(i, us) for i in fibre), key=lambda i: [not i.has(u) for u in us]
             )

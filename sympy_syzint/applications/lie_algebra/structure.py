@@ -11,11 +11,12 @@ import sympy as sp
 
 from ...budget import Budget
 from ...errors import UnsupportedError
+from ...expressions.algebra import with_field
 from ...field.differential import Field
 from ...forms.linalg import Echelon, Form, Linear, add_into, cleared, dependencies, lifted, without_zeros
 from ...printing.display import Displayed, Labelled, Remark, Section
 from ...writing.tidy import tidy
-from ..span import read_vector, with_field
+from ..span import read_vector
 from ..vector_field import VectorField
 from .commutators import Table
 

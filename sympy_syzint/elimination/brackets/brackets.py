@@ -11,7 +11,7 @@ from contextlib import suppress
 from heapq import heappop, heappush
 from itertools import count
 
-from ...budget import GaveUp
+from ...budget import GaveUp, allowances
 from ...field.differential import Field, Frac
 from ...field.traits import DOUBTFUL
 from ...forms.calculus import diff, unknowns_of
@@ -24,7 +24,6 @@ from .characteristic import Transport, blocks, transports
 from .first_order import first_order_part
 
 _MANY_VARIABLES = 6  # with fewer, a rank on the prolonged equations is cheap
-_ALLOWANCE = 2e7
 
 
 class BracketSearch:
@@ -45,7 +44,7 @@ class BracketSearch:
         if not any(e.alive and e.arguments.bit_count() >= _MANY_VARIABLES and e.order <= 1 for e in fresh):
             return []
         found = []
-        with suppress(GaveUp), budget.allowance(_ALLOWANCE):
+        with suppress(GaveUp), budget.allowance(allowances.BRACKETS):
             found = bracket_consequences(space, [e.form for e in completion.log if e.alive])
         new = {text: form for form in found if (text := str(sorted(form.items()))) not in self._found}
         self._found.update(new)

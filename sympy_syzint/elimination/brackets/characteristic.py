@@ -14,6 +14,7 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_mat, fmpz_mat
 
 from ...field.differential import Frac
+from ...field.ring import pivots_of
 from ...field.traits import bits
 from ...forms.calculus import diff
 from ...forms.linalg import Linear, add_into, dependency_conditions
@@ -60,7 +61,7 @@ def blocks(space: Space, solved: SolvedForm, unknowns: Sequence[int]) -> Iterato
 def _eigenspaces(left: fmpq_mat, right: fmpq_mat) -> Iterator[tuple[Vector, ...]]:
     """The kernels of `left + c*right` at those rational c where the rank drops."""
     generic = left + right * fmpq(1009, 997)  # should this be such a c, a block is missed and no more
-    columns, rows = _pivots(generic), _pivots(generic.transpose())
+    columns, rows = pivots_of(*generic.rref()), pivots_of(*generic.transpose().rref())
     minor, slope = (fmpq_mat([[m[i, j] for j in columns] for i in rows]) for m in (generic, right))
     for root, _ in minor.solve(slope).charpoly().roots():
         if root:
@@ -68,11 +69,6 @@ def _eigenspaces(left: fmpq_mat, right: fmpq_mat) -> Iterator[tuple[Vector, ...]
             if nullity > generic.ncols() - len(columns):
                 basis = fmpq_mat(kernel.transpose()).rref()[0].tolist()[:nullity]
                 yield tuple(tuple(Fraction(int(c.p), int(c.q)) for c in vector) for vector in basis)
-
-
-def _pivots(matrix: fmpq_mat) -> list[int]:
-    echelon, rank = matrix.rref()
-    return [next(j for j, c in enumerate(row) if c) for row in echelon.tolist()[:rank]]
 
 
 def transports(space: Space, solved: SolvedForm, block: Sequence[Linear]) -> list[Transport]:

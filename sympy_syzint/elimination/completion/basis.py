@@ -75,8 +75,8 @@ class Basis:
             result, a, b = cancel_term(field, result, key, row)
             divisor = field.one
             if not a.is_constant():
-                if not equation.assumed:
-                    equation.assumed = True
+                if equation.assumed_at != field.record.withdrawals:
+                    equation.assumed_at = field.record.withdrawals
                     field.assume(equation.form[equation.lead])
                 # In a doubtful field the content could be a hidden zero.
                 if len(result) > 1 and not field.doubtful:

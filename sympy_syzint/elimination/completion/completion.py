@@ -13,15 +13,13 @@ from itertools import count
 from math import inf, sqrt
 from typing import NamedTuple
 
-from ...budget import Exhausted, GaveUp
+from ...budget import Exhausted, GaveUp, allowances
 from ...field.traits import bits
 from ...forms.linalg import Form, cancel_term, primitive, size
 from ...forms.space import UNKNOWN, Space
 from .basis import Basis
 from .equation import Equation
 from .history import Move
-
-_WORK_PER_PRICE = 3000
 
 
 class Task(NamedTuple):
@@ -131,7 +129,7 @@ class Completion:
             moves: list[Move] = []
             form: Form | None
             try:
-                with budget.allowance(_WORK_PER_PRICE * price):
+                with budget.allowance(allowances.PER_PRICE * price):
                     form = self._run(task, moves if self.keep_moves else None)
                 actual = _price(form) if form else 0
             except Exhausted:

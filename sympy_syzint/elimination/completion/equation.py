@@ -18,7 +18,7 @@ class Equation:
         "_variables",
         "alive",
         "arguments",
-        "assumed",
+        "assumed_at",
         "form",
         "lead",
         "size",
@@ -36,7 +36,7 @@ class Equation:
         self.arguments = 0  # the variables of the unknowns
         self.alive = True
         self.undecided = False  # whether a coefficient may be a hidden zero
-        self.assumed = False  # whether the leading coefficient was noted as non-zero
+        self.assumed_at = -1  # `Record.withdrawals` when the leading coefficient was noted as non-zero
         self._variables: int | None = None
         self._label = 0
         self._prolongations: Prolongations | None = None

@@ -18,7 +18,7 @@ from functools import cache
 from itertools import combinations_with_replacement
 from math import comb, factorial, inf, prod
 
-from ...budget import Exhausted, GaveUp
+from ...budget import Exhausted, GaveUp, allowances
 from ...field.traits import DOUBTFUL, bits
 from ...forms.linalg import Form, size
 from ...forms.space import ONE, UNKNOWN, Space
@@ -28,7 +28,7 @@ from .series import Expansion
 from .stages import Stage, essential_variables, stages
 
 _MAX_COLUMNS = 60_000  # of one order
-_SMALL, _WORK_PER_TERM = 100, 3e4  # for the head start of a search
+_SMALL = 100  # Completion is quick if the coefficients have no more further terms than these.
 _FEW_VARIABLES = 6  # With more, the rows of the symbol fill in, and it seldom closes.
 _PATIENCE = 3  # orders without a new condition
 
@@ -294,7 +294,7 @@ class Bounds:
         self._start, self._own = self._budget.spent, 0
         self._guess = 200_000  # what the next piece is expected to cost
         self._head_start = (
-            _WORK_PER_TERM * sum(map(size, forms)) * (patient and is_prone_to_swell(space, forms))
+            allowances.BOUND_PER_TERM * sum(map(size, forms)) * (patient and is_prone_to_swell(space, forms))
         )
 
         def pieces() -> Iterator[int | None]:

@@ -142,4 +142,4 @@ def assume_generic(space: Space, forms: Iterable[Form]) -> None:
         if generator.kind in (Kind.PARAMETER, Kind.GIVEN):
             field.assume(generator.poly)
         if generator.traits & (PARAMETRIC | GIVEN):
-            field.unlisted[generator] = None
+            field.record.hidden[generator.expr] = None

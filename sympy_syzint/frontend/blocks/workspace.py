@@ -69,7 +69,8 @@ class Workspace:
 
 def run_in_workspace(problem: Problem, task: Callable[[Workspace], T], ranking: str = "orderly") -> T:
     try:
-        return problem.stand_ins.restored(with_restarts(lambda plan: task(Workspace(problem, plan, ranking))))
+        found = with_restarts(lambda plan: task(Workspace(problem, plan, ranking)), generic=True)
+        return problem.stand_ins.restored(found)
     except GaveUp as reason:
         raise UnsupportedError(str(reason)) from None
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
-from ...budget import GaveUp
+from ...budget import GaveUp, allowances
+from ...expressions.isolation import Solution, solutions
 from ...expressions.substitution import checked, composed, polynomial_degree
 from ...field.differential import Field, Frac
 from ...field.radicals import any_root
@@ -135,10 +136,13 @@ class Change:
             meant = composed((a * x.value * 2 + b) * radical.value / root, self.new, self.invariant)
             self.branch = radical.expr.base, field_.expr(meant)
             return (root - b) / (a * 2)
+
+        def returns(found: Solution) -> bool:
+            """Going there and back must give the variable itself, not another branch."""
+            value = None if found[x.expr].has(sp.I) else checked(field_, found[x.expr])
+            return value is not None and self.backward(value) == x.value
+
         equation = field_.expr(self.invariant) - s.expr
-        for candidate in field_.budget.call_sympy(lambda: sp.solve(equation, x.expr, check=False)) or []:
-            value = None if candidate.has(sp.I) else checked(field_, candidate)
-            # Going there and back must give the variable itself, not another branch.
-            if value is not None and self.backward(value) == x.value:
-                return value
+        for found in solutions([equation], [x.expr], field_.budget, returns, calls=allowances.SYMPY_CALLS):
+            return coefficient(field_, found[x.expr])
         raise GaveUp

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from math import comb
 
-from ...budget import GaveUp
+from ...budget import allowances
 from ...field.differential import Frac
 from ...field.radicals import common_unit, roots_in_field
 from ...field.ring import Poly
@@ -23,8 +23,7 @@ from ..quadrature.risch_norman import Primitive
 from .vectors import Vector, along, divergence, factors_in, field_of, functions_in, mask_of, monomials_in
 
 _MAX_EXTACTIC = 6  # rows of the determinant
-_MAX_MONOMIALS = 60
-_WORK = 1e6  # for each source of Darboux polynomials
+_MAX_MONOMIALS = 60  # The exact linear algebra on them is repeated several times.
 
 
 def darboux_integrals(vector: Vector) -> Iterator[Frac]:
@@ -97,14 +96,11 @@ def _candidates(vector: Vector) -> Iterator[list[Poly]]:
     ]
     for number, source in enumerate(sources):
         size = len(found)
-        try:
-            with field.budget.allowance(_WORK):
-                for p in factors_in(vector, *source(), *(field.variables[v].poly for v in vector)):
-                    # Whatever stands in a denominator of the components may be needed too.
-                    if _is_darboux(whole, p) or any(not c.den % p for c in vector.values()):
-                        found[str(p)] = p
-        except GaveUp:
-            field.budget.spend(0)
+        with field.budget.attempt(allowances.DARBOUX_SOURCE):
+            for p in factors_in(vector, *source(), *(field.variables[v].poly for v in vector)):
+                # Whatever stands in a denominator of the components may be needed too.
+                if _is_darboux(whole, p) or any(not c.den % p for c in vector.values()):
+                    found[str(p)] = p
         if len(found) > size or not number:
             yield list(found.values())
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import permutations
 
-from ...budget import GaveUp
 from ...field.differential import Frac
 from ...forms.linalg import combination
 from ..odes.fundamental_system import fundamental_system
@@ -49,16 +49,16 @@ def hard_integrals(vector: Vector) -> Iterator[Frac]:
 def checked_integrals(vector: Vector, *methods: Callable[[Vector], Iterable[Frac]]) -> Iterator[Frac]:
     """What the methods find, as far as differentiating confirms it."""
     field = field_of(vector)
-    for method in methods:
-        noted = len(field.assumed)
-        try:
-            for found in method(vector):
-                if found.variables & mask_of(vector) and along(vector, found).is_zero():
-                    yield found
-                    noted = len(field.assumed)
-        except GaveUp:
-            field.budget.spend(0)
-        del field.assumed[noted:]
+
+    def confirmed(method: Callable[[Vector], Iterable[Frac]]) -> Iterator[Frac]:
+        with field.budget.attempt():
+            yield from (
+                f for f in method(vector) if f.variables & mask_of(vector) and along(vector, f).is_zero()
+            )
+
+    for candidates in map(confirmed, methods):
+        while (found := field.record.tentatively(partial(next, candidates, None))) is not None:
+            yield found
 
 
 def _is_linear_flow(vector: Vector) -> bool:

@@ -11,8 +11,8 @@ from ...field.traits import WAVES, Kind
 from ...forms.linalg import cleared, content, dependencies
 from .vectors import Vector, along, factors_in, field_of, functions_in, mask_of, monomials_in
 
-_MAX_TERMS = 150
-_MAX_TERMS_WITH_FUNCTIONS = 400
+_MAX_TERMS = 150  # The linear algebra is exact, and is tried for every vector field.
+_MAX_TERMS_WITH_FUNCTIONS = 400  # This search comes late, and so may cost more.
 
 
 def polynomial_integrals(vector: Vector, degree: int) -> Iterator[Frac]:

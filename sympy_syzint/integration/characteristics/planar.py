@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import permutations
 
-from ...budget import GaveUp
+from ...budget import allowances
 from ...expressions.substitution import composed
 from ...field.differential import Frac
 from ...field.radicals import common_unit
@@ -16,8 +16,6 @@ from ..quadrature.antiderivative import antiderivative, exp_integral, primitive_
 from .darboux import darboux_multipliers
 from .riccati_abel import chini_integrals, riccati_integrals
 from .vectors import Vector, functions_in, mask_of, monomials_in
-
-_WORK = 3e6  # for one method
 
 
 def _slopes(vector: Vector) -> Iterator[tuple[Frac, int, int]]:
@@ -34,11 +32,9 @@ def linear_pairs(vector: Vector, time: int | None = None) -> Iterator[Frac]:
         for slope, x, y in _slopes(vector):
             rate, value = slope.diff(y), slope.field.variables[y].value
             if time in (None, x) and not rate.variables >> y & 1:
-                try:
+                with slope.field.budget.attempt():
                     factor = exp_integral(-rate, x, quick=quick)
                     yield factor * value - antiderivative(factor * (slope - rate * value), x, quick=quick)
-                except GaveUp:
-                    slope.field.budget.spend(0)
 
 
 def _is_separable(slope: Frac, x: int, y: int) -> bool:
@@ -102,12 +98,9 @@ def harder_pairs(vector: Vector) -> Iterator[Frac]:
         _by_new_unknown,
     ):
         for slope, x, y in _slopes(vector):
-            try:
-                with slope.field.budget.allowance(_WORK):
-                    found = next(method(slope, x, y), None)
-            except GaveUp:
-                slope.field.budget.spend(0)
-                continue
+            found = None
+            with slope.field.budget.attempt(allowances.PLANAR_METHOD):
+                found = next(method(slope, x, y), None)
             if found is not None and found.traits & INTEGRAL:
                 formal.append(found)
             elif found is not None:

@@ -7,11 +7,11 @@ from contextlib import suppress
 from functools import partial
 from itertools import chain
 
-from ...budget import GaveUp, Undecided
+from ...budget import Undecided, allowances
 from ...expressions.substitution import polynomial_degree
 from ...field.differential import Frac
 from ...field.traits import INTEGRAL
-from ...forms.linalg import Echelon, cleared, combination, lifted, primitive, scaled
+from ...forms.linalg import Echelon, Form, cleared, combination, lifted, primitive, scaled
 from ...forms.space import Space
 from .coordinates import Change
 from .darboux import darboux_multipliers
@@ -19,8 +19,6 @@ from .first_integrals import checked_integrals, easy_integrals, first_integrals,
 from .linear_ansatz import integrals_with_functions, polynomial_integrals
 from .planar import potential
 from .vectors import Vector, field_of
-
-_WORK = 1e7  # for each search
 
 
 def integrals_after(original: Vector, changes: Sequence[Change], reduced: Vector) -> Iterator[Frac]:
@@ -74,12 +72,14 @@ class Independent:
 
     def offer(self, value: Frac) -> None:
         field = self.space.field
-        noted = len(field.assumed)
-        gradient = {v: slope for v in self.variables if (slope := value.diff(v))}
-        if gradient and self._gradients.add(cleared(field, gradient)[0]):
+
+        def gradient() -> Form | None:
+            slopes = {v: slope for v in self.variables if (slope := value.diff(v))}
+            return self._gradients.add(cleared(field, slopes)[0]) or None
+
+        if field.record.tentatively(gradient):
             self.found.append(value)
             return
-        del field.assumed[noted:]
         known = [field.ONE, *self.found, *self.dependent]
         products = [a * b for i, a in enumerate(known) for b in known[: i + 1]]
         is_short = 1 < value.size <= 1 + max(known_.size for known_ in known[: 1 + len(self.found)])
@@ -103,14 +103,13 @@ class Independent:
     def _take(self, candidates: Iterator[Frac], wanted: int, *, greedy: bool = False) -> None:
         """If `greedy`, it takes all candidates, since those that depend on the others are of interest too."""
         budget = self.space.field.budget
-        try:
-            with budget.allowance(_WORK / 10 if self.lacks_only_the_time else _WORK):
-                while (greedy or len(self.found) < wanted) and (value := next(candidates, None)) is not None:
-                    if self.formal or not value.traits & INTEGRAL:
-                        with suppress(Undecided):
-                            self.offer(value)
-        except GaveUp:
-            budget.spend(0)
+        with budget.attempt(
+            allowances.FIRST_INTEGRALS / 10 if self.lacks_only_the_time else allowances.FIRST_INTEGRALS
+        ):
+            while (greedy or len(self.found) < wanted) and (value := next(candidates, None)) is not None:
+                if self.formal or not value.traits & INTEGRAL:
+                    with suppress(Undecided):
+                        self.offer(value)
 
     def _on_level_sets(self, vector: Vector) -> Iterator[Frac]:
         changes: list[Change] = []

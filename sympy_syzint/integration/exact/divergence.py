@@ -12,7 +12,7 @@ from ...forms.space import Space
 from .by_parts import by_parts
 from .divint import Tensor, divint
 
-_MAX_SUBSETS = 500
+_MAX_SUBSETS = 500  # Their number is exponential in that of the variables.
 
 
 def differentiated_in(space: Space, terms: Linear) -> list[int]:

@@ -7,20 +7,16 @@ from collections.abc import Sequence
 import sympy as sp
 
 from ...budget import GaveUp
-from ...expressions.restriction import sample_values
 from ...expressions.substitution import checked
 from ...field.differential import Field, Frac
 from ...field.elementary import cos_sin, exp, log_up_to_constant
 from ...field.radicals import any_root, power, roots_in_field
 from ...field.ring import SCRATCH_ROOT, Poly
-from ...field.signs import looks_negative
-from ...field.traits import ALGEBRAIC
+from ...field.signs import presumed_sign
 from ...forms.linalg import cleared
 from ...reading.coefficients import coefficient
 from ...reading.holonomic import root_sums
 from .operators import Operator, falling, monic
-
-_MAX_SAMPLED = 100  # terms
 
 
 def in_root(coefficients: Sequence[Frac]) -> Poly:
@@ -114,7 +110,7 @@ def _from_biquadratic(p: Frac, q: Frac, t: Frac) -> list[Frac]:
     """
     field = t.field
     for s in roots_in_field(field, in_root([-q, field.ZERO, field.ONE])):
-        if not _oscillates(s * 2 - p):
+        if presumed_sign(s * 2 - p) >= 0:
             damping = any_root(s * 2 - p, 2)
             return [y for b in (damping, -damping) for y in quadratic_pair(b, s, t)]
     gap = any_root(p * p / 4 - q, 2)
@@ -124,7 +120,7 @@ def _from_biquadratic(p: Frac, q: Frac, t: Frac) -> list[Frac]:
 def _from_binomial(constant: Frac, degree: int, t: Frac) -> list[Frac]:
     """The roots lie on a circle, at the even or at the odd multiples of pi/degree."""
     field = t.field
-    is_negative = looks_negative(field, constant.num * constant.den)
+    is_negative = presumed_sign(constant) < 0
     radius, solutions = any_root(-constant if is_negative else constant, degree), []
     for k in range(not is_negative, degree + 1, 2):
         cos, sin = (coefficient(field, wave(sp.pi * k / degree)) for wave in (sp.cos, sp.sin))
@@ -172,21 +168,7 @@ def quadratic_pair(b: Frac, c: Frac, t: Frac) -> list[Frac]:
     if discriminant.is_zero():
         return [damping, damping * t]
     t.field.assume(discriminant.num)
-    if _oscillates(discriminant):
+    if presumed_sign(discriminant) < 0:
         return [damping * wave for wave in cos_sin(any_root(-discriminant, 2) * t)]
     growth = exp(any_root(discriminant, 2) * t)
     return [damping * growth, damping / growth]
-
-
-def _oscillates(discriminant: Frac) -> bool:
-    known = discriminant.field.expr(discriminant).is_negative if discriminant.size < 10 else None
-    if known is None and discriminant.traits & ALGEBRAIC and discriminant.size < _MAX_SAMPLED:
-        # The terms do not show the sign of a sum with a root. Either form is right, so a sample may choose.
-        expr = discriminant.field.expr(discriminant)
-        if not expr.has(sp.Function, sp.Integral) and all(symbol.is_positive for symbol in expr.free_symbols):
-            known = expr.xreplace(sample_values(expr.free_symbols)).is_negative
-    return (
-        looks_negative(discriminant.field, discriminant.num * discriminant.den)
-        if known is None
-        else bool(known)
-    )

@@ -28,7 +28,7 @@ from .invariants import Invariants
 from .operators import Operator, adjoint, applied, composed, monic, right_quotient
 
 _MAX_EXTERIOR = 10  # the order of an exterior power
-_MAX_GENERATORS = 4
+_MAX_GENERATORS = 4  # The ansatz has eight terms for each function.
 
 
 def _functions(equation: Invariants) -> list[Generator]:

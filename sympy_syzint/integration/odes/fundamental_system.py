@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from ...budget import GaveUp
+from ...budget import GaveUp, allowances
 from ...field.differential import Frac
 from ...field.traits import INTEGRAL
 from ..quadrature.antiderivative import antiderivative, exp_integral, exponential
@@ -20,7 +20,6 @@ from .second_order import elementary_pair, imprimitive_pair
 from .variation import variation_weights
 
 _MAX_TERMS = 250  # for each order; beyond that, an ODE with variable coefficients comes from swell
-_METHOD_WORK = 4e6
 
 
 def fundamental_system(operator: Operator, variable: int, *, quick: bool = False) -> list[Frac]:
@@ -57,14 +56,11 @@ def _attempted(method: Callable[[Invariants], list[Frac]], equation: Invariants)
     field = equation.field
 
     def attempt() -> list[Frac] | None:
-        try:
-            with field.budget.allowance(_METHOD_WORK):
-                return method(equation) or None
-        except GaveUp:
-            field.budget.spend(0)
-            return None
+        with field.budget.attempt(allowances.ODE_METHOD):
+            return method(equation) or None
+        return None
 
-    return field.tentatively(attempt) or []
+    return field.record.tentatively(attempt) or []
 
 
 def _explicitly_by_factors(equation: Invariants) -> list[Frac]:
@@ -85,7 +81,7 @@ def _by_symmetric_power(equation: Invariants) -> list[Frac]:
     if len(normal) not in (4, 5) or normal != symmetric_power(equation.projective, len(normal) - 2, derive):
         return []
     first, second = fundamental_system([equation.projective, field.ZERO, field.ONE], equation.variable)
-    factor = exponential(equation.gauge)
+    factor = exponential(equation.gauge())
     return [factor * first ** (len(normal) - 2 - k) * second**k for k in range(len(normal) - 1)]
 
 

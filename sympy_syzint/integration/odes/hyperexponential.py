@@ -20,8 +20,8 @@ from .invariants import Invariants, with_logarithm
 from .operators import Operator, applied, composed, falling, monic
 from .rational_form import centre_of, degree_in_z, derive_in_z, in_new_variable, poles, value_in_x, z_of
 
-_MAX_DEGREE = 60
-_MAX_CHOICES = 200
+_MAX_DEGREE = 60  # of a polynomial factor, each of whose coefficients is an unknown
+_MAX_CHOICES = 200  # of local exponents, whose number is exponential in the singular points
 
 
 def hyperexponential_solutions(operator: Operator, variable: int) -> list[Frac]:
@@ -40,7 +40,7 @@ def by_rational_hyperexponentials(equation: Invariants) -> list[Frac]:
     """The same after a change of the unknown and of the variable that makes the coefficients rational."""
     if all(polynomial_degree(c, equation.variable) is not None for c in equation.operator):
         return []
-    for form in equation.rational_forms:
+    for form in equation.rational_forms():
         for exponent, polynomials in rational_hyperexponentials(equation.field, form.operator):
             speed = equation.derive(form.variable)
             equation.field.assume(speed.num)

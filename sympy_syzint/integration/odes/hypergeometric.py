@@ -32,12 +32,12 @@ from .rational_form import (
 )
 from .series_solutions import series_solutions
 
-_MAX_CENTRES = 12
+_MAX_CENTRES = 12  # Each placing of the singular points costs a change of variable.
 
 
 def by_hypergeometric_form(equation: Invariants) -> list[Frac]:
     field = equation.field
-    for form in (m for start in equation.rational_forms for m in islice(centred(start), _MAX_CENTRES)):
+    for form in (m for start in equation.rational_forms() for m in islice(centred(start), _MAX_CENTRES)):
         speed = equation.derive(form.variable)
         if not any(degree_in_z(p) > 0 for c in form.operator for p in (c.num, c.den)):
             solutions = from_roots(in_root(form.operator), form.variable)

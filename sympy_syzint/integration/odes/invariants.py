@@ -17,6 +17,7 @@ from flint import fmpz_mat, nmod_mat
 from ...elimination.modular.modular import Point
 from ...field.differential import Frac, Generator
 from ...field.elementary import cos_sin, log
+from ...field.ring import pivots_of
 from ...field.traits import WAVES, Kind
 from ...field.undefined_functions import Call
 from ...forms.linalg import dependencies
@@ -27,7 +28,7 @@ from .operators import Operator, composed, normal_form
 from .rational_form import RationalForm, value_in_x, z_of
 
 _MAX_DEGREE = 10  # of a coefficient as a rational function of the new variable
-_MAX_FORMS = 3
+_MAX_FORMS = 3  # Every method for rational coefficients runs on each.
 _SHIFTS = (0, 1, 2, 3, 4, 5, -1, -2, -3)  # t may be x**(a + k) where x**a occurs
 
 
@@ -55,6 +56,9 @@ class Invariants:
         """`operator` is monic."""
         self.operator, self.variable, self.field = operator, variable, operator[0].field
         self.order = len(operator) - 1
+        # Several methods share these, and the first that uses one may fail.
+        self.gauge = self.field.record.cached(self._gauge)
+        self.rational_forms = self.field.record.cached(self._rational_forms)
 
     def derive(self, value: Frac) -> Frac:
         return value.diff(self.variable)
@@ -67,8 +71,7 @@ class Invariants:
     def projective(self) -> Frac:
         return self.normal[-3] / comb(self.order + 1, 3)
 
-    @cached_property
-    def gauge(self) -> Primitive:
+    def _gauge(self) -> Primitive:
         """The logarithm of g."""
         return primitive_of(-self.operator[-2] / self.order, self.variable)
 
@@ -87,10 +90,9 @@ class Invariants:
         """The logarithm of the factor by which y differs from the solution of the normal form in that
         variable.
         """
-        return with_logarithm(self.gauge, self.field.number(Fraction(1 - self.order, 2)), speed)
+        return with_logarithm(self.gauge(), self.field.number(Fraction(1 - self.order, 2)), speed)
 
-    @cached_property
-    def rational_forms(self) -> list[RationalForm]:
+    def _rational_forms(self) -> list[RationalForm]:
         field, x = self.field, self.field.variables[self.variable]
         if not self.moving:
             return [RationalForm([value_in_x(c, z_of(field), x.index) for c in self.normal], x.value)]
@@ -170,7 +172,7 @@ class Invariants:
             s, v = point.frac(t), point.frac(value)
             rows.append([pow(s, k, point.prime) * w for k in range(_MAX_DEGREE + 1) for w in (1, v)])
         echelon, rank = nmod_mat(rows, point.prime).rref()
-        last = next((j for j in range(len(rows[0])) if j >= rank or not echelon[j, j]), None)
+        last = min(set(range(len(rows[0]))).difference(pivots_of(echelon, rank)), default=None)
         if last is None:
             return None
         columns = [j for j in range(last) if echelon[j, last]] + [last]

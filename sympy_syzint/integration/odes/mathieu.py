@@ -27,7 +27,7 @@ from .rational_form import RationalForm, z_of
 
 def mathieu_pair(equation: Invariants) -> list[Frac]:
     field = equation.field
-    for form in equation.rational_forms if equation.order == 2 else ():
+    for form in equation.rational_forms() if equation.order == 2 else ():
         for moved in centred(form) if not form.is_fuchsian else ():
             found = _in_a_cosine(moved) or _in_an_exponential(moved)
             if found is not None:

@@ -15,7 +15,7 @@ import sympy as sp
 from ...budget import GaveUp
 from ...expressions.substitution import composed
 from ...field.differential import Field, Frac
-from ...forms.linalg import Linear, combination, minimal_polynomial, without_zeros
+from ...forms.linalg import Linear, combination, determinant, minimal_polynomial, without_zeros
 from .constant_coefficients import from_roots, in_root
 from .operators import Operator
 
@@ -78,31 +78,17 @@ def modes(matrix: Matrix, time: Frac, variable: int) -> Matrix | None:
     That needs a cyclic vector: one whose images under the powers of the matrix span everything.
     """
     field = time.field
-    for unit in identity(field, len(matrix)):
-        noted = len(field.assumed)
+
+    def from_vector(unit: list[Frac]) -> Matrix | None:
         polynomial, quotient = _annihilator(matrix, [[c] for c in unit])
-        if len(quotient) == len(matrix):
-            field.assume(_determinant([[row[0] for row in column] for column in quotient]).num)
-            columns = [_applied(quotient, y, time, variable) for y in from_roots(in_root(polynomial), time)]
-            return [[column[i][0] for column in columns] for i in range(len(matrix))]
-        del field.assumed[noted:]
-    return None
+        if len(quotient) < len(matrix):
+            return None
+        field.assume(determinant([[row[0] for row in column] for column in quotient]).num)
+        columns = [_applied(quotient, y, time, variable) for y in from_roots(in_root(polynomial), time)]
+        return [[column[i][0] for column in columns] for i in range(len(matrix))]
 
-
-def inverted(matrix: Matrix) -> Matrix:
-    field, rows = matrix[0][0].field, [_flat([row]) for row in matrix]
-    found = [combination(field, {i: field.ONE}, rows) or {} for i in range(len(matrix))]
-    return [[weights.get(j, field.ZERO) for j in range(len(matrix))] for weights in found]
-
-
-def _determinant(matrix: Matrix) -> Frac:
-    rows, result = list(matrix), matrix[0][0].field.ONE
-    while rows:
-        i = min((i for i, row in enumerate(rows) if not row[0].is_zero()), key=lambda i: rows[i][0].size)
-        pivot = rows.pop(i)
-        result *= pivot[0] * (-1) ** i
-        rows = [[a - b * row[0] / pivot[0] for a, b in zip(row[1:], pivot[1:], strict=True)] for row in rows]
-    return result
+    tried = (field.record.tentatively(partial(from_vector, unit)) for unit in identity(field, len(matrix)))
+    return next(filter(None, tried), None)
 
 
 def matrix_exponentials(matrix: Matrix, time: Frac, variable: int) -> tuple[Matrix, Matrix]:

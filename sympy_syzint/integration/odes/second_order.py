@@ -7,7 +7,7 @@ from math import prod
 
 from ...field.differential import Frac
 from ...field.radicals import any_root
-from ...field.signs import looks_negative
+from ...field.signs import presumed_sign
 from ...field.traits import GIVEN, INTEGRAL, Kind
 from ...field.undefined_functions import Call
 from ...reading.coefficients import coefficient
@@ -29,7 +29,7 @@ def elementary_pair(equation: Invariants) -> list[Frac]:
         return []
     (q, p, _), field, variable = equation.operator, equation.field, equation.variable
     if equation.projective.diff(variable).is_zero():
-        factor = exponential(equation.gauge)
+        factor = exponential(equation.gauge())
         return [
             factor * w
             for w in quadratic_pair(field.ZERO, equation.projective, field.variables[variable].value)
@@ -38,7 +38,7 @@ def elementary_pair(equation: Invariants) -> list[Frac]:
         variable
     ) * 2 == drift * (q.diff(variable) / q):
         field.assume(q.num)
-        sign = -1 if looks_negative(field, q.num * q.den) else 1
+        sign = presumed_sign(q)
         speed = any_root(q * sign, 2)
         return quadratic_pair(drift / speed, field.number(sign), antiderivative(speed, variable))
     # With a factor as well, the speed dt/dx shows only in the given functions that occur.
@@ -74,7 +74,7 @@ def imprimitive_pair(equation: Invariants, *, closed: bool) -> list[Frac]:
     dx/z. With `closed`, only equations without irregular points are tried, and T must have a closed form.
     """
     field, variable = equation.field, equation.variable
-    for form in equation.rational_forms if len(equation.operator) == 3 else ():
+    for form in equation.rational_forms() if len(equation.operator) == 3 else ():
         if closed and not form.is_fuchsian:
             continue
         square = symmetric_power(form.operator[0], 2, derive_in_z)
@@ -84,7 +84,7 @@ def imprimitive_pair(equation: Invariants, *, closed: bool) -> list[Frac]:
             )
             rate = derive_in_z(product) / (product * 2)
             constant = product * (rate * rate + derive_in_z(rate) * 2 + form.operator[0] * 4) / 4
-            if looks_negative(field, product.num * product.den):
+            if presumed_sign(product) < 0:
                 product, constant = -product, -constant
             product = value_in_x(product, form.variable)
             field.assume(product.num)

@@ -18,7 +18,7 @@ from ...field.differential import Frac
 from ...field.elementary import cos_sin, exp, square_root
 from ...field.radicals import any_root
 from ...field.ring import SCRATCH_ROOT, Poly
-from ...field.signs import looks_negative
+from ...field.signs import presumed_sign
 from ...field.traits import DOUBTFUL, GIVEN, PARAMETRIC, bits
 from ...reading.coefficients import coefficient
 from ...writing.tidy import tidy
@@ -65,7 +65,7 @@ def _assume_no_integer(value: Frac) -> None:
         sine = sp.sin(sp.pi * (-rest if rest.could_extract_minus_sign() else rest))
         if sine == 0:
             raise GaveUp
-        field.resonances.append(sine)
+        field.record.note(sine)
     elif value.traits & DOUBTFUL and coefficient(field, sp.sin(sp.pi * tidy(value))).is_zero():
         raise GaveUp
 
@@ -121,9 +121,9 @@ def _cylinder_functions(
 ) -> list[Frac]:
     """0F1 as Airy's or Bessel's functions, or as elementary ones if the order is half an odd number."""
     field, order = z.field, exponents[0] - exponents[1]
-    if order and looks_negative(field, order.num * order.den):
+    if order and presumed_sign(order) < 0:
         order, exponents = -order, exponents[::-1]
-    sign = -1 if looks_negative(field, scale.num * scale.den) else 1
+    sign = presumed_sign(scale)
     if order.rational() == Fraction(1, 3) and power % 3 == 0:
         argument = tidy(any_root(scale * 9 * sign, 3) * z ** (power // 3) * sign)
         return [

@@ -10,7 +10,7 @@ from ...field.traits import DOUBTFUL
 from ...forms.linalg import Linear, combination, dependencies
 from .operators import Operator, applied
 
-_MAX_CANDIDATES = 60
+_MAX_CANDIDATES = 60  # With more, variation of constants takes over.
 
 
 def wronskian_column(solutions: list[Frac], variable: int, target: list[Frac]) -> list[Frac]:

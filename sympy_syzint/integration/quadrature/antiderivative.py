@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import sympy as sp
 
-from ...budget import GaveUp
+from ...budget import GaveUp, allowances
 from ...expressions.substitution import checked, composed, polynomial_degree
 from ...field.differential import Frac
 from ...field.elementary import exp, log_up_to_constant
@@ -20,8 +20,6 @@ from ...writing.tidy import tidy
 from .rational import rational_primitive
 from .risch_norman import Primitive, risch_norman
 
-_ANSATZ_WORK = 3e6
-_HARD_PART_WORK = 700_000  # an attempt that needs many hard integrals is better given up
 _MAX_ROOT = 12  # For a higher one, the radicals at hand are not worth searching.
 _MAX_NESTED = 100  # operations
 
@@ -46,7 +44,7 @@ def primitive_of(integrand: Frac, variable: int, *, quick: bool = False, by_symp
         if found is None and polynomial_degree(part, variable) is not None:
             found = _rational(part, variable)
         if found is None:
-            field.budget.spend(_HARD_PART_WORK)
+            field.budget.spend(allowances.HARD_INTEGRAL)
             result.plain += (by_sympy and _by_sympy(part, variable)) or _unevaluated(part, variable)
         else:
             result.plain += found.plain
@@ -55,13 +53,9 @@ def primitive_of(integrand: Frac, variable: int, *, quick: bool = False, by_symp
 
 
 def _rational(integrand: Frac, variable: int) -> Primitive:
-    budget = integrand.field.budget
-    try:
-        with budget.allowance(_ANSATZ_WORK):
-            found, left = rational_primitive(integrand, variable)
-    except GaveUp:
-        budget.spend(0)
-        found, left = Primitive(integrand.field.ZERO, []), [integrand]
+    found, left = Primitive(integrand.field.ZERO, []), [integrand]
+    with integrand.field.budget.attempt(allowances.QUADRATURE):
+        found, left = rational_primitive(integrand, variable)
     for part in left:
         found.plain += _unevaluated(part, variable)
     return found
@@ -158,13 +152,9 @@ def _single_mode(integrand: Frac, variable: int) -> Primitive | None:
 
 
 def _by_ansatz(integrand: Frac, variable: int, quick: bool = False) -> Primitive | None:
-    budget = integrand.field.budget
-    try:
-        with budget.allowance(_ANSATZ_WORK):
-            return risch_norman(integrand, variable, quick=quick)
-    except GaveUp:
-        budget.spend(0)
-        return None
+    with integrand.field.budget.attempt(allowances.QUADRATURE):
+        return risch_norman(integrand, variable, quick=quick)
+    return None
 
 
 def _summands(integrand: Frac, variable: int) -> list[Frac]:
@@ -188,14 +178,11 @@ def _by_sympy(integrand: Frac, variable: int) -> Frac | None:
     if result is None or result.has(sp.Integral, sp.RootSum, sp.hyper, sp.meijerg, sp.exp_polar):
         return None
     value = checked(field, result)
-    try:
-        if value is None or field.is_nonzero((value.diff(variable) - integrand).num):
-            return None
-    except GaveUp:
-        field.budget.spend(0)
-        return None
-    field.assume(value.den)
-    return value
+    with field.budget.attempt():
+        if value is not None and (value.diff(variable) - integrand).is_zero():
+            field.assume(value.den)
+            return value
+    return None
 
 
 def _is_hopeless(integrand: Frac, variable: int) -> bool:

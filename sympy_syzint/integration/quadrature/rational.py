@@ -12,12 +12,12 @@ from ...budget import GaveUp
 from ...field.differential import Frac
 from ...field.radicals import any_root, roots_in_field
 from ...field.ring import SCRATCH_ROOT, Poly
-from ...field.signs import looks_negative
+from ...field.signs import presumed_sign
 from ...forms.linalg import combination
 from .known_integrals import over_quadratic
 from .risch_norman import Primitive
 
-_MAX_DEGREE = 60
+_MAX_DEGREE = 60  # The ansatz has an unknown for each degree.
 
 
 def rational_primitive(integrand: Frac, variable: int) -> tuple[Primitive, list[Frac]]:
@@ -91,7 +91,7 @@ def _split(a: list[Frac]) -> list[list[Frac]] | None:
         return _split_quartic(a)
     if degree not in (3, 6) or any(a[1:-1]):
         return None
-    negative = _is_negative(a[0])
+    negative = presumed_sign(a[0]) < 0
     r = any_root(-a[0] if negative else a[0], degree)
     if degree == 3:
         r = -r if negative else r
@@ -107,15 +107,11 @@ def _split_quartic(a: list[Frac]) -> list[list[Frac]] | None:
     z = field.lift(field.ctx.gen(SCRATCH_ROOT))
     resolvent = (b * z - d) ** 2 - (b * b / 4 + z * 2 - c) * (z * z - e) * 4
     roots = roots_in_field(field, resolvent.num)
-    if not (b or d) and _is_negative(c * c - e * 4):
+    if not (b or d) and presumed_sign(c * c - e * 4) < 0:
         roots = [any_root(e, 2)]  # This one gives real factors.
     if not roots:
         return None
-    m = min(roots, key=lambda m: _is_negative(b * b / 4 + m * 2 - c) or _is_negative(m * m - e))
+    m = min(roots, key=lambda m: -1 in map(presumed_sign, (b * b / 4 + m * 2 - c, m * m - e)))
     alpha = any_root(b * b / 4 + m * 2 - c, 2)
     beta = any_root(m * m - e, 2) if alpha.is_zero() else (b * m - d) / (alpha * 2)
     return [[m + beta, b / 2 + alpha, one], [m - beta, b / 2 - alpha, one]]
-
-
-def _is_negative(value: Frac) -> bool:
-    return bool(value) and looks_negative(value.field, value.num * value.den)

@@ -19,7 +19,7 @@ from ...forms.linalg import combination
 from ...reading.coefficients import coefficient
 from .known_integrals import known_integrals
 
-_MAX_CANDIDATES = 600
+_MAX_CANDIDATES = 600  # More would use up the allowance before the linear algebra starts.
 
 
 @dataclass

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 
-from ...budget import GaveUp
 from ...elimination.completion.equation import Equation
 from ...expressions.substitution import polynomial_degree
 from ...field.differential import Frac
@@ -49,7 +48,7 @@ def integrate_along_characteristics(system: System, equation: Equation) -> str |
     if len(unknowns_of(keys)) != 1 or len(keys) < 2:
         return None
     directions = characteristic_directions(system.space, {key: equation.form[key] for key in keys})
-    return system.field.tentatively(
+    return system.field.record.tentatively(
         lambda: system.first_success(
             (d for d in directions if len(d) > 1), lambda d: _attempt(system, equation, d)
         )
@@ -69,15 +68,12 @@ def straighten(trial: Trial, direction: Vector, replacing: Collection[int] = ())
                 return False
         integrals = integrals_after(original, trial.changes[start:], lifted(field, vector))
         for invariant, old in _candidates(trial, integrals, replacing or list(vector)):
-            try:
+            with field.budget.attempt():
                 change = Change.to(system.space, old, invariant)
                 straighter = change.proportional({v: c for v, c in vector.items() if v != old})
                 trial.apply(change)
-            except GaveUp:
-                field.budget.spend(0)
-                continue
-            vector = straighter
-            break
+                vector = straighter
+                break
         else:
             return False
     return True

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import combinations, islice
 
+from ...budget import allowances
 from ...forms.calculus import adjoint_term, unknowns_of
 from ...forms.linalg import Linear, add_into, cleared
 from ...forms.space import ONE
@@ -17,9 +18,8 @@ from ...integration.exact.divint import Tensor
 from ..system import StepState, System
 from .integrate_syzygy import integrate_current
 
-_MAX_SYZYGIES = 8
-_MAX_SUBSETS = 30
-_WORK = 3e5
+_MAX_SYZYGIES = 8  # Each brings an unknown multiplier.
+_MAX_SUBSETS = 30  # of the variables; each takes an auxiliary solve
 
 
 class _Tried(StepState):
@@ -56,7 +56,7 @@ def _currents(system: System, syzygies: list[Linear], variables: tuple[int, ...]
             add_into(
                 conditions.setdefault(passive, {}), adjoint_term(space, key, c, space.keys[multiplier], mask)
             )
-    with field.budget.allowance(_WORK):
+    with field.budget.allowance(allowances.MULTIPLIERS_OF_SYZYGIES):
         solution = system.solve_auxiliary([cleared(field, c)[0] for c in conditions.values()], multipliers)
     # One free item is set to 1 and the others to 0.
     for item in unknowns_of(key for value in (solution or {}).values() for key in value if key != ONE):

@@ -20,7 +20,7 @@ class _Tried(StepState):
 
 def laplace_cascade(system: System) -> str | None:
     fresh = (e for e in system.usable() if _has_the_shape(e) and system.state(_Tried).is_new(e))
-    return system.field.tentatively(lambda: system.first_success(fresh, lambda e: _attempt(system, e)))
+    return system.field.record.tentatively(lambda: system.first_success(fresh, lambda e: _attempt(system, e)))
 
 
 def _has_the_shape(equation: Equation) -> bool:

@@ -8,14 +8,13 @@ from __future__ import annotations
 from ...elimination.completion.equation import Equation
 from ...field.traits import PARAMETRIC
 from ...forms.calculus import unknowns_of
-from ...forms.linalg import Echelon, add_into, cleared, lifted, solved_for, without_zeros
+from ...forms.linalg import Echelon, add_into, cleared, inverted, lifted, solved_for, without_zeros
 from ...integration.odes.matrices import (
     Matrix,
     added,
     commuting_parts,
     derived,
     identity,
-    inverted,
     matrix_exponentials,
     modes,
     multiplied,
@@ -26,7 +25,7 @@ from ...integration.quadrature.antiderivative import antiderivative, exp_integra
 from ...integration.single_equation import top_keys
 from ..system import StepState, System
 
-_MAX_SIZE = 8
+_MAX_SIZE = 8  # A larger system is left to elimination, since dense matrices swell.
 
 
 class _Tried(StepState):

@@ -20,8 +20,8 @@ from ..system import StepState, System
 from .characteristics import integrate_along_characteristics
 from .integrate import carry_out, plan_in_one_variable
 
-_MAX_ODE_ORDER = 12
-_MAX_PDE_ORDER = 4
+_MAX_ODE_ORDER = 12  # The methods for ODEs seldom solve one of a higher order.
+_MAX_PDE_ORDER = 4  # Without a finite dimension nothing else would end the search.
 
 
 class _Tried(StepState):
