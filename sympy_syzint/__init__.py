@@ -19,7 +19,7 @@ from .applications.results import (
 from .applications.symmetries.lie import lie_symmetries
 from .applications.vector_field import VectorField
 from .blocks import Potentials, SyzygyIntegration
-from .cases.results import Case, Cases
+from .cases import splitting as _splitting  # noqa: F401  (It registers the results that have `cases`.)
 from .certificate.check import checkpdesol_system
 from .certificate.classify import classify_pde_system
 from .certificate.results import Certificate, Classification
@@ -40,6 +40,7 @@ from .frontend.blocks.syzygy_step import syzygy_integrate
 from .frontend.solve import pdsolve_system
 from .plugin.patching import register, unregister
 from .solution import PDESolution, Statistics, Step
+from .tables import Case, Cases
 
 __all__ = [
     "Case",

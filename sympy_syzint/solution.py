@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
@@ -23,9 +23,7 @@ from .reading.containers import natural
 from .reading.data import Datum, read_datum, with_data
 from .reading.problem import Problem, parse
 from .series.expansion import series_of
-
-if TYPE_CHECKING:
-    from .cases.results import Cases
+from .tables import Cases, cases_of
 
 
 @dataclass(frozen=True)
@@ -203,9 +201,18 @@ class PDESolution(Displayed):
         :param nonzero: expressions that are known not to vanish.
         :param timeout: seconds after which the branches that are left are listed as undecided.
         """
-        from .cases.splitting import cases_of  # It solves again, and so imports this module.
-
         return cases_of(self, on, nonzero, timeout)
+
+    _TABLE_HEADING = "solution"
+
+    def _table_dimension(self) -> int | sp.Expr | None:
+        if self.status != "solved":
+            return None
+        return sp.oo if any(item.args for item in self.free) else len(self.free)
+
+    def _table_entries(self, added: Sequence[Any]) -> list[Any]:
+        conditions = [sp.Eq(c, 0, evaluate=False) for c in self.conditions]
+        return ["no solution"] if self.status == "inconsistent" else [*self, *conditions]
 
     def _plain_input(self) -> tuple[Problem, list[Datum]]:
         problem = with_data(parse(self.equations, self.unknowns, self.variables), self.data)

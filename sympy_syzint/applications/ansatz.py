@@ -24,9 +24,9 @@ from ..reading.containers import expressions, natural, natural_key
 from ..reading.floats import exact
 from ..reading.input_system import InputSystem
 from ..reading.problem import Problem, parse
+from ..reading.stand_ins import in_coordinates
 from ..solution import PDESolution
 from .determining import Determining, Part, Values, counted, dimension_of, parts_of
-from .plain_field import in_coordinates
 from .span import independence_assumptions, tidy_values
 from .task import Task
 from .vector_field import VectorField, components_along

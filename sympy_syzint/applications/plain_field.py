@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -11,25 +11,13 @@ from sympy.core.function import AppliedUndef
 from ..budget import Budget
 from ..expressions.algebra import Algebra
 from ..jets.complex_fields import Conjugation, has_complex_part
-from ..reading.stand_ins import StandIns, coordinate_system, is_coordinate, stand_ins_for
-
-
-def name_of(coordinate: Any) -> str:
-    """The same for a dependent variable and for the symbol that stands for it."""
-    if isinstance(coordinate, sp.conjugate):
-        return f"conjugate({name_of(coordinate.args[0])})"
-    return str(getattr(coordinate, "name", coordinate))
-
-
-def in_coordinates(expr: sp.Expr, coordinates: Sequence[sp.Expr]) -> sp.Expr:
-    """A symbol with the name of a coordinate stands for it, whatever is declared of either."""
-    named = {x.name: x for x in coordinates if x.is_Symbol and not x.is_Dummy}
-    twins = (
-        node
-        for node in sp.preorder_traversal(expr)
-        if (node.is_Symbol and not node.is_Dummy) or coordinate_system(node) is not None
-    )
-    return expr.xreplace({node: named[str(node)] for node in twins if str(node) in named})
+from ..reading.stand_ins import (
+    StandIns,
+    in_coordinates,
+    is_coordinate,
+    name_of,
+    stand_ins_for,
+)
 
 
 class Plain(NamedTuple):

@@ -6,7 +6,7 @@ import dataclasses
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -33,6 +33,7 @@ from ..printing.jet_notation import JetNotation
 from ..reading.containers import expressions, items
 from ..reading.stand_ins import StandIns
 from ..solution import PDESolution
+from ..tables import Cases, cases_of
 from ..writing.names import unused_prefix
 from .lie_algebra.commutators import Table, commutator_table
 from .lie_algebra.membership import (
@@ -46,9 +47,6 @@ from .lie_algebra.reduction import Reduction, in_symbols, reduction_of
 from .lie_algebra.structure import LieAlgebra, algebra_of
 from .tensors import Wedge, monomials, multiplicity
 from .vector_field import VectorField
-
-if TYPE_CHECKING:
-    from ..cases.results import Cases
 
 G = TypeVar("G", bound="Generators")
 
@@ -165,9 +163,18 @@ class Generators(Displayed):
         :param nonzero: expressions that are known not to vanish.
         :param timeout: seconds after which the branches that are left are listed as undecided.
         """
-        from ..cases.splitting import cases_of  # It solves again, and so imports this module.
-
         return cases_of(self, on, nonzero, timeout)
+
+    _TABLE_HEADING = "generators added"
+
+    def _table_dimension(self) -> int | sp.Expr | None:
+        return self.dimension
+
+    def _table_entries(self, added: Sequence[Any]) -> list[Any]:
+        shown = [self._lines(g, "")[0].value for g in (*added, *(f.generator for f in self.families))]
+        conditions = [sp.Eq(c, 0, evaluate=False) for family in self.families for c in family.conditions]
+        limits = {"within the ansatz": self.ansatz, "on the branch": self.branch}
+        return [*shown, *conditions, *(f"(only {words} {limit})" for words, limit in limits.items() if limit)]
 
     def _check(self, expressions: Expressions) -> Finding:
         """The witness's check of the generators and the families."""

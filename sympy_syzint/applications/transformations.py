@@ -17,9 +17,9 @@ from ..jets.complex_fields import has_complex_part
 from ..nonlinear.flows import invariants_of
 from ..reading.floats import exact
 from ..reading.problem import parse
-from ..reading.stand_ins import StandIns
+from ..reading.stand_ins import StandIns, name_of
 from .exponentiation import flow_of
-from .plain_field import name_of, plain_form, with_conjugates
+from .plain_field import plain_form, with_conjugates
 
 
 class PointField:

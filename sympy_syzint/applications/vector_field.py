@@ -17,7 +17,8 @@ from ..expressions.algebra import Algebra
 from ..field.undefined_functions import with_meanings
 from ..reading.containers import expression, items
 from ..reading.floats import exact
-from .plain_field import name_of, plain_form, with_conjugates
+from ..reading.stand_ins import name_of
+from .plain_field import plain_form, with_conjugates
 from .prolongation import applied
 from .transformations import PointField
 

@@ -11,16 +11,29 @@ import inspect
 import sys
 import time
 from collections.abc import Callable
+from math import inf
 from types import FrameType
 from typing import Any, TypeVar
 
+from sympy.core.cache import clear_cache
+
+from ..shortcuts import MEMOISED, knows_memoised
+
 T = TypeVar("T")
 
-# The functions that remember their results: SymPy's cache, its assumptions, hashes, tables and imports.
+# The functions that remember their results: SymPy's own, and those for hashes, dispatch and imports.
 _MEMOISED = frozenset(
     (
-        *("wrapper", "getit", "_ask", "__hash__", "__eq__", "__subclasscheck__", "dispatch_iter"),
-        *("_symbols", "_create_table", "_create_lookup_table", "_find_and_load", "getmro"),
+        *(name for names in MEMOISED.values() for name in names),
+        *(
+            "__hash__",
+            "__eq__",
+            "__subclasscheck__",
+            "dispatch_iter",
+            "_create_table",
+            "_find_and_load",
+            "getmro",
+        ),
     )
 )
 # A memoised function could itself run for ever. It is stopped after this many times the limit, which is
@@ -43,6 +56,8 @@ class CallCounter:
         self._inside = False  # a memoised function
 
     def run(self, function: Callable[[], T]) -> T:
+        if self.limit < inf and not knows_memoised():
+            clear_cache()  # That is slow, but it too keeps the count from depending on the cache.
         outer = sys.gettrace()
         sys.settrace(self._on_call)
         try:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from operator import itemgetter
@@ -11,63 +11,11 @@ from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
-from sympy.matrices.expressions.matexpr import MatrixElement
 
-from ..budget import Budget
-from ..errors import InputError
 from ..expressions.algebra import Algebra
-from ..field.undefined_functions import as_call
-from ..jets.complex_fields import is_declared_complex
-from .sampling import is_clearly_nonzero
+from ..expressions.special_values import Rule, is_zero_at, parameters_in, specialised
 
-Rule = Mapping[Any, sp.Expr]  # a value for each of some symbols, and a Lambda for each of some functions
 Lists = tuple[tuple[sp.Expr, ...], ...]  # of assumptions, each of which is enough for a dimension to hold
-
-
-def specialised(expr: Any, rule: Rule) -> Any:
-    """`expr` with the values in it."""
-    functions = {key: value for key, value in rule.items() if isinstance(value, sp.Lambda)}
-    symbols = {key: value for key, value in rule.items() if key not in functions}
-
-    def visit(node: sp.Basic) -> sp.Basic:
-        if node in symbols:
-            return symbols[node]
-        if not node.args or isinstance(node, sp.CRootOf):
-            return node
-        if (call := as_call(node)) is not None and call.function in functions:
-            value = functions[call.function]
-            if value.expr.is_number:
-                return sp.S.Zero if any(call.counts) else value.expr
-            if len(value.variables) != len(call.args):
-                raise InputError(f"{call.function} takes {len(call.args)} arguments, and {value} does not")
-            slope = value.expr.diff(*zip(value.variables, call.counts, strict=True))
-            return slope.subs(
-                dict(zip(value.variables, map(visit, call.args), strict=True)), simultaneous=True
-            )
-        return node.func(*map(visit, node.args))
-
-    return visit(expr)
-
-
-def parameters_in(expr: sp.Basic) -> set[sp.Expr]:
-    """The free symbols. An entry such as a[0] counts as one, and its base does not."""
-    entries = expr.atoms(sp.Indexed, MatrixElement)
-    return {*entries, *(expr.xreplace({e: sp.Dummy() for e in entries}).free_symbols & expr.free_symbols)}
-
-
-def is_zero_at(expr: sp.Expr, rule: Rule, budget: Budget | None = None) -> bool | None:
-    """Whether `expr` is identically zero for those values; None if that cannot be decided."""
-    budget = budget or Budget()
-    budget.check_time()
-    if is_clearly_nonzero(expr, rule):
-        return False
-    value = specialised(expr, rule)
-    return None if value.has(sp.nan, sp.zoo) else value == 0 or Algebra((), budget).is_zero(value)
-
-
-def vanishes(expr: sp.Expr, rule: Rule, budget: Budget | None = None) -> bool:
-    """Whether `expr` is shown to be identically zero for those values."""
-    return bool(is_zero_at(expr, rule, budget))
 
 
 @dataclass(frozen=True)
@@ -85,18 +33,20 @@ class Branch:
     # The last entries of `zero`, which `values` do not bring about. Here they have the values in them.
     unsolved: tuple[sp.Expr, ...] = ()
 
-    def annuls(self, expr: sp.Expr, budget: Budget) -> bool:
+    def annuls(self, expr: sp.Expr, algebra: Algebra) -> bool:
         """Whether `expr` is shown to vanish on the branch."""
-        if expr in self.zero or vanishes(expr, self.values, budget):
+        if expr in self.zero or is_zero_at(expr, self.values, algebra):
             return True
         odes = [(ode, f) for ode in self.unsolved if (f := function_of(ode)) is not None and expr.has(f)]
         return any(
-            vanishes(budget.watching(partial(_modulo, specialised(expr, self.values), *pair)), {}, budget)
+            is_zero_at(
+                algebra.budget.watching(partial(_modulo, specialised(expr, self.values), *pair)), {}, algebra
+            )
             for pair in odes
         )
 
-    def lies_in(self, other: Branch, budget: Budget) -> bool:
-        return all(self.annuls(e, budget) for e in other.zero)
+    def lies_in(self, other: Branch, algebra: Algebra) -> bool:
+        return all(self.annuls(e, algebra) for e in other.zero)
 
     def with_condition(self, expr: sp.Expr) -> Branch:
         return dataclasses.replace(self, zero=(*self.zero, expr.xreplace(self.constants)))
@@ -160,30 +110,6 @@ def _tidied(value: sp.Expr) -> sp.Expr:
 def has_algebraic_numbers(expr: sp.Expr) -> bool:
     """SymPy is slow to factor with those."""
     return expr.has(sp.CRootOf, sp.I) or any(p.is_number for p in expr.atoms(sp.Pow))
-
-
-def is_possible(symbol: Any, value: sp.Expr, reals: Sequence[Any] = ()) -> bool:
-    """Whether nothing that is declared of a parameter or a function rules the value out.
-
-    The `reals` count as real, although they are not declared so.
-    """
-    facts = {"real": True} if symbol in reals else {}
-    if isinstance(value, sp.Lambda):
-        facts, value = facts | dict(symbol._kwargs), value.expr
-    else:
-        facts |= getattr(symbol, "assumptions0", {})
-    value = value.xreplace(
-        {s: sp.Dummy(real=True) for s in reals if isinstance(s, sp.Basic) and not s.is_real}
-    )
-    return not any(getattr(value, f"is_{fact}", None) is (not holds) for fact, holds in facts.items())
-
-
-def imaginary_part(value: sp.Expr) -> sp.Expr:
-    """Of a rational function with I in it, for real symbols. For anything else it is zero."""
-    if not (value.has(sp.I) and value.is_rational_function()):
-        return sp.S.Zero
-    real = {s: sp.Dummy(real=True) for s in parameters_in(value) if not is_declared_complex(s)}
-    return sp.factor(sp.im(value.xreplace(real))).xreplace({dummy: s for s, dummy in real.items()})
 
 
 def is_binary_form(expr: sp.Expr) -> bool:

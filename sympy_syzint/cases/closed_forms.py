@@ -13,9 +13,9 @@ import sympy as sp
 
 from ..budget import Budget
 from ..certificate.check import checkpdesol_system
+from ..expressions.special_values import specialised
 from ..frontend.solve import pdsolve_system
 from ..solution import PDESolution
-from .branches import specialised
 
 _MAX_ORDER = 5  # An ODE of a higher order leaves its row without a closed form.
 

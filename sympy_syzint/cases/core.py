@@ -20,7 +20,9 @@ from ..elimination.completion.basis import Basis
 from ..elimination.completion.equation import Equation
 from ..elimination.completion.hilbert import cones, dimension
 from ..elimination.groebner import groebner
+from ..expressions.algebra import Algebra
 from ..expressions.assumptions import assumptions, complete_assumptions
+from ..expressions.special_values import Rule, is_zero_at, specialised
 from ..field.plan import Plan, with_restarts
 from ..field.traits import PARAMETRIC, Kind, bits
 from ..forms.calculus import unknowns_of
@@ -33,7 +35,7 @@ from ..solver.loop import steps_taken
 from ..solver.system import System
 from ..writing.names import fresh_names
 from ..writing.writer import Writer
-from .branches import Lists, Rule, specialised, vanishes
+from .branches import Lists
 
 _STEPS = ("substitute_short", "integrate_monomial", "separate", "substitute_lower", "integrate_directly")
 _ORDERS = 3  # in which the equations are taken, each for a list of its own
@@ -47,15 +49,15 @@ class Core:
     presumed: tuple[sp.Expr, ...]  # It stands for the problem only where none of these vanishes.
     dimension: int  # that of the problem, on the branch where the core was made
 
-    def lists_on(self, rule: Rule, budget: Budget) -> Lists:
+    def lists_on(self, rule: Rule, algebra: Algebra) -> Lists:
         """Lists of assumptions under which the dimension is still the same; none if it may be larger."""
-        if any(vanishes(e, rule, budget) for e in self.presumed):
+        if any(is_zero_at(e, rule, algebra) for e in self.presumed):
             return ()
         equations = [specialised(e, rule) for e in self.equations]
         problem = parse(equations, self.unknowns, self.variables, derived=True)
 
         def count(plan: Plan) -> Lists:
-            given, lists = InputSystem(problem, plan, budget, block=1), []
+            given, lists = InputSystem(problem, plan, algebra.budget, block=1), []
             for seed in range(_ORDERS):
                 rng = random.Random(seed)
                 forms = sorted(filter(None, given.forms), key=lambda form: size(form) + seed * rng.random())
@@ -66,7 +68,7 @@ class Core:
                     break
             return tuple(lists)
 
-        with suppress(GaveUp), budget.allowance(allowances.CORE):
+        with suppress(GaveUp), algebra.budget.allowance(allowances.CORE):
             return with_restarts(count)
         return ()
 

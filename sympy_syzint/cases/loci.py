@@ -12,14 +12,15 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ..budget import Budget, GaveUp
+from ..budget import GaveUp
 from ..errors import InputError, UnsupportedError
-from ..expressions.algebra import with_field
+from ..expressions.algebra import Algebra, with_field
+from ..expressions.special_values import is_zero_at, specialised
 from ..field.differential import Field
 from ..field.ring import Poly
 from ..field.traits import Kind
 from ..reading.coefficients import coefficient
-from .branches import Branch, Lists, specialised, vanishes
+from .branches import Branch, Lists
 
 _ALGEBRAIC_NUMBERS = (Kind.ROOT, Kind.POLYNOMIAL_ROOT, Kind.IMAGINARY_UNIT)
 
@@ -29,14 +30,16 @@ class Locus(NamedTuple):
     suspects: list[sp.Expr]  # One of these vanishes wherever they all fail.
 
 
-def failing_locus(branch: Branch, budget: Budget) -> Locus:
+def failing_locus(branch: Branch, algebra: Algebra) -> Locus:
     there = {e: specialised(e, branch.values) for own in branch.lists for e in own}
     try:
         return with_field(
-            (), list(there.values()), lambda field: _in_field(field, branch.lists, there), budget
+            (), list(there.values()), lambda field: _in_field(field, branch.lists, there), algebra.budget
         )
     except (GaveUp, InputError, UnsupportedError):
-        lists = tuple(own for own in branch.lists if not any(vanishes(e, branch.values, budget) for e in own))
+        lists = tuple(
+            own for own in branch.lists if not any(is_zero_at(e, branch.values, algebra) for e in own)
+        )
         return Locus(lists, [there[e] for e in min(lists, key=len, default=())])
 
 

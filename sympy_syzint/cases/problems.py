@@ -6,6 +6,7 @@ import dataclasses
 import random
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial, singledispatch
 from typing import Any, TypeGuard, cast
 
 import sympy as sp
@@ -15,7 +16,16 @@ from ..applications.ansatz import Request
 from ..applications.conservation.multipliers import laws_of
 from ..applications.geometry.killing import killing_tensors, killing_vectors
 from ..applications.geometry.yano import killing_yano_tensors
-from ..applications.results import ConservationLaw, Generators, Origin
+from ..applications.results import (
+    ConservationLaw,
+    ConservationLaws,
+    Generators,
+    KillingTensors,
+    KillingVectors,
+    KillingYanoTensors,
+    Origin,
+    Symmetries,
+)
 from ..applications.span import Coordinates, read_vector
 from ..applications.symmetries.lie import symmetries_of
 from ..applications.task import Task
@@ -27,27 +37,20 @@ from ..elimination.groebner import groebner
 from ..errors import DegenerateError, InputError, UnsupportedError
 from ..expressions.algebra import Algebra, with_field
 from ..expressions.assumptions import complete_assumptions, distinct
+from ..expressions.special_values import Rule, specialised
 from ..field.differential import Field
 from ..field.plan import Plan, with_restarts
 from ..forms.linalg import Echelon
 from ..frontend.solve import pdsolve_system
-from ..jets.complex_fields import is_declared_complex
 from ..jets.equations import Reading
 from ..reading.floats import exact
 from ..reading.input_system import InputSystem
 from ..reading.problem import Problem, parse
-from ..reading.stand_ins import mapped
+from ..reading.stand_ins import is_declared_complex, mapped
 from ..solution import PDESolution
 from ..solver.strategies import HINTS
-from .branches import Rule, as_rule, specialised
+from .branches import as_rule
 
-_OF_METRICS: dict[str, Callable[..., Generators]] = {
-    f.__name__: f for f in (killing_vectors, killing_tensors, killing_yano_tensors)
-}
-_OF_EQUATIONS: dict[str, Callable[[Origin, Task, Reading], Generators]] = {
-    "lie_symmetries": symmetries_of,
-    "conservation_laws": laws_of,
-}
 # These steps prove that a determinant is not zero, and never learn where it is.
 _MODULAR = ("find_vanishing", "solve_finite_type", "null_coordinates")
 _EXACT = tuple(name for name in HINTS["default"] if name not in _MODULAR)
@@ -57,10 +60,14 @@ _MANY = 6  # assumptions, from which on a second elimination is cheaper than a s
 Result = PDESolution | Generators
 
 
-def given_of(result: Result) -> tuple[Any, ...]:
-    """The expressions that hold the parameters."""
-    if isinstance(result, PDESolution):
-        return (*result.equations, *result.data)
+@singledispatch
+def given_of(result: Any) -> tuple[Any, ...]:
+    """The expressions that hold the parameters. As for `_solved`, the default serves a `PDESolution`."""
+    return (*result.equations, *result.data)
+
+
+@given_of.register
+def _(result: Generators) -> tuple[Any, ...]:
     if result._origin is None:
         raise UnsupportedError(
             "this result does not know its problem, since it was stored by release 0.1 "
@@ -97,35 +104,52 @@ def solved_again(result: Result, rule: Rule, budget: Budget) -> Result:
         raise DegenerateError("the input divides by zero")
     if any(power.base == 0 for power in sp.Tuple(*given).atoms(sp.Pow)):
         raise GaveUp("a power of zero depends on the sign of its exponent; declare that positive")
-    if isinstance(result, PDESolution):
-        count = len(result.equations)
-        return pdsolve_system(
-            given[:count],
-            result.unknowns,
-            variables=result.variables,
-            ics=given[count:] or None,
-            timeout=budget.remaining(),
-        )
+    return _solved(result, given, rule, budget)
+
+
+@singledispatch
+def _solved(result: Any, given: list[sp.Expr], rule: Rule, budget: Budget) -> Result:
+    equations, data = given[: len(result.equations)], given[len(result.equations) :]
+    return pdsolve_system(
+        equations, result.unknowns, variables=result.variables, ics=data or None, timeout=budget.remaining()
+    )
+
+
+def _for_metric(
+    solve: Callable[..., Generators], result: Generators, given: list[sp.Expr], rule: Rule, budget: Budget
+) -> Generators:
+    origin = cast(Origin, result._origin)
+    found = solve(given, origin.unknowns, timeout=budget.remaining(), **dict(origin.options))
+    # A momentum keeps its name, even if the parameter that it had to avoid is gone.
+    names = dict(zip(getattr(found, "momenta", ()), getattr(result, "momenta", ()), strict=False))
+    is_renamed = any(new != old for new, old in names.items())
+    return cast(Generators, mapped(found, lambda e: e.xreplace(names))) if is_renamed else found
+
+
+def _for_equations(
+    solve: Callable[..., Generators], result: Generators, given: list[sp.Expr], rule: Rule, budget: Budget
+) -> Generators:
     origin = cast(Origin, result._origin)
     options = dict(origin.options)
-    if origin.function in _OF_METRICS:
-        found = _OF_METRICS[origin.function](given, origin.unknowns, timeout=budget.remaining(), **options)
-        # A momentum keeps its name, even if the parameter that it had to avoid is gone.
-        names = dict(zip(getattr(found, "momenta", ()), getattr(result, "momenta", ()), strict=False))
-        is_renamed = any(new != old for new, old in names.items())
-        return cast(Generators, mapped(found, lambda e: e.xreplace(names))) if is_renamed else found
     reading = Reading.of(result.functions, origin.given)  # type: ignore[attr-defined]
     options["ansatz"] = _specialised_ansatz(options["ansatz"], rule)
 
     def solved(leading: Any) -> Generators:
         own = tuple((options | {"leading": leading}).items())
         call = dataclasses.replace(origin, given=tuple(given), unknowns=reading.functions, options=own)
-        return _OF_EQUATIONS[origin.function](call, Task(budget.remaining(), None), reading)
+        return solve(call, Task(budget.remaining(), None), reading)
 
     if options["leading"] is not None:
         with suppress(InputError):  # A leader that the user chose may have left the equation.
             return solved(options["leading"])
     return solved(None)
+
+
+_solved.register(Symmetries, partial(_for_equations, symmetries_of))
+_solved.register(ConservationLaws, partial(_for_equations, laws_of))
+_solved.register(KillingVectors, partial(_for_metric, killing_vectors))
+_solved.register(KillingTensors, partial(_for_metric, killing_tensors))
+_solved.register(KillingYanoTensors, partial(_for_metric, killing_yano_tensors))
 
 
 def _specialised_ansatz(ansatz: Any, rule: Rule) -> Any:

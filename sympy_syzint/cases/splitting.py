@@ -7,29 +7,31 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ..applications.plain_field import name_of
+from ..applications.results import Generators
 from ..budget import Budget, check_timeout
 from ..errors import InputError
+from ..expressions.algebra import Algebra
+from ..expressions.special_values import parameters_in
 from ..reading.containers import expression, items
 from ..reading.floats import exact
-from .branches import (
-    parameters_in,
-    vanishes,
-)
+from ..reading.stand_ins import name_of
+from ..solution import PDESolution
+from ..tables import Cases, Gap, Scope, cases_of
 from .problems import (
     Result,
     given_of,
     real_items,
     solution_of,
 )
-from .results import Cases, Gap, Scope
 from .table import table_of
 from .walk import Walk
 
 _SHARE_FOR_THE_TABLE = 0.2  # of the time
 
 
-def cases_of(result: Result, on: Any, nonzero: Any, timeout: float | None) -> Cases:
+@cases_of.register(PDESolution)
+@cases_of.register(Generators)
+def split(result: Result, on: Any, nonzero: Any, timeout: float | None) -> Cases:
     budget = Budget(check_timeout(timeout))
     given, solution = sp.Tuple(*given_of(result)), solution_of(result)
     functions = [f for f in getattr(result, "functions", ()) if isinstance(f, AppliedUndef)]
@@ -38,7 +40,8 @@ def cases_of(result: Result, on: Any, nonzero: Any, timeout: float | None) -> Ca
     arguments = {arg for call in calls if call.func in heads for arg in call.args}
     variables = {*solution.variables, *solution.unknowns, *arguments, *getattr(result, "coordinates", ())}
     present = sorted({*(parameters_in(given) - variables), *({c.func for c in calls} - heads)}, key=str)
-    walk = Walk(result, _chosen(on, present), variables, _nonzero(nonzero), budget)
+    algebra = Algebra((), budget)
+    walk = Walk(result, _chosen(on, present), variables, _nonzero(nonzero), algebra)
     with budget.keeping_back(_SHARE_FOR_THE_TABLE * (budget.remaining() or 0)):
         outcomes = walk.outcomes()
     gaps = [Gap((e,), "these values were excluded by nonzero=") for e in walk.nonzero]
@@ -46,7 +49,7 @@ def cases_of(result: Result, on: Any, nonzero: Any, timeout: float | None) -> Ca
     scope = Scope(
         tuple(present), tuple(dict.fromkeys((*gaps, *walk.gaps))), real_items(result, present), names
     )
-    return Cases(table_of(outcomes, budget), scope)
+    return Cases(table_of(outcomes, algebra), scope)
 
 
 def _chosen(on: Any, present: list[Any]) -> list[Any]:
@@ -66,6 +69,6 @@ def _nonzero(given: Any) -> list[sp.Expr]:
         raise InputError("nonzero takes expressions or inequations such as Ne(a, 0), and no equations")
     sides = (e.lhs - e.rhs if isinstance(e, sp.Unequality) else e for e in entries if e is not sp.true)
     found = [exact(expression(e, "the entries of nonzero")) for e in sides]
-    if any(vanishes(e, {}) for e in found):
+    if any(Algebra((), Budget()).is_zero(e) for e in found):
         raise InputError("an entry of nonzero is zero, so no case is left")
     return found

@@ -8,15 +8,17 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ..budget import Budget, OutOfTime
+from ..budget import OutOfTime
+from ..expressions.algebra import Algebra
+from ..expressions.special_values import is_zero_at, specialised
 from ..solution import PDESolution
-from .branches import Branch, as_rule, function_of, specialised, vanishes
+from ..tables import Case
+from .branches import Branch, as_rule, function_of
 from .problems import (
     Result,
     added_generators,
     is_same,
 )
-from .results import Case
 
 
 @dataclass
@@ -31,12 +33,12 @@ class Outcome:
         self.result, self.status, self.note, self.dimension = None, "undecided", reason, None
 
 
-def table_of(outcomes: list[Outcome], budget: Budget) -> tuple[Case, ...]:
+def table_of(outcomes: list[Outcome], algebra: Algebra) -> tuple[Case, ...]:
     """The cases, the wider before the narrower. A point belongs to the last one whose `zero` vanishes
     there.
     """
-    inside = _inclusions(outcomes, budget)
-    owners = {id(o): _singular_for(o, outcomes, inside, budget) for o in outcomes}
+    inside = _inclusions(outcomes, algebra)
+    owners = {id(o): _singular_for(o, outcomes, inside, algebra) for o in outcomes}
     kept: list[Outcome] = []
     for outcome in _ordered(outcomes, {key: inside[key] + owners[key] for key in inside}):
         around = next((other for other in reversed(kept) if _is_among(other, inside[id(outcome)])), None)
@@ -44,7 +46,7 @@ def table_of(outcomes: list[Outcome], budget: Budget) -> tuple[Case, ...]:
         if (
             around is None
             or any(rival.dimension != outcome.dimension for rival in rivals)
-            or not _merges(outcome, around, budget)
+            or not _merges(outcome, around, algebra)
         ):
             kept.append(outcome)
     for number, outcome in enumerate(kept):
@@ -60,13 +62,13 @@ def table_of(outcomes: list[Outcome], budget: Budget) -> tuple[Case, ...]:
         branch, general = outcome.branch, kept[0].result
         added = tuple(getattr(outcome.result, "generators", ()))
         if number and general is not None and outcome.result is not None:
-            with budget.grace():
-                new = added_generators(general, outcome.result, branch.values, budget)
+            with algebra.budget.grace():
+                new = added_generators(general, outcome.result, branch.values, algebra.budget)
             if new is None:
                 outcome.note = "all generators, as the added ones were not told apart"
             added = added if new is None else new
         nonzero = [
-            e for later in kept[number + 1 :] if (e := _outside(later.branch, branch, budget)) is not None
+            e for later in kept[number + 1 :] if (e := _outside(later.branch, branch, algebra)) is not None
         ]
         cases.append(
             Case(
@@ -88,7 +90,7 @@ def _is_among(outcome: Outcome, others: list[Outcome]) -> bool:
     return any(outcome is other for other in others)
 
 
-def _inclusions(outcomes: list[Outcome], budget: Budget) -> dict[int, list[Outcome]]:
+def _inclusions(outcomes: list[Outcome], algebra: Algebra) -> dict[int, list[Outcome]]:
     """For each outcome those whose branch holds its own. Without time, only what the conditions show at
     sight.
     """
@@ -96,8 +98,8 @@ def _inclusions(outcomes: list[Outcome], budget: Budget) -> dict[int, list[Outco
     for own in outcomes:
         others = [other for other in outcomes if other is not own]
         try:
-            with budget.grace():
-                inside[id(own)] = [other for other in others if own.branch.lies_in(other.branch, budget)]
+            with algebra.budget.grace():
+                inside[id(own)] = [other for other in others if own.branch.lies_in(other.branch, algebra)]
         except OutOfTime:
             inside[id(own)] = [other for other in others if set(other.branch.zero) <= set(own.branch.zero)]
             if own.branch.zero:
@@ -106,7 +108,7 @@ def _inclusions(outcomes: list[Outcome], budget: Budget) -> dict[int, list[Outco
 
 
 def _singular_for(
-    own: Outcome, outcomes: list[Outcome], inside: dict[int, list[Outcome]], budget: Budget
+    own: Outcome, outcomes: list[Outcome], inside: dict[int, list[Outcome]], algebra: Algebra
 ) -> list[Outcome]:
     """The outcomes with an ODE whose singular solutions `own` may hold.
 
@@ -120,8 +122,8 @@ def _singular_for(
         rules = (as_rule(e, f) for e in other.branch.zero if (f := function_of(e)) is not None)
         leads = [rule[1] for rule in rules if rule and rule[1].has(AppliedUndef)]
         try:
-            with budget.grace():
-                is_singular = any(own.branch.annuls(lead, budget) for lead in leads)
+            with algebra.budget.grace():
+                is_singular = any(own.branch.annuls(lead, algebra) for lead in leads)
         except OutOfTime:
             other.withdraw("out of time")
             continue
@@ -140,7 +142,7 @@ def _ordered(outcomes: list[Outcome], inside: dict[int, list[Outcome]]) -> Itera
         yield left.pop(next(ready, min(range(len(left)), key=lambda k: len(inside[id(left[k])]))))
 
 
-def _merges(outcome: Outcome, around: Outcome, budget: Budget) -> bool:
+def _merges(outcome: Outcome, around: Outcome, algebra: Algebra) -> bool:
     if outcome.result is None or around.result is None:
         return (outcome.status, outcome.dimension) == (around.status, around.dimension)
     rule = outcome.branch.values
@@ -152,26 +154,28 @@ def _merges(outcome: Outcome, around: Outcome, budget: Budget) -> bool:
         # The values of the case around it divide by zero there, and so do not show these points.
         return False
     constants = {c: specialised(meaning, rule) for c, meaning in around.branch.constants.items()}
-    if sp.Tuple(*constants.values()).has(sp.nan, sp.zoo) or any(
-        vanishes(e.xreplace(constants), rule) for e in around.branch.excluded
-    ):
-        return False  # The closed form around it does not reach there.
+    if sp.Tuple(*constants.values()).has(sp.nan, sp.zoo):
+        return False
     if around.branch.constants and isinstance(outcome.result, PDESolution):
         return False  # The constants of the two closed forms have nothing to do with each other.
     try:
-        with budget.grace():
-            return is_same(around.result, outcome.result, rule, budget)
+        with algebra.budget.grace():
+            # The closed form around it does not reach where one of these vanishes.
+            if any(is_zero_at(e.xreplace(constants), rule, algebra) for e in around.branch.excluded):
+                return False
+            return is_same(around.result, outcome.result, rule, algebra.budget)
     except OutOfTime:
         return False
 
 
-def _outside(other: Branch, branch: Branch, budget: Budget) -> sp.Expr | None:
+def _outside(other: Branch, branch: Branch, algebra: Algebra) -> sp.Expr | None:
     """An expression that vanishes on `branch` exactly where that meets `other`; None if they do not meet."""
     symbolic = {key: value for key, value in branch.values.items() if not isinstance(value, sp.Lambda)}
     rest = [e for e in other.zero if e not in branch.zero]
-    if budget.remaining() == 0:  # The conditions as they stand say the same, at greater length.
+    try:
+        rest = [e for e in rest if not is_zero_at(e, branch.values, algebra)]
+    except OutOfTime:  # The conditions as they stand say the same, at greater length.
         return _not_all_zero(rest)
-    rest = [e for e in rest if not vanishes(e, branch.values)]
     there = [specialised(e, symbolic) for e in rest]
     if any(e.is_number and e.is_finite for e in there):
         return None

@@ -10,25 +10,16 @@ from typing import Any, cast
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ..applications.plain_field import name_of
-from ..budget import Budget, GaveUp, OutOfTime
+from ..budget import GaveUp, OutOfTime
 from ..errors import DegenerateError, InputError, UnsupportedError
 from ..expressions.algebra import Algebra
+from ..expressions.special_values import imaginary_part, is_possible, is_zero_at, parameters_in, specialised
 from ..field.undefined_functions import as_call
 from ..reading.floats import exact
-from ..reading.stand_ins import is_coordinate
+from ..reading.stand_ins import is_coordinate, name_of
+from ..tables import Gap
 from ..writing.names import fresh_names
-from .branches import (
-    Branch,
-    as_rule,
-    has_algebraic_numbers,
-    imaginary_part,
-    is_possible,
-    parameters_in,
-    roots_of,
-    specialised,
-    vanishes,
-)
+from .branches import Branch, as_rule, has_algebraic_numbers, roots_of
 from .closed_forms import Solver
 from .core import core_of
 from .loci import Locus, failing_locus
@@ -43,7 +34,6 @@ from .problems import (
     real_items,
     solved_again,
 )
-from .results import Gap
 from .table import Outcome
 
 _MAX_BRANCHES = 300  # Each takes a solve, and the table compares every two.
@@ -51,9 +41,10 @@ _MAX_BRANCHES = 300  # Each takes a solve, and the table compares every two.
 
 class Walk:
     def __init__(
-        self, start: Result, on: list[Any], variables: set[sp.Expr], nonzero: list[sp.Expr], budget: Budget
+        self, start: Result, on: list[Any], variables: set[sp.Expr], nonzero: list[sp.Expr], algebra: Algebra
     ) -> None:
-        self.start, self.on, self.variables, self.nonzero, self.budget = start, on, variables, nonzero, budget
+        self.start, self.on, self.variables, self.nonzero = start, on, variables, nonzero
+        self.algebra, self.budget = algebra, algebra.budget
         self.given = sp.Tuple(*given_of(start))
         self.ansatz = sp.Tuple(*map(exact, ansatz_of(start)))
         named = sp.Tuple(self.given, self.ansatz).atoms(sp.Symbol, AppliedUndef)
@@ -83,7 +74,7 @@ class Walk:
         return self.found
 
     def _is_ruled_out(self, branch: Branch) -> bool:
-        return any(vanishes(e, branch.values, self.budget) for e in self.nonzero) or not all(
+        return any(is_zero_at(e, branch.values, self.algebra) for e in self.nonzero) or not all(
             is_possible(key, value, self.reals)
             for key, value in branch.values.items()
             if not isinstance(value, sp.Lambda)
@@ -93,15 +84,15 @@ class Walk:
         other = known.branch
         return (
             known.status != "undecided"
-            and branch.lies_in(other, self.budget)
-            and other.lies_in(branch, self.budget)
+            and branch.lies_in(other, self.algebra)
+            and other.lies_in(branch, self.algebra)
         )
 
     def _follow(self, branch: Branch) -> None:
         """A branch needs no solve if a list of assumptions holds there. It is split where they all fail."""
-        locus = failing_locus(branch, self.budget) if branch.lists else Locus((), [])
+        locus = failing_locus(branch, self.algebra) if branch.lists else Locus((), [])
         if not locus.lists and branch.recount and (lists := branch.recount(branch.values)):
-            locus = failing_locus(dataclasses.replace(branch, lists=lists), self.budget)
+            locus = failing_locus(dataclasses.replace(branch, lists=lists), self.algebra)
         branch = dataclasses.replace(
             branch, lists=locus.lists, recount=branch.recount if locus.lists else None
         )
@@ -123,7 +114,7 @@ class Walk:
         if len(self.on) - len(branch.values) > 1 and all(isinstance(item, sp.Basic) for item in self.on):
             branch = self._with_more_lists(branch, result, assumed)
             if branch.lists:
-                assumed = failing_locus(branch, self.budget).suspects
+                assumed = failing_locus(branch, self.algebra).suspects
         elif sp.Tuple(*assumed).has(AppliedUndef):  # A needless ODE may have no closed solution.
             assumed = min([assumed, *other_assumptions(result, assumed, self.budget)], key=_length)
         self.found.append(Outcome(branch, result, dimension=getattr(result, "dimension", None)))
@@ -135,7 +126,7 @@ class Walk:
         if not is_worth_recounting(result, assumed):
             return branch
         if core := core_of(result.solution, len(result.generators), self.budget):
-            recount = partial(core.lists_on, budget=self.budget)
+            recount = partial(core.lists_on, algebra=self.algebra)
             if lists := recount({}):
                 return dataclasses.replace(branch, lists=(*lists, tuple(assumed)), recount=recount)
         others = other_assumptions(result, assumed, self.budget, 3)

@@ -1,5 +1,5 @@
 """Where release 0.2 had these classes."""
 
-from ..cases.results import Case, Cases
+from ..tables import Case, Cases
 
 __all__ = ["Case", "Cases"]

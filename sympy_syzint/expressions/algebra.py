@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import chain
 from typing import TypeVar
 
@@ -12,7 +13,7 @@ from ..budget import Budget, GaveUp, allowances
 from ..errors import InputError, InternalError, UnsupportedError
 from ..field.construction import new_field
 from ..field.differential import Field, Frac
-from ..field.plan import Plan, with_restarts
+from ..field.plan import Plan, Restart, with_restarts
 from ..field.traits import Kind
 from ..reading.coefficients import coefficient
 from ..reading.inventory import inventory_of
@@ -25,7 +26,8 @@ T = TypeVar("T")
 _MAX_MULTIPLIED = 200  # operations
 
 
-# With other generators, a normal form would depend on what was asked before.
+_ROOM = 12  # generators, for later questions
+# With other generators a normal form would depend on what was asked before, though a zero test does not.
 _INDEPENDENT = (Kind.VARIABLE, Kind.PARAMETER, Kind.GIVEN)
 
 
@@ -57,34 +59,43 @@ class Algebra:
 
     def compute(self, expr: sp.Expr, function: Callable[[Frac], T]) -> T | None:
         """What `function` makes of `expr` as a coefficient, or None if that cannot be done."""
+        if self._field is not None and any(g.kind not in _INDEPENDENT for g in self._field.generators):
+            self._field = None
+        return self._answer(expr, function)
+
+    def is_zero(self, expr: sp.Expr) -> bool | None:
+        """The only zero test for SymPy expressions. None means that it is undecided."""
+        return bool(expr == 0) if expr.is_Rational else self._answer(expr, Frac.is_zero)
+
+    def _answer(self, expr: sp.Expr, function: Callable[[Frac], T]) -> T | None:
+        def ask(field: Field) -> T:
+            result = function(coefficient(field, problem.equations[0]))
+            # Split logarithms presume signs, which a later question must not inherit.
+            self._field = None if problem.stand_ins or field.plan.split_logs else field
+            return result
 
         def run(plan: Plan) -> T:
-            field, self._field = self._field, None  # One that is left by an exception may be half changed.
+            field, self._field = self._field, None  # One that an exception has left may be half changed.
+            if problem.stand_ins:
+                return ask(new_field(problem.variables, problem.room, plan, self.budget))
             variables = [v for v in self.variables if isinstance(v, sp.Symbol)]
-            if field is None or problem.stand_ins:
-                variables = list(problem.variables) if problem.stand_ins else variables
-                field = new_field(variables, problem.room, plan, self.budget)
-            field.record = plan.record
-            for variable in variables[len(field.variables) :]:
-                field.add_variable(variable)
-            result = function(coefficient(field, problem.equations[0]))
-            if not problem.stand_ins and all(g.kind in _INDEPENDENT for g in field.generators):
-                self._field = field
-            return result
+            if field is not None:
+                with suppress(Restart, GaveUp):  # Earlier questions may be the cause of either.
+                    field.record = plan.record
+                    for variable in variables[len(field.variables) :]:
+                        field.add_variable(variable)
+                    return ask(field)
+            return ask(new_field(variables, problem.room + _ROOM, plan, self.budget))
 
         try:
             problem = parse([expr], [], [v for v in self.variables if expr.has(v)])
             with self.budget.allowance(allowances.QUESTION):
                 return problem.stand_ins.restored(with_restarts(run, self._plan))
-        except (GaveUp, InputError, UnsupportedError) as error:
-            if isinstance(error, InternalError):
-                raise
+        except InternalError:
+            raise
+        except (GaveUp, InputError, UnsupportedError):
             self.budget.check_time()
             return None
-
-    def is_zero(self, expr: sp.Expr) -> bool | None:
-        """The only zero test for SymPy expressions. None means that it is undecided."""
-        return bool(expr == 0) if expr.is_Rational else self.compute(expr, Frac.is_zero)
 
     def assumptions(self, divisor: sp.Expr) -> list[sp.Expr]:
         """What must not vanish for `divisor` not to."""

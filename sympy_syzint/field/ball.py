@@ -10,7 +10,7 @@ from math import comb
 
 import flint
 import sympy as sp
-from flint import acb, acb_poly, arb, fmpz_mpoly
+from flint import acb, acb_poly, arb, fmpz_mpoly, fmpz_poly
 
 from ..budget import Budget, allowances
 from .undefined_functions import Call, as_call
@@ -169,7 +169,7 @@ class _Sample:
                 rate = acb(rng.uniform(-1, 1.5))
                 term *= (rate * arg).exp() * rate**count
             total += term
-        return -total if call.function._kwargs.get("negative") else total
+        return -total if call.function(*call.args).is_negative else total
 
     def _integral(self, expr: sp.Integral) -> acb:
         *inner, (variable, *ends) = expr.limits
@@ -211,6 +211,8 @@ class _Sample:
             return self._given(Call(sp.Function(name), expr.args, (0, 0, 0)))
         if name == "RootSum":
             return self._root_sum(expr)
+        if isinstance(expr, sp.CRootOf):
+            return self._polynomial_root(expr)
         if name == "meijerg":
             return self._estimate(expr, [*expr.ap, *expr.bq, expr.argument])
         if name == "polygamma":
@@ -228,6 +230,13 @@ class _Sample:
         except ValueError:  # The roots are too close to be told apart.
             return acb("nan")
         return sum((self._at({expr.fun.variables[0]: root})(expr.fun.expr) for root in found), acb(0))
+
+    def _polynomial_root(self, expr: sp.CRootOf) -> acb:
+        """SymPy is slow to give many digits, so its value only says which of FLINT's roots is meant."""
+        roots = fmpz_poly([int(c) for c in reversed(expr.poly.all_coeffs())]).complex_roots()
+        guess = acb(self.budget.watching(lambda: complex(expr.eval_approx(15))))
+        near = [root for root, _ in roots if abs(root - guess) < 1e-10 * abs(guess)]
+        return near[0] if len(near) == 1 else self._estimate(expr)
 
     def _estimate(self, expr: sp.Expr, arguments: Iterable[sp.Expr] | None = None) -> acb:
         """A function that Arb lacks: SymPy's value to 40 digits, of which only 25 are trusted."""

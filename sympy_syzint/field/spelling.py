@@ -7,8 +7,8 @@ from itertools import compress
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from .. import shortcuts
 from ..budget import allowances
-from . import presorted
 from .ring import Poly, Ring
 
 _INERT = (sp.Symbol, sp.sin, sp.cos, sp.log, AppliedUndef, sp.Derivative)
@@ -28,7 +28,7 @@ class Spelling:
             (sp.Integer(int(c)), [self._power(i, int(e[i])) for i in used if e[i]]) for e, c in poly.terms()
         ]
         if self.ring.is_polynomial(poly) or self._stay_apart(used, poly):
-            return presorted.total(presorted.product(c, powers) for c, powers in terms)
+            return shortcuts.total(shortcuts.product(c, powers) for c, powers in terms)
         products = []
         for c, powers in terms:  # With functions in it, a product can take SymPy many times the usual time.
             self.ring.budget.check_time()
@@ -41,7 +41,7 @@ class Spelling:
             used = list(compress(range(len(exponents)), exponents))
             if used and all(isinstance(self.ring.exprs[i], _INERT) for i in used):
                 number = sp.Rational(int(num.leading_coefficient()), int(den.leading_coefficient()))
-                return presorted.product(number, [self._power(i, exponents[i]) for i in used])
+                return shortcuts.product(number, [self._power(i, exponents[i]) for i in used])
         return self.expr(num) if den.is_one() else self.expr(num) / self.expr(den)
 
     def _stay_apart(self, used: list[int], poly: Poly) -> bool:

@@ -10,6 +10,8 @@ from typing import NamedTuple
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ..shortcuts import derivative, is_differentiable_in
+
 
 class Call(NamedTuple):
     """`function(*args)`, differentiated `counts[i]` times in argument i."""
@@ -43,19 +45,10 @@ def is_placeholder(symbol: sp.Expr) -> bool:
     return bool(symbol.is_Dummy and symbol.dummy_index == 1)
 
 
-def derivative(call: sp.Expr, counts: Sequence[tuple[sp.Symbol, int]]) -> sp.Expr:
-    """What `call.diff(*counts)` gives, many times faster."""
-    if not counts:
-        return call
-    if len(counts) > 1:
-        counts = sorted(counts, key=lambda pair: pair[0].sort_key())
-    return sp.Expr.__new__(sp.Derivative, call, *(sp.Tuple(*pair) for pair in counts))
-
-
 def _is_lone_symbol(args: Sequence[sp.Expr], slot: int, direct: bool = False) -> bool:
     symbol = args[slot]
     if direct and not symbol.is_Symbol:
-        return bool(symbol._diff_wrt) and args.count(symbol) == 1
+        return is_differentiable_in(symbol) and args.count(symbol) == 1
     return bool(symbol.is_Symbol) and not any(
         i != slot and (arg == symbol if arg.is_Symbol else arg.has(symbol)) for i, arg in enumerate(args)
     )
@@ -115,7 +108,7 @@ def with_meanings(expr: sp.Basic, meanings: Mapping[sp.Symbol, sp.Expr], *, dire
     def rewritten(node: sp.Basic) -> sp.Basic:
         if isinstance(node, sp.Integral):
             for symbol, value in meanings.items():
-                is_atom = direct and value.is_symbol and value._diff_wrt
+                is_atom = direct and value.is_symbol and is_differentiable_in(value)
                 node = node.xreplace({symbol: value}) if is_atom else substituted(node, symbol, value)
             return node
         if (call := as_call(node)) is not None:

@@ -65,8 +65,7 @@ class ZeroTest:
         if not self._excludes_zero(poly):
             if (verdict := self._by_identities(poly)) is not None:
                 return verdict
-            simplified = field.budget.call_sympy(lambda: _simplified(field.poly_expr(poly)))
-            return False if simplified == 0 else None
+            return False if field.budget.call_sympy(lambda: _simplifies_away(field.poly_expr(poly))) else None
         return self._holds_on_all_branches(poly) or self._by_identities(poly)
 
     def _by_identities(self, poly: Poly) -> bool | None:
@@ -89,7 +88,7 @@ class ZeroTest:
         """
         field = self.field
         doubtful = [g for g in field.support(poly) if g.traits & DOUBTFUL]
-        if any(g.order for g in doubtful):
+        if any(g.order and not g.expr.is_number for g in doubtful):
             # sqrt(x**2) + x vanishes on another branch: require every conjugate to be non-zero.
             try:
                 with field.budget.allowance(allowances.ZERO_TEST):
@@ -139,9 +138,15 @@ class ZeroTest:
         return False
 
 
-def _simplified(expr: sp.Expr) -> sp.Expr:
-    """Integrals that differ only in the names of their bound variables cancel first."""
-    return sp.S.Zero if expr.has(sp.Integral) and expr.as_dummy() == 0 else sp.simplify(expr)
+def _simplifies_away(expr: sp.Expr) -> bool:
+    """The last resort. SymPy needs help with the names of bound variables, and with both signs of a root."""
+    if expr.has(sp.Integral) and expr.as_dummy() == 0:
+        return True
+    for root in sorted(expr.atoms(sp.Pow), key=sp.default_sort_key):
+        if root.exp.is_Rational and root.exp.q == 2 and root.base.is_Pow and root.base.exp == 2:
+            values = (sign * root.base.base**root.exp.p for sign in (1, -1))
+            return all(_simplifies_away(expr.xreplace({root: value})) for value in values)
+    return bool(sp.simplify(expr) == 0)
 
 
 def _directions(primitive: Generator) -> list[dict[int, Frac]]:

@@ -14,16 +14,11 @@ from sympy.core.function import AppliedUndef
 from ..budget import Budget
 from ..errors import UnsupportedError
 from ..expressions.algebra import Algebra
-from ..reading.stand_ins import is_coordinate
+from ..reading.stand_ins import is_coordinate, is_declared_complex
 from ..writing.names import unused_name
 
 _PARTS = (sp.conjugate, sp.re, sp.im, sp.arg)
 _MAX_PAIRED = 8  # functions, among which we look for those that the user means as conjugates of others
-
-
-def is_declared_complex(node: sp.Basic) -> bool:
-    is_named = is_coordinate(node) or isinstance(node, AppliedUndef)
-    return is_named and bool(node.is_real is False or (node.is_complex and not node.is_real))
 
 
 def _is_on_cut(node: sp.Basic) -> bool:

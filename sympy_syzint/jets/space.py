@@ -16,13 +16,14 @@ from ..field.differential import Frac
 from ..field.plan import Plan
 from ..field.ring import Poly
 from ..field.traits import Kind, bits
-from ..field.undefined_functions import derivative, placeholder, with_meanings
+from ..field.undefined_functions import placeholder, with_meanings
 from ..forms.linalg import Form, Linear, add_term, size
 from ..reading.coefficients import carried_out, coefficient
 from ..reading.inventory import shortened
 from ..reading.problem import Problem
 from ..reading.reader import new_space
 from ..reading.stand_ins import StandIns
+from ..shortcuts import derivative
 from ..writing.names import unused_name
 from ..writing.tidy import tidy
 

@@ -9,9 +9,10 @@ import sympy as sp
 
 from ..expressions.assumptions import assume_finite, assumptions, generic_items
 from ..field.differential import Field
-from ..field.undefined_functions import derivative, substituted
+from ..field.undefined_functions import substituted
 from ..integration.characteristics.coordinates import Change
 from ..reading.problem import Problem
+from ..shortcuts import derivative
 from ..solution import Derivation, PDESolution, Statistics
 from ..solver.answer import Answer
 from ..solver.system import System

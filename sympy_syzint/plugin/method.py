@@ -24,6 +24,7 @@ from ..reading.containers import is_vector
 from ..reading.data import parse_with_data, with_data
 from ..reading.input_system import InputSystem
 from ..reading.problem import parse
+from ..shortcuts import precision
 from ..solution import PDESolution
 from ..writing.names import fresh_names
 
@@ -60,7 +61,7 @@ def is_refuted(eq: Any, answer: Any, budget: Budget) -> bool:
 
     def check(expressions: Expressions) -> Finding:
         # SymPy has computed with the floats, and so only their leading digits can cancel.
-        expressions.accuracy = min((number._prec // 2 for number in floats), default=inf)
+        expressions.accuracy = min((precision(number) // 2 for number in floats), default=inf)
         return check_answer(expressions, equations, values, (), (), ())
 
     try:

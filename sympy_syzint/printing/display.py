@@ -109,7 +109,7 @@ class Displayed:
         return prettyForm(self._text(render, "\n\n"))
 
     def _latex(self, printer: Any) -> str:
-        lines, printer = [], JetLatexPrinter(self._notation(), printer._settings)
+        lines, printer = [], JetLatexPrinter(self._notation(), printer)
         for heading, entries in self._shown():
             if heading and entries:
                 lines.append(rf"\text{{{heading}}}")

@@ -10,6 +10,7 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from ..field.undefined_functions import as_call
+from ..shortcuts import latex_settings
 
 _MAX_PRIMES = 3
 
@@ -56,8 +57,8 @@ class JetStrPrinter(StrPrinter):  # type: ignore[misc]
 
 
 class JetLatexPrinter(LatexPrinter):  # type: ignore[misc]
-    def __init__(self, notation: JetNotation, settings: Any) -> None:
-        super().__init__({key: settings[key] for key in LatexPrinter._default_settings})
+    def __init__(self, notation: JetNotation, like: Any) -> None:
+        super().__init__(latex_settings(like))
         self.notation = notation
 
     def _is_jet(self, expr: Any) -> bool:

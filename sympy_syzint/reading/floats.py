@@ -7,10 +7,11 @@ from fractions import Fraction
 from typing import TypeVar, cast
 
 import sympy as sp
-from mpmath import libmp
+from mpmath import libmp, mp
 
 from ..budget.limits import MAX_DIGITS
 from ..errors import InputError, warn
+from ..shortcuts import precision
 
 E = TypeVar("E", bound=sp.Basic)
 
@@ -34,10 +35,11 @@ def exact(expr: E, *, denoised: bool = False) -> E:
 
 def _rational(number: sp.Float, denoised: bool) -> sp.Rational:
     """The simple fraction whose nearest double this is, or else the shortest decimal that gives it."""
-    _, _, exponent, length = number._mpf_
+    bits, raw = precision(number), mp.convert(number)._mpf_
+    _, _, exponent, length = raw
     if abs(exponent + length) * math.log10(2) > MAX_DIGITS:
         raise InputError(f"the number {number} has more digits than the limit of {MAX_DIGITS}")
-    if number._prec == _DOUBLE and abs(exponent + length) < 40:
+    if bits == _DOUBLE and abs(exponent + length) < 40:
         value = float(number)
         simple = Fraction(value).limit_denominator(min(_MAX_DENOMINATOR, _largest_denominator(value)))
         error = abs(float(simple) - value)
@@ -45,9 +47,9 @@ def _rational(number: sp.Float, denoised: bool) -> sp.Rational:
             return sp.Rational(simple.numerator, simple.denominator)
         if error <= 2 * math.ulp(value):
             warn(f"{value!r} is taken with all its digits; write a Rational if {simple} was meant")
-    for digits in range(1, libmp.repr_dps(number._prec) + 1):
-        text = libmp.to_str(number._mpf_, digits)
-        if libmp.from_str(text, number._prec, libmp.round_nearest) == number._mpf_:
+    for digits in range(1, libmp.repr_dps(bits) + 1):
+        text = libmp.to_str(raw, digits)
+        if libmp.from_str(text, bits, libmp.round_nearest) == raw:
             break
     return sp.Rational(text)
 

@@ -23,6 +23,7 @@ from ..field.differential import Field, Frac
 from ..field.traits import DOUBTFUL, TRANSCENDENTAL, Kind
 from ..field.undefined_functions import placeholder
 from ..forms.linalg import cleared
+from ..shortcuts import root_sum
 from ..writing.tidy import tidy
 from .wronskians import abel_identity
 
@@ -223,7 +224,7 @@ class RootSums(Ladder):
         r = placeholder("r")
         numerators = cleared(self.field, dict(enumerate(self.coefficients)))[0]
         poly = sp.PurePoly([self.field.poly_expr(numerators[j]) for j in reversed(numerators)], r)
-        return sp.RootSum._new(poly, sp.Lambda(r, r**k * sp.exp(r * tidy(self.argument))))
+        return root_sum(poly, sp.Lambda(r, r**k * sp.exp(r * tidy(self.argument))))
 
     def step(self, k: int) -> tuple[Frac, Frac]:
         return self.field.ZERO, self.argument

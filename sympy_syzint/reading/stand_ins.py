@@ -69,6 +69,29 @@ def is_coordinate(node: Any) -> bool:
     return isinstance(node, sp.Symbol | sp.Indexed | MatrixElement) or coordinate_system(node) is not None
 
 
+def is_declared_complex(node: sp.Basic) -> bool:
+    is_named = is_coordinate(node) or isinstance(node, AppliedUndef)
+    return is_named and bool(node.is_real is False or (node.is_complex and not node.is_real))
+
+
+def name_of(coordinate: Any) -> str:
+    """The same for a dependent variable and for the symbol that stands for it."""
+    if isinstance(coordinate, sp.conjugate):
+        return f"conjugate({name_of(coordinate.args[0])})"
+    return str(getattr(coordinate, "name", coordinate))
+
+
+def in_coordinates(expr: sp.Expr, coordinates: Sequence[sp.Expr]) -> sp.Expr:
+    """A symbol with the name of a coordinate stands for it, whatever is declared of either."""
+    named = {x.name: x for x in coordinates if x.is_Symbol and not x.is_Dummy}
+    twins = (
+        node
+        for node in sp.preorder_traversal(expr)
+        if (node.is_Symbol and not node.is_Dummy) or coordinate_system(node) is not None
+    )
+    return expr.xreplace({node: named[str(node)] for node in twins if str(node) in named})
+
+
 def is_dynamic(node: Any) -> bool:
     """Whether `node` is an undefined function of symbols or a derivative of one, as q(t) and q'(t) are."""
     inner = node.expr if isinstance(node, sp.Derivative) else node

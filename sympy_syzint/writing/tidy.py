@@ -7,7 +7,7 @@ from math import comb
 
 import sympy as sp
 
-from ..field import presorted
+from .. import shortcuts
 from ..field.differential import Field, Frac
 from ..field.ring import SCRATCH_ROOT, SCRATCH_VARIABLE, Poly
 from ..field.traits import TRANSCENDENTAL, Kind
@@ -53,7 +53,7 @@ def _shortened(value: Frac) -> sp.Expr:
         if not monomial.is_constant() and all(c < 0 for c in value.num.coeffs()):
             monomial = -monomial
         rest = field.poly_expr(value.num / monomial)
-        return rest if monomial.is_one() else presorted.times(field.poly_expr(monomial), rest)
+        return rest if monomial.is_one() else shortcuts.times(field.poly_expr(monomial), rest)
     pair = with_roots_below(value)
     plain = _factored(field, value.num, value.den) if pair is None else _quotient_of_factors(field, *pair)
     if sp.cosh in field.styles and (other := _hyperbolic(value)) is not None:

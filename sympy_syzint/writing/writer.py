@@ -6,11 +6,12 @@ from collections.abc import Callable, Container, Mapping
 
 import sympy as sp
 
-from ..field import presorted
+from .. import shortcuts
 from ..field.differential import Frac
-from ..field.undefined_functions import Call, derivative
+from ..field.undefined_functions import Call
 from ..forms.linalg import Form, Linear, lifted, size, times
 from ..forms.space import ONE, UNKNOWN, Space
+from ..shortcuts import derivative
 from .tidy import tidy
 
 
@@ -57,8 +58,8 @@ class Writer:
             if key == ONE:
                 products += sp.Add.make_args(factor) if factor != 0 else ()
             elif factor != 0:
-                products.append(presorted.times(factor, self.derivative(key)))
-        return presorted.total(products)
+                products.append(shortcuts.times(factor, self.derivative(key)))
+        return shortcuts.total(products)
 
     def equation(self, form: Form) -> sp.Expr:
         """`form`, after undoing the rationalisation of its leading coefficient if that shortens it."""

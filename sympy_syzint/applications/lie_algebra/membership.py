@@ -21,9 +21,8 @@ from ...jets.space import Jet, JetSpace
 from ...reading.containers import expression
 from ...reading.floats import exact
 from ...reading.problem import Problem, plan_for
-from ...reading.stand_ins import StandIns
+from ...reading.stand_ins import StandIns, in_coordinates
 from ...writing.tidy import tidy
-from ..plain_field import in_coordinates
 from ..vector_field import VectorField, components_along
 
 Residual = tuple[sp.Expr, ...]

@@ -1,10 +1,10 @@
-"""The result of `cases()`. These classes are pickled, so they stay plain and stay here."""
+"""The result of `cases()`, and the way to it. These classes are pickled, so they stay plain and stay here."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import partial
+from functools import partial, singledispatch
 from types import MappingProxyType
 from typing import Any, cast
 
@@ -12,14 +12,25 @@ import sympy as sp
 from sympy.core.logic import fuzzy_and
 from sympy.printing.latex import latex_escape
 
-from ..door import public
-from ..printing.display import plain_text
-from ..printing.jet_notation import JetLatexPrinter, JetNotation, JetStrPrinter
-from ..solution import PDESolution
-from .branches import is_zero_at, vanishes
-from .values import rule_of
+from .budget import Budget
+from .door import public
+from .errors import UnsupportedError
+from .expressions.algebra import Algebra
+from .expressions.given_values import rule_of
+from .expressions.special_values import is_zero_at
+from .printing.display import plain_text
+from .printing.jet_notation import JetLatexPrinter, JetNotation, JetStrPrinter
 
 _MAX_WIDTH = 44  # of a column, though a longer entry is not cut
+
+
+@singledispatch
+def cases_of(result: Any, on: Any, nonzero: Any, timeout: float | None) -> Cases:
+    """Splitting solves again, and so lies above the results. The package `cases` registers each kind here.
+
+    For its rows, a result has `_TABLE_HEADING`, `_table_dimension` and `_table_entries`.
+    """
+    raise UnsupportedError(f"a result of the class {type(result).__name__} cannot be split into cases")
 
 
 @dataclass(frozen=True)
@@ -52,11 +63,7 @@ class Case:
     @property
     def dimension(self) -> int | sp.Expr | None:
         """The dimension of the result, if that is known."""
-        if not isinstance(self.result, PDESolution):
-            return self._dimension
-        if self.result.status != "solved":
-            return None
-        return sp.oo if any(item.args for item in self.result.free) else len(self.result.free)
+        return self._dimension if self.result is None else self.result._table_dimension()
 
     def _conditions(self) -> list[sp.Equality]:
         solved = [
@@ -67,23 +74,16 @@ class Case:
         ]
         rest = self._unsolved
         if rest is None:
-            rest = tuple(e for e in self.zero if self.result is None and not vanishes(e, self.values))
+            algebra = Algebra((), Budget())
+            rest = tuple(
+                e for e in self.zero if self.result is None and not is_zero_at(e, self.values, algebra)
+            )
         return [*solved, *(sp.Eq(e, 0, evaluate=False) for e in rest)]
 
     def _contents(self) -> list[Any]:
         if self.result is None:
             return [self.note if self.status == "decided" else f"{self.status}: {self.note}"]
-        if isinstance(self.result, PDESolution):
-            conditions = [sp.Eq(c, 0, evaluate=False) for c in self.result.conditions]
-            return ["no solution"] if self.result.status == "inconsistent" else [*self.result, *conditions]
-        shown = [*self.added, *(family.generator for family in self.result.families)]
-        conditions = [
-            sp.Eq(c, 0, evaluate=False) for family in self.result.families for c in family.conditions
-        ]
-        limits = {"within the ansatz": self.result.ansatz, "on the branch": self.result.branch}
-        remarks = [f"(only {words} {limit})" for words, limit in limits.items() if limit]
-        remarks += [f"({self.note})"] * bool(self.note)
-        return [*(self.result._lines(generator, "")[0].value for generator in shown), *conditions, *remarks]
+        return [*self.result._table_entries(self.added), *[f"({self.note})"] * bool(self.note)]
 
 
 @dataclass(frozen=True)
@@ -131,11 +131,11 @@ class Cases:
         """The case that holds for these values. A given function takes a ``Lambda``; what is left out
         is generic. The case is undecided if the values cannot be placed, or if the call left them out.
         """
-        scope = self._scope
+        scope, algebra = self._scope, Algebra((), Budget())
         rule = rule_of(values, scope.parameters, scope.reals, scope.variables) if scope else rule_of(values)
 
         def holds(zero: tuple[sp.Expr, ...]) -> bool | None:
-            return cast(bool | None, fuzzy_and(is_zero_at(e, rule) for e in zero))
+            return cast(bool | None, fuzzy_and(is_zero_at(e, rule, algebra) for e in zero))
 
         # A later case is left out of all earlier ones.
         gaps = [Case(gap.zero, (), (), None, "undecided", gap.note) for gap in (scope.gaps if scope else ())]
@@ -147,13 +147,8 @@ class Cases:
         return Case((), (), (), None, "undecided", "no case holds there")
 
     def _rows(self, render: Callable[[Any], str], word: Callable[[str], str]) -> list[list[str]]:
-        rows = [
-            [
-                word("case"),
-                word("dimension"),
-                word("solution" if isinstance(self[0].result, PDESolution) else "generators added"),
-            ]
-        ]
+        heading = getattr(self[0].result, "_TABLE_HEADING", "generators added")
+        rows = [[word("case"), word("dimension"), word(heading)]]
         for case in self.cases:
             heads = [
                 ", ".join(map(render, case._conditions())) or word("generic"),
@@ -187,7 +182,7 @@ class Cases:
     def _latex(self, printer: Any) -> str:
         head, *rows = (
             " & ".join(row)
-            for row in self._rows(JetLatexPrinter(self._notation(), printer._settings)._print, _latex_text)
+            for row in self._rows(JetLatexPrinter(self._notation(), printer)._print, _latex_text)
         )
         return rf"\begin{{array}}{{lll}}{head} \\ \hline " + r" \\ ".join(rows) + r"\end{array}"
 

@@ -8,12 +8,11 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
-from ..applications.plain_field import in_coordinates, name_of
 from ..errors import InputError, InputTypeError, warn
 from ..reading.containers import expression
 from ..reading.floats import exact
-from ..reading.stand_ins import NOT_ANALYTIC
-from .branches import Rule, imaginary_part, is_possible, parameters_in, specialised
+from ..reading.stand_ins import NOT_ANALYTIC, in_coordinates, name_of
+from .special_values import Rule, imaginary_part, is_possible, parameters_in, specialised
 
 _UNEVALUATED = (sp.Sum, sp.Product, sp.Limit, sp.Determinant, sp.Trace, sp.UnevaluatedExpr)
 
