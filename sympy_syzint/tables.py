@@ -17,7 +17,9 @@ from .door import public
 from .errors import UnsupportedError
 from .expressions.algebra import Algebra
 from .expressions.given_values import rule_of
-from .expressions.special_values import is_zero_at
+from .expressions.reality import has_complex_part
+from .expressions.special_values import is_zero_at, specialised
+from .field.signs import as_presumed
 from .printing.display import plain_text
 from .printing.jet_notation import JetLatexPrinter, JetNotation, JetStrPrinter
 
@@ -102,6 +104,7 @@ class Scope:
     gaps: tuple[Gap, ...]
     reals: tuple[Any, ...]  # those of them that count as real without being declared so
     variables: frozenset[str]  # the names of the independent and the dependent variables
+    real_parts: tuple[sp.Expr, ...] = ()  # roots and functions of the parameters that count as real
 
 
 @dataclass(frozen=True, repr=False)
@@ -133,6 +136,13 @@ class Cases:
         """
         scope, algebra = self._scope, Algebra((), Budget())
         rule = rule_of(values, scope.parameters, scope.reals, scope.variables) if scope else rule_of(values)
+
+        for part in scope.real_parts if scope else ():
+            if (
+                has_complex_part(value := as_presumed(specialised(part, rule)))
+                or value.is_extended_real is False
+            ):
+                return Case((), (), (), None, "undecided", f"the table takes {part} for real")
 
         def holds(zero: tuple[sp.Expr, ...]) -> bool | None:
             return cast(bool | None, fuzzy_and(is_zero_at(e, rule, algebra) for e in zero))

@@ -10,7 +10,8 @@ from sympy.core.function import AppliedUndef
 
 from ..budget import Budget
 from ..expressions.algebra import Algebra
-from ..jets.complex_fields import Conjugation, has_complex_part
+from ..expressions.reality import has_complex_part
+from ..jets.complex_fields import Conjugation
 from ..reading.stand_ins import (
     StandIns,
     in_coordinates,

@@ -67,9 +67,9 @@ def _check_local(expr: sp.Expr, functions: Sequence[sp.Expr]) -> None:
     heads, arguments = [f.func for f in functions], {arg for f in functions for arg in f.args}
     if any(node.has(*heads) for node in expr.atoms(sp.Integral, sp.Sum)):
         raise UnsupportedError("a field acts on local expressions; apply it to the integrand instead")
-    if not all(arg.is_Symbol for arg in arguments) or any(
-        any(call.has(*node.variables) for call in node.expr.atoms(*heads)) for node in expr.atoms(sp.Subs)
-    ):
+    is_moved = any(c.name == f.name and c.args != f.args for c in expr.atoms(AppliedUndef) for f in functions)
+    bound = (call.has(*node.variables) for node in expr.atoms(sp.Subs) for call in node.expr.atoms(*heads))
+    if is_moved or not all(arg.is_Symbol for arg in arguments) or any(bound):
         raise UnsupportedError("a field acts on local expressions; apply it first, and put the point in then")
     if any(not k.is_Integer for d in expr.atoms(sp.Derivative) for _, k in d.variable_count):
         raise UnsupportedError("the order of each derivative must be a number")

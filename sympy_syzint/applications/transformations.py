@@ -11,9 +11,9 @@ from sympy.core.function import AppliedUndef
 from ..budget import Budget, OutOfTime, check_timeout
 from ..errors import InputError, UnsupportedError
 from ..expressions.algebra import Algebra
+from ..expressions.reality import has_complex_part
 from ..field.plan import Plan
 from ..field.undefined_functions import with_meanings
-from ..jets.complex_fields import has_complex_part
 from ..nonlinear.flows import invariants_of
 from ..reading.floats import exact
 from ..reading.problem import parse
@@ -74,6 +74,10 @@ class PointField:
             raise InputError(f"{foreign[0]} is none of the coordinates {', '.join(self.named)}")
         if any(expr.has(sp.Order) for expr in self.exprs):
             raise InputError("a solution with an order term cannot be moved; drop that with removeO()")
+        if any(call.name in map(name_of, functions) for e in self.exprs for call in e.atoms(AppliedUndef)):
+            raise InputError(
+                "an implicit solution cannot be moved; solve it for the dependent variables first"
+            )
         keys, step = [self.named[name_of(f)] for f in functions], sp.Dummy("epsilon", real=True)
         if self.conjugation is not None and has_complex_part(value):
             raise InputError(f"a complex variable needs a real parameter, and {value} is not")

@@ -37,6 +37,7 @@ from ..elimination.groebner import groebner
 from ..errors import DegenerateError, InputError, UnsupportedError
 from ..expressions.algebra import Algebra, with_field
 from ..expressions.assumptions import complete_assumptions, distinct
+from ..expressions.reality import is_declared_complex
 from ..expressions.special_values import Rule, specialised
 from ..field.differential import Field
 from ..field.plan import Plan, with_restarts
@@ -46,7 +47,7 @@ from ..jets.equations import Reading
 from ..reading.floats import exact
 from ..reading.input_system import InputSystem
 from ..reading.problem import Problem, parse
-from ..reading.stand_ins import is_declared_complex, mapped
+from ..reading.stand_ins import mapped
 from ..solution import PDESolution
 from ..solver.strategies import HINTS
 from .branches import as_rule

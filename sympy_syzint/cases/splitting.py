@@ -11,6 +11,7 @@ from ..applications.results import Generators
 from ..budget import Budget, check_timeout
 from ..errors import InputError
 from ..expressions.algebra import Algebra
+from ..expressions.reality import has_complex_part
 from ..expressions.special_values import parameters_in
 from ..reading.containers import expression, items
 from ..reading.floats import exact
@@ -46,9 +47,10 @@ def split(result: Result, on: Any, nonzero: Any, timeout: float | None) -> Cases
         outcomes = walk.outcomes()
     gaps = [Gap((e,), "these values were excluded by nonzero=") for e in walk.nonzero]
     names = frozenset(map(name_of, (*arguments, *functions, *getattr(result, "coordinates", ()))))
-    scope = Scope(
-        tuple(present), tuple(dict.fromkeys((*gaps, *walk.gaps))), real_items(result, present), names
-    )
+    reals = real_items(result, present)
+    parts = (p for p in given.atoms(sp.Pow, sp.Function) if p.has(*reals) and not has_complex_part(p))
+    real_parts = sorted(parts, key=sp.default_sort_key)
+    scope = Scope(tuple(present), tuple(dict.fromkeys((*gaps, *walk.gaps))), reals, names, tuple(real_parts))
     return Cases(table_of(outcomes, algebra), scope)
 
 

@@ -10,8 +10,8 @@ from sympy.matrices.expressions.matexpr import MatrixElement
 
 from ..errors import InputError
 from ..field.undefined_functions import as_call
-from ..reading.stand_ins import is_declared_complex
 from .algebra import Algebra
+from .reality import is_declared_complex
 
 Rule = Mapping[Any, sp.Expr]  # a value for each of some symbols, and a Lambda for each of some functions
 

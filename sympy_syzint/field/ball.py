@@ -7,6 +7,7 @@ import threading
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from math import comb
+from typing import Any, cast
 
 import flint
 import sympy as sp
@@ -235,7 +236,7 @@ class _Sample:
         """SymPy is slow to give many digits, so its value only says which of FLINT's roots is meant."""
         roots = fmpz_poly([int(c) for c in reversed(expr.poly.all_coeffs())]).complex_roots()
         guess = acb(self.budget.watching(lambda: complex(expr.eval_approx(15))))
-        near = [root for root, _ in roots if abs(root - guess) < 1e-10 * abs(guess)]
+        near = [root for root, _ in cast(Any, roots) if abs(root - guess) < 1e-10 * abs(guess)]
         return near[0] if len(near) == 1 else self._estimate(expr)
 
     def _estimate(self, expr: sp.Expr, arguments: Iterable[sp.Expr] | None = None) -> acb:

@@ -14,28 +14,12 @@ from sympy.core.function import AppliedUndef
 from ..budget import Budget
 from ..errors import UnsupportedError
 from ..expressions.algebra import Algebra
-from ..reading.stand_ins import is_coordinate, is_declared_complex
+from ..expressions.reality import has_complex_part, is_declared_complex, is_on_cut
+from ..reading.stand_ins import is_coordinate
 from ..writing.names import unused_name
 
 _PARTS = (sp.conjugate, sp.re, sp.im, sp.arg)
 _MAX_PAIRED = 8  # functions, among which we look for those that the user means as conjugates of others
-
-
-def _is_on_cut(node: sp.Basic) -> bool:
-    """Whether `node` is a root or a logarithm of something that is declared negative."""
-    has_cut = isinstance(node, sp.log) or (node.is_Pow and not node.exp.is_integer)
-    return bool(has_cut and node.args[0].is_extended_negative)
-
-
-def has_complex_part(expr: sp.Basic) -> bool:
-    """Whether a number or a declaration in `expr` is complex."""
-    return any(
-        is_declared_complex(node)
-        or node is sp.I
-        or _is_on_cut(node)
-        or (node.is_Pow and node.is_number and not node.is_real)
-        for node in sp.preorder_traversal(expr)
-    )
 
 
 def with_real_moduli(equation: sp.Expr) -> sp.Expr:
@@ -184,7 +168,7 @@ class Conjugation:
             return expr
         if expr.is_number or expr in self._complex or (is_coordinate(expr) and is_declared_complex(expr)):
             return sp.conjugate(expr) if isinstance(expr, sp.Expr) and not expr.is_real else expr
-        if _is_on_cut(expr):
+        if is_on_cut(expr):
             turn = -2 * sp.pi * sp.I
             if isinstance(expr, sp.log):
                 return expr + turn

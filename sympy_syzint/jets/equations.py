@@ -12,13 +12,14 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ..errors import InputError, warn
+from ..expressions.reality import has_complex_part
 from ..field.undefined_functions import with_meanings
 from ..reading.containers import expressions, natural_key
 from ..reading.floats import exact
 from ..reading.inventory import Inventory
 from ..reading.problem import Problem, checked_equations, parse
 from ..reading.stand_ins import StandIns, is_coordinate
-from .complex_fields import Conjugation, complex_functions, has_complex_part, is_multiple, with_real_moduli
+from .complex_fields import Conjugation, complex_functions, is_multiple, with_real_moduli
 
 
 class Reading(NamedTuple):

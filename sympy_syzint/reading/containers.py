@@ -107,6 +107,8 @@ def expression(entry: Any, what: str) -> sp.Expr:
         expr = entry.as_expr() if isinstance(entry, sp.Poly) else sp.sympify(entry, strict=True)
     except sp.SympifyError:
         expr = None
+    if isinstance(expr, sp.Equality):
+        raise InputTypeError(f"{what} must be expressions; give the difference of the sides of {entry}")
     if not isinstance(expr, sp.Expr) or expr.is_Matrix:
         raise InputTypeError(f"{what} must be expressions or Eq, and {entry!r} is neither")
     return expr

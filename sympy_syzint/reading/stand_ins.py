@@ -69,11 +69,6 @@ def is_coordinate(node: Any) -> bool:
     return isinstance(node, sp.Symbol | sp.Indexed | MatrixElement) or coordinate_system(node) is not None
 
 
-def is_declared_complex(node: sp.Basic) -> bool:
-    is_named = is_coordinate(node) or isinstance(node, AppliedUndef)
-    return is_named and bool(node.is_real is False or (node.is_complex and not node.is_real))
-
-
 def name_of(coordinate: Any) -> str:
     """The same for a dependent variable and for the symbol that stands for it."""
     if isinstance(coordinate, sp.conjugate):

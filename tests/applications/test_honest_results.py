@@ -328,3 +328,48 @@ def test_names_that_would_meet_are_refused():
     twins = sp.Dummy("x"), sp.Dummy("x")
     with pytest.raises(UnsupportedError, match="same name"):
         killing_vectors(sp.diag(1, twins[0] ** 2), twins).admits({twins[1]: 1})
+
+
+def test_a_new_variable_is_free_of_the_unknown_where_it_can_be():
+    z = sp.Symbol("z")
+    h = sp.Function("h")(t, x, z)
+    heat = lie_symmetries(h.diff(t) - h.diff(x, 2) - h.diff(z, 2))
+    for fields in ([{z: 1}, {t: 1, x: 1, h: 1}], [{t: 1, h: h}, {x: 1, z: 1, h: h}]):
+        reduction = heat.reduce(fields)
+        assert not sp.Tuple(*reduction.variables.values()).has(h)
+        assert "without" not in str(reduction)
+    assert "without the solutions" in str(lie_symmetries(u.diff(t) + u * u.diff(x)).reduce({t: 1, x: u}))
+
+
+def test_a_reduction_to_constants_keeps_the_dispersion_relation():
+    reduction = lie_symmetries(u.diff(t) - u.diff(x, 2)).reduce([{t: 1, u: a * u}, {x: 1, u: b * u}])
+    (equation,) = reduction.equations
+    assert equation != 0 and is_zero(equation.subs(a, b**2))
+
+
+@pytest.mark.parametrize("speed", [sp.Rational(1, 10), sp.Rational(1, 1000), sp.Integer(500)])
+def test_a_flow_is_checked_on_the_time_scale_of_its_field(speed):
+    flow = VectorField((x, Y), (speed * (1 + x**2), speed * x)).flow(e)
+    angle = -sp.Rational(17, 10)
+    right = sp.log((1 + sp.tan(angle + sp.atan(4)) ** 2) / 17) / 2
+    assert abs((flow[Y].subs({x: 4, Y: 0, e: angle / speed}) - right).n()) < 1e-9
+
+
+def test_a_table_does_not_cover_values_that_make_a_real_root_complex():
+    table = conservation_laws(sp.I * u.diff(t) + u.diff(x, 2) + sp.sqrt(a) * sp.Abs(u) ** 2 * u).cases()
+    assert table.at({a: 4}).dimension == 1
+    assert table.at({a: -1}).status == "undecided"
+
+
+def test_fields_refuse_what_is_not_local_or_not_explicit():
+    with pytest.raises(UnsupportedError, match="local"):
+        VectorField((u,), (u.diff(x),))(u.subs(x, 0))
+    boost = lie_symmetries(u.diff(t) + u * u.diff(x) + u.diff(x, 3)).generators[2]
+    with pytest.raises(InputError, match="implicit"):
+        boost.transform({u: K(x - t * u)}, e)
+    with pytest.raises(InputTypeError, match="difference"):
+        boost(sp.Eq(u.diff(t), u))
+
+
+def test_a_metric_with_a_kink_names_its_branch():
+    assert "sign" in killing_vectors(sp.diag(1, sp.exp(-2 * sp.Abs(x))), [x, Y]).branch

@@ -178,7 +178,10 @@ def _without_factors(equation: sp.Expr, change: InvariantVariables, algebra: Alg
         indices = [g.index for g in field.generators if g.expr.has(*symbols)]
         if not value or not (parts := field.split(value.num, indices)) or not any(map(any, parts)):
             return field.poly_expr(value.num)
-        poly = value.num / content(field, parts.values())
+        common = content(field, parts.values())
+        poly = value.num / common
+        if not change.base:  # A factor in the parameters is then the result, as a dispersion relation is.
+            poly *= prod((p for p, _ in field.factors(common)[1] if field.is_polynomial(p)), start=field.one)
         return field.poly_expr(poly if poly.leading_coefficient() > 0 else -poly)
 
     if equation.has(sp.nan, sp.zoo) or (found := algebra.compute(equation, stripped)) is None:

@@ -26,7 +26,7 @@ from ...jets.equations import DifferentialEquations
 from ...jets.phase_space import transport_equation
 from ...jets.space import Jet
 from ...nonlinear.flows import integrals_of, invariants_of
-from ...printing.display import Displayed, Section
+from ...printing.display import Displayed, Remark, Section
 from ...reading.problem import Problem
 from ...writing.names import unused_name
 from ..span import read_vector
@@ -60,10 +60,16 @@ class Reduction(Displayed):
         return MappingProxyType(dict(self._variables))
 
     def _sections(self) -> list[Section]:
+        old = [
+            key for key, _ in self._ansatz
+        ]  # For ODEs these are derivatives, and the manual states the loss.
+        is_partial = not old[0].is_Derivative and any(value.has(*old) for _, value in self._variables)
+        remark = Remark("(without the solutions on which the new variables are constant or dependent)")
         return [
             ("", [sp.Eq(*pair, evaluate=False) for pair in self._ansatz]),
             ("with", [sp.Eq(*pair, evaluate=False) for pair in self._variables if pair[0] != pair[1]]),
             ("where", [sp.Eq(equation, 0, evaluate=False) for equation in self.equations]),
+            ("", [remark] * is_partial),
         ]
 
 
@@ -90,6 +96,10 @@ def reduction_of(pde: DifferentialEquations, fields: Sequence[Components], budge
     else:
         _check_subalgebra(fields, xs, budget)
         base, fibre = _split(_joint_invariants(fields, xs, budget), us, algebra)
+        shadows = [{x: field[x] for x in xs} for field in fields]
+        if sp.Tuple(*base).has(*us) and not any(c.has(*us) for own in shadows for c in own.values()):
+            # A new variable that holds an unknown would lose the solutions on which it is constant.
+            base = list(_joint_invariants(shadows, xs, budget))
     named = sp.Tuple(*(c for field in fields for c in field.values())).atoms(sp.Symbol, AppliedUndef)
     taken = {*problem.names, *(item.name for item in named)}
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from itertools import product
+from math import inf
 
 import sympy as sp
 
@@ -20,8 +21,8 @@ Speed = Callable[[State], State]
 
 _BITS = 80
 _SCALES = (1, 15, -15, 400, -400)  # of the starting points; a field with roots may change its branch far out
-_NEAR, _FAR = 0.02, 7.0  # values of the parameter; the second is more than a full turn
-_LONGEST_STEP, _SHORTEST_STEP, _MAX_STEPS = 0.5, 2e-3, 40
+# Steps of the parameter, for a field that is not fast. They grow for as long as the field lets them.
+_FIRST_STEP, _LONGEST_STEP, _SHORTEST_STEP, _MAX_STEPS = 0.02, 0.5, 2e-3, 50
 # A step counts if halving it changes the result by less than the first share of the way. The formula must
 # then agree with it to the second share.
 _TRUSTED, _TOLERANCE = 1e-4, 1e-2
@@ -42,7 +43,7 @@ def check_flow(
         c.has(sp.I) or any(s.is_real is False for s in c.free_symbols) for c in components.values()
     )
     # The witness evaluates integrals by a fixed rule, which serves on short intervals only.
-    far = _FAR / 10 if any(image.has(sp.Integral) for image in images.values()) else _FAR
+    far = 0.7 if any(image.has(sp.Integral) for image in images.values()) else inf
     failure, holds_near = None, False
     with precision(_BITS) as mp:
         scales = _SCALES if any(map(may_branch, parts(*speeds))) else _SCALES[:1]
@@ -69,8 +70,9 @@ def check_flow(
 
             with suppress(*BAD_POINT):
                 start = [point(x) for x in xs]
-                reached, fails = _follow(speed, image, start, sign * far)
-                holds_near |= abs(reached) > _NEAR or (reached != 0 and not fails)
+                unit = 1 / max(1, float(max(map(abs, speed(start))) / (10 + 10 * max(map(abs, start)))))
+                reached, fails = _follow(speed, image, start, sign * far, unit)
+                holds_near |= abs(reached) > _FIRST_STEP * unit or (reached != 0 and not fails)
                 if fails and failure is None:
                     place = (f"{x.name} = {mp.nstr(v, 3)}" for x, v in zip(components, start, strict=True))
                     failure = f"it fails at {', '.join(place)}, with the parameter {reached:.3g}"
@@ -90,12 +92,16 @@ def _is_complex(value: Number) -> bool:
     return bool(abs(value.imag) > 1e-12 * abs(value))
 
 
-def _follow(speed: Speed, image: Callable[[float], State], state: State, end: float) -> tuple[float, bool]:
-    """How far the orbit was followed, and whether the formula left it there. It ends at a singularity."""
-    speed(state)
-    value, step, sign = 0.0, _NEAR, 1 if end > 0 else -1
+def _follow(
+    speed: Speed, image: Callable[[float], State], state: State, end: float, unit: float
+) -> tuple[float, bool]:
+    """How far the orbit was followed, and whether the formula left it there. It ends at a singularity.
+
+    For a fast field the `unit` of the steps is less than 1.
+    """
+    value, step, sign = 0.0, _FIRST_STEP * unit, 1 if end > 0 else -1
     for _ in range(_MAX_STEPS):
-        if step < _SHORTEST_STEP or abs(value) > abs(end):
+        if step < _SHORTEST_STEP * max(unit, abs(value) / 10) or abs(value) > abs(end):
             break
         try:
             rough = _runge_kutta(speed, state, sign * step)
@@ -108,7 +114,7 @@ def _follow(speed: Speed, image: Callable[[float], State], state: State, end: fl
             step /= 2
             continue
         value += sign * step
-        state, step = image(value), min(2 * step, _LONGEST_STEP)
+        state, step = image(value), min(2 * step, max(_LONGEST_STEP, abs(value) / 2))
         if _distance(state, fine) > _TOLERANCE * way:
             return value, True
     return value, False

@@ -1,0 +1,30 @@
+"""What shows an expression to be complex. Anything else counts as real beside a complex variable."""
+
+from __future__ import annotations
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from ..reading.stand_ins import is_coordinate
+
+
+def is_declared_complex(node: sp.Basic) -> bool:
+    is_named = is_coordinate(node) or isinstance(node, AppliedUndef)
+    return is_named and bool(node.is_real is False or (node.is_complex and not node.is_real))
+
+
+def is_on_cut(node: sp.Basic) -> bool:
+    """Whether `node` is a root or a logarithm of something that is declared negative."""
+    has_cut = isinstance(node, sp.log) or (node.is_Pow and not node.exp.is_integer)
+    return bool(has_cut and node.args[0].is_extended_negative)
+
+
+def has_complex_part(expr: sp.Basic) -> bool:
+    """Whether a number or a declaration in `expr` is complex."""
+    return any(
+        is_declared_complex(node)
+        or node is sp.I
+        or is_on_cut(node)
+        or (node.is_Pow and node.is_number and not node.is_real)
+        for node in sp.preorder_traversal(expr)
+    )
