@@ -53,6 +53,11 @@ def _presumed(field: Field, poly: Poly) -> int:
         value = value_at(field.poly_expr(poly), 0, field.budget)
         if value is not None and value.imag.contains(0) and not value.real.contains(0):
             return -1 if value.real < 0 else 1
+    return lowest_term_sign(field, poly)
+
+
+def lowest_term_sign(field: Field, poly: Poly) -> int:
+    """The sign of the term of lowest degree, which a tidy factor has positive."""
     negative = [g.index for g in field.generators if g.expr.is_Symbol and g.expr.is_nonpositive]
     e, c = min(poly.terms(), key=lambda term: (sum(term[0]), tuple(-k for k in term[0])))
     return -1 if bool(c < 0) != bool(sum(e[i] for i in negative) % 2) else 1

@@ -8,7 +8,7 @@ from math import prod
 
 from ..budget import GaveUp
 from ..field.differential import Frac
-from ..field.signs import presumed_sign
+from ..field.signs import lowest_term_sign
 from ..field.traits import INTEGRAL, PARAMETRIC, TRANSCENDENTAL, Kind, bits
 from ..forms.linalg import Linear, cleared, content, lifted, primitive
 from ..forms.space import UNKNOWN
@@ -144,7 +144,7 @@ def scale_arguments(answer: Answer) -> None:
             scale = whole[0]
         elif answer.is_inexact and units and not units[-1].traits:
             scale = units[-1]
-        elif slopes[0] and presumed_sign(field.lift(slopes[0].num)) < 0:
+        elif slopes[0] and lowest_term_sign(field, slopes[0].num) < 0:
             scale = -scale
         if scale != 1:
             scales[variable] = scale.inverse()

@@ -7,7 +7,7 @@ from math import prod
 
 from ..budget import GaveUp, allowances
 from ..field.differential import Frac
-from ..field.signs import presumed_sign
+from ..field.signs import lowest_term_sign
 from ..field.traits import PARAMETRIC, TRANSCENDENTAL
 from ..forms.calculus import Substitution
 from ..forms.linalg import Linear, add_term, cleared, combination, content
@@ -62,7 +62,7 @@ def remove_common_factors(answer: Answer) -> None:
         )
         first = coefficients[0]
         if (first.num.leading_coefficient() < 0) != bool(
-            field.traits(first.den) & TRANSCENDENTAL and presumed_sign(field.lift(first.den)) < 0
+            field.traits(first.den) & TRANSCENDENTAL and lowest_term_sign(field, first.den) < 0
         ):
             top = -top
         if top != bottom:

@@ -23,7 +23,7 @@ import sympy as sp
 from ..budget import GaveUp, Undecided, allowances
 from ..field.differential import Field, Frac, Generator
 from ..field.ring import Poly
-from ..field.signs import presumed_sign
+from ..field.signs import lowest_term_sign
 from ..field.traits import ALGEBRAIC, INTEGRAL, PARAMETRIC, TRANSCENDENTAL, WAVES, Kind
 from ..forms.linalg import content
 from .conjugates import with_roots_below
@@ -177,7 +177,7 @@ class Textbook:
             number, factors = field.factors(poly / poly.term_content())
             outside *= field.number(number) ** sign
             for factor, k in factors:
-                flip = presumed_sign(field.lift(factor))
+                flip = lowest_term_sign(field, factor)
                 outside *= flip**k
                 pairs.append((field.lift(factor * flip), sign * k))
         if len(pairs) == 1 and pairs[0][1] == 1 and not outside.traits:
@@ -295,7 +295,7 @@ class Textbook:
             assert isinstance(g.key, tuple)
             moving = [own.index for own in field.generators if g.key[0] in own.expr.free_symbols]
             fixed = field.quotient(_free_part(field, total.num, moving), _free_part(field, total.den, moving))
-            fixed *= presumed_sign(field.lift(total.num))
+            fixed *= lowest_term_sign(field, total.num)
             integrand = self._best(total / fixed)._replace(build=partial(self, total / fixed))
             outside = self._best(field.cancel(factor, value.den) * fixed)
             terms.append(_product([outside, _applied(partial(_integral, g), integrand)]))
