@@ -24,6 +24,7 @@ from .reading.data import Datum, read_datum, with_data
 from .reading.problem import Problem, parse
 from .series.expansion import series_of
 from .tables import Cases, cases_of
+from .writing.names import renamed
 
 
 @dataclass(frozen=True)
@@ -259,11 +260,7 @@ class PDESolution(Displayed):
             ]
             return [*state, *assumed]
         if names := self._own_names():
-            heads = {item.func: unknown.func for item, unknown in names.items()}
-            own = (
-                c.replace(lambda e: e.func in heads, lambda e: heads[e.func](*e.args))
-                for c in self.conditions
-            )
+            own = (renamed(c, names) for c in self.conditions)
             return [
                 ("not integrated", list(self.unknowns)),
                 ("where", [sp.Eq(condition, 0, evaluate=False) for condition in own]),

@@ -19,8 +19,9 @@ from ..forms.space import Space
 from ..frontend.solve import solve_problem
 from ..jets.leaders import solve_for_leaders
 from ..jets.space import JetSpace
-from ..reading.problem import Problem, parse, plan_for
+from ..reading.problem import Problem, parse_derived, plan_for
 from ..solution import PDESolution
+from ..writing.names import head_of, named
 from ..writing.writer import Writer
 from .splitting import Splitter
 from .task import Task
@@ -38,7 +39,7 @@ class Determining(NamedTuple):
     nonzero: list[sp.Expr]
 
     def solve(self, task: Task) -> PDESolution:
-        problem = parse(self.equations, self.unknowns, self.variables, derived=True)
+        problem = parse_derived(self)
         with task.budget.keeping_back(_SHARE_AFTER_SOLVING * (task.budget.remaining() or 0)):
             solution = solve_problem(problem, task.options, task.budget, task.report)
         nonzero = tuple(distinct((*self.nonzero, *solution.nonzero)))
@@ -79,7 +80,7 @@ def named_unknowns(
     items = {}
     for unknown, name in names.items():
         args = [space.field.variables[v].expr for v in sorted(bits(space.masks[unknown]), key=rank)]
-        items[unknown] = sp.Function(name)(*args) if args else sp.Symbol(name)
+        items[unknown] = named(name, args)
     return items
 
 
@@ -114,13 +115,13 @@ def determining_system(
 
 def parts_of(solution: PDESolution) -> tuple[list[Values], list[Part]]:
     """The generators of the unconstrained constants, and the rest in groups that conditions link."""
-    heads = {item.func if item.args else item: item for item in solution.free}
+    heads = {head_of(item): item for item in solution.free}
 
     def items_in(expr: sp.Expr) -> Iterator[sp.Expr]:
         stack = [expr]
         while stack:
             node = stack.pop()
-            if (head := node.func if node.args else node) in heads:
+            if (head := head_of(node)) in heads:
                 yield heads[head]
             else:
                 stack += node.args[:1] if node.is_Derivative else node.args
@@ -159,7 +160,7 @@ def dimension_of(
         return len(finite)
     if solution.status != "interrupted" and not all(family.conditions for family in families):
         return sp.oo
-    return counted(parse(solution.equations, solution.unknowns, solution.variables, derived=True), task)
+    return counted(parse_derived(solution), task)
 
 
 def counted(problem: Problem, task: Task) -> int | sp.Expr | None:

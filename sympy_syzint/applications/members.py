@@ -9,7 +9,7 @@ from ..budget import allowances
 from ..field.plan import Plan, with_restarts
 from ..integration.ansatz import Ansatz
 from ..reading.input_system import InputSystem
-from ..reading.problem import parse
+from ..reading.problem import parse_derived
 from ..writing.textbook import Textbook
 from .determining import Determining, Values
 from .span import read_vector, tidy_basis, write_vector
@@ -24,7 +24,7 @@ def polynomial_members(system: Determining, basis: Sequence[Values], task: Task)
     degree = max((d for d, size in sizes.items() if size <= _MAX_CANDIDATES), default=0)
 
     def compute(plan: Plan) -> list[Values]:
-        problem = parse(system.equations, system.unknowns, system.variables, derived=True)
+        problem = parse_derived(system)
         read = InputSystem(problem, plan, task.budget, extra_room=len(basis))
         field, solutions = (
             read.field,

@@ -9,7 +9,6 @@ from itertools import combinations
 from typing import Any, TypeVar, cast
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from ..budget import Budget, GaveUp, OutOfTime, check_timeout
 from ..certificate.classify import classify_pde_system
@@ -34,7 +33,7 @@ from ..reading.containers import expressions, items
 from ..reading.stand_ins import StandIns
 from ..solution import PDESolution
 from ..tables import Cases, cases_of
-from ..writing.names import unused_prefix
+from ..writing.names import names_in, unused_prefix
 from .lie_algebra.commutators import Table, commutator_table
 from .lie_algebra.membership import (
     given_components,
@@ -230,7 +229,7 @@ class Generators(Displayed):
     def _taken(self) -> frozenset[str]:
         """The names of the user's symbols and functions."""
         given = (*self._origin.given, *getattr(self, "coordinates", ())) if self._origin else ()
-        return frozenset(s.name for s in sp.Tuple(*given).atoms(sp.Symbol, AppliedUndef))
+        return names_in(*given)
 
     def _is_rounded(self) -> bool:
         return self._origin is not None and any(expr.has(sp.Float) for expr in self._origin.given)

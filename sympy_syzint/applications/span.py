@@ -60,9 +60,7 @@ class Coordinates:
         sums: dict[int, Poly] = {}
         for number, c in row.items():
             i, exponents = self._columns[number]
-            for index, k in zip(self._moving, exponents, strict=True):
-                c = c * field.ctx.gen(index) ** k if k else c
-            sums[i] = sums.get(i, field.zero) + c
+            sums[i] = sums.get(i, field.zero) + c * field.monomial(self._moving, exponents)
         return normalised(field, {i: field.cancel(p, self._dens[i]) for i, p in sorted(sums.items())})
 
 

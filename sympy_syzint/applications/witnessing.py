@@ -12,7 +12,7 @@ from ..certificate.second_opinion import consult
 from ..certificate.witness.verdict import QUICK
 from ..errors import RefutedWarning, warn
 from ..linear.assemble import unsolved
-from ..reading.problem import parse
+from ..reading.problem import parse_derived
 from ..reading.stand_ins import StandIns
 from .results import Generators
 from .task import Task
@@ -47,7 +47,7 @@ def _witnessed(found: G, given: Sequence[sp.Expr], task: Task) -> G:
     message = f"a numerical check {finding}; only the determining equations are returned"
     warn(message, RefutedWarning)
     solution = found.solution
-    problem = parse(solution.equations, solution.unknowns, solution.variables, derived=True)
+    problem = parse_derived(solution)
     emptied = {
         name: ()
         for name in ("generators", "families", "members", "factors", "_factors")

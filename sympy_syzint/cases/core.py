@@ -29,7 +29,7 @@ from ..forms.calculus import unknowns_of
 from ..forms.linalg import Form, content, primitive, size, split_form
 from ..forms.notation import Notation
 from ..reading.input_system import InputSystem
-from ..reading.problem import parse
+from ..reading.problem import parse, parse_derived
 from ..solution import PDESolution
 from ..solver.loop import steps_taken
 from ..solver.system import System
@@ -113,7 +113,7 @@ class _CautiousSystem(System):
 
 def core_of(solution: PDESolution, dimension: int, budget: Budget) -> Core | None:
     """The core, if the coefficients are polynomials in the variables and the parameters."""
-    problem = parse(solution.equations, solution.unknowns, solution.variables, derived=True)
+    problem = parse_derived(solution)
 
     def simplify(plan: Plan) -> Core | None:
         given = InputSystem(problem, plan, budget)

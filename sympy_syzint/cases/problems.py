@@ -46,7 +46,7 @@ from ..frontend.solve import pdsolve_system
 from ..jets.equations import Reading
 from ..reading.floats import exact
 from ..reading.input_system import InputSystem
-from ..reading.problem import Problem, parse
+from ..reading.problem import Problem, parse, parse_derived
 from ..reading.stand_ins import mapped
 from ..solution import PDESolution
 from ..solver.strategies import HINTS
@@ -248,7 +248,7 @@ def counted_under(
     solution, (leader, lead, rest) = result.solution, solved
     if not leader.is_Derivative or any(e.has(leader) for e in solution._presumed):
         return None
-    problem = parse(solution.equations, solution.unknowns, solution.variables, derived=True)
+    problem = parse_derived(solution)
     size, assumed = _counted(problem, Plan(rules={f.func: (leader, -rest / lead)}), budget)
     return (size, [lead, *assumed]) if isinstance(size, int) else None
 

@@ -18,7 +18,7 @@ from ..field.undefined_functions import as_call
 from ..reading.floats import exact
 from ..reading.stand_ins import is_coordinate, name_of
 from ..tables import Gap
-from ..writing.names import fresh_names
+from ..writing.names import fresh_names, names_in
 from .branches import Branch, as_rule, has_algebraic_numbers, roots_of
 from .closed_forms import Solver
 from .core import core_of
@@ -47,9 +47,8 @@ class Walk:
         self.algebra, self.budget = algebra, algebra.budget
         self.given = sp.Tuple(*given_of(start))
         self.ansatz = sp.Tuple(*map(exact, ansatz_of(start)))
-        named = sp.Tuple(self.given, self.ansatz).atoms(sp.Symbol, AppliedUndef)
         self.functions = [f for f in on if not isinstance(f, sp.Basic)]
-        self.taken = frozenset(item.name for item in named) | frozenset(map(name_of, variables))
+        self.taken = names_in(self.given, self.ansatz) | frozenset(map(name_of, variables))
         self.reals = real_items(start, on)
         self.found: list[Outcome] = []
         self.gaps: list[Gap] = []

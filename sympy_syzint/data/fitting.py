@@ -25,7 +25,7 @@ from ..reading.containers import natural_key
 from ..reading.data import Datum, calls_in, read_datum
 from ..reading.problem import Problem
 from ..solution import Derivation, Fit, PDESolution, Step
-from ..writing.names import fresh_names
+from ..writing.names import fresh_names, named, renamed
 from .arguments import on_both_sides
 from .integrals import joined, with_lower_limits
 from .relations import Contradiction, Fitter, Group, Solve
@@ -69,19 +69,12 @@ def restated(problem: Problem, given: Sequence[sp.Expr]) -> PDESolution:
 def _restated(problem: Problem, data: Sequence[Datum], status: str) -> PDESolution:
     """The equations and the data themselves, as conditions."""
     plain = unsolved(problem, status)
-    functions = {unknown.func: item.func for unknown, item in plain.values.items() if unknown.args}
-    constants = {unknown: item for unknown, item in plain.values.items() if not unknown.args}
-    renamed = [
-        datum.expr.replace(lambda e: e.func in functions, lambda e: functions[e.func](*e.args)).xreplace(
-            constants
-        )
-        for datum in data
-    ]
+    conditions = [renamed(datum.expr, plain.values) for datum in data]
     return dataclasses.replace(
         plain,
-        conditions=(*plain.conditions, *renamed),
+        conditions=(*plain.conditions, *conditions),
         data=tuple(datum.expr for datum in data),
-        _fit=Fit(plain, (), tuple(datum.running for datum in data), len(renamed)),
+        _fit=Fit(plain, (), tuple(datum.running for datum in data), len(data)),
     )
 
 
@@ -208,28 +201,22 @@ def _written(
     values = [tidied(on_both_sides(value, fitter.roots, data, algebra)) for value in fitter.values.values()]
     conditions = [c for c in map(tidied, fitter.conditions) if c != 0] + list(map(tidied, unfitted))
     whole = sp.Tuple(*values, *conditions)
-    constants = dict(
-        zip(
-            sorted(whole.free_symbols & fitter.free, key=natural_key),
-            map(sp.Symbol, fresh_names("C", problem.names)),
-            strict=False,
-        )
-    )
+    old = sorted(whole.free_symbols & fitter.free, key=natural_key)
+    items = dict(zip(old, map(sp.Symbol, fresh_names("C", problem.names)), strict=False))
     widest: dict[Any, Call] = {}
     for call in sorted(
         calls_in(whole, fitter.free).values(),
         key=lambda c: -len(sp.Tuple(*c.args).free_symbols & set(problem.variables)),
     ):
         widest.setdefault(call.function, call)
-    functions = dict(zip(widest, map(sp.Function, fresh_names("F", problem.names)), strict=False))
-    renamed = whole.xreplace(constants).replace(
-        lambda e: e.func in functions, lambda e: functions[e.func](*e.args)
-    )
+    for call, name in zip(widest.values(), fresh_names("F", problem.names), strict=False):
+        items[call.function(*call.args)] = named(name, call.args)
+    whole = renamed(whole, items)
     return {
         "status": "partial" if conditions else "solved",
-        "_values": tuple(zip(fitter.values, renamed, strict=False)),
-        "free": (*constants.values(), *(functions[f](*call.args) for f, call in widest.items())),
-        "conditions": tuple(renamed[len(values) :]),
+        "_values": tuple(zip(fitter.values, whole, strict=False)),
+        "free": tuple(items.values()),
+        "conditions": tuple(whole[len(values) :]),
     }
 
 

@@ -10,7 +10,7 @@ import sympy as sp
 
 from ..expressions.algebra import Algebra
 from ..expressions.restriction import Singular, at_point
-from ..field.undefined_functions import as_call, placeholder, substituted
+from ..field.undefined_functions import as_call, outermost, placeholder, substituted
 
 
 def definite(expr: sp.Expr, lower: Callable[[sp.Expr, sp.Expr], sp.Expr]) -> sp.Expr:
@@ -27,8 +27,7 @@ def definite(expr: sp.Expr, lower: Callable[[sp.Expr, sp.Expr], sp.Expr]) -> sp.
             return call._replace(args=tuple(visit(arg, uppers) for arg in call.args)).expr()
         if not isinstance(node, sp.Integral):
             return node.func(*(visit(arg, uppers) for arg in node.args))
-        *inner, (bound, *ends) = node.limits
-        integrand = sp.Integral(node.function, *inner) if inner else node.function
+        integrand, bound, ends = outermost(node)
         if not ends:
             taken = node.atoms(sp.Dummy) | set(uppers)
             fresh = next(s for k in range(len(taken) + 1) if (s := placeholder("tau" + "'" * k)) not in taken)
@@ -82,13 +81,11 @@ def joined(terms: dict[sp.Expr, sp.Expr], algebra: Algebra) -> dict[sp.Expr, sp.
         if low != start or high is None or end is None or terms[first].could_extract_minus_sign():
             continue
         left, right = (
-            _integrand(term).xreplace({s: common}) for term, s in ((first, bound), (second, other))
+            outermost(term)[0].xreplace({s: common}) for term, s in ((first, bound), (second, other))
         )
         if algebra.is_zero(terms[first] + terms[second]) and (left == right or algebra.is_zero(left - right)):
             rest = {term: c for term, c in terms.items() if term not in (first, second)}
-            return joined({**rest, sp.Integral(_integrand(first), (bound, end, high)): terms[first]}, algebra)
+            return joined(
+                {**rest, sp.Integral(outermost(first)[0], (bound, end, high)): terms[first]}, algebra
+            )
     return terms
-
-
-def _integrand(integral: sp.Integral) -> sp.Expr:
-    return sp.Integral(integral.function, *integral.limits[:-1]) if integral.limits[1:] else integral.function

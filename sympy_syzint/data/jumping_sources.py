@@ -12,12 +12,13 @@ from ..errors import UnsupportedError
 from ..expressions.assumptions import assumptions, distinct
 from ..expressions.jumps import JUMPING, Steps
 from ..field.differential import Frac
-from ..field.undefined_functions import substituted
+from ..field.undefined_functions import outermost, substituted
 from ..integration.quadrature.antiderivative import antiderivative
 from ..linear.assemble import unsolved
 from ..reading.inventory import shortened
 from ..reading.problem import Problem, parse
 from ..solution import PDESolution
+from ..writing.names import head_of
 from ..writing.tidy import tidy
 from .integrals import definite
 
@@ -30,7 +31,7 @@ def solve_with_jumps(
     for equation in problem.equations:
         try:
             smooth, parts = steps.parts(steps.hidden(equation))
-            if any(c.has(*(u.func if u.args else u for u in problem.unknowns)) for c in parts.values()):
+            if any(c.has(*(head_of(u) for u in problem.unknowns)) for c in parts.values()):
                 jump = next(node for node in equation.atoms(*JUMPING) if node.has(x))
                 raise UnsupportedError(f"{jump} is not supported as a coefficient; only a source may jump")
         except UnsupportedError as error:
@@ -70,13 +71,8 @@ def _integrated(expr: sp.Expr, steps: Steps, assumed: list[sp.Expr]) -> sp.Expr:
     x = steps.x
 
     def primitive(integral: sp.Expr) -> sp.Expr:
-        *inner, (bound, *ends) = integral.limits
-        integrand = (
-            _integrated(sp.Integral(integral.function, *inner), steps, assumed)
-            if inner
-            else integral.function
-        )
-        smooth, parts = steps.parts(substituted(integrand, bound, x))
+        integrand, bound, ends = outermost(integral)
+        smooth, parts = steps.parts(substituted(_integrated(integrand, steps, assumed), bound, x))
         terms = [antiderivative_of(smooth)]
         for (place, order), c in parts.items():
             weight = c if order else from_step(c, place)

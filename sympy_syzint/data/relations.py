@@ -18,7 +18,7 @@ from ..reading.containers import natural_key
 from ..reading.data import calls_in
 from ..reading.problem import Problem, parse
 from ..solution import PDESolution
-from ..writing.names import fresh_names
+from ..writing.names import fresh_names, head_of, named, renamed
 from .arguments import Chart, chart_of, inverse
 from .integrals import with_lower_limits
 
@@ -59,9 +59,7 @@ class Fitter:
     ) -> None:
         self.values = dict(general.values)
         self.conditions = list(general.conditions)
-        self.free = {
-            item.func if item.args else item for item in general.free
-        }  # constants, and bare functions
+        self.free = set(map(head_of, general.free))  # constants, and bare functions
         self.groups, self.algebra, self._solve = groups, algebra, solve
         self.nonzero: list[sp.Expr] = []
         self.systems: list[PDESolution] = []  # the answers on which the fit rests
@@ -94,8 +92,7 @@ class Fitter:
         return bool(self.free) and bool(expr.has(*self.free))
 
     def _new_item(self, args: Sequence[sp.Expr]) -> sp.Expr:
-        head = sp.Function(next(self._names)) if args else sp.Symbol(next(self._names))
-        return head(*args) if args else head
+        return named(next(self._names), args)
 
     def _fit(self, group: Group, exprs: list[sp.Expr], only: Container[Any] | None = None) -> bool:
         """Solve `exprs` for the constants, and for the functions whose arguments are coordinates on the
@@ -177,17 +174,10 @@ class Fitter:
     def _renamed(self, solution: PDESolution) -> tuple[dict[sp.Expr, sp.Expr], set[Any]]:
         """The values with free items that have names of their own, and with definite integrals."""
         new = {item: self._new_item(item.args) for item in solution.free}
-        functions = {old.func: item.func for old, item in new.items() if old.args}
-        values = [
-            value.replace(lambda e: e.func in functions, lambda e: functions[e.func](*e.args)).xreplace(
-                {old: item for old, item in new.items() if not old.args}
-            )
-            for value in solution.values.values()
-        ]
-        values = with_lower_limits(values, lambda upper: ())
-        return dict(zip(solution.unknowns, values, strict=True)), {
-            item.func if item.args else item for item in new.values()
-        }
+        values = with_lower_limits(
+            [renamed(value, new) for value in solution.values.values()], lambda upper: ()
+        )
+        return dict(zip(solution.unknowns, values, strict=True)), set(map(head_of, new.values()))
 
     def _substitute(
         self,
@@ -233,7 +223,7 @@ class Fitter:
                 sp.itermonomials([s for s in slots if s not in moving], degree), key=sp.default_sort_key
             )
             terms = {self._new_item(moving): monomial for monomial in monomials}
-            heads = {item.func if item.args else item for item in terms}
+            heads = {head_of(item) for item in terms}
             fresh = self._new_item(slots)
             body = sp.Add(fresh, *(item * monomial for item, monomial in terms.items()))
             self._substitute({}, {call.function: (slots, body)}, {})

@@ -14,7 +14,7 @@ import sympy as sp
 from flint import acb, acb_poly, arb, fmpz_mpoly, fmpz_poly
 
 from ..budget import Budget, allowances
-from .undefined_functions import Call, as_call
+from .undefined_functions import Call, as_call, outermost
 
 _PRECISIONS = (256, 2048)  # bits; the second is for sums that cancel, such as 1 - erf(x) at a large x
 # FLINT's working precision belongs to the process, so threads take turns with it.
@@ -173,8 +173,7 @@ class _Sample:
         return -total if call.function(*call.args).is_negative else total
 
     def _integral(self, expr: sp.Integral) -> acb:
-        *inner, (variable, *ends) = expr.limits
-        integrand = sp.Integral(expr.function, *inner) if inner else expr.function
+        integrand, variable, ends = outermost(expr)
         if len(ends) < 2:
             # This is a constant of integration. It is the same however the integral is spelled, and the
             # zero test does not rely on it alone.

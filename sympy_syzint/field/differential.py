@@ -7,7 +7,7 @@ and the denominator holds no algebraic generator and has a positive leading coef
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import compress
@@ -375,6 +375,15 @@ class Field(Ring):
         """Note that the result relies on `poly` not vanishing identically."""
         if self.traits(poly) & (PARAMETRIC | GIVEN):
             self.record.note(poly)
+
+    def assume_defined(self, values: Iterable[Frac]) -> None:
+        for value in values:
+            self.assume(value.den)
+
+    def coefficients(self, poly: Poly, index: int) -> list[Frac]:
+        """Those of all powers of one generator, the lowest first."""
+        parts = self.powers(poly, index)
+        return [self.lift(parts.get(k, self.zero)) for k in range(max(parts) + 1)]
 
     def poly_expr(self, poly: Poly) -> sp.Expr:
         return self._spelling.expr(poly)

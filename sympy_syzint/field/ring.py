@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from itertools import compress
-from math import comb
+from math import comb, prod
 from typing import Any
 
 import sympy as sp
@@ -107,6 +107,12 @@ class Ring:
             else:
                 parts = {(*e, 0): part for e, part in parts.items()}
         return parts
+
+    def monomial(self, indices: Iterable[int], exponents: Iterable[int]) -> Poly:
+        """The monomial that a key of `split` stands for."""
+        return prod(
+            (self._gens[i] ** k for i, k in zip(indices, exponents, strict=True) if k), start=self.one
+        )
 
     def factors(self, poly: Poly) -> tuple[int, list[tuple[Poly, int]]]:
         """The integer content with its sign, and the irreducible factors with their multiplicities."""

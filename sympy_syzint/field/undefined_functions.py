@@ -74,6 +74,12 @@ def as_call(expr: sp.Expr) -> Call | None:
     return inner._replace(counts=tuple(counts))
 
 
+def outermost(integral: sp.Integral) -> tuple[sp.Expr, sp.Symbol, list[sp.Expr]]:
+    """The integrand, the variable and the limits of the outermost integration."""
+    *inner, (bound, *ends) = integral.limits
+    return sp.Integral(integral.function, *inner) if inner else integral.function, bound, ends
+
+
 def substituted(expr: sp.Expr, symbol: sp.Symbol, value: sp.Expr) -> sp.Expr:
     """`expr` at `symbol = value`, where integrals and derivatives keep their meaning."""
     if symbol not in expr.free_symbols:
@@ -81,8 +87,7 @@ def substituted(expr: sp.Expr, symbol: sp.Symbol, value: sp.Expr) -> sp.Expr:
     if expr == symbol:
         return value
     if isinstance(expr, sp.Integral):
-        *inner, (bound, *ends) = expr.limits
-        integrand = sp.Integral(expr.function, *inner) if inner else expr.function
+        integrand, bound, ends = outermost(expr)
         # The bound variable is another one than `symbol`, and must not capture anything in `value`.
         if bound == symbol or value.has(bound):
             taken = expr.atoms(sp.Dummy) | value.atoms(sp.Dummy) | {symbol}

@@ -263,6 +263,11 @@ def combination(
     return None
 
 
+def combined(values: Sequence[Frac], weights: Linear) -> Frac:
+    """The sum that a relation or a combination stands for."""
+    return sum((values[i] * c for i, c in weights.items()), values[0].field.ZERO)
+
+
 def minimal_polynomial(
     field: Field,
     start: T,

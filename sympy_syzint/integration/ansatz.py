@@ -86,7 +86,7 @@ class Ansatz:
         masks = [self.space.masks[u] for u in self.unknowns]
         functions = {mask: self._functions(mask, shape) for mask in dict.fromkeys(masks)}
         columns = [(u, f) for u, mask in zip(self.unknowns, masks, strict=True) for f in functions[mask]]
-        return self._solve(columns + [(ONE, self.field.ONE)] * any(ONE in form for form in self.forms))
+        return self.solutions(columns + [(ONE, self.field.ONE)] * any(ONE in form for form in self.forms))
 
     def _box(self, mask: int, shape: _Shape) -> tuple[Poly, dict[Generator, int], list[Frac]]:
         """The denominator, each generator's highest power, and the variables that no coefficient holds."""
@@ -132,14 +132,13 @@ class Ansatz:
                 prod(xs, start=field.ONE) for k in degrees for xs in combinations_with_replacement(absent, k)
             ]
         exponents = sorted(product(*(range(top + 1) for top in tops.values())), key=sum, reverse=True)
-        monomials = [
-            prod((g.poly**k for g, k in zip(tops, e, strict=True)), start=field.one) for e in exponents
-        ]
+        monomials = [field.monomial((g.index for g in tops), e) for e in exponents]
         return [
             factor * field.cancel(monomial, den) for factor in (*hidden, field.ONE) for monomial in monomials
         ]
 
-    def _solve(self, columns: list[tuple[int, Frac]]) -> list[Linear]:
+    def solutions(self, columns: list[tuple[int, Frac]]) -> list[Linear]:
+        """Those that are combinations of the `columns`, each of which is a function for one unknown."""
         space, field = self.space, self.field
         indices = sorted({space.index(key) for form in self.forms for key in form})
         jets = {

@@ -10,7 +10,7 @@ from ..elimination.completion.equation import Equation
 from ..field.differential import Frac
 from ..field.traits import DOUBTFUL
 from ..forms.calculus import algebraic_keys, unknowns_of
-from ..forms.linalg import Linear, add_into, dependencies, lifted, scaled, solved_for
+from ..forms.linalg import Linear, add_into, combined, dependencies, lifted, scaled, solved_for
 from ..forms.space import UNKNOWN, Space
 from .exact.by_parts import Rewrite, by_parts
 from .exact.divergence import differentiated_in
@@ -162,7 +162,7 @@ def integrating_factor(equation: Equation, variable: int) -> Frac | None:
         candidates = hyperexponential_solutions(monic(first), variable)
     images = [{i: applied(other, y, derive) for i, other in enumerate(others)} for y in candidates]
     for relation in dependencies(field, images, constant_in=1 << variable):
-        return sum((candidates[i] * c for i, c in relation.items()), field.ZERO)
+        return combined(candidates, relation)
     return None
 
 

@@ -16,7 +16,7 @@ from ..errors import UnsupportedError
 from ..expressions.algebra import Algebra
 from ..expressions.reality import has_complex_part, is_declared_complex, is_on_cut
 from ..reading.stand_ins import is_coordinate
-from ..writing.names import unused_name
+from ..writing.names import named, names_in, unused_name
 
 _PARTS = (sp.conjugate, sp.re, sp.im, sp.arg)
 _MAX_PAIRED = 8  # functions, among which we look for those that the user means as conjugates of others
@@ -122,7 +122,7 @@ class Conjugation:
         So does each complex given function in `exprs`, which is one that is not `dependent`.
         """
         whole = sp.Tuple(*exprs)
-        taken = {item.name for item in whole.atoms(sp.Symbol, AppliedUndef)}
+        taken = names_in(whole)
         self._complex = {node.args[0] for node in whole.atoms(*_PARTS) if not node.has(*functions)}
         calls = whole.atoms(AppliedUndef) - {*functions, *dependent}
         given = sorted((c for c in calls if c in self._complex or is_declared_complex(c)), key=str)
@@ -132,10 +132,7 @@ class Conjugation:
                 "write it as A + I*B with two real functions"
             )
         names = {f.name: unused_name(f"{f.name}bar", taken) for f in (*functions, *given)}
-        self.partners = {
-            f: sp.Function(names[f.name])(*f.args) if f.args else sp.Symbol(names[f.name])
-            for f in (*functions, *given)
-        }
+        self.partners = {f: named(names[f.name], f.args) for f in (*functions, *given)}
         # The symbols that stand for these functions in jet space.
         self.symbols = {sp.Symbol(f.name): sp.Symbol(names[f.name]) for f in functions if f.args}
         pairs = self.symbols | self.partners

@@ -19,6 +19,7 @@ from ..reading.floats import exact
 from ..reading.inventory import Inventory
 from ..reading.problem import Problem, checked_equations, parse
 from ..reading.stand_ins import StandIns, is_coordinate
+from ..writing.names import names_in
 from .complex_fields import Conjugation, complex_functions, is_multiple, with_real_moduli
 
 
@@ -33,8 +34,9 @@ class Reading(NamedTuple):
     def of(cls, functions: Sequence[sp.Expr], given: Sequence[sp.Expr]) -> Reading:
         """From the dependent variables of a result, among which are the conjugates."""
         own = tuple(f for f in functions if not isinstance(f, sp.conjugate))
-        names = frozenset(item.name for item in sp.Tuple(*given).atoms(sp.Symbol, sp.Indexed, AppliedUndef))
-        return cls(own, tuple(f for f in own if sp.conjugate(f, evaluate=False) in functions), names)
+        return cls(
+            own, tuple(f for f in own if sp.conjugate(f, evaluate=False) in functions), names_in(*given)
+        )
 
 
 @dataclass(frozen=True)

@@ -83,8 +83,7 @@ def _true_roots(
 
     found: list[tuple[Frac, set[int]]] = []
     for factor, _ in field.factors(polynomial.num)[1]:
-        parts = field.powers(factor, x.index)
-        coefficients = [field.lift(parts.get(k, field.zero)) for k in range(max(parts) + 1)]
+        coefficients = field.coefficients(factor, x.index)
         if len(coefficients) > 3:
             exprs = list(map(field.expr, coefficients))
             verdicts = {k: [solves(z, k) for z in roots_at(exprs, k, field.budget)] for k in range(POINTS)}

@@ -16,7 +16,7 @@ from ..shortcuts import derivative
 from ..solution import Derivation, PDESolution, Statistics
 from ..solver.answer import Answer
 from ..solver.system import System
-from ..writing.names import fresh_names
+from ..writing.names import fresh_names, named
 from ..writing.textbook import Textbook
 from ..writing.tidy import tidy
 
@@ -107,10 +107,7 @@ def inconsistent(problem: Problem, system: System, steps: Derivation) -> PDESolu
 def unsolved(problem: Problem, status: str) -> PDESolution:
     """The input itself, with its unknowns renamed."""
     constants, functions = fresh_names("C", problem.names), fresh_names("F", problem.names)
-    items = {
-        u: sp.Function(next(functions))(*u.args) if u.args else sp.Symbol(next(constants))
-        for u in problem.unknowns
-    }
+    items = {u: named(next(functions if u.args else constants), u.args) for u in problem.unknowns}
     renamed = dict(items)
     for equation in problem.equations:
         for d in equation.atoms(sp.Derivative):

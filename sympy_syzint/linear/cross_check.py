@@ -16,6 +16,7 @@ from ..field.traits import bits
 from ..forms.calculus import unknowns_of
 from ..solution import PDESolution
 from ..solver.system import System
+from ..writing.names import named
 from ..writing.writer import Writer
 
 
@@ -88,7 +89,7 @@ def _integrals(systems: Sequence[System]) -> Iterator[tuple[sp.Expr, sp.Symbol, 
                     f"[{unknown}]{space.names[unknown]}",
                     [variables[v].expr for v in bits(space.masks[unknown])],
                 )
-                items[unknown] = sp.Function(name)(*args) if args else sp.Symbol(name)
+                items[unknown] = named(name, args)
             writer = Writer(space, items)
             yield (
                 writer.linear(integrand),

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from math import prod
 from typing import NamedTuple
 
 import sympy as sp
@@ -132,8 +131,6 @@ def _written(value: Frac) -> sp.Expr:
     functions = [g.index for g in field.support(value.num) if g.kind != Kind.VARIABLE and g.variables]
     parts = []
     for exponents, part in field.split(value.num, functions).items():
-        monomial = prod(
-            (field.ctx.gen(i) ** k for i, k in zip(functions, exponents, strict=True)), start=field.one
-        )
+        monomial = field.monomial(functions, exponents)
         parts.append(textbook(field.cancel(part * monomial, value.den)))
     return min(whole, sp.Add(*parts), sp.expand_mul(whole, deep=False), key=sp.count_ops)

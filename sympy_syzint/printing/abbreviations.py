@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ..writing.names import fresh_names
+from ..writing.names import fresh_names, named, names_in
 
 _LONG = 300  # nodes, from which on an answer gets abbreviations
 _MAX_NODES = 200_000
@@ -67,7 +67,7 @@ def abbreviated(exprs: Sequence[sp.Basic]) -> tuple[list[sp.Basic], list[tuple[s
     if not _LONG < sum(map(size, exprs)) < _MAX_NODES:
         return list(exprs), []
     lines = [_replaced(expr, None, expr) for expr in exprs]
-    names = fresh_names("w", {item.name for item in sp.Tuple(*exprs).atoms(sp.Symbol, AppliedUndef)})
+    names = fresh_names("w", names_in(*exprs))
     marks: list[sp.Expr] = []
     while len(marks) < _MAX_NAMES:
         gains = {part: (n - 1) * (size(part) - 1) - 4 for part, n in _counts(lines).items() if size(part) > 7}
@@ -76,7 +76,7 @@ def abbreviated(exprs: Sequence[sp.Basic]) -> tuple[list[sp.Basic], list[tuple[s
         name = next(names)
         # A bound variable shows as an argument.
         bound = sorted((s for s in part.free_symbols if s.is_Dummy), key=str)
-        marks.append(sp.Function(name)(*bound) if bound else sp.Symbol(name))
+        marks.append(named(name, bound))
         lines = [*(_replaced(line, part, marks[-1]) for line in lines), part]
     return lines[: len(exprs)], list(zip(marks, lines[len(exprs) :], strict=True))
 

@@ -10,7 +10,7 @@ import sympy as sp
 
 from ..errors import UnsupportedError
 from ..field.traits import bits
-from ..field.undefined_functions import Call
+from ..field.undefined_functions import Call, outermost
 from ..forms.calculus import diff, variables_of
 from ..forms.linalg import Linear, add_into, dependencies
 from ..forms.space import Space
@@ -75,8 +75,7 @@ class AnswerReader(Reader):
         return terms
 
     def read_integral(self, expr: sp.Integral) -> Linear:
-        *inner, (bound, *ends) = expr.limits
-        integrand = sp.Integral(expr.function, *inner) if inner else expr.function
+        integrand, bound, ends = outermost(expr)
         if len(ends) == 1 and not integrand.has(*ends[0].free_symbols):
             upper, integrand = coefficient(self.field, ends[0]), integrand.subs(bound, ends[0])
         elif not ends and bound in self.field.variable_number:

@@ -16,7 +16,7 @@ from ..field.differential import Field, Frac
 from ..field.radicals import imaginary_unit, is_whole, parity, polynomial_root, power
 from ..field.signs import as_presumed
 from ..field.traits import ALGEBRAIC, DOUBTFUL, GIVEN, INTEGRAL, TRAIT_BITS, TRANSCENDENTAL, Kind
-from ..field.undefined_functions import Call, as_call, placeholder, substituted
+from ..field.undefined_functions import Call, as_call, outermost, placeholder, substituted
 from ..forms.linalg import combination
 from .holonomic import read_hyper, read_meijerg, read_root_sum
 from .stand_ins import NOT_ANALYTIC
@@ -233,8 +233,7 @@ def _respelled(expr: sp.Expr, value: Frac) -> sp.Expr:
 
 
 def _integral(field: Field, expr: sp.Integral) -> Frac:
-    *inner, (bound, *ends) = expr.limits
-    integrand = sp.Integral(expr.function, *inner) if inner else expr.function
+    integrand, bound, ends = outermost(expr)
     ends = [_respelled(end, coefficient(field, end)) if end.is_Add else end for end in ends]
     if ends:
         if len(ends) == 1 and ends[0].is_Symbol and not integrand.has(ends[0]):
@@ -258,9 +257,7 @@ def formal_integral(integrand: Frac, bound: sp.Symbol, ends: tuple[sp.Expr, ...]
         fixed = fixed.gcd(part)
     total = field.ZERO
     for exponents, part in field.split(integrand.num, moving).items():
-        monomial = field.one
-        for index, k in zip(moving, exponents, strict=True):
-            monomial *= field.ctx.gen(index) ** k
+        monomial = field.monomial(moving, exponents)
         term = field.cancel(monomial, integrand.den / fixed)
         # A variable of our own must not come back into an integral from which it has been removed.
         gone = sum(1 << v for v, x in enumerate(field.variables) if x.expr.is_Dummy and x.expr != bound)

@@ -60,6 +60,11 @@ def parse(
     )
 
 
+def parse_derived(system: Any) -> Problem:
+    """Our own `equations` for some `unknowns` and `variables`, such as determining equations."""
+    return parse(system.equations, system.unknowns, system.variables, derived=True)
+
+
 def parse_checked(
     equations: list[sp.Expr],
     inventory: Inventory,

@@ -16,6 +16,7 @@ from ..forms.calculus import Substitution, unknowns_of
 from ..forms.linalg import Form, Linear, cleared, lifted, primitive
 from ..forms.space import UNKNOWN, Space
 from ..integration.characteristics.coordinates import Change
+from ..writing.names import named
 from ..writing.tidy import tidy
 from ..writing.writer import Writer
 from .system import System
@@ -141,7 +142,7 @@ class Answer:
         for unknown, name in names.items():
             own = self.slots(unknown)
             args = [arguments.get(v, variables[v].expr) for v in own]
-            items[unknown] = sp.Function(name)(*args) if own else sp.Symbol(name)
+            items[unknown] = named(name, args)
             if self.space.masks[unknown] & new:
                 slots[unknown] = own
         return Writer(self.space, items, slots=slots, spelling=spelling)

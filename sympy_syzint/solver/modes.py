@@ -7,7 +7,6 @@ go round all unknowns treats them alike. With constant coefficients a short mode
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import prod
 
 from ..field.differential import Field, Frac
 from ..field.traits import ALGEBRAIC, PARAMETRIC
@@ -61,11 +60,7 @@ def _shorter(field: Field, modes: Sequence[Linear]) -> list[Linear] | None:
         candidates.append(mode := dict[int, Frac]())
         for number, part in row.items():
             exponents, owner = columns[number]
-            add_term(
-                mode,
-                owner,
-                prod((g.value**k for g, k in zip(moving, exponents, strict=True)), start=field.lift(part)),
-            )
+            add_term(mode, owner, field.lift(part * field.monomial((g.index for g in moving), exponents)))
     count = len(field.generators)
     slopes = [{owner: slope for owner, c in mode.items() if (slope := c.diff(0))} for mode in candidates]
     if len(field.generators) == count:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from math import prod
 
 from ..budget import GaveUp, allowances
 from ..field.differential import Frac
@@ -96,13 +95,7 @@ def shorten_particular_solution(answer: Answer) -> None:
     space, field = answer.space, answer.space.field
     moving = field.depending_on(-1)
     columns = [
-        (
-            owner,
-            field.cancel(
-                prod((field.ctx.gen(i) ** k for i, k in zip(moving, e, strict=True)), start=field.one),
-                value[ONE].den,
-            ),
-        )
+        (owner, field.cancel(field.monomial(moving, e), value[ONE].den))
         for owner, value in answer.values.items()
         if ONE in value
         for e in sorted(field.split(value[ONE].num, moving), key=sum, reverse=True)

@@ -51,9 +51,7 @@ def _dependent_constants(answer: Answer, free: list[int]) -> list[int]:
             if key:
                 vectors[key & UNKNOWN][owner] = c
     relations = dependencies(field, list(vectors.values()), constant_in=-1)
-    for relation in relations:
-        for c in relation.values():
-            field.assume(c.den)
+    field.assume_defined(c for relation in relations for c in relation.values())
     return [free[min(relation)] for relation in relations]
 
 

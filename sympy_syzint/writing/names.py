@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from itertools import count
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
 
 
 def unused_name(name: str, taken: Container[str]) -> str:
@@ -23,3 +27,24 @@ def unused_prefix(prefix: str, taken: Iterable[str]) -> str:
     while prefix in stems:
         prefix = prefix[0] + prefix
     return prefix
+
+
+def names_in(*exprs: sp.Basic) -> frozenset[str]:
+    return frozenset(item.name for item in sp.Tuple(*exprs).atoms(sp.Symbol, sp.Indexed, AppliedUndef))
+
+
+def named(name: str, args: Sequence[sp.Expr]) -> sp.Expr:
+    """A function of these arguments, or a constant if there are none."""
+    return sp.Function(name)(*args) if args else sp.Symbol(name)
+
+
+def head_of(item: sp.Expr) -> Any:
+    """A constant itself, or a function without its arguments."""
+    return item.func if item.args else item
+
+
+def renamed(expr: sp.Basic, items: Mapping[sp.Expr, sp.Expr]) -> sp.Basic:
+    """`expr` with other constants and functions. A function keeps the arguments at which it occurs."""
+    heads = {old.func: new.func for old, new in items.items() if old.args}
+    constants = {old: new for old, new in items.items() if not old.args}
+    return expr.replace(lambda e: e.func in heads, lambda e: heads[e.func](*e.args)).xreplace(constants)

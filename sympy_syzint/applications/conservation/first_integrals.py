@@ -9,7 +9,6 @@ from functools import partial
 from typing import Any
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from ...certificate.check import checkpdesol_system
 from ...certificate.results import Certificate
@@ -25,7 +24,7 @@ from ...nonlinear.flows import Integrals, integrals_of
 from ...printing.display import Displayed, Labelled, Remark, Section, assumed_section
 from ...printing.jet_notation import JetNotation
 from ...reading.problem import Problem, plan_for
-from ...writing.names import unused_prefix
+from ...writing.names import names_in, unused_prefix
 from ..ansatz import Request, polynomial_ansatz, solved_within
 from ..determining import Determining, Part, Values
 from ..task import Task
@@ -81,8 +80,7 @@ class FirstIntegrals(Displayed):
 
     def _sections(self) -> list[Section]:
         count = f"{len(self.generators)} of {'unknown' if self.order is None else self.order}"
-        named = sp.Tuple(*self.generators, *self.dependent, *self.nonzero).atoms(sp.Symbol, AppliedUndef)
-        prefix = unused_prefix("I", (item.name for item in named))
+        prefix = unused_prefix("I", names_in(*self.generators, *self.dependent, *self.nonzero))
         lines = [Labelled(f"{prefix}{n}", i) for n, i in enumerate((*self.generators, *self.dependent), 1)]
         return [
             ("", [Labelled("independent", Remark(count + (", interrupted" if self.interrupted else "")))]),

@@ -83,8 +83,7 @@ class Metric:
             row = combination(field, {i: field.ONE}, columns)
             if row is None:
                 raise DegenerateError("the metric is degenerate")
-            for c in row.values():
-                field.assume(c.den)
+            field.assume_defined(row.values())
             result |= {(i, j): c * multiplicity((i, j)) for j, c in row.items() if j >= i}
         return result
 

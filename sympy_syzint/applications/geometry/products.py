@@ -22,7 +22,7 @@ from ...field.traits import DOUBTFUL
 from ...forms.linalg import Echelon, Linear, add_into, scaled
 from ...reading.input_system import InputSystem
 from ...reading.inventory import inventory_of
-from ...reading.problem import parse
+from ...reading.problem import parse_derived
 from ...solution import Derivation, PDESolution, Statistics, Step
 from ...writing.names import fresh_names
 from ...writing.textbook import Textbook
@@ -127,7 +127,7 @@ def only_products(
     system: Determining, g: Metric, rank: int, lower: dict[int, Sorted], task: Task
 ) -> tuple[PDESolution, Sorted] | None:
     """The solution, if the products are as many as a bound on the dimension allows. It needs no solve."""
-    problem = parse(system.equations, system.unknowns, system.variables, derived=True)
+    problem = parse_derived(system)
     factors = [c for own in lower.values() for values in own.new for c in values]
     room = g.room + inventory_of(factors).room(problem.variables, 0)
 

@@ -13,7 +13,6 @@ from types import MappingProxyType
 from typing import cast
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from ...budget import Budget
 from ...errors import InputError, UnsupportedError
@@ -28,7 +27,7 @@ from ...jets.space import Jet
 from ...nonlinear.flows import integrals_of, invariants_of
 from ...printing.display import Displayed, Remark, Section
 from ...reading.problem import Problem
-from ...writing.names import unused_name
+from ...writing.names import names_in, unused_name
 from ..span import read_vector
 from ..vector_field import VectorField
 from .commutators import commutator_table
@@ -100,8 +99,7 @@ def reduction_of(pde: DifferentialEquations, fields: Sequence[Components], budge
         if sp.Tuple(*base).has(*us) and not any(c.has(*us) for own in shadows for c in own.values()):
             # A new variable that holds an unknown would lose the solutions on which it is constant.
             base = list(_joint_invariants(shadows, xs, budget))
-    named = sp.Tuple(*(c for field in fields for c in field.values())).atoms(sp.Symbol, AppliedUndef)
-    taken = {*problem.names, *(item.name for item in named)}
+    taken = {*problem.names, *names_in(*(c for field in fields for c in field.values()))}
 
     def fresh(name: str) -> str:
         taken.add(name := unused_name(name, taken))

@@ -17,7 +17,7 @@ from ...forms.calculus import unknowns_of
 from ...forms.linalg import Linear
 from ...integration.exact.divint import Tensor
 from ...reading.problem import Problem, parse
-from ...writing.names import fresh_names
+from ...writing.names import fresh_names, named
 from ...writing.writer import Writer
 
 T = TypeVar("T")
@@ -63,7 +63,7 @@ class Workspace:
         new = [u for u in unknowns_of(chain.from_iterable(expressions)) if u not in self.items]
         for unknown, name in zip(new, fresh_names("c", frozenset(self._taken)), strict=False):
             args = self.symbols(bits(self.space.masks[unknown]))
-            self.items[unknown] = sp.Function(name)(*args) if args else sp.Symbol(name)
+            self.items[unknown] = named(name, args)
         return tuple(self.items[unknown] for unknown in new)
 
 

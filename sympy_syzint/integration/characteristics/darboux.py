@@ -15,7 +15,15 @@ from ...budget import allowances
 from ...field.differential import Frac
 from ...field.radicals import common_unit, roots_in_field
 from ...field.ring import Poly
-from ...forms.linalg import cleared, combination, dependencies, lifted, minimal_polynomial, primitive
+from ...forms.linalg import (
+    cleared,
+    combination,
+    combined,
+    dependencies,
+    lifted,
+    minimal_polynomial,
+    primitive,
+)
 from ..odes.constant_coefficients import in_root
 from ..odes.invariants import with_logarithm
 from ..quadrature.antiderivative import exponential
@@ -45,8 +53,7 @@ def function_of(found: Primitive) -> Frac:
     field = found.plain.field
     ratios = [(c / found.logs[0][0]).rational() for c, _ in found.logs]
     if not ratios or None in ratios or (found.plain and len(found.plain.num) > 1):
-        for c, _ in found.logs:
-            field.assume(c.den)
+        field.assume_defined(c for c, _ in found.logs)
         return found.value()
     unit = common_unit([r for r in ratios if r is not None])
     scale = (found.logs[0][0] * unit).inverse()
@@ -160,4 +167,4 @@ def _eigenpolynomials(vector: Vector) -> Iterator[Poly]:
     for rate in rates:
         shifted = [image - p * rate for image, p in zip(images, space, strict=True)]
         for relation in dependencies(field, shifted, constant_in=mask):
-            yield sum((space[i] * c for i, c in relation.items()), field.ZERO).num
+            yield combined(space, relation).num

@@ -11,7 +11,7 @@ from ...expressions.substitution import composed
 from ...field.differential import Frac
 from ...field.radicals import common_unit
 from ...field.traits import INTEGRAL, PARAMETRIC
-from ...forms.linalg import dependencies
+from ...forms.linalg import combined, dependencies
 from ..quadrature.antiderivative import antiderivative, exp_integral, primitive_of
 from .darboux import darboux_multipliers
 from .riccati_abel import chini_integrals, riccati_integrals
@@ -118,7 +118,7 @@ def _by_exact_form(slope: Frac, x: int, y: int) -> Iterator[Frac]:
         terms += [f * g for i, f in enumerate(functions) for g in functions[: i + 1]]
         images = [term.diff(x) + (term * slope).diff(y) for term in terms]
         for relation in dependencies(field, images, constant_in=1 << x | 1 << y):
-            if factor := sum((terms[i] * c for i, c in relation.items()), field.ZERO):
+            if factor := combined(terms, relation):
                 field.assume(factor.num * factor.den)
                 yield potential(-factor * slope, factor, x, y)
 
@@ -135,7 +135,7 @@ def _by_symmetry(slope: Frac, x: int, y: int) -> Iterator[Frac]:
         terms += [-slope * term for term in terms]
         images = [q.diff(x) + slope * q.diff(y) - slope.diff(y) * q for q in terms]
         relations = dependencies(field, images, constant_in=1 << x | 1 << y)
-        found = [q for r in relations if (q := sum((terms[i] * c for i, c in r.items()), field.ZERO))]
+        found = [q for r in relations if (q := combined(terms, r))]
         for q in sorted(found, key=lambda q: q.size):
             field.assume(q.num * q.den)
             yield from (ratio for other in found if (ratio := other / q).variables & (1 << x | 1 << y))

@@ -28,8 +28,7 @@ def in_root(coefficients: Sequence[Frac]) -> Poly:
 
 def coefficients_of(field: Field, poly: Poly) -> list[Frac]:
     """The reverse of `in_root`, made monic."""
-    parts = field.powers(poly, SCRATCH_ROOT)
-    return monic([field.lift(parts.get(k, field.zero)) for k in range(max(parts) + 1)])
+    return monic(field.coefficients(poly, SCRATCH_ROOT))
 
 
 def roots_by_radicals(field: Field, poly: Poly) -> list[Frac] | None:

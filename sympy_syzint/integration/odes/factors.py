@@ -17,6 +17,7 @@ from ...forms.linalg import (
     add_term,
     cleared,
     combination,
+    combined,
     content,
     dependencies,
     minimal_polynomial,
@@ -48,9 +49,8 @@ def by_ansatz_in_the_field(equation: Invariants) -> list[Frac]:
     candidates = [value * x**k for value in (*values, field.ONE) for k in (2, 1, 0, -1)]
     images = [applied(equation.operator, y, equation.derive) for y in candidates]
     for relation in reversed(dependencies(field, images, constant_in=1 << variable)):
-        for c in relation.values():
-            field.assume(c.den)
-        if not (y := sum((candidates[i] * c for i, c in relation.items()), field.ZERO)).is_zero():
+        field.assume_defined(relation.values())
+        if not (y := combined(candidates, relation)).is_zero():
             return [y]
     c = field.lift(field.ctx.gen(SCRATCH_ROOT))
     for rate in (value * factor for value in values for factor in (field.ONE, x, x.inverse())):

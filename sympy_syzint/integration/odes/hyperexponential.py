@@ -188,6 +188,5 @@ def _polynomial_solutions(field: Field, operator: Operator, top: int) -> list[Fr
     relations = dependencies(
         field, [applied(operator, p, derive_in_z) for p in powers], avoid=[SCRATCH_VARIABLE]
     )
-    for c in (c for relation in relations for c in relation.values()):
-        field.assume(c.den)
+    field.assume_defined(c for relation in relations for c in relation.values())
     return [sum((powers[k] * c for k, c in relation.items()), field.ZERO) for relation in relations]

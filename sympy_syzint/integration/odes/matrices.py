@@ -15,7 +15,7 @@ import sympy as sp
 from ...budget import GaveUp
 from ...expressions.substitution import composed
 from ...field.differential import Field, Frac
-from ...forms.linalg import Linear, combination, determinant, minimal_polynomial, without_zeros
+from ...forms.linalg import Linear, combination, combined, determinant, minimal_polynomial, without_zeros
 from .constant_coefficients import from_roots, in_root
 from .operators import Operator
 
@@ -110,7 +110,7 @@ def matrix_exponentials(matrix: Matrix, time: Frac, variable: int) -> tuple[Matr
     weights = combination(field, {len(quotient) - 1: field.ONE}, starts)
     if weights is None:
         raise GaveUp
-    impulse = sum((solutions[i] * c for i, c in weights.items()), field.ZERO)
+    impulse = combined(solutions, weights)
     field.assume(impulse.den)
     forward, backward = (
         _applied(quotient, composed(impulse, variable, t), t, variable) for t in (time, -time)
@@ -134,8 +134,7 @@ def commuting_parts(matrix: Matrix, variable: int) -> list[tuple[Frac, Matrix]] 
                 parts[k][i][j] = weight
     if any(not c.is_zero() for a, b in product(parts, repeat=2) for c in _bracket(a, b).values()):
         return None
-    for c in (c for part in parts for row in part for c in row):
-        field.assume(c.den)
+    field.assume_defined(c for part in parts for row in part for c in row)
     return list(zip(functions, parts, strict=True))
 
 
@@ -157,8 +156,7 @@ def rotation(matrix: Matrix, variable: int) -> Matrix | None:
     weights = combination(field, _flat(derived(matrix, variable)), images, constant_in=1 << variable)
     if not weights:
         return None
-    for c in weights.values():
-        field.assume(c.den)
+    field.assume_defined(weights.values())
     found = [[weights.get(i * size + j, field.ZERO) for j in range(size)] for i in range(size)]
     return without_trace(found)[0]
 

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from math import prod
-
 from ...budget import GaveUp
 from ...field.differential import Frac
 from ...field.traits import DOUBTFUL
-from ...forms.linalg import Linear, combination, dependencies
+from ...forms.linalg import Linear, combination, combined, dependencies
 from .operators import Operator, applied
 
 _MAX_CANDIDATES = 60  # With more, variation of constants takes over.
@@ -48,9 +46,7 @@ def particular_by_ansatz(operator: Operator, source: Frac, variable: int) -> Fra
     for _ in range(len(operator)):
         moving = field.depending_on(1 << variable)
         for exponents in field.split(value.num, moving):
-            monomial = prod(
-                (field.ctx.gen(i) ** k for i, k in zip(moving, exponents, strict=True)), start=field.one
-            )
+            monomial = field.monomial(moving, exponents)
             for k in range(len(operator)):
                 term = field.cancel(monomial * x.poly**k, source.den)
                 terms.setdefault(str(term.num) + str(term.den), term)
@@ -60,6 +56,5 @@ def particular_by_ansatz(operator: Operator, source: Frac, variable: int) -> Fra
         return None
     images = [applied(operator, term, lambda c: c.diff(variable)) for term in candidates]
     found = combination(field, source, images, constant_in=1 << variable)
-    for c in (found or {}).values():
-        field.assume(c.den)
-    return None if found is None else sum((candidates[i] * c for i, c in found.items()), field.ZERO)
+    field.assume_defined((found or {}).values())
+    return None if found is None else combined(candidates, found)

@@ -161,12 +161,8 @@ def _summands(integrand: Frac, variable: int) -> list[Frac]:
     """The parts of the numerator with different transcendental or algebraic factors."""
     field = integrand.field
     indices = [i for i in field.depending_on(1 << variable) if i != field.variables[variable].index]
-    parts = []
-    for exponents, part in field.split(integrand.num, indices).items():
-        for index, k in zip(indices, exponents, strict=True):
-            part *= field.ctx.gen(index) ** k
-        parts.append(field.cancel(part, integrand.den))
-    return parts
+    parts = field.split(integrand.num, indices).items()
+    return [field.cancel(part * field.monomial(indices, e), integrand.den) for e, part in parts]
 
 
 def _by_sympy(integrand: Frac, variable: int) -> Frac | None:

@@ -51,8 +51,7 @@ def _weights(target: Frac, candidates: list[Frac], variable: int) -> list[Frac]:
     found = combination(field, target, candidates, constant_in=1 << variable)
     if found is None:
         raise GaveUp
-    for c in found.values():
-        field.assume(c.den)
+    field.assume_defined(found.values())
     return [found.get(i, field.ZERO) for i in range(len(candidates))]
 
 
@@ -65,10 +64,8 @@ def _add_logarithms(result: Primitive, part: Frac, factor: Poly, variable: int) 
     if not (ratio := part * whole / whole.diff(variable)).variables >> variable & 1:
         result.logs.append((ratio, factor))
         return []
-    parts = field.powers(factor, x.index)
-    pieces = _split(
-        [field.quotient(parts.get(k, field.zero), parts[max(parts)]) for k in range(max(parts) + 1)]
-    )
+    coefficients = field.coefficients(factor, x.index)
+    pieces = _split([c / coefficients[-1] for c in coefficients])
     if pieces is None:
         return [part]
     polynomials = [sum((c * x.value**k for k, c in enumerate(piece)), field.ZERO) for piece in pieces]

@@ -48,7 +48,7 @@ def risch_norman(integrand: Frac, variable: int, *, quick: bool = False) -> Prim
         return None
     # Where candidates are dependent the later ones are used, so the simplest come last.
     quotients = [
-        field.cancel(prod((g.poly**k for g, k in zip(generators, e, strict=True)), start=field.one), den)
+        field.cancel(field.monomial((g.index for g in generators), e), den)
         for e in sorted(product(*ranges), key=sum, reverse=True)
     ]
     irreducible = [p for p, _ in factors if p not in exponentials]

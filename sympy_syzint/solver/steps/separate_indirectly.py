@@ -48,9 +48,7 @@ def _separate(system: System, equation: Equation) -> str | None:
     parts = []
     for exponents, piece in pieces.items():
         mask = Equation(space, piece).variables
-        monomial = field.one
-        for index, k in zip(indices, exponents, strict=True):
-            monomial *= field.ctx.gen(index) ** k
+        monomial = field.monomial(indices, exponents)
         new = space.new_key(mask & ~(1 << variable))
         parts.append({**piece, new: -field.one})
         add_multiple(field, rest, {new: field.one}, monomial)
