@@ -116,9 +116,7 @@ class PDESolution(Displayed):
     data: tuple[sp.Expr, ...] = ()
     """The initial and boundary data, each expression equal to zero."""
     _fit: Fit | None = field(default=None, compare=False)
-    _presumed: tuple[sp.Expr, ...] = field(
-        default=(), compare=False
-    )  # the part of `nonzero` behind `equations`
+    _presumed: tuple[sp.Expr, ...] = field(default=(), compare=False)  # what `equations` rest on
     _has_floats: bool = field(default=False, compare=False)  # whether the input had
 
     @property

@@ -45,9 +45,7 @@ class Case:
     """What keeps the other cases out. A sum of absolute values says that its terms do not all vanish."""
     _values: tuple[tuple[Any, sp.Expr], ...]
     result: Any
-    """The result there; ``None`` if the case is undecided or degenerate, or if a function has no closed
-    form.
-    """
+    """The result there; ``None`` if it is undecided or degenerate, or a function has no closed form."""
     status: str = "decided"
     """``"decided"``, ``"degenerate"`` if the problem has no meaning there, or ``"undecided"``."""
     note: str = ""

@@ -2,16 +2,11 @@
 
 from __future__ import annotations
 
-import random
 from collections.abc import Sequence
-from fractions import Fraction
-from math import prod
 
 from ..field.differential import Field, Generator
 from ..field.ring import Poly
 from ..field.traits import Kind
-
-_SAMPLES = 200  # points at which the sign of a polynomial is taken
 
 
 def is_modulus(field: Field, generator: Generator) -> bool:
@@ -39,16 +34,7 @@ def independent_moduli(field: Field, generators: Sequence[Generator], mask: int)
 
 def _changes_sign(field: Field, poly: Poly, mask: int) -> bool:
     """Whether `poly` is shown to take both signs as the variables `mask` move, whatever the rest is."""
-    support = field.support(poly)
-    moving = [g for g in support if g.variables & mask]
+    moving = [g for g in field.support(poly) if g.variables & mask]
     if not moving or any(g.kind != Kind.VARIABLE for g in moving):
         return False
-    if any(poly.degrees()[g.index] % 2 for g in moving):
-        return True
-    if moving != support:
-        return False
-    rng, signs = random.Random(0), set()
-    for _ in range(_SAMPLES):
-        point = {g.index: rng.choice((1, -1)) * Fraction(10 ** rng.uniform(-2, 2)) for g in moving}
-        signs.add(sum(int(c) * prod(v ** int(e[i]) for i, v in point.items()) for e, c in poly.terms()) > 0)
-    return len(signs) == 2
+    return any(poly.degrees()[g.index] % 2 for g in moving)

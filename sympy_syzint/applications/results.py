@@ -109,9 +109,7 @@ class Generators(Displayed):
     solution: PDESolution
     """The solution of the determining equations."""
     members: tuple[Any, ...] = field(default=(), kw_only=True)
-    """Simple explicit members of the ``families``, if those stay under conditions. They are no part of
-    the basis.
-    """
+    """Simple explicit members of ``families`` that stay under conditions. They are no part of the basis."""
     ansatz: str | None = field(default=None, kw_only=True)
     """The ansatz in words, if there was one. The result is then complete within it only."""
     branch: str | None = field(default=None, kw_only=True)
@@ -409,9 +407,7 @@ class KillingVectors(Generators):
 
     @public
     def residual(self, generator: Any) -> tuple[sp.Expr, ...]:
-        """The entries of ``L_X g - w g`` on and above the diagonal, and for a homothety the derivatives
-        of w.
-        """
+        """The upper triangle of ``L_X g - w g``, and for a homothety the derivatives of w."""
         return self._stand_ins.restored(self._residual(generator))
 
     def _residual(self, generator: Any) -> tuple[sp.Expr, ...]:
@@ -442,9 +438,7 @@ class KillingTensors(Generators):
     """The components of the metric, as a matrix."""
     coordinates: tuple[sp.Symbol, ...] = ()
     """The coordinates."""
-    _factors: tuple[
-        sp.Expr, ...
-    ] = ()  # of a conformal tensor: the rate of its integral over the kinetic energy
+    _factors: tuple[sp.Expr, ...] = ()  # of a conformal tensor: its integral's rate over the kinetic energy
     # New tensors that print as a rest plus a function times the inverse metric, each with those two.
     _in_parts: tuple[tuple[Any, Any, sp.Expr], ...] = field(default=(), kw_only=True, compare=False)
 
@@ -488,9 +482,7 @@ class KillingTensors(Generators):
 
 @dataclass(frozen=True, repr=False)
 class KillingYanoTensors(Generators):
-    """The result of :func:`killing_yano_tensors`; the generators are antisymmetric arrays with lower
-    indices.
-    """
+    """The result of :func:`killing_yano_tensors`: antisymmetric arrays with lower indices."""
 
     metric: Any = None
     """The components of the metric, as a matrix."""

@@ -143,9 +143,7 @@ def tidy_values(
     nonzero: Sequence[sp.Expr] | None,
     like: Sequence[sp.Expr] = (),
 ) -> list[Values]:
-    """A tidy basis, written with the functions that `like` uses. Without time for that, the basis as it
-    is.
-    """
+    """A tidy basis, written with the functions that `like` uses; without time for that, the old one."""
 
     def compute(field: Field) -> list[Values]:
         basis = tidy_basis(field, [read_vector(field, values) for values in generators], nonzero=nonzero)

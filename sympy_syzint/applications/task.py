@@ -21,9 +21,7 @@ class Task:
         self.report = Reporter(self.options.progress)
 
     def run(self, compute: Callable[[], G], kind: Callable[..., G]) -> G:
-        """The result of `compute`. If time runs out before there are equations, an empty one of its
-        `kind`.
-        """
+        """The result of `compute`, or an empty one of its `kind` if time runs out before the solve."""
         with self.report:
             try:
                 return compute()

@@ -89,9 +89,7 @@ class CallCounter:
 
 
 def _may_unwind(frame: FrameType) -> bool:
-    """Whether it is safe to raise here. In a finaliser it would be lost, and it would leave an import
-    or a table half done.
-    """
+    """Whether it is safe to raise. A finaliser would lose it, and an import or table be left half done."""
     current: FrameType | None = frame
     if frame.f_code.co_flags & inspect.CO_GENERATOR:
         return False

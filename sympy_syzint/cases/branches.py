@@ -72,9 +72,7 @@ class Branch:
 
 
 def as_rule(ode: sp.Expr, f: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr] | None:
-    """The highest derivative of `f`, its coefficient and the rest, if the ODE is linear in that
-    derivative.
-    """
+    """The highest derivative of `f`, its coefficient and the rest, if the ODE is linear in it."""
     derivatives = (d for d in ode.atoms(sp.Derivative) if d.expr == f)
     leader = max(derivatives, key=lambda d: d.derivative_count, default=f)
     poly = ode.xreplace({leader: (top := sp.Dummy())}).as_poly(top)
@@ -120,9 +118,7 @@ def is_binary_form(expr: sp.Expr) -> bool:
 
 
 def roots_of(factor: sp.Expr, symbols: Sequence[sp.Expr]) -> tuple[sp.Expr, list[sp.Expr], sp.Expr] | None:
-    """A symbol, all its values at which `factor` vanishes, and an expression that must not vanish for
-    that.
-    """
+    """A symbol, all its values at which `factor` vanishes, and what must not vanish for that."""
     options = []
     for position, symbol in enumerate(symbols):
         if factor.has(symbol) and (poly := factor.as_poly(symbol)) is not None:

@@ -42,8 +42,6 @@ class Solver:
             return None
         if poly.total_degree() == 1:
             return self._linear(ode, f)
-        if not plain.has(symbols[0]):
-            return self._by_slope(ode, f)
         return self._by_rate(ode, f) if poly.is_homogeneous else None
 
     def _all_factors(self, ode: sp.Expr, f: sp.Expr) -> list[ClosedForm] | None:
@@ -98,12 +96,6 @@ class Solver:
             if (families := self._all_factors(numerator, v)) is not None:
                 return self._lifted(families, f, v, meaning, f.diff(x) - rate * f)
         return None
-
-    def _by_slope(self, ode: sp.Expr, f: sp.Expr) -> list[ClosedForm] | None:
-        x, v = self.x, sp.Function("v", dummy=True)(self.x)
-        lower = ode.xreplace({f.diff(x, k + 1): v.diff(x, k) for k in range(_MAX_ORDER)})
-        families = self._all_factors(lower, v)
-        return None if families is None else self._lifted(families, f, v, f.diff(x), f.diff(x) - v)
 
     def _lifted(
         self, families: list[ClosedForm], f: sp.Expr, v: sp.Expr, meaning: sp.Expr, link: sp.Expr

@@ -235,9 +235,7 @@ def _counted(problem: Problem, start: Plan, budget: Budget) -> tuple[int | sp.Ex
 def counted_under(
     result: Result, ode: sp.Expr, f: sp.Expr, budget: Budget
 ) -> tuple[int, list[sp.Expr]] | None:
-    """The finite dimension if the function `f` obeys an ODE, and what that assumes. It needs no closed
-    form.
-    """
+    """The finite dimension if `f` obeys an ODE, and what that assumes. It needs no closed form."""
     if (
         not isinstance(result, Generators)
         or result.ansatz

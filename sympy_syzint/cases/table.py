@@ -34,9 +34,7 @@ class Outcome:
 
 
 def table_of(outcomes: list[Outcome], algebra: Algebra) -> tuple[Case, ...]:
-    """The cases, the wider before the narrower. A point belongs to the last one whose `zero` vanishes
-    there.
-    """
+    """The cases, the wider first. A point belongs to the last one whose `zero` vanishes there."""
     inside = _inclusions(outcomes, algebra)
     owners = {id(o): _singular_for(o, outcomes, inside, algebra) for o in outcomes}
     kept: list[Outcome] = []
@@ -91,9 +89,7 @@ def _is_among(outcome: Outcome, others: list[Outcome]) -> bool:
 
 
 def _inclusions(outcomes: list[Outcome], algebra: Algebra) -> dict[int, list[Outcome]]:
-    """For each outcome those whose branch holds its own. Without time, only what the conditions show at
-    sight.
-    """
+    """For each outcome those whose branch holds its own. Without time, only the obvious ones."""
     inside = {}
     for own in outcomes:
         others = [other for other in outcomes if other is not own]

@@ -77,9 +77,7 @@ def witness_of_fit(answer: Answer, data: Sequence[Datum], expressions: Expressio
 def check_fit(
     answer: Answer, data: Sequence[Datum], parts: Sequence[Answer], unfitted: int, timeout: float | None
 ) -> Certificate:
-    """`parts` are the general solution and the systems for its free items. The last conditions are
-    `unfitted` data.
-    """
+    """`parts` are the general solution and its items' systems. The last `unfitted` conditions are data."""
     budget = Budget(check_timeout(timeout))
     verdicts = [part.verify(timeout=budget.remaining()) for part in parts]
     general = True if all(verdicts) else None

@@ -70,9 +70,7 @@ def with_lower_limits(
 
 
 def joined(terms: dict[sp.Expr, sp.Expr], algebra: Algebra) -> dict[sp.Expr, sp.Expr]:
-    """The coefficients of a sum, where c times the integral up to b minus that up to a is the one from
-    a to b.
-    """
+    """The coefficients of a sum, with c*(the integral up to b - that up to a) joined into one integral."""
     common = sp.Dummy()
     for first, second in permutations([term for term in terms if isinstance(term, sp.Integral)], 2):
         (bound, low, high), (other, start, end) = (

@@ -95,9 +95,7 @@ class Fitter:
         return named(next(self._names), args)
 
     def _fit(self, group: Group, exprs: list[sp.Expr], only: Container[Any] | None = None) -> bool:
-        """Solve `exprs` for the constants, and for the functions whose arguments are coordinates on the
-        data.
-        """
+        """Solve `exprs` for the constants, and the functions whose arguments are coordinates on the data."""
         try:
             return self._try_fit(group, exprs, self.free if only is None else only)
         except (Singular, InputError, UnsupportedError):

@@ -113,9 +113,7 @@ class Algebra:
         return min((form for form in forms if form is not None), key=sp.count_ops)
 
     def collected(self, expr: sp.Expr, is_carrier: Callable[[sp.Expr], bool]) -> dict[sp.Expr, sp.Expr]:
-        """The coefficients of a sum that is linear in some carriers, such as free items. The rest has
-        the key 1.
-        """
+        """The coefficients of a sum that is linear in carriers such as free items. The rest has key 1."""
 
         def terms(node: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
             if is_carrier(node):

@@ -18,7 +18,6 @@ from ..field.signs import as_presumed, proved_sign
 from ..field.undefined_functions import Call
 from ..reading.data import calls_in
 from ..writing.names import fresh_names
-from ..writing.tidy import tidy
 from .algebra import Algebra
 from .restriction import Singular, at_point
 
@@ -97,9 +96,7 @@ class Steps:
         )
 
     def parts(self, expr: sp.Expr) -> tuple[sp.Expr, dict[Part, sp.Expr]]:
-        """The smooth part of a hidden expression and the coefficient of each step. Those of deltas are
-        constant.
-        """
+        """A hidden expression's smooth part and each step's coefficient. Those of deltas are constant."""
         x = self.x
         found: dict[Part, sp.Expr] = {}
         marks = {node: (sp.Dummy(), call) for node, call in calls_in(expr, self.places).items()}
@@ -143,9 +140,7 @@ class Steps:
         return sp.Add(smooth, *(c * self.step(*part) for part, c in parts.items()))
 
     def shown(self, expr: sp.Expr, *, brackets: bool = False) -> sp.Expr:
-        """A hidden expression in SymPy's functions. With `brackets`, SingularityFunction is used where
-        it can be.
-        """
+        """A hidden expression in SymPy's functions; with `brackets`, in SingularityFunction if it can."""
         x, (smooth, parts) = self.x, self.parts(expr)
         terms = [smooth]
         for (place, order), c in parts.items():
@@ -156,20 +151,9 @@ class Steps:
                 terms += [sp.factor(k) * sp.SingularityFunction(x, place, n) for (n,), k in powers]
             else:
                 terms.append(
-                    sp.DiracDelta(x - place, order - 1) * c
-                    if order
-                    else sp.Heaviside(x - place) * self._shifted(c, place)
+                    sp.DiracDelta(x - place, order - 1) * c if order else sp.Heaviside(x - place) * c
                 )
         return sp.Add(*terms)
-
-    def _shifted(self, c: sp.Expr, place: sp.Expr) -> sp.Expr:
-        """`c`, written in x - place if that is shorter, as the response to a step usually is."""
-        moved = (
-            None
-            if place == 0 or c.has(sp.Integral)
-            else self.algebra.compute(c.subs(self.x, self.x + place), tidy)
-        )
-        return c if moved is None else min(moved.subs(self.x, self.x - place), c, key=sp.count_ops)
 
 
 def _monomials(expr: sp.Expr, marks: list[sp.Dummy]) -> dict[tuple[int, ...], sp.Expr]:
@@ -200,9 +184,7 @@ def off_the_jumps(expr: sp.Expr, x: sp.Symbol, point: sp.Expr, side: int) -> sp.
 
 
 def side_of(point: sp.Expr, points: Collection[sp.Expr]) -> int:
-    """Data at a jump holds just before it, but just after it at the last of several points, as at a
-    beam's end.
-    """
+    """Data at a jump holds just before it, but just after it at the last point, as at a beam's end."""
     others = [other for other in points if other != point]
     return 1 if others and all(proved_sign(as_presumed(point - other)) > 0 for other in others) else -1
 

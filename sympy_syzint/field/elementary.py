@@ -375,9 +375,7 @@ def _oriented(field: Field, factor: Poly) -> Poly:
 
 
 def _are_related(field: Field, left: Poly, right: Poly) -> bool:
-    """Whether the logarithms of these may be dependent. A common constant does not make log(a*x) and
-    log(a*y) so.
-    """
+    """Whether their logarithms may be dependent. Those of a*x and a*y, with a constant a, are not."""
 
     def varies(poly: Poly) -> bool:
         return any(g.variables or g.expr.has(sp.Dummy) for g in field.support(poly))

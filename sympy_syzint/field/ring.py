@@ -21,9 +21,7 @@ SCRATCH = 3
 
 
 def factored(poly: Poly, *, squarefree: bool = False) -> tuple[int, list[tuple[Poly, int]]]:
-    """The integer content with its sign, and the irreducible or the square-free factors with their
-    multiplicities.
-    """
+    """The signed integer content, and the irreducible or square-free factors with their multiplicities."""
     try:
         content, found = poly.factor_squarefree() if squarefree else poly.factor()
     except OverflowError:

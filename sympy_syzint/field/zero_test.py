@@ -83,9 +83,7 @@ class ZeroTest:
         return field.is_nonzero(simpler) if len(simpler) <= len(poly) // 2 else None
 
     def _holds_on_all_branches(self, poly: Poly) -> bool | None:
-        """Whether `poly`, which is not zero on the principal branch, is not on any other; None if in
-        doubt.
-        """
+        """Whether `poly`, not zero on the principal branch, is not on any other; None if in doubt."""
         field = self.field
         doubtful = [g for g in field.support(poly) if g.traits & DOUBTFUL]
         if any(g.order and not g.expr.is_number for g in doubtful):

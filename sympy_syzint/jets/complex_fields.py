@@ -23,9 +23,7 @@ _MAX_PAIRED = 8  # functions, among which we look for those that the user means 
 
 
 def with_real_moduli(equation: sp.Expr) -> sp.Expr:
-    """The equation without the `re` and `im` that SymPy writes when it differentiates the `Abs` of a
-    real value.
-    """
+    """The equation without the `re` and `im` that SymPy writes in the derivative of a real `Abs`."""
     written = set.intersection(
         *({node.args[0] for node in equation.atoms(f)} for f in (sp.re, sp.im, sp.sign))
     )

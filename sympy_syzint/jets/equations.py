@@ -41,9 +41,7 @@ class Reading(NamedTuple):
 
 @dataclass(frozen=True)
 class DifferentialEquations:
-    """In `problem` all dependent variables are real or paired with a conjugate, and have the same
-    arguments.
-    """
+    """In `problem` all dependent variables have the same arguments, and are real or have a conjugate."""
 
     problem: Problem
     own: int  # how many of its equations are the user's or their conjugates

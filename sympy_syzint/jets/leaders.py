@@ -81,9 +81,7 @@ def solve_for_leaders(jets: JetSpace, leading: Any = None, *, constraints: bool 
 def _options(
     jets: JetSpace, wanted: set[Jet] | None, means: _Means, reasons: list[GaveUp]
 ) -> list[tuple[Any, int, list[Jet], Ranking]]:
-    """The rankings under which the equations can be solved, each after its awkwardness and with its
-    leaders.
-    """
+    """The rankings under which the equations can be solved, each with its awkwardness and its leaders."""
     field, options = jets.field, []
     # In a large system each poor ranking is dear, and leaves many needless variables behind.
     is_large = len({jet for equation in jets.equations for jet in jets.jets_in(equation)}) > _MANY_JETS

@@ -12,9 +12,7 @@ from .space import JetSpace
 
 
 def phase_flow(jets: JetSpace) -> dict[sp.Symbol, sp.Expr] | None:
-    """The total derivative of each coordinate; None unless the equations are ODEs that determine every
-    function.
-    """
+    """Each coordinate's total derivative; None unless the equations are ODEs that fix every function."""
     if (
         jets.dimension != 1
         or jets.constraints

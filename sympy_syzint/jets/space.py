@@ -178,9 +178,7 @@ class JetSpace:
         self.rules, self._values = rules, {}
 
     def defining_equations(self) -> list[Frac]:
-        """Equations for the same solutions whose linearisations do not degenerate on shell, as that of
-        E**2 does.
-        """
+        """Equivalent equations whose linearisations do not degenerate on shell, as that of E**2 does."""
         if self.is_quasilinear and not self.is_branch:
             return self.equations
         solved = (self.coordinate(jet) - self.rules[jet] for jet in self.solved_leaders())

@@ -31,9 +31,7 @@ class Labelled(NamedTuple):
 
 
 def abridged(entries: Sequence[Any], member: str) -> list[Any]:
-    """The first few short entries, and a line that counts the rest and names the `member` that has them
-    all.
-    """
+    """The first few short entries, and a line that counts the rest and names the `member` with all."""
     short = [e for e in entries if next(islice(sp.preorder_traversal(e), _MAX_NODES, None), None) is None]
     shown = short if len(short) == len(entries) <= _MAX_LINES else short[: _MAX_LINES - 1]
     rest = len(entries) - len(shown)

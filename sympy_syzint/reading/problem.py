@@ -141,9 +141,7 @@ def _input_inventory(equations: Iterable[sp.Expr]) -> Inventory:
 def _stand_ins(
     equations: list[sp.Expr], wanted: list[Any] | None, extra: list[Any], inventory: Inventory
 ) -> StandIns:
-    """Find out which of the user's objects are variables, and give stand-ins to those and to the
-    parameters.
-    """
+    """Stand-ins for the parameters, and for those of the user's objects that turn out to be variables."""
     if wanted is None:
         # Of the functions in u(q(t)), q is a variable if u is differentiated in it.
         by = {v for e in equations for d in e.atoms(sp.Derivative) for v in d.variables}

@@ -19,9 +19,7 @@ _PARTNERS = {sp.besselj: sp.bessely, sp.besseli: sp.besselk, sp.airyai: sp.airyb
 
 
 def abel_identity(field: Field, expr: sp.Expr, read: Callable[[Field, sp.Expr], Frac]) -> Frac | None:
-    """A Wronskian with the function `expr` minus its closed form, if the field has the other functions
-    too.
-    """
+    """A Wronskian with `expr` minus its closed form, if the field has the other functions too."""
     z = sp.Dummy("z")
     argument = expr.argument if isinstance(expr, sp.hyper) else expr.args[-1]
     present = [g.expr for g in field.of_kind(Kind.SPECIAL) if g.expr != expr]
@@ -41,9 +39,7 @@ def abel_identity(field: Field, expr: sp.Expr, read: Callable[[Field, sp.Expr], 
 
 
 def _systems(expr: sp.Expr, z: sp.Dummy) -> Iterator[tuple[list[sp.Expr], list[sp.Expr], sp.Expr]]:
-    """Fundamental systems that start with `expr`: the functions, their powers of z, and z times the
-    Wronskian.
-    """
+    """Fundamental systems with `expr` first: the functions, their powers of z, and z times the Wronskian."""
     none = [sp.S.Zero, sp.S.Zero]
     if expr.func in _PARTNERS:
         pair = [function(*expr.args[:-1], z) for function in (expr.func, _PARTNERS[expr.func])]

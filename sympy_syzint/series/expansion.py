@@ -12,7 +12,7 @@ from typing import Any
 
 import sympy as sp
 
-from ..budget import Budget, GaveUp
+from ..budget import Budget
 from ..elimination.groebner import groebner
 from ..elimination.modular.modular import multi_indices
 from ..errors import InputError, UnsupportedError
@@ -98,9 +98,7 @@ def series_of(
     at: Any,
     budget: Budget,
 ) -> Polynomials:
-    """`closed_form` is the solution, if that is explicit. It serves where the data is not all at the
-    point.
-    """
+    """`closed_form` is the solution, if explicit. It serves where the data is not all at the point."""
     point = series_point(problem, data, at)
     located = [(datum, parameters_at(datum, point, budget)) for datum in data]
     away = [datum for datum, values in located if values is None]
@@ -110,10 +108,7 @@ def series_of(
         raise InputError(
             f"the datum {shortened(away[0].expr)} = 0 is not at the point, and there is no closed form"
         )
-    try:
-        return taylor_polynomials(problem, [(d, values or {}) for d, values in located], point, order, budget)
-    except GaveUp as reason:
-        raise UnsupportedError(f"cannot find the series: {reason}") from None
+    return taylor_polynomials(problem, [(d, values or {}) for d, values in located], point, order, budget)
 
 
 def taylor_polynomials(

@@ -7,7 +7,6 @@ from itertools import islice
 from math import prod
 
 from ..budget import GaveUp
-from ..field.differential import Frac
 from ..field.signs import lowest_term_sign
 from ..field.traits import INTEGRAL, PARAMETRIC, TRANSCENDENTAL, Kind, bits
 from ..forms.linalg import Linear, cleared, content, lifted, primitive
@@ -19,15 +18,6 @@ from .answer import Answer
 
 def _differentiated(answer: Answer) -> set[int]:
     return {v for terms in answer.derivatives() for key in terms for v, _ in answer.space.counts(key)}
-
-
-def _is_function_of(value: Frac, argument: Frac) -> bool:
-    """Whether the two have parallel gradients."""
-    first = next(v for v in bits(argument.variables) if argument.diff(v))
-    return all(
-        (value.diff(v) * argument.diff(first) - argument.diff(v) * value.diff(first)).is_zero()
-        for v in bits(value.variables | argument.variables)
-    )
 
 
 def replace_arguments(answer: Answer) -> None:
@@ -54,44 +44,9 @@ def replace_arguments(answer: Answer) -> None:
             continue
         vector = lifted(field, primitive(field, cleared(field, direction)[0], record=False))
         with field.record.guessing(), suppress(GaveUp):  # Only an argument without parameters is taken.
-            found = [*_conjugates(answer, argument), *islice(easy_integrals(vector), 1)]
+            found = islice(easy_integrals(vector), 1)
             options = [argument, *(own for own in found if not own.traits & PARAMETRIC)]
             answer.arguments[variable] = min(options, key=lambda own: length(textbook(own)))
-
-
-def _conjugates(answer: Answer, argument: Frac) -> list[Frac]:
-    """The other arguments with -I for I, as far as they are functions of `argument`."""
-    field = answer.space.field
-    found = []
-    for unit in field.of_kind(Kind.IMAGINARY_UNIT):
-        for other in answer.arguments.values():
-            mirrored = field.evaluate(other.num, unit.index, -unit.value) / field.lift(other.den)
-            if (
-                mirrored != other
-                and any(map(mirrored.diff, bits(argument.variables)))
-                and _is_function_of(mirrored, argument)
-            ):
-                found.append(mirrored)
-    return found
-
-
-def absorb_factors(answer: Answer) -> None:
-    """sqrt(x*y)*F(x*y) becomes F(x*y)."""
-    space, field = answer.space, answer.space.field
-    tied = answer.in_conditions()
-    for unknown in answer.free():
-        places = [
-            (value, key) for value in answer.values.values() for key in value if key & UNKNOWN == unknown
-        ]
-        own = [answer.arguments[v] for v in bits(space.masks[unknown]) if v in answer.arguments]
-        if len(places) == 1 and unknown not in tied and not space.index(key := places[0][1]):
-            factor = places[0][0][key]
-            if (
-                factor.variables
-                and not factor.traits & PARAMETRIC
-                and any(_is_function_of(factor, a) for a in own)
-            ):
-                places[0][0][key] = field.ONE
 
 
 def absorb_terms(answer: Answer) -> None:

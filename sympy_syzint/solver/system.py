@@ -24,23 +24,10 @@ from .ledger import Ledger
 
 T = TypeVar("T")
 
-S = TypeVar("S", bound="StepState")
+S = TypeVar("S")
 
 # Solves an auxiliary system; None unless it is solved without conditions.
 AuxiliarySolver = Callable[[Sequence[Form], Sequence[int]], dict[int, Linear] | None]
-
-
-class StepState:
-    """What a step remembers about a system. Each step that needs to has a subclass of its own."""
-
-    def __init__(self, system: System) -> None:
-        self._tried: set[tuple[Hashable, ...]] = set()
-
-    def is_new(self, *candidate: Hashable) -> bool:
-        """Whether the step meets `candidate` for the first time."""
-        new = candidate not in self._tried
-        self._tried.add(candidate)
-        return new
 
 
 class System:
@@ -67,7 +54,8 @@ class System:
         self.wants_syzygies = False
         self.integrations = 0  # how often unknowns were replaced
         self.ledger = Ledger(space)
-        self._states: dict[type[StepState], StepState] = {}
+        self._states: dict[Hashable, object] = {}
+        self._tried: set[tuple[Hashable, ...]] = set()
         # A value is a form in which the key `_result` stands for the original unknown.
         self._result = space.keys[space.new(0, "result")]
         self.values = {u: {self._result: -self.field.one, space.keys[u]: self.field.one} for u in unknowns}
@@ -78,11 +66,17 @@ class System:
         self.initial = [e.form for e in self.change(add=forms) if e is not None]
         self.effort = Effort(self.initial)
 
-    def state(self, kind: type[S]) -> S:
-        """What one step remembers about this system between its calls."""
+    def state(self, kind: Callable[[System], S]) -> S:
+        """What one step remembers about this system between its calls. `kind` makes it at first."""
         if kind not in self._states:
             self._states[kind] = kind(self)
         return cast(S, self._states[kind])
+
+    def is_new(self, step: Hashable, *candidate: Hashable) -> bool:
+        """Whether the step meets `candidate` for the first time."""
+        new = (step, *candidate) not in self._tried
+        self._tried.add((step, *candidate))
+        return new
 
     def awaits_exact_work(self) -> bool:
         """Whether the steps that work modulo a prime should wait, as they would hide special values."""

@@ -145,3 +145,11 @@ def test_a_cascade_that_does_not_end_in_time_changes_nothing(k):
 def test_a_cascade_carries_a_source_along():
     u = sp.Function("u")(x, t)
     assert_solved(u.diff(x, t) - 2 * u / (x + t) ** 2 - x, 2)
+
+
+@pytest.mark.parametrize(("left", "right"), [(x**2, x), (x, 2 * x), (-1, x)])
+def test_a_product_of_two_irreducible_operators_is_factored(left, right):
+    f = sp.Function("f")(x)
+    inner = f.diff(x, 2) - right * f
+    solution = pdsolve_system(sp.expand(inner.diff(x, 2) - left * inner), f)
+    assert solution.status == "solved" and len(solution.free) == 4

@@ -37,9 +37,7 @@ class FirstIntegrals(Displayed):
     """The result of :func:`first_integrals`. Iterating gives the ``generators``."""
 
     generators: tuple[sp.Expr, ...]
-    """Functionally independent integrals. Those without the time come first, and the simpler before the
-    others.
-    """
+    """Functionally independent integrals: first those without the time, and the simpler ones."""
     order: int | None
     """The order of the system, and so the number of independent integrals that it has."""
     dependent: tuple[sp.Expr, ...] = ()

@@ -181,9 +181,7 @@ def _ansatz(
 
 
 def _by_first_integrals(jets: JetSpace, flow: dict[sp.Symbol, sp.Expr]) -> Ansatz | None:
-    """The laws of ODEs are their first integrals, and one PDE for those is simpler than the system for
-    the multipliers.
-    """
+    """The laws of ODEs are their first integrals, whose one PDE is simpler than the multipliers' system."""
     integral = sp.Function(jets.fresh_name("H"))(*flow)
     multipliers = multipliers_of(jets, integral)
     return (

@@ -43,9 +43,7 @@ class Sorted(NamedTuple):
 
     reducible: list[Values]
     new: list[Values]
-    parts: tuple[
-        Values, ...
-    ] = ()  # each new tensor as a rest, and a function that multiplies the inverse metric
+    parts: tuple[Values, ...] = ()  # each new tensor as a rest, and a factor of the inverse metric
     nonzero: tuple[sp.Expr, ...] = ()  # what keeps the tensors independent
 
 

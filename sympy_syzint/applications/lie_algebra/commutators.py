@@ -9,7 +9,6 @@ from itertools import combinations
 import sympy as sp
 
 from ...budget import Budget, GaveUp, allowances
-from ...errors import UnsupportedError
 from ...expressions.algebra import with_field
 from ...expressions.restriction import Singular, at_point
 from ...field.differential import Field, Frac
@@ -66,12 +65,9 @@ def commutator_table(
         vectors = [{i: c for i, e in enumerate(f.components) if (c := jets.read(e))} for f in fields]
         return _table(jets.field, vectors, names, act, coordinates, jets.in_functions)
 
-    try:
-        if coordinates[0].is_Symbol:
-            return with_field(coordinates, [c for f in fields for c in f.components], of_points, Budget())
-        return with_restarts(of_characteristics, generic=True)
-    except GaveUp as reason:
-        raise UnsupportedError(f"cannot compute the brackets: {reason}") from None
+    if coordinates[0].is_Symbol:
+        return with_field(coordinates, [c for f in fields for c in f.components], of_points, Budget())
+    return with_restarts(of_characteristics, generic=True)
 
 
 def _table(

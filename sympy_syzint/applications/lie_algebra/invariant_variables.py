@@ -30,9 +30,7 @@ Components = dict[sp.Symbol, sp.Expr]
 
 
 class InvariantVariables:
-    """The derivatives of the old unknowns, in the old variables and symbols for the new unknowns'
-    derivatives.
-    """
+    """The derivatives of the old unknowns, in the old variables and the new unknowns' derivatives."""
 
     def __init__(
         self,
@@ -231,9 +229,7 @@ def _norm(field: Field, poly: Poly) -> Poly:
 
 
 def _imply(reduced: list[sp.Expr], pulled: list[sp.Expr], change: InvariantVariables) -> bool:
-    """Whether each old equation is a combination of the reduced ones, with weights free of the highest
-    derivatives.
-    """
+    """Whether the reduced equations combine to each old one, with weights free of the top derivatives."""
     present = [jet for jet, symbol in change.jets.items() if sp.Tuple(*pulled).has(symbol)]
     order = max((jet.order for jet in present), default=0)
 

@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 
 from ...budget import Budget, GaveUp
-from ...errors import InputTypeError, UnsupportedError
+from ...errors import InputTypeError
 from ...expressions.algebra import Algebra
 from ...field.differential import Frac
 from ...field.plan import Plan, with_restarts
@@ -118,22 +118,17 @@ def symmetry_residual(
             residual.append(jets.in_functions(tidy(total)))
         return tuple(residual)
 
-    try:
-        if leading is not None:
-            # Leaders that refer to each other fit no ranking, and the solve chose others.
-            with suppress(GaveUp):
-                return with_restarts(partial(compute, leading), plan_for(problem.equations), generic=True)
-        return with_restarts(partial(compute, None), plan_for(problem.equations), generic=True)
-    except GaveUp as reason:
-        raise UnsupportedError(f"cannot apply the generator: {reason}") from None
+    if leading is not None:
+        # Leaders that refer to each other fit no ranking, and the solve chose others.
+        with suppress(GaveUp):
+            return with_restarts(partial(compute, leading), plan_for(problem.equations), generic=True)
+    return with_restarts(partial(compute, None), plan_for(problem.equations), generic=True)
 
 
 def killing_residual(
     metric: Any, coordinates: Sequence[sp.Symbol], components: Sequence[sp.Expr], factor: sp.Expr | None
 ) -> Residual:
-    """The entries of ``L_X g - w*g`` on and above the diagonal. `factor` is the unknown for w, if there
-    is one.
-    """
+    """The upper triangle of ``L_X g - w*g``. `factor` is the unknown for w, if there is one."""
     algebra, size = Algebra(coordinates, Budget()), len(coordinates)
     jacobian = sp.Matrix(components).jacobian(coordinates)
     moved = sum(

@@ -48,9 +48,7 @@ class Reduction(Displayed):
 
     @property
     def ansatz(self) -> Mapping[sp.Expr, sp.Expr]:
-        """Each old dependent variable in terms of the new ones, at the invariants. For ODEs, its
-        derivative.
-        """
+        """Each old dependent variable in the new ones, at the invariants. For ODEs, its derivative."""
         return MappingProxyType(dict(self._ansatz))
 
     @property
@@ -59,9 +57,7 @@ class Reduction(Displayed):
         return MappingProxyType(dict(self._variables))
 
     def _sections(self) -> list[Section]:
-        old = [
-            key for key, _ in self._ansatz
-        ]  # For ODEs these are derivatives, and the manual states the loss.
+        old = list(self.ansatz)  # For ODEs these are derivatives, and the manual states the loss.
         is_partial = not old[0].is_Derivative and any(value.has(*old) for _, value in self._variables)
         remark = Remark("(without the solutions on which the new variables are constant or dependent)")
         return [
@@ -83,9 +79,7 @@ def in_symbols(components: Components, functions: Sequence[sp.Expr]) -> Componen
 
 
 def reduction_of(pde: DifferentialEquations, fields: Sequence[Components], budget: Budget) -> Reduction:
-    """`fields` are symmetries, along the independent variables and then the symbols for the dependent
-    ones.
-    """
+    """`fields` are symmetries, along the independent variables and then the dependent ones' symbols."""
     problem = pde.problem
     functions, coordinates = problem.unknowns, list(fields[0])
     xs, us = coordinates[: -len(functions)], coordinates[-len(functions) :]
@@ -233,9 +227,7 @@ def _linear_in(invariant: sp.Expr, us: Sequence[sp.Symbol]) -> sp.Expr:
 def _canonical_coordinates(
     problem: Problem, fields: Sequence[Components], algebra: Algebra
 ) -> tuple[list[sp.Expr], list[sp.Expr]]:
-    """For ODEs: an invariant as the new variable, and as new unknowns the others and a function that X
-    translates.
-    """
+    """For ODEs: an invariant as the variable; the others and a function that X translates as unknowns."""
     if len(fields) > 1:
         raise UnsupportedError("the order of an ODE is lowered by one generator at a time")
     if not (moving := [x for x, c in fields[0].items() if c != 0]):

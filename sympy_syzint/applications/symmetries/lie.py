@@ -143,9 +143,7 @@ def _symmetries(
 
 
 def _along_the_flow(jets: JetSpace, system: Determining) -> Ansatz | None:
-    """For ODEs of first order any multiple of the flow is a symmetry, so only the characteristics are
-    bound.
-    """
+    """For first-order ODEs any multiple of the flow is a symmetry, so only the characteristics are bound."""
     if any(jet.order != 1 for jet in jets.rules) or (flow := phase_flow(jets)) is None:
         return None
     xi, *etas = system.unknowns

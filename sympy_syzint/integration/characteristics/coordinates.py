@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
-from ...budget import GaveUp, allowances
+from ...budget import GaveUp
 from ...expressions.isolation import Solution, solutions
 from ...expressions.substitution import checked, composed, polynomial_degree
 from ...field.differential import Field, Frac
@@ -128,9 +128,7 @@ class Change:
             radicals = [
                 g for g in field_.support(root.num) if g.kind == Kind.ROOT and g.variables >> self.new & 1
             ]
-            if (
-                len(radicals) != 1
-            ):  # Without one radical of its own, the branch cannot be told on the way back.
+            if len(radicals) != 1:  # Only by its one radical can the branch be told on the way back.
                 raise GaveUp
             (radical,) = radicals
             meant = composed((a * x.value * 2 + b) * radical.value / root, self.new, self.invariant)
@@ -143,6 +141,6 @@ class Change:
             return value is not None and self.backward(value) == x.value
 
         equation = field_.expr(self.invariant) - s.expr
-        for found in solutions([equation], [x.expr], field_.budget, returns, calls=allowances.SYMPY_CALLS):
+        for found in solutions([equation], [x.expr], field_.budget, returns, calls=None):
             return coefficient(field_, found[x.expr])
         raise GaveUp

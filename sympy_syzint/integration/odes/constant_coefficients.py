@@ -73,9 +73,7 @@ def from_roots(characteristic: Poly, t: Frac) -> list[Frac]:
 
 
 def _from_radicals(a: Operator, t: Frac) -> list[Frac]:
-    """The solutions for a binomial or a biquadratic, or for numbers where SymPy needs no formula of
-    Cardano's.
-    """
+    """The solutions for a binomial, a biquadratic, or numbers that need no formula of Cardano's."""
     field, degree = t.field, len(a) - 1
     if not all(c.rational() is not None for c in a):
         if not any(a[1:-1]):

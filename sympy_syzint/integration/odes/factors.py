@@ -1,6 +1,4 @@
-"""Right factors of a linear ODE, and solutions that are simple in the functions that its coefficients
-hold.
-"""
+"""Right factors of a linear ODE, and solutions that are simple in the functions of its coefficients."""
 
 from __future__ import annotations
 
@@ -38,9 +36,7 @@ def _functions(equation: Invariants) -> list[Generator]:
 
 
 def by_ansatz_in_the_field(equation: Invariants) -> list[Frac]:
-    """Solutions that are short polynomials in the functions, or whose logarithmic derivative is one of
-    them.
-    """
+    """Solutions that are short polynomials in the functions, or have one as logarithmic derivative."""
     field, variable, functions = equation.field, equation.variable, _functions(equation)
     if not functions or len(functions) > _MAX_GENERATORS:
         return []
@@ -100,9 +96,7 @@ def _common_factor(equation: Invariants) -> Operator | None:
 
 
 def _by_exterior_power(equation: Invariants, order: int) -> Iterator[Operator]:
-    """Beke's method: the Wronskian of the solutions of a factor is hyperexponential, and gives its
-    other minors.
-    """
+    """Beke's method: the Wronskian of a factor's solutions is hyperexponential, and gives the factor."""
     field, n = equation.field, equation.order
     minors = {rows: i for i, rows in enumerate(combinations(range(n), order))}
 

@@ -113,9 +113,7 @@ def theta_form(form: RationalForm) -> tuple[Operator, int]:
 
 
 def _two_term_forms(operator: Operator) -> Iterator[tuple[Frac, Frac | None, tuple[Poly, Poly]]]:
-    """The factors that leave P(theta) - u*Q(theta): (u - place)**rate, or exp(rate*u) if there is no
-    place.
-    """
+    """The factors that leave P(theta) - u*Q(theta): (u - place)**rate, or without a place exp(rate*u)."""
     field, u, order = operator[0].field, z_of(operator[0].field), len(operator) - 1
     singular = poles(operator)
     if (

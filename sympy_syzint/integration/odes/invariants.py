@@ -87,9 +87,7 @@ class Invariants:
         return (self.projective - self.derive(bend) / 2 + bend * bend / 4) / (speed * speed)
 
     def gauge_along(self, speed: Frac) -> Primitive:
-        """The logarithm of the factor by which y differs from the solution of the normal form in that
-        variable.
-        """
+        """The logarithm of the quotient of y and the solution of the normal form in that variable."""
         return with_logarithm(self.gauge(), self.field.number(Fraction(1 - self.order, 2)), speed)
 
     def _rational_forms(self) -> list[RationalForm]:
@@ -113,9 +111,7 @@ class Invariants:
         return self.derive(value) * slowness
 
     def _candidates(self) -> Iterator[Frac]:
-        """New variables that may make the coefficients rational, those with the fewest singular points
-        first.
-        """
+        """New variables that may make the coefficients rational, by their number of singular points."""
         field = self.field
         angles = [g.argument for g in self.moving if g.kind in WAVES and g.argument is not None]
         if angles and all(angle == angles[0] for angle in angles):

@@ -47,9 +47,7 @@ def adjoint(operator: Operator, derive: Derivation) -> Operator:
 
 
 def normal_form(operator: Operator, derive: Derivation) -> Operator:
-    """The monic operator, without its second highest term, that a multiplicative change of the unknown
-    gives.
-    """
+    """The monic operator without a second highest term, after a multiplicative change of the unknown."""
     operator = monic(operator)
     return (
         composed(operator, -operator[-2] / (len(operator) - 1), operator[-1], derive)

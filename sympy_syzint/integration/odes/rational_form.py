@@ -98,9 +98,7 @@ class RationalForm:
 
     @cached_property
     def growth(self) -> Fraction | None:
-        """The largest slope of the Newton polygon at infinity: positive if that is irregular, None if
-        regular.
-        """
+        """The top slope of the Newton polygon at infinity: positive if irregular there, None if regular."""
         order = len(self.operator) - 1
         slopes = [
             Fraction(degree_in_z(c.num) - degree_in_z(c.den), order - k) + 1
@@ -125,9 +123,7 @@ class RationalForm:
         return not any(irregular for _, irregular in self.poles) and (self.growth is None or self.growth <= 0)
 
     def singular_places(self) -> tuple[list[Place], list[Place]]:
-        """The singular points that need no radical, the irregular and the regular ones. Infinity comes
-        first.
-        """
+        """The irregular and the regular singular points that need no radical. Infinity comes first."""
         field = self.variable.field
         found: list[tuple[Place, bool]] = [] if self.growth is None else [(None, self.growth > 0)]
         found += [

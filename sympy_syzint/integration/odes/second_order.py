@@ -22,9 +22,7 @@ _MAX_TERMS = 120
 
 
 def elementary_pair(equation: Invariants) -> list[Frac]:
-    """The solutions if a factor, or the new variable t with dt = sqrt(q) dx, makes the coefficients
-    constant.
-    """
+    """The solutions if a factor, or the variable t with dt = sqrt(q) dx, gives constant coefficients."""
     if len(equation.operator) != 3:
         return []
     (q, p, _), field, variable = equation.operator, equation.field, equation.variable

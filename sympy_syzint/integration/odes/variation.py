@@ -37,9 +37,7 @@ def variation_weights(solutions: list[Frac], variable: int) -> list[Frac]:
 
 
 def particular_by_ansatz(operator: Operator, source: Frac, variable: int) -> Frac | None:
-    """A solution among the terms of the source and of its derivatives, each times a small power of the
-    variable.
-    """
+    """A solution among the terms of the source and its derivatives, times small powers of the variable."""
     field, x = source.field, source.field.variables[variable]
     terms: dict[str, Frac] = {}
     value = source

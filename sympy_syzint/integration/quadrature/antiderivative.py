@@ -11,7 +11,7 @@ from ...expressions.substitution import checked, composed, polynomial_degree
 from ...field.differential import Frac
 from ...field.elementary import exp, log_up_to_constant
 from ...field.radicals import any_root, power
-from ...field.traits import DOUBTFUL, GIVEN, INTEGRAL, WAVES, Kind
+from ...field.traits import GIVEN, INTEGRAL, Kind
 from ...field.undefined_functions import Call, placeholder
 from ...forms.linalg import content
 from ...reading.coefficients import coefficient, formal_integral
@@ -31,8 +31,7 @@ def antiderivative(integrand: Frac, variable: int, *, quick: bool = False) -> Fr
 
 def primitive_of(integrand: Frac, variable: int, *, quick: bool = False, by_sympy: bool = True) -> Primitive:
     field = integrand.field
-    found = _laurent(integrand, variable) or _single_mode(integrand, variable)
-    found = found or _by_ansatz(integrand, variable, quick)
+    found = _laurent(integrand, variable) or _by_ansatz(integrand, variable, quick)
     if found is not None:
         return found
     if quick:
@@ -131,24 +130,6 @@ def _laurent(integrand: Frac, variable: int) -> Primitive | None:
         else:
             result.logs.append((field.cancel(c, den), x.poly))
     return result
-
-
-def _single_mode(integrand: Frac, variable: int) -> Primitive | None:
-    """An exponential, a sine or a cosine of a linear argument. They are common, and need no ansatz."""
-    field = integrand.field
-    moving = [g for g in field.support(integrand.num, integrand.den) if g.variables >> variable & 1]
-    if len(moving) != 1 or (argument := moving[0].argument) is None or moving[0].traits & DOUBTFUL:
-        return None
-    above, below = (field.powers(poly, moving[0].index).keys() for poly in (integrand.num, integrand.den))
-    is_wave = moving[0].kind in WAVES and above == {1} and below == {0}
-    if not (is_wave or (moving[0].kind == Kind.EXP and len(above) == len(below) == 1)):
-        return None
-    if (speed := argument.diff(variable)).variables >> variable & 1:
-        return None
-    field.assume(speed.num)
-    if is_wave:
-        return Primitive(-integrand.diff(variable) / (speed * speed), [])
-    return Primitive(integrand / (speed * (max(above) - max(below))), [])
 
 
 def _by_ansatz(integrand: Frac, variable: int, quick: bool = False) -> Primitive | None:

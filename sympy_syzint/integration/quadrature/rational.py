@@ -56,9 +56,7 @@ def _weights(target: Frac, candidates: list[Frac], variable: int) -> list[Frac]:
 
 
 def _add_logarithms(result: Primitive, part: Frac, factor: Poly, variable: int) -> list[Frac]:
-    """Add the integral of `part`, a proper fraction over `factor`. What is returned could not be
-    integrated.
-    """
+    """Add the integral of `part`, a proper fraction over `factor`, and return what is not integrated."""
     field, x = part.field, part.field.variables[variable]
     whole = field.lift(factor)
     if not (ratio := part * whole / whole.diff(variable)).variables >> variable & 1:

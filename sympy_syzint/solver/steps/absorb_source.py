@@ -12,12 +12,8 @@ from ...forms.linalg import add_into, lifted, scaled
 from ...forms.space import UNKNOWN
 from ...integration.exact.by_parts import Rewrite
 from ...integration.single_equation import top_keys
-from ..system import StepState, System
+from ..system import System
 from .integrate import carry_out
-
-
-class _Tried(StepState):
-    """The equations that were tried."""
 
 
 def absorb_source(system: System) -> str | None:
@@ -30,7 +26,7 @@ def _absorb(system: System, equation: Equation) -> str | None:
     lower = [key for key in sorted(terms, reverse=True) if 0 < space.mask(key) != whole]
     # Elsewhere the source would only turn up in another equation.
     private = [u for u in unknowns_of(top_keys(equation)) if list(system.containing(u)) == [equation]]
-    if not (lower and private and system.state(_Tried).is_new(equation)):
+    if not (lower and private and system.is_new(absorb_source, equation)):
         return None
     for key in lower:
         mask = space.mask(key)

@@ -20,18 +20,14 @@ from ...integration.characteristics.reduction import integrals_after
 from ...integration.characteristics.symbol import characteristic_directions
 from ...integration.characteristics.vectors import Vector
 from ...integration.single_equation import plan_partial, top_keys
-from ..system import StepState, System
+from ..system import System
 from ..trial import Trial
 from .integrate import carry_out, plan_in_one_variable
 
 
-class _Tried(StepState):
-    """The equations that were tried, each with its neighbours at the time."""
-
-
 def characteristics(system: System) -> str | None:
     equations = sorted(system.usable(), key=lambda e: (e.order, e.arguments.bit_count(), len(e.form)))
-    fresh = (e for e in equations if system.state(_Tried).is_new(e, _neighbours(system, e)))
+    fresh = (e for e in equations if system.is_new(characteristics, e, _neighbours(system, e)))
     return system.first_success(fresh, lambda e: integrate_along_characteristics(system, e))
 
 

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from ...elimination.vanishing import VanishingSearch
-from ..system import StepState, System
+from ..system import System
 
 
-class _Search(StepState):
-    def __init__(self, system: System) -> None:
-        super().__init__(system)
-        self.search = VanishingSearch(system.completion)
+def _search(system: System) -> VanishingSearch:
+    return VanishingSearch(system.completion)
 
 
 def find_vanishing(system: System) -> str | None:
     if system.awaits_exact_work() or not system.effort.is_worth_a_rank:
         return None
-    keys = system.state(_Search).search.attempt(system.effort.per_attempt)
+    keys = system.state(_search).attempt(system.effort.per_attempt)
     if not keys:
         return None
     system.change(add=[{key: system.field.one} for key in keys])

@@ -14,12 +14,11 @@ from ...forms.linalg import Linear, add_into, dependencies, scaled
 from ...forms.space import ONE
 from ...integration.ansatz import Ansatz
 from ..stationary import stationary_solutions
-from ..system import StepState, System
+from ..system import System
 
 
-class _Search(StepState):
+class _Search:
     def __init__(self, system: System) -> None:
-        super().__init__(system)
         self.is_finite = False  # whether there is a bound
         self.goes_first = is_prone_to_swell(system.space, system.initial)
         self.pieces = _search(system, self)

@@ -15,20 +15,16 @@ from ...forms.linalg import Linear, add_into, cleared
 from ...forms.space import ONE
 from ...integration.exact.divergence import current_in, differentiated_in
 from ...integration.exact.divint import Tensor
-from ..system import StepState, System
+from ..system import System
 from .integrate_syzygy import integrate_current
 
 _MAX_SYZYGIES = 8  # Each brings an unknown multiplier.
 _MAX_SUBSETS = 30  # of the variables; each takes an auxiliary solve
 
 
-class _Tried(StepState):
-    """The sets of syzygies that were tried."""
-
-
 def integrate_combination(system: System) -> str | None:
     syzygies = sorted(system.ledger.all(), key=lambda s: len(s.terms))[:_MAX_SYZYGIES]
-    if not (syzygies and system.solve_auxiliary and system.state(_Tried).is_new(*syzygies)):
+    if not (syzygies and system.solve_auxiliary and system.is_new(integrate_combination, *syzygies)):
         return None
     terms = [syzygy.terms for syzygy in syzygies]
     variables = differentiated_in(system.space, {key: c for t in terms for key, c in t.items()})

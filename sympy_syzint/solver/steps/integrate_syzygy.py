@@ -11,16 +11,15 @@ from ...integration.exact.divergence import curls, currents
 from ...integration.exact.divint import Potentials, Tensor
 from ...integration.exact.syzygy_integral import integrate_potentials, potentials_of, solved_unknowns
 from ..ledger import Syzygy
-from ..system import StepState, System
+from ..system import System
 
 _MAX_CURL_SYZYGIES = 30
 
 
-class _Search(StepState):
+class _Search:
     """How far a search for conservation laws has read the ledger."""
 
     def __init__(self, system: System) -> None:
-        super().__init__(system)
         self.position = 0
 
 
@@ -28,11 +27,10 @@ class _WholeSearch(_Search):
     """The same for the search that takes only syzygies of all equations."""
 
 
-class _Integrals(StepState):
-    """The syzygies that either search has tried in three or more variables, and the integrals' leaders."""
+class _Integrals:
+    """The leaders of the integrals that either search has found."""
 
     def __init__(self, system: System) -> None:
-        super().__init__(system)
         self.leads: dict[int, list[int]] = {}
 
 
@@ -67,20 +65,20 @@ def _conservation_laws(
             yield from ((current, syzygy) for current in currents(space, syzygy.terms, range(2, 3)))
     # A current with more than two components brings functions of all variables. A curl brings fewer of
     # them, so wait until all syzygies are known.
-    if system.completion.next_price() is not None or not search.is_new(len(ledger.log)):
+    if system.completion.next_price() is not None or not system.is_new(search, len(ledger.log)):
         return
     syzygies = [s for s in ledger.all() if _is_underdetermined(system, s)]
     if (
         3 <= len(syzygies) <= _MAX_CURL_SYZYGIES
         and suitable(syzygies)
-        and system.state(_Integrals).is_new(*syzygies)
+        and system.is_new(_Integrals, *syzygies)
     ):
         mask = 0
         for label in unknowns_of(key for s in syzygies for key in s.terms):
             mask |= space.masks[label]
         yield from ((tensor, None) for tensor in curls(space, [s.terms for s in syzygies], mask))
     for syzygy in syzygies:
-        if suitable([syzygy]) and system.state(_Integrals).is_new(syzygy):
+        if suitable([syzygy]) and system.is_new(_Integrals, syzygy):
             yield from ((current, syzygy) for current in currents(space, syzygy.terms, range(3, 7)))
 
 

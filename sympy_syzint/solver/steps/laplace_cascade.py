@@ -9,17 +9,13 @@ from ...forms.space import UNKNOWN
 from ...integration.characteristics.cascade import Hyperbolic, descent, family
 from ...integration.characteristics.symbol import characteristic_directions
 from ...integration.single_equation import top_keys
-from ..system import StepState, System
+from ..system import System
 from ..trial import Trial
 from .characteristics import straighten
 
 
-class _Tried(StepState):
-    """The equations that were tried."""
-
-
 def laplace_cascade(system: System) -> str | None:
-    fresh = (e for e in system.usable() if _has_the_shape(e) and system.state(_Tried).is_new(e))
+    fresh = (e for e in system.usable() if _has_the_shape(e) and system.is_new(laplace_cascade, e))
     return system.field.record.tentatively(lambda: system.first_success(fresh, lambda e: _attempt(system, e)))
 
 

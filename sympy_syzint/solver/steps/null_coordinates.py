@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from ...elimination.brackets.brackets import BracketSearch
-from ..system import StepState, System
+from ..system import System
 
 
-class _Search(StepState):
-    def __init__(self, system: System) -> None:
-        super().__init__(system)
-        self.search = BracketSearch(system.completion)
+def _search(system: System) -> BracketSearch:
+    return BracketSearch(system.completion)
 
 
 def null_coordinates(system: System) -> str | None:
-    forms = system.state(_Search).search.attempt()
+    forms = system.state(_search).attempt()
     if not forms:
         return None
     system.change(add=forms)

@@ -11,12 +11,8 @@ from ...forms.linalg import Form, Linear, add_into, lifted, solved_for
 from ...forms.space import ONE, UNKNOWN, Space
 from ...integration.exact.by_parts import Rewrite, by_parts
 from ...integration.single_equation import algebraic_key, top_keys
-from ..system import StepState, System
+from ..system import System
 from .integrate import carry_out
-
-
-class _Tried(StepState):
-    """The families of equations for which potentials were sought."""
 
 
 def parametrize(system: System) -> str | None:
@@ -83,8 +79,8 @@ def _by_potentials(system: System, equation: Equation) -> str | None:
     """The adjoint of the syzygies of the adjoint gives solutions; all, if its syzygies are the system."""
     space, mask = system.space, equation.variables
     equations, unknowns = _family(system, equation)
-    if any(e.undecided or e.variables != mask for e in equations) or not system.state(_Tried).is_new(
-        *equations
+    if any(e.undecided or e.variables != mask for e in equations) or not system.is_new(
+        parametrize, *equations
     ):
         return None
     if all(u in system.completion.basis.members for u in unknowns):  # no function of all variables is free

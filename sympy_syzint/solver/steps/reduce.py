@@ -9,16 +9,15 @@ from ...elimination.completion.completion import Outcome
 from ...elimination.completion.equation import Equation
 from ...elimination.completion.history import history
 from ...forms.linalg import Form, Linear, add_into, primitive, size, solved_for
-from ..system import StepState, System
+from ..system import System
 
 _MAX_MOVES = 12  # longer histories are not worth keeping
 
 
-class _HardTasks(StepState):
-    """The sets of equations whose pairs were all checked, and the equations to go back to after a swell."""
+class _HardTasks:
+    """The equations to go back to after a swell."""
 
     def __init__(self, system: System) -> None:
-        super().__init__(system)
         self.saved: list[Form] = []
         self.saved_at: int | None = None  # the number of integrations at that time
 
@@ -32,7 +31,7 @@ def reduce_further(system: System) -> str | None:
     """Do a hard task while the allowance for those lasts. When none is left, check all pairs once more."""
     completion, budget, state = system.completion, system.field.budget, system.state(_HardTasks)
     if completion.next_price() is None:
-        if not state.is_new(*system.equations):
+        if not system.is_new(reduce_further, *system.equations):
             return None
         completion.recheck()
     start, exact_turn = budget.spent, system.awaits_exact_work()

@@ -23,17 +23,15 @@ from ...integration.odes.matrices import (
 )
 from ...integration.quadrature.antiderivative import antiderivative, exp_integral
 from ...integration.single_equation import top_keys
-from ..system import StepState, System
+from ..system import System
 
 _MAX_SIZE = 8  # A larger system is left to elimination, since dense matrices swell.
 
 
-class _Tried(StepState):
-    """The sets of equations that were tried."""
-
-
 def solve_matrix_system(system: System) -> str | None:
-    if not 2 <= len(system.equations) <= _MAX_SIZE or not system.state(_Tried).is_new(*system.equations):
+    if not 2 <= len(system.equations) <= _MAX_SIZE or not system.is_new(
+        solve_matrix_system, *system.equations
+    ):
         return None
     space, equations = system.space, system.usable()
     keys = {key for e in equations for key in top_keys(e)}

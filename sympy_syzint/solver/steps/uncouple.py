@@ -16,7 +16,7 @@ from ...field.traits import bits
 from ...forms.calculus import diff_form, unknowns_of
 from ...forms.linalg import Echelon, Form, primitive
 from ...forms.space import UNKNOWN
-from ..system import StepState, System
+from ..system import System
 from .characteristics import integrate_along_characteristics
 from .integrate import carry_out, plan_in_one_variable
 
@@ -24,14 +24,10 @@ _MAX_ODE_ORDER = 12  # The methods for ODEs seldom solve one of a higher order.
 _MAX_PDE_ORDER = 4  # Without a finite dimension nothing else would end the search.
 
 
-class _Tried(StepState):
-    """The sets of equations that were tried."""
-
-
 def uncouple(system: System) -> str | None:
     basis = system.completion.basis
     unknowns = sorted(basis.members, key=lambda u: (system.space.masks[u].bit_count(), u))
-    if len(system.equations) < 2 or not system.state(_Tried).is_new(*system.equations):
+    if len(system.equations) < 2 or not system.is_new(uncouple, *system.equations):
         return None
     size = dimension(cones(basis, unknowns_of(key for e in basis for key in e.form)))
     searches = [_Search(system, u, 1 << v) for u in unknowns for v in bits(system.space.masks[u])]
