@@ -18,6 +18,7 @@ from ..expressions.isolation import solutions
 from ..expressions.restriction import Singular, at_point
 from ..field.differential import Frac
 from ..field.radicals import any_root
+from ..field.undefined_functions import with_meanings
 from ..frontend.solve import pdsolve_system
 from ..nonlinear.flows import integrals_of
 from ..writing.tidy import tidy
@@ -160,10 +161,7 @@ def _by_linear_odes(
     """Linear equations, or one equation of Riccati's."""
     functions = {x: sp.Function(x.name, dummy=True)(eps) for x in block}
     if not any(c.diff(x).has(*block) for c in block.values() for x in block):
-        odes = [
-            functions[x].diff(eps) - c.subs({**known, **functions}, simultaneous=True)
-            for x, c in block.items()
-        ]
+        odes = [functions[x].diff(eps) - with_meanings(c, {**known, **functions}) for x, c in block.items()]
         values = _solved(
             odes, {f.subs(eps, 0): x for x, f in functions.items()}, list(functions.values()), budget
         )
@@ -172,7 +170,7 @@ def _by_linear_odes(
     if others or (poly := speed.as_poly(x)) is None or poly.degree() != 2:
         return None
     # x = p/q solves Riccati's equation if p and q solve a linear system.
-    a, b, c = (k.subs(known, simultaneous=True) for k in poly.all_coeffs())
+    a, b, c = (with_meanings(k, known) for k in poly.all_coeffs())
     p, q = (sp.Function(name, dummy=True)(eps) for name in "pq")
     odes = [p.diff(eps) - b * p - c * q, q.diff(eps) + a * p]
     values = _solved(odes, {p.subs(eps, 0): x, q.subs(eps, 0): sp.S.One}, [p, q], budget)
@@ -195,7 +193,7 @@ def _by_integrals(components: Components, eps: sp.Symbol, algebra: Algebra) -> I
     algebra.budget.check_time()
     images = {x: sp.Dummy(x.name) for x in components}
     if len(found) == len(components):
-        equations = [i.xreplace(images) - i.subs(eps, 0) for i in found]
+        equations = [with_meanings(i, images) - with_meanings(i, {eps: sp.S.Zero}) for i in found]
         # `flow_of` tests the branch, on each of several forms of the formula.
         for own in solutions(
             equations, list(images.values()), algebra.budget, bool, calls=allowances.FLOW_CALLS

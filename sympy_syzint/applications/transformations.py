@@ -17,7 +17,7 @@ from ..field.undefined_functions import with_meanings
 from ..nonlinear.flows import invariants_of
 from ..reading.floats import exact
 from ..reading.problem import parse
-from ..reading.stand_ins import StandIns, name_of
+from ..reading.stand_ins import StandIns, is_coordinate, is_dynamic, name_of
 from .exponentiation import flow_of
 from .plain_field import plain_form, with_conjugates
 
@@ -42,6 +42,8 @@ class PointField:
         ):
             raise UnsupportedError("a generalised symmetry has no flow or invariants among the points")
         calls = {call: symbols[call.name] for call in components.atoms(AppliedUndef) if call.name in symbols}
+        if not all(is_coordinate(arg) or is_dynamic(arg) for call in calls for arg in call.args):
+            raise UnsupportedError("a field that holds a dependent variable at another point has no flow")
         problem = parse(list(components.xreplace(calls)), [], list(symbols.values()))
         own = (*problem.stand_ins.pairs, *((symbol, f) for f, symbol in functions.items()))
         self.stand_ins = StandIns(
@@ -72,8 +74,10 @@ class PointField:
         """The image of the solution in which the `functions` have the values `exprs`."""
         if foreign := [f for f in functions if name_of(f) not in self.named]:
             raise InputError(f"{foreign[0]} is none of the coordinates {', '.join(self.named)}")
-        if any(expr.has(sp.Order) for expr in self.exprs):
-            raise InputError("a solution with an order term cannot be moved; drop that with removeO()")
+        if any(expr.has(sp.Order, sp.Limit) for expr in self.exprs):
+            raise InputError(
+                "a solution with an order term or a limit cannot be moved; use removeO() or doit()"
+            )
         if any(call.name in map(name_of, functions) for e in self.exprs for call in e.atoms(AppliedUndef)):
             raise InputError(
                 "an implicit solution cannot be moved; solve it for the dependent variables first"
@@ -83,14 +87,14 @@ class PointField:
             raise InputError(f"a complex variable needs a real parameter, and {value} is not")
         graph = self._with_conjugates(dict(zip(keys, self.exprs, strict=True)))
         images = self._images(step, timeout)
-        back = {x: image.subs(step, -step) for x, image in images.items() if x not in graph}
+        back = {x: with_meanings(image, {step: -step}) for x, image in images.items() if x not in graph}
         missing = [x for x in self.dependent if x in back and any(images[key].has(x) for key in keys)]
         if missing or any(image.has(*graph) for image in back.values()):
             raise InputError(
                 "the solution must give each dependent variable, and the others must move without those"
             )
         algebra = Algebra(back, Budget(check_timeout(timeout)), Plan(whole_logs=True))
-        moved = (with_meanings(images[x], graph).subs(back, simultaneous=True) for x in keys)
+        moved = (with_meanings(with_meanings(images[x], graph), back) for x in keys)
         results = self.stand_ins.restored([algebra.shortest(e.replace(_is_root, _cancelled)) for e in moved])
         return [_at(result, step, value) for result in results]
 
@@ -119,6 +123,6 @@ def _cancelled(root: sp.Expr) -> sp.Expr:
 def _at(image: sp.Expr, step: sp.Symbol, value: sp.Expr) -> sp.Expr:
     if any(value.has(*node.variables) for node in image.atoms(sp.Sum, sp.Product)):
         raise InputError(f"the parameter {value} holds the index of a sum or a product; rename one of them")
-    if (result := image.subs(step, value)).has(sp.zoo, sp.nan):
+    if (result := with_meanings(image, {step: value})).has(sp.zoo, sp.nan):
         raise InputError(f"the flow has no value at the parameter {value}")
     return result

@@ -140,7 +140,9 @@ def _ordered(outcomes: list[Outcome], inside: dict[int, list[Outcome]]) -> Itera
 
 def _merges(outcome: Outcome, around: Outcome, algebra: Algebra) -> bool:
     if outcome.result is None or around.result is None:
-        return (outcome.status, outcome.dimension) == (around.status, around.dimension)
+        # A branch that was only counted may be just where the closed form around it fails.
+        is_alike = (outcome.status, outcome.dimension) == (around.status, around.dimension)
+        return is_alike and not (around.result is not None and around.branch.excluded)
     rule = outcome.branch.values
     if any(
         specialised(v, rule).has(sp.nan, sp.zoo)

@@ -9,7 +9,7 @@ import sympy as sp
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 from ..errors import InputError
-from ..field.undefined_functions import as_call
+from ..field.undefined_functions import as_call, with_meanings
 from .algebra import Algebra
 from .reality import is_declared_complex
 
@@ -33,9 +33,7 @@ def specialised(expr: Any, rule: Rule) -> Any:
             if len(value.variables) != len(call.args):
                 raise InputError(f"{call.function} takes {len(call.args)} arguments, and {value} does not")
             slope = value.expr.diff(*zip(value.variables, call.counts, strict=True))
-            return slope.subs(
-                dict(zip(value.variables, map(visit, call.args), strict=True)), simultaneous=True
-            )
+            return with_meanings(slope, dict(zip(value.variables, map(visit, call.args), strict=True)))
         return node.func(*map(visit, node.args))
 
     return visit(expr)

@@ -101,21 +101,42 @@ def substituted(expr: sp.Expr, symbol: sp.Symbol, value: sp.Expr) -> sp.Expr:
         return call._replace(args=tuple(substituted(arg, symbol, value) for arg in call.args)).expr()
     if isinstance(expr, sp.Derivative) and symbol in expr.variables:
         return sp.Subs(expr, symbol, value)
+    expr = _with_other_index(expr, {symbol, *value.free_symbols})
     return expr.func(*(substituted(arg, symbol, value) for arg in expr.args))
 
 
+def _with_other_index(node: sp.Basic, symbols: set[sp.Symbol]) -> sp.Basic:
+    """The same sum or product with indices that are none of the `symbols`. Other nodes stay."""
+    for index in symbols.intersection(node.variables) if isinstance(node, sp.Sum | sp.Product) else ():
+        taken = {s.name for s in (*node.atoms(sp.Symbol), *symbols)}
+        name = next(name for k in count(1) if (name := f"{index.name}{k}") not in taken)
+        rule, k = {index: sp.Symbol(name, **index.assumptions0)}, node.variables.index(index) + 1
+        node = node.func(
+            *sp.Tuple(*node.args[:k]).xreplace(rule), (rule[index], *node.args[k][1:]), *node.args[k + 1 :]
+        )
+    return node
+
+
 def with_meanings(expr: sp.Basic, meanings: Mapping[sp.Symbol, sp.Expr], *, direct: bool = False) -> sp.Basic:
-    """`expr` with other objects in the place of symbols, where derivatives in those stay partial ones."""
-    if not expr.has(sp.Derivative, sp.Integral, sp.Subs):
+    """`expr` with other objects for symbols, all at once.
+
+    Unlike `subs`, it keeps partial derivatives partial, and lets no bound variable capture a symbol.
+    """
+    if not expr.has(sp.Derivative, sp.Integral, sp.Subs, sp.Sum, sp.Product):
         return expr.xreplace(meanings)
 
     @cache
     def rewritten(node: sp.Basic) -> sp.Basic:
         if isinstance(node, sp.Integral):
-            for symbol, value in meanings.items():
+            present = {s: value for s, value in meanings.items() if node.has(s) and s != value}
+            is_chained = sp.Tuple(*present.values()).has(*present)
+            spare = {s: sp.Dummy(**s.assumptions0) for s in present if is_chained}
+            for symbol, value in (*spare.items(), *((spare.get(s, s), e) for s, e in present.items())):
                 is_atom = direct and value.is_symbol and is_differentiable_in(value)
                 node = node.xreplace({symbol: value}) if is_atom else substituted(node, symbol, value)
             return node
+        if isinstance(node, sp.Sum | sp.Product):
+            node = _with_other_index(node, {*meanings, *sp.Tuple(*meanings.values()).free_symbols})
         if (call := as_call(node)) is not None:
             return call._replace(args=tuple(map(rewritten, call.args))).expr(direct=direct)
         return node.func(*map(rewritten, node.args)) if node.args else meanings.get(node, node)

@@ -24,7 +24,7 @@ from ..reading.problem import Problem
 from ..reading.reader import new_space
 from ..reading.stand_ins import StandIns
 from ..shortcuts import derivative
-from ..writing.names import unused_name
+from ..writing.names import subscript_of, unused_name
 from ..writing.tidy import tidy
 
 _MAX_DEPTH = 60
@@ -106,7 +106,7 @@ class JetSpace:
     def variable(self, jet: Jet) -> int:
         if jet not in self._variables:
             names = [self.field.variables[i].expr.name for i in jet.directions]
-            subscript = ("" if all(len(name) == 1 for name in names) else "_").join(names)
+            subscript = subscript_of(names, [x.name for x in self.functions[jet.function].args])
             name = self.functions[jet.function].name + (f"_{subscript}" if subscript else "")
             self._variables[jet] = number = self.field.add_variable(sp.Symbol(self.fresh_name(name)))
             self.jets[number] = jet
@@ -153,12 +153,15 @@ class JetSpace:
             return self.field.variables[self.variable(jet)].expr
         if not (expr.is_Add or expr.is_Mul or expr.has(*(f.func for f in self.functions))):
             return expr
-        if isinstance(expr, sp.Integral) or any(expr.func == f.func for f in self.functions):
+        if isinstance(expr, sp.Derivative | sp.Subs) and (done := carried_out(expr)) != expr:
+            return self.in_symbols(done)
+        is_moved = isinstance(expr, sp.Subs) and any(
+            f.has(*expr.variables) for f in self.functions if expr.expr.has(f)
+        )
+        if is_moved or isinstance(expr, sp.Integral) or any(expr.func == f.func for f in self.functions):
             raise InputError(
                 f"the term {shortened(expr)} has a dependent variable at other arguments or under an integral"
             )
-        if isinstance(expr, sp.Derivative | sp.Subs) and (done := carried_out(expr)) != expr:
-            return self.in_symbols(done)
         args = tuple(map(self.in_symbols, expr.args))
         return expr if args == expr.args else expr.func(*args)
 

@@ -17,6 +17,7 @@ from ..errors import InputError, UnsupportedError
 from ..expressions.algebra import Algebra
 from ..expressions.isolation import roots_for
 from ..expressions.restriction import Singular, at_point
+from ..field.undefined_functions import with_meanings
 from ..forms.linalg import determinant
 from ..reading.coefficients import carried_out
 from ..reading.data import parse_with_data
@@ -91,7 +92,7 @@ def _through_the_data(
     surface, parameters = _surface(pde)
     algebra = Algebra([*pde.components, *parameters], algebra.budget)
     tangents = [[surface[x].diff(s) for x in variables] for s in parameters]
-    speeds = [pde.components[x].subs(surface, simultaneous=True) for x in variables]
+    speeds = [with_meanings(pde.components[x], surface) for x in variables]
     if algebra.is_zero(determinant([speeds, *tangents])):
         raise InputError("the data are given along characteristics, so they admit no solution or many")
     # The value of the unknown on the data is first kept as a parameter, since the data may be any function.
@@ -127,9 +128,13 @@ def _eliminated(pairs: list[Pair], targets: Surface, surface: Surface, algebra: 
                 # It does not matter which root is taken if everything is even in the parameter.
                 if _is_at(root, surface, targets[s], algebra) or (
                     right.is_polynomial(s)
-                    and all(algebra.is_zero((a - b) - (a - b).subs(s, -s)) for a, b in pairs)
+                    and all(algebra.is_zero((a - b) - with_meanings(a - b, {s: -s})) for a, b in pairs)
                 ):
-                    rest = [(a.subs(s, root), b.subs(s, root)) for k, (a, b) in enumerate(pairs) if k != i]
+                    rest = [
+                        tuple(with_meanings(sp.Tuple(*pair), {s: root}))
+                        for k, pair in enumerate(pairs)
+                        if k != i
+                    ]
                     others = {key: value for key, value in targets.items() if key != s}
                     return _eliminated(rest, others, surface, algebra)
     return None

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from ..field.undefined_functions import as_call
 from ..shortcuts import latex_settings
+from ..writing.names import subscript_of
 
 _MAX_PRIMES = 3
 
@@ -51,7 +53,9 @@ class JetStrPrinter(StrPrinter):  # type: ignore[misc]
         name, subscripts, primes, arguments = parts
         names = list(map(self._print, subscripts))
         if names:
-            name += "_" + ("" if all(len(own) == 1 for own in names) else "_").join(names)
+            name += "_" + subscript_of(
+                names, [str(arg) for call in expr.atoms(AppliedUndef) for arg in call.args]
+            )
         name += "'" * primes if primes <= _MAX_PRIMES else f"^({primes})"
         return name + (f"({self.stringify(arguments, ', ')})" if arguments else "")
 

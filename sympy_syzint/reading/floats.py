@@ -19,6 +19,7 @@ _DOUBLE = 53  # bits
 # A fraction is simple if its denominator and the product with its numerator are at most these. A double
 # then lies nearest to such a fraction by chance less than once in a million times.
 _MAX_DENOMINATOR, _MAX_PRODUCT = 10**6, 10**9
+_SHORT = 9  # digits, as the speed of light has
 _NOISE = 2e-14  # the relative error that a few sums and products of doubles leave
 
 
@@ -29,11 +30,13 @@ def exact(expr: E, *, denoised: bool = False) -> E:
     """
     if not (numbers := expr.atoms(sp.Float)):
         return expr
-    denoised = denoised or any(power.exp.has(sp.Float) for power in expr.atoms(sp.Pow))
-    return cast(E, expr.xreplace({number: _rational(number, denoised) for number in numbers}))
+    exponents = {number for power in expr.atoms(sp.Pow) for number in power.exp.atoms(sp.Float)}
+    # Differentiating subtracts 1 from an exponent, so its noise does not shrink with it.
+    sizes = {n: abs(n) + int(n in exponents) if denoised or exponents else 0 for n in numbers}
+    return cast(E, expr.xreplace({number: _rational(number, _NOISE * sizes[number]) for number in numbers}))
 
 
-def _rational(number: sp.Float, denoised: bool) -> sp.Rational:
+def _rational(number: sp.Float, noise: float) -> sp.Rational:
     """The simple fraction whose nearest double this is, or else the shortest decimal that gives it."""
     bits, raw = precision(number), mp.convert(number)._mpf_
     _, _, exponent, length = raw
@@ -43,10 +46,14 @@ def _rational(number: sp.Float, denoised: bool) -> sp.Rational:
         value = float(number)
         simple = Fraction(value).limit_denominator(min(_MAX_DENOMINATOR, _largest_denominator(value)))
         error = abs(float(simple) - value)
-        if error <= denoised * _NOISE * abs(value):
+        if error <= noise:
             return sp.Rational(simple.numerator, simple.denominator)
         if error <= 2 * math.ulp(value):
             warn(f"{value!r} is taken with all its digits; write a Rational if {simple} was meant")
+    for power in (1, -1) if noise and bits == _DOUBLE and abs(exponent + length) < 900 else ():
+        short = sp.Rational(f"{float(number) ** power:.{_SHORT - 1}e}") ** power  # x/3e8 holds a reciprocal.
+        if abs(short - number) <= noise:
+            return short
     for digits in range(1, libmp.repr_dps(bits) + 1):
         text = libmp.to_str(raw, digits)
         if libmp.from_str(text, bits, libmp.round_nearest) == raw:

@@ -48,3 +48,9 @@ def renamed(expr: sp.Basic, items: Mapping[sp.Expr, sp.Expr]) -> sp.Basic:
     heads = {old.func: new.func for old, new in items.items() if old.args}
     constants = {old: new for old, new in items.items() if not old.args}
     return expr.replace(lambda e: e.func in heads, lambda e: heads[e.func](*e.args)).xreplace(constants)
+
+
+def subscript_of(names: Sequence[str], variables: Container[str]) -> str:
+    """The subscript of a derivative, such as xx, or x_x if one of the `variables` is called xx."""
+    joined = "".join(names)
+    return joined if len(joined) == len(names) and joined not in variables else "_".join(names)

@@ -373,3 +373,62 @@ def test_fields_refuse_what_is_not_local_or_not_explicit():
 
 def test_a_metric_with_a_kink_names_its_branch():
     assert "sign" in killing_vectors(sp.diag(1, sp.exp(-2 * sp.Abs(x))), [x, Y]).branch
+
+
+def test_a_derivative_at_another_point_is_refused():
+    with pytest.raises(InputError, match="other arguments"):
+        lie_symmetries(u.diff(t) - u.diff(x, 2) - u * u.diff(x).subs(x, 0))
+    with pytest.raises(InputError, match="other arguments"):
+        first_integrals(q.diff(t, 2) + q.diff(t).subs(t, t - 1))
+
+
+@pytest.mark.parametrize("m", [2.01, 1.005, 1.999])
+def test_the_noise_in_a_small_float_exponent_loses_no_symmetry(m):
+    assert lie_symmetries(u.diff(t) - (u**m).diff(x, 2)).dimension == 4
+
+
+def test_moving_points_keeps_partial_derivatives_partial():
+    moved = VectorField((t, x, v), (0, t, 0)).transform({v: K(t, x).diff(t)}, e)[v]
+    assert is_zero(moved.replace(K, sp.Lambda((t, x), t**2 * x)).doit() - 2 * t * (x - e * t))
+    image = VectorField((x, Y, v), (Y, 0, K(x, Y).diff(Y))).flow(e)[v]
+    assert is_zero(image.replace(K, sp.Lambda((x, Y), x * Y)).doit() - (v + e * x + e**2 * Y / 2))
+    wave = lie_symmetries(u.diff(t) - u.diff(x, 2) - (K(x - t) * u**2).diff(x), u).reduce({t: 1, x: 1})
+    assert not sp.Tuple(*wave.equations).has(x, t)
+
+
+@pytest.mark.parametrize("kind", [sp.Sum, sp.Integral])
+def test_a_bound_variable_captures_no_parameter_of_a_field(kind):
+    solution = kind(a * x**2, (a, 1, 3))
+    moved = VectorField((x, v), (a, 0)).transform({v: solution}, e)[v]
+    assert is_zero(moved.doit() - solution.doit().subs(x, x - a * e))
+
+
+def test_a_closed_form_does_not_swallow_the_branch_where_it_fails():
+    table = lie_symmetries(u.diff(t) - u * u.diff(x) - K(t) * u.diff(x, 2), u).cases()
+    case = table.at({K: sp.Lambda(t, sp.exp(1 / t))})
+    assert case.dimension == 3 and K not in case.values
+    assert [table.at({K: sp.Lambda(t, value)}).dimension for value in (t, sp.exp(t), 1, t**2 + t)] == [
+        3,
+        3,
+        5,
+        2,
+    ]
+
+
+def test_two_derivatives_never_print_alike():
+    xx = sp.Symbol("xx")
+    h = sp.Function("h")(x, xx)
+    text = str(conservation_laws(h.diff(xx) - h.diff(x, 3) - h * h.diff(x), order=2))
+    assert "h_x_x" in text and "h_xx" in text
+
+
+def test_the_reciprocal_of_a_large_float_is_exact():
+    assert killing_vectors(sp.diag(1, 6.371e6**2 * sp.sin(x / 6.371e6) ** 2), [x, Y]).dimension == 3
+    wave = lie_symmetries(u.diff(t, 2) - 3e8**2 * u.diff(x, 2))
+    assert wave.admits({t: x / 3e8, x: 3e8 * t})
+
+
+def test_an_algebra_with_parameters_says_that_they_are_generic():
+    metric = sp.eye(2) / (1 + a * (x**2 + Y**2)) ** 2
+    assert "generic" in str(killing_vectors(metric, [x, Y]).algebra())
+    assert "generic" not in str(killing_vectors(metric.subs(a, 1), [x, Y]).algebra())

@@ -22,6 +22,7 @@ from ...field.differential import Field, Frac
 from ...field.radicals import shares_factor
 from ...field.ring import Poly
 from ...field.traits import ALGEBRAIC, Kind
+from ...field.undefined_functions import with_meanings
 from ...forms.linalg import adjugate, combination, content, determinant
 from ...jets.space import Jet
 from ...reading.coefficients import carried_out, coefficient
@@ -76,10 +77,9 @@ class InvariantVariables:
     def pulled_back(self, equation: sp.Expr, functions: Sequence[sp.Expr]) -> sp.Expr:
         symbols = dict(zip(functions, self.us, strict=True))
         equation = equation.replace(lambda e: e.is_Derivative and e.expr not in symbols, carried_out)
-        derivatives = (d for d in equation.atoms(sp.Derivative) if d.expr in symbols)
-        return equation.xreplace(
-            symbols | {d: reduce(self.total, d.variables, symbols[d.expr]) for d in derivatives}
-        )
+        marks = {d: sp.Dummy() for d in equation.atoms(sp.Derivative) if d.expr in symbols}
+        values = {mark: reduce(self.total, d.variables, symbols[d.expr]) for d, mark in marks.items()}
+        return with_meanings(equation.xreplace(symbols | marks), values)
 
     def solved_for_the_old(self) -> list[sp.Expr]:
         found = _solved(list(zip(self.fibre, self.unknowns, strict=True)), list(self.us), self.algebra)
@@ -104,11 +104,13 @@ def _solved(
             is_power = power.is_Pow and power.base == s and not power.exp.has(s)
             roots = [(right / scale) ** (1 / power.exp)] if is_power else roots_for(left - right, s, algebra)
         else:
-            roots = [algebra.shortest((right - left.subs(s, 0)) / slope)]
+            roots = [algebra.shortest((right - with_meanings(left, {s: sp.S.Zero})) / slope)]
         for root in roots[-1:]:
-            rest = [(algebra.shortest(a.subs(s, root)), b) for k, (a, b) in enumerate(pairs) if k != i]
+            rest = [
+                (algebra.shortest(with_meanings(a, {s: root})), b) for k, (a, b) in enumerate(pairs) if k != i
+            ]
             if (found := _solved(rest, [other for other in symbols if other != s], algebra)) is not None:
-                return {s: algebra.shortest(root.subs(found, simultaneous=True)), **found}
+                return {s: algebra.shortest(with_meanings(root, found)), **found}
     return None
 
 
@@ -137,7 +139,7 @@ def on_a_section(
             restricted = [(algebra.shortest(at_point(left, section)), right) for left, right in pairs]
             if (rest := _solved(restricted, [x for x in olds if x not in section], algebra)) is None:
                 return None
-            own = (at_point(e, section).subs(rest, simultaneous=True) for e in pulled)
+            own = (with_meanings(at_point(e, section), rest) for e in pulled)
             return [_without_factors(e, change, algebra) for e in own]
         except Singular:
             return None
@@ -146,7 +148,7 @@ def on_a_section(
     for section in sections:
         if (whole := on(section)) is None:
             continue
-        if _imply([equation.xreplace(meaning) for equation in _distinct(whole)], pulled, change):
+        if _imply([with_meanings(equation, meaning) for equation in _distinct(whole)], pulled, change):
             moved = (
                 {x: value + (-k if x.is_nonpositive else k) for x, value in section.items()} for k in (2, 3)
             )

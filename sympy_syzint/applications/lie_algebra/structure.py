@@ -57,7 +57,10 @@ class LieAlgebra(Displayed):
             Labelled("centre", sp.Tuple(*self.centre)),
         ]
         remark = Remark("(of the generators alone; the infinite families are left out)")
-        return [("", [*lines, *[remark] * self.is_partial])]
+        is_generic = bool(self.structure_constants.free_symbols)
+        return [
+            ("", [*lines, *[remark] * self.is_partial, *[Remark("(for generic parameters)")] * is_generic])
+        ]
 
 
 def algebra_of(table: Table, names: Sequence[sp.Symbol], *, is_partial: bool) -> LieAlgebra:
