@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Any, TypeVar, cast
@@ -197,28 +197,6 @@ class Generators(Displayed):
         """The start of the generators' names, which are none of the user's."""
         return unused_prefix(letter, self._taken())
 
-    def _names(self) -> list[sp.Symbol]:
-        return [sp.Symbol(f"{self._prefix('X')}{k + 1}") for k in range(len(self.generators))]
-
-    def _verdict(self, residual: tuple[sp.Expr, ...]) -> bool | None:
-        """A residual with the free functions of a family may vanish under their conditions."""
-        bound = [item.func for f in self.families if f.conditions for item in f.free if item.args]
-        found = verdict(residual)
-        return None if found is False and sp.Tuple(*residual).has(*bound) else found
-
-    def _algebra(self, table: Callable[[], Table]) -> LieAlgebra:
-        families = (self._plain or self).families
-        if self.dimension is None or (
-            families
-            and (self.dimension != sp.oo or not self.generators or not all(map(_is_infinite, families)))
-        ):
-            raise UnsupportedError(
-                "the algebra is not known, since "
-                + ("the dimension is not" if self.dimension is None else "a part of it lies in `families`")
-                + "; explicit generators are needed, which an ansatz or special values may give"
-            )
-        return self._stand_ins.restored(algebra_of(table(), self._names(), is_partial=bool(self.families)))
-
     def _notation(self) -> JetNotation:
         shown = [line.value for family in self.families for line in self._lines(family.generator, "")]
         exprs = [part for value in shown for part in getattr(value, "components", (value,))]
@@ -261,9 +239,56 @@ class Generators(Displayed):
         return [*sections, *self.solution._assumed()]
 
 
+class _VectorFields(Generators):
+    """What symmetries and Killing vectors have in common."""
+
+    @public
+    def commutator_table(self) -> list[list[sp.Expr | VectorField]]:
+        """Entry (i, j) is the bracket of generators i and j, in the symbols ``X1, X2, ...``.
+
+        A bracket that is no combination of the generators stays a :class:`VectorField`.
+        """
+        return self._stand_ins.restored(self._table())
+
+    @public
+    def algebra(self) -> LieAlgebra:
+        """The structure of the algebra that the ``generators`` span. Infinite ``families`` are left out.
+
+        :raises UnsupportedError: if a finite part of the algebra has no explicit generators.
+        """
+        families = (self._plain or self).families
+        if self.dimension is None or (
+            families
+            and (self.dimension != sp.oo or not self.generators or not all(map(_is_infinite, families)))
+        ):
+            raise UnsupportedError(
+                "the algebra is not known, since "
+                + ("the dimension is not" if self.dimension is None else "a part of it lies in `families`")
+                + "; explicit generators are needed, which an ansatz or special values may give"
+            )
+        return self._stand_ins.restored(
+            algebra_of(self._table(), self._names(), is_partial=bool(self.families))
+        )
+
+    def _table(self) -> Table:
+        own = self._plain or self
+        return commutator_table(
+            own.generators, self._names(), getattr(own, "equations", ()), getattr(own, "leading", ())
+        )
+
+    def _names(self) -> list[sp.Symbol]:
+        return [sp.Symbol(f"{self._prefix('X')}{k + 1}") for k in range(len(self.generators))]
+
+    def _verdict(self, residual: tuple[sp.Expr, ...]) -> bool | None:
+        """A residual with the free functions of a family may vanish under their conditions."""
+        bound = [item.func for f in self.families if f.conditions for item in f.free if item.args]
+        found = verdict(residual)
+        return None if found is False and sp.Tuple(*residual).has(*bound) else found
+
+
 @dataclass(frozen=True, repr=False)
-class Symmetries(Generators):
-    """The result of :func:`lie_symmetries`; the generators are of the class :class:`VectorField`."""
+class Symmetries(_VectorFields):
+    """The :class:`Generators` that :func:`lie_symmetries` gives, of the class :class:`VectorField`."""
 
     equations: tuple[sp.Expr, ...] = ()
     """The differential equations."""
@@ -290,26 +315,6 @@ class Symmetries(Generators):
         if not self.generators[0].coordinates[0].is_Symbol:
             coordinates = [dict(self._jets).get(x, x) for x in coordinates]
         return check_basis(expressions, [vector.components for vector in self.generators], coordinates)
-
-    @public
-    def commutator_table(self) -> list[list[sp.Expr | VectorField]]:
-        """Entry (i, j) is the bracket of generators i and j, in the symbols ``X1, X2, ...``.
-
-        A bracket that is no combination of the generators stays a :class:`VectorField`.
-        """
-        return self._stand_ins.restored(self._table())
-
-    def _table(self) -> Table:
-        own = self._plain or self
-        return commutator_table(own.generators, self._names(), own.equations, own.leading)
-
-    @public
-    def algebra(self) -> LieAlgebra:
-        """The structure of the algebra that the ``generators`` span. Infinite ``families`` are left out.
-
-        :raises UnsupportedError: if a finite part of the algebra has no explicit generators.
-        """
-        return self._algebra(self._table)
 
     def _pde(self) -> DifferentialEquations:
         if not self.functions or self._origin is None:
@@ -367,8 +372,8 @@ class Symmetries(Generators):
 
 
 @dataclass(frozen=True, repr=False)
-class KillingVectors(Generators):
-    """The result of :func:`killing_vectors`; the generators are of the class :class:`VectorField`."""
+class KillingVectors(_VectorFields):
+    """The :class:`Generators` that :func:`killing_vectors` gives, of the class :class:`VectorField`."""
 
     factors: tuple[sp.Expr, ...] = ()
     """For each generator X the factor w in ``L_X g = w g``."""
@@ -391,19 +396,6 @@ class KillingVectors(Generators):
 
     def _check_basis(self, expressions: Expressions) -> Finding:
         return check_basis(expressions, [vector.components for vector in self.generators], self.coordinates)
-
-    @public
-    def commutator_table(self) -> list[list[sp.Expr | VectorField]]:
-        """As :meth:`Symmetries.commutator_table`."""
-        return self._stand_ins.restored(self._table())
-
-    def _table(self) -> Table:
-        return commutator_table((self._plain or self).generators, self._names())
-
-    @public
-    def algebra(self) -> LieAlgebra:
-        """As :meth:`Symmetries.algebra`."""
-        return self._algebra(self._table)
 
     @public
     def residual(self, generator: Any) -> tuple[sp.Expr, ...]:

@@ -11,7 +11,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ..budget import Budget, allowances
-from ..field.undefined_functions import as_call, substituted
+from ..field.undefined_functions import as_call, with_meanings
 from ..reading.data import Term
 from .algebra import Algebra
 
@@ -59,9 +59,7 @@ def _has_no_value(expr: sp.Expr) -> bool:
 
 
 def _integral_at(integral: sp.Integral, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
-    spare = {symbol: sp.Dummy(**symbol.assumptions0) for symbol in values}
-    for symbol, value in (*spare.items(), *((spare[symbol], value) for symbol, value in values.items())):
-        integral = substituted(integral, symbol, value)
+    integral = with_meanings(integral, values)
     if not isinstance(integral, sp.Integral):
         return integral
     if integral.function.has(sp.nan, sp.zoo):

@@ -26,7 +26,7 @@ from ..reading.input_system import InputSystem
 from ..reading.problem import parse
 from ..shortcuts import precision
 from ..solution import PDESolution
-from ..writing.names import fresh_names
+from ..writing.names import fresh_names, named, renamed
 
 HINT = "syzygy_integrate"
 _OPTIONS = ("ics", "variables", "strategy", "timeout", "max_steps", "progress", "cross_check")
@@ -143,12 +143,8 @@ def pde_syzygy_integrate(eq: Any, func: Any, order: Any, match: Mapping[str, Any
     if solution.status == "partial" and _only_renames(solution):
         raise UnsupportedError(f"pdsolve: cannot solve {eq}: {_obstacle(solution, budget)}")
     names = _renaming(solution, solvefun)
-
-    def renamed(expr: sp.Expr) -> sp.Expr:
-        return expr.replace(lambda e: e.func in names, lambda e: names[e.func](*e.args))
-
-    result = [sp.Eq(unknown, renamed(value), evaluate=False) for unknown, value in solution.values.items()]
-    result += [sp.Eq(renamed(condition), 0, evaluate=False) for condition in solution.conditions]
+    sides = [*solution.values.items(), *((condition, sp.S.Zero) for condition in solution.conditions)]
+    result = [sp.Eq(*renamed(sp.Tuple(*pair), names), evaluate=False) for pair in sides]
     return result[0] if len(result) == 1 and not is_system(eq, func) else result
 
 
@@ -185,13 +181,12 @@ def _only_renames(solution: PDESolution) -> bool:
 
 def _renaming(solution: PDESolution, solvefun: Any) -> dict[Any, Any]:
     """One free function is called `solvefun`; several are numbered."""
-    functions = [item.func for item in solution.free if item.args]
-    taken = with_data(parse(solution.equations, solution.unknowns), solution.data).names | {
-        c.name for c in solution.free if not c.args
-    }
+    functions = [item for item in solution.free if item.args]
+    constants = {c.name for c in solution.free if not c.args}
+    taken = with_data(parse(solution.equations, solution.unknowns), solution.data).names | constants
     if len(functions) == 1 and solvefun.__name__ not in taken:
-        return {functions[0]: solvefun}
+        return {functions[0]: solvefun(*functions[0].args)}
     return {
-        f: sp.Function(name)
+        f: named(name, f.args)
         for f, name in zip(functions, fresh_names(solvefun.__name__, taken), strict=False)
     }

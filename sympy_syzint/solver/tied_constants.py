@@ -13,9 +13,9 @@ from math import prod
 from ..field.differential import Field, Frac
 from ..field.ring import Poly
 from ..field.traits import Kind, bits
-from ..forms.calculus import Substitution
-from ..forms.linalg import Linear, add_term, dependencies, lifted
+from ..forms.linalg import Linear
 from ..forms.space import ONE, UNKNOWN
+from ..integration.ansatz import Ansatz
 from .answer import Answer
 
 _MAX_CANDIDATES = 400
@@ -39,26 +39,15 @@ def release_constants(answer: Answer) -> None:
         if degree > highest or len(columns) + len(more) > _MAX_CANDIDATES:
             break
         columns += more
-    # The last columns become the pivots, and so the simplest candidates go there.
-    columns[len(constants) :] = reversed(columns[len(constants) :])
-    conditions = [lifted(field, form) for form in answer.conditions]
-    images: list[Linear] = []
-    for unknown, value in columns:
-        substitution = Substitution(space, {unknown: {ONE: value}})
-        parts = (
-            substitution.linear({k: c for k, c in own.items() if k & UNKNOWN == unknown})
-            for own in conditions
-        )
-        images.append({n: part[ONE] for n, part in enumerate(parts) if part})
+    # The first columns become the pivots, and so the simplest candidates go there.
+    columns = [*columns[len(constants) :], *columns[: len(constants)]]
+    forms = [{key: c for key, c in form.items() if key != ONE} for form in answer.conditions]
     shifts: dict[int, Linear] = {}
-    for relation in dependencies(field, images, constant_in=-1):
-        if (own := min(relation)) < len(constants):
-            for column, weight in relation.items():
-                if column != own:
-                    unknown, value = columns[column]
-                    field.assume(weight.den)
-                    shift = shifts.setdefault(unknown, {space.keys[unknown]: field.ONE})
-                    add_term(shift, space.keys[constants[own]], value * weight)
+    for solution in Ansatz(space, forms, tied).solutions(columns):
+        if (own := max(solution.keys() & constants, default=None)) is not None:
+            for unknown in solution.keys() - {own}:
+                shift = shifts.setdefault(unknown, {space.keys[unknown]: field.ONE})
+                shift[space.keys[own]] = solution[unknown] / solution[own]
     if shifts:
         answer.substitute(shifts)
 

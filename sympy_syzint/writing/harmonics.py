@@ -53,9 +53,11 @@ def _times_wave(terms: Spectrum, position: int, *, is_sine: bool) -> Spectrum:
     return result
 
 
-def waves(field: Field, terms: Spectrum, sines: Sequence[Generator]) -> Iterator[Wave]:
-    """Cosines and sines. With the imaginary unit at hand, an exponential stands for a pair that makes one."""
-    unit = field.named[sp.I].value if sp.I in field.named else None
+def waves(
+    field: Field, terms: Spectrum, sines: Sequence[Generator], *, exponentials: bool = True
+) -> Iterator[Wave]:
+    """Cosines and sines. With the imaginary unit at hand, `exponentials` stand for pairs that make one."""
+    unit = field.named[sp.I].value if exponentials and sp.I in field.named else None
     for multiples, (a, b) in terms.items():
         angle = sum((g.argument * k for g, k in zip(sines, multiples, strict=True) if g.argument), field.ZERO)
         if not any(multiples):

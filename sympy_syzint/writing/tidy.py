@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
-from math import comb
-
 import sympy as sp
 
 from .. import shortcuts
 from ..field.differential import Field, Frac
 from ..field.ring import SCRATCH_ROOT, SCRATCH_VARIABLE, Poly
 from ..field.traits import TRANSCENDENTAL, Kind
-from ..forms.linalg import add_term, content
+from ..forms.linalg import content
 from .conjugates import with_roots_below
+from .harmonics import spectrum, waves
 
 _MAX_FACTORED_TERMS = 300
 _QUOTIENTS = frozenset({sp.tan, sp.cot, sp.tanh})
@@ -38,8 +36,8 @@ def with_powers_joined(product: sp.Expr) -> sp.Expr:
 
 def _shortened(value: Frac) -> sp.Expr:
     field = value.field
-    if value and (waves := _in_multiple_angles(value)) is not None:
-        return waves
+    if value and (fourier := _in_multiple_angles(value)) is not None:
+        return fourier
     if value.den.is_constant() and len(value.num) <= 1:
         return field.expr(value)
     if (
@@ -188,21 +186,12 @@ def _in_multiple_angles(value: Frac) -> sp.Expr | None:
     """A Fourier sum, if that is shorter; or no longer, where the input had no sines to imitate."""
     field = value.field
     for sine in field.of_kind(Kind.SIN) if value.num.total_degree() > 1 else ():
-        indices = [sine.index, field.cosine(sine).index]
-        parts = field.split(value.num, indices)
+        parts = field.split(value.num, [sine.index, field.cosine(sine).index])
         if max(map(sum, parts)) < 2 or value.den.degrees()[sine.index]:
             continue
-        waves: dict[tuple[int, int], Frac] = {}
-        for (i, j), c in parts.items():
-            for a, b in ((a, b) for a in range(i + 1) for b in range(j + 1)):
-                k, sign = i + j - 2 * a - 2 * b, (-1) ** (a + i // 2)
-                weight = Fraction(sign * comb(i, a) * comb(j, b) * (2 if k else 1), 2 ** (i + j))
-                if k > 0 or (k == 0 and i % 2 == 0):
-                    add_term(waves, (k, i % 2), field.cancel(c, value.den) * weight)
-        if sum(len(c.num) for c in waves.values()) < len(value.num) + (sp.sin not in field.styles):
-            assert sine.argument is not None
-            angle = field.expr(sine.argument)
+        found = list(waves(field, spectrum(field, value.num, [sine]), [sine], exponentials=False))
+        if sum(len(wave.factor.num) for wave in found) < len(value.num) + (sp.sin not in field.styles):
             return sp.Add(
-                *(tidy(c) * (sp.sin if odd else sp.cos)(k * angle) for (k, odd), c in waves.items())
+                *(tidy(c / field.lift(value.den)) * wave(field.expr(angle)) for c, wave, angle in found)
             )
     return None

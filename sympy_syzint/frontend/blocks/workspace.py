@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 import sympy as sp
 
-from ...budget import Budget, GaveUp
-from ...errors import InputError, UnsupportedError
+from ...budget import Budget
+from ...errors import InputError
 from ...field.plan import Plan, with_restarts
 from ...field.traits import bits
 from ...forms.calculus import unknowns_of
@@ -68,11 +68,8 @@ class Workspace:
 
 
 def run_in_workspace(problem: Problem, task: Callable[[Workspace], T], ranking: str = "orderly") -> T:
-    try:
-        found = with_restarts(lambda plan: task(Workspace(problem, plan, ranking)), generic=True)
-        return problem.stand_ins.restored(found)
-    except GaveUp as reason:
-        raise UnsupportedError(str(reason)) from None
+    found = with_restarts(lambda plan: task(Workspace(problem, plan, ranking)), generic=True)
+    return problem.stand_ins.restored(found)
 
 
 def named_problem(eqs: Any, funcs: Any, variables: Any) -> tuple[Problem, list[sp.Expr] | None]:
