@@ -9,6 +9,7 @@ from itertools import combinations
 from typing import Any, TypeVar, cast
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ..budget import Budget, GaveUp, OutOfTime, check_timeout
 from ..certificate.classify import classify_pde_system
@@ -195,17 +196,17 @@ class Generators(Displayed):
 
     def _prefix(self, letter: str) -> str:
         """The start of the generators' names, which are none of the user's."""
-        return unused_prefix(letter, self._taken())
+        return unused_prefix(letter, names_in(*self._taken()))
 
     def _notation(self) -> JetNotation:
         shown = [line.value for family in self.families for line in self._lines(family.generator, "")]
         exprs = [part for value in shown for part in getattr(value, "components", (value,))]
         return JetNotation(frozenset(getattr(self, "functions", ())), undifferentiated(exprs), self._taken())
 
-    def _taken(self) -> frozenset[str]:
-        """The names of the user's symbols and functions."""
+    def _taken(self) -> frozenset[sp.Expr]:
+        """The user's symbols and functions."""
         given = (*self._origin.given, *getattr(self, "coordinates", ())) if self._origin else ()
-        return names_in(*given)
+        return frozenset(sp.Tuple(*given).atoms(sp.Symbol, AppliedUndef))
 
     def _is_rounded(self) -> bool:
         return self._origin is not None and any(expr.has(sp.Float) for expr in self._origin.given)

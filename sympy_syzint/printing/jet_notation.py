@@ -21,7 +21,9 @@ _MAX_PRIMES = 3
 class JetNotation:
     dependent: frozenset[sp.Expr]  # functions that never need their arguments
     introduced: frozenset[sp.Expr]  # functions whose arguments a reader sees elsewhere
-    taken: frozenset[str] = frozenset()  # the names of the user's symbols, which no derivative may print as
+    taken: frozenset[sp.Expr] = (
+        frozenset()
+    )  # the user's symbols and functions, which no derivative may print as
 
     def parts(self, expr: sp.Expr) -> tuple[str, list[sp.Expr], int, tuple[sp.Expr, ...]] | None:
         """A derivative's name, its subscripts, its number of primes, and the arguments to show."""
@@ -37,8 +39,9 @@ class JetNotation:
         ) == len(call.args)
         slots = call.args if is_named else [sp.Integer(k + 1) for k in range(len(call.args))]
         subscripts = [slot for slot, k in zip(slots, call.counts, strict=True) for _ in range(k)]
-        if any(own.startswith(f"{name}_") for own in self.taken):
-            return name, subscripts, 0, call.args
+        if subscripts and (rivals := [own for own in self.taken if own.name.startswith(f"{name}_")]):
+            # Its arguments tell a derivative from a symbol such as u_x, but not from a function of that name.
+            return None if any(own.args for own in rivals) else (name, subscripts, 0, call.args)
         return name, subscripts, 0, () if is_named and bare in self.dependent | self.introduced else call.args
 
 

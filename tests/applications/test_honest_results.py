@@ -432,3 +432,9 @@ def test_an_algebra_with_parameters_says_that_they_are_generic():
     metric = sp.eye(2) / (1 + a * (x**2 + Y**2)) ** 2
     assert "generic" in str(killing_vectors(metric, [x, Y]).algebra())
     assert "generic" not in str(killing_vectors(metric.subs(a, 1), [x, Y]).algebra())
+
+
+def test_a_derivative_does_not_print_as_another_unknown():
+    speed = sp.Function("u_x")(t, x)
+    equations = [u.diff(t) + speed * u.diff(x) - u.diff(x, 2), speed.diff(t) + u.diff(x) - speed.diff(x, 2)]
+    assert "Derivative(u, x) d/du" in str(lie_symmetries(equations, order=1))

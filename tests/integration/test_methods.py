@@ -132,3 +132,11 @@ def test_a_finite_system_without_closed_form_keeps_its_equation():
     solution = pdsolve_system(f2 + (x**2 + sin(x)) * f, f)
     assert (solution.status, len(solution.conditions)) == ("partial", 1)
     assert_proved(solution)
+
+
+def test_an_underdetermined_ode_with_a_source_is_solved_by_euclids_algorithm():
+    f, g = sp.Function("f")(x), sp.Function("g")(x)
+    equation = f.diff(x, 3) + x**2 * f.diff(x) + f + g.diff(x, 3) + x**2 * g + 1
+    solution = pdsolve_system(equation, [f, g])
+    assert solution.status == "solved"
+    assert any(step.name == "parametrize" for step in solution.steps)
