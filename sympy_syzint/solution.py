@@ -10,13 +10,13 @@ from typing import Any
 
 import sympy as sp
 
-from .budget import Budget, OutOfTime, check_timeout
+from .budget import Budget, check_timeout
 from .budget.limits import MAX_ORDER
 from .certificate.check import checkpdesol_system
 from .certificate.fitted import check_fit
 from .certificate.results import Certificate
 from .door import public
-from .errors import InputError, UnsupportedError
+from .errors import InputError
 from .printing.display import Displayed, Section, abridged, assumed_section, undifferentiated
 from .printing.jet_notation import JetNotation
 from .reading.containers import natural
@@ -187,10 +187,7 @@ class PDESolution(Displayed):
         problem, data = self._plain_input()
         is_explicit = self.status == "solved" and not any(item.args for item in self.free)
         closed_form = problem.stand_ins.plain_result(dict(self._values)) if is_explicit else None
-        try:
-            return problem.stand_ins.restored(series_of(problem, data, closed_form, degree, at, budget))
-        except OutOfTime:
-            raise UnsupportedError(f"the series was not found within {timeout} seconds") from None
+        return problem.stand_ins.restored(series_of(problem, data, closed_form, degree, at, budget))
 
     @public
     def cases(self, on: Any = None, *, nonzero: Any = (), timeout: float | None = None) -> Cases:

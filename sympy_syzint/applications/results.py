@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ..budget import Budget, GaveUp, OutOfTime, check_timeout
+from ..budget import Budget, check_timeout
 from ..certificate.classify import classify_pde_system
 from ..certificate.results import Certificate
 from ..certificate.second_opinion import consult, reconciled, witness_timeout
@@ -366,10 +366,7 @@ class Symmetries(_VectorFields):
             other := next((generator for generator in given if not self.admits(generator)), None)
         ) is not None:
             raise InputError(f"{other} is not shown to be a symmetry; residual() gives what is left")
-        try:
-            return pde.problem.stand_ins.restored(reduction_of(pde, fields, budget))
-        except (OutOfTime, GaveUp) as reason:
-            raise UnsupportedError(f"cannot reduce the equations: {reason}") from None
+        return pde.problem.stand_ins.restored(reduction_of(pde, fields, budget))
 
 
 @dataclass(frozen=True, repr=False)

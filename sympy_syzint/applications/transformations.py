@@ -18,6 +18,7 @@ from ..nonlinear.flows import invariants_of
 from ..reading.floats import exact
 from ..reading.problem import parse
 from ..reading.stand_ins import StandIns, is_coordinate, is_dynamic, name_of
+from ..writing.names import names_in
 from .exponentiation import flow_of
 from .plain_field import plain_form, with_conjugates
 
@@ -78,7 +79,7 @@ class PointField:
             raise InputError(
                 "a solution with an order term or a limit cannot be moved; use removeO() or doit()"
             )
-        if any(call.name in map(name_of, functions) for e in self.exprs for call in e.atoms(AppliedUndef)):
+        if names_in(*self.exprs) & {self.named[name_of(f)].name for f in functions}:
             raise InputError(
                 "an implicit solution cannot be moved; solve it for the dependent variables first"
             )

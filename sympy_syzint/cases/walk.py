@@ -81,11 +81,10 @@ class Walk:
 
     def _equal(self, branch: Branch, known: Outcome) -> bool:
         other = known.branch
-        return (
-            known.status != "undecided"
-            and branch.lies_in(other, self.algebra)
-            and other.lies_in(branch, self.algebra)
-        )
+        is_fixed = branch.values and not sp.Tuple(*branch.values.values()).has(*branch.constants)
+        is_alike = bool(is_fixed) and branch.values == other.values and not other.unsolved
+        inclusions = (a.lies_in(b, self.algebra) for a, b in ((branch, other), (other, branch)))
+        return known.status != "undecided" and (is_alike or all(inclusions))
 
     def _follow(self, branch: Branch) -> None:
         """A branch needs no solve if a list of assumptions holds there. It is split where they all fail."""

@@ -17,9 +17,7 @@ from ..reading.problem import Problem
 def without_jumps(
     problem: Problem, values: Mapping[sp.Expr, sp.Expr], conditions: Sequence[sp.Expr], budget: Budget
 ) -> tuple[Problem, dict[sp.Expr, sp.Expr], list[sp.Expr], bool | None]:
-    """The problem, the values and the conditions before all steps, and whether the steps satisfy the
-    equations.
-    """
+    """The problem, values and conditions before all steps, and whether the steps satisfy the equations."""
     steps = Steps(problem.variables[0], problem.names, budget)
     equations = [steps.hidden(equation) for equation in problem.equations]
     hidden = {unknown: steps.hidden(value) for unknown, value in values.items()}

@@ -94,8 +94,7 @@ def inverse(chart: Chart, slots: Sequence[sp.Symbol], algebra: Algebra) -> dict[
 def on_both_sides(
     value: sp.Expr, roots: Collection[sp.Expr], data: Sequence[Datum], algebra: Algebra
 ) -> sp.Expr:
-    """`value` with the square `roots`, which an inverse has brought, on the right branch for negative
-    variables too.
+    """`value` with the square `roots` of an inverse on the right branch for negative variables too.
 
     If E is x**2 on the data, then sqrt(E) was meant to be x there, and so it becomes x*sqrt(E/x**2).
     """

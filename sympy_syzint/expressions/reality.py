@@ -5,7 +5,18 @@ from __future__ import annotations
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ..budget import Budget
+from ..field.ball import value_at
 from ..reading.stand_ins import is_coordinate
+
+# Functions that are complex for real arguments, each with its conjugate.
+MIRRORED = {sp.hankel1: sp.hankel2, sp.hankel2: sp.hankel1, sp.hn1: sp.hn2, sp.hn2: sp.hn1}
+MIRRORED |= {sp.Ynm: lambda n, m, theta, phi: sp.Ynm(n, m, theta, -phi)}
+
+
+def _is_complex(number: sp.Expr) -> bool:
+    value = value_at(number, 0, Budget()) if number.is_real is None and not number.is_Pow else None
+    return not number.is_real if value is None else not value.imag.contains(0)
 
 
 def is_declared_complex(node: sp.Basic) -> bool:
@@ -25,6 +36,7 @@ def has_complex_part(expr: sp.Basic) -> bool:
         is_declared_complex(node)
         or node is sp.I
         or is_on_cut(node)
-        or (node.is_Pow and node.is_number and not node.is_real)
+        or node.func in MIRRORED
+        or (isinstance(node, sp.Pow | sp.Function | sp.CRootOf) and node.is_number and _is_complex(node))
         for node in sp.preorder_traversal(expr)
     )

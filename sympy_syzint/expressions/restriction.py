@@ -77,8 +77,7 @@ def _integral_at(integral: sp.Integral, values: Mapping[sp.Symbol, sp.Expr]) -> 
 def restricted(
     value: sp.Expr, term: Term, constants: Sequence[sp.Symbol], budget: Budget
 ) -> tuple[sp.Expr, list[sp.Expr]]:
-    """The derivative in `term` of its unknown's `value`, at the point, and what must vanish for that to
-    exist.
+    """The derivative in `term` of its unknown's `value` at the point, and what must vanish for it to exist.
 
     `value` is linear in the `constants` and in its free functions.
     """

@@ -14,7 +14,7 @@ from sympy.core.function import AppliedUndef
 from ..budget import Budget
 from ..errors import UnsupportedError
 from ..expressions.algebra import Algebra
-from ..expressions.reality import has_complex_part, is_declared_complex, is_on_cut
+from ..expressions.reality import MIRRORED, has_complex_part, is_declared_complex, is_on_cut
 from ..reading.stand_ins import is_coordinate
 from ..writing.names import named, names_in, unused_name
 
@@ -161,6 +161,10 @@ class Conjugation:
             return expr.args[0]
         if isinstance(expr, (*_PARTS, sp.Abs)):
             return expr
+        if expr.func in MIRRORED:
+            return MIRRORED[expr.func](*map(self.mirrored, expr.args))
+        if expr.is_number and has_complex_part(expr) and sp.conjugate(expr).has(sp.conjugate):
+            raise UnsupportedError(f"the conjugate of {expr} is not known; write it as a + I*b")
         if expr.is_number or expr in self._complex or (is_coordinate(expr) and is_declared_complex(expr)):
             return sp.conjugate(expr) if isinstance(expr, sp.Expr) and not expr.is_real else expr
         if is_on_cut(expr):

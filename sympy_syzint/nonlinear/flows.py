@@ -89,9 +89,7 @@ def integrals_of(
 def invariants_of(
     components: Mapping[sp.Symbol, sp.Expr], budget: Budget, along: sp.Symbol | None = None
 ) -> tuple[sp.Expr, ...]:
-    """All integrals, or an error. By default they are linear in the others with coefficients in the
-    first that moves.
-    """
+    """All integrals, or an error. By default they are linear in all but the first variable that moves."""
     moving = [x for x, c in components.items() if c != 0]
     found = integrals_of(
         components, budget, along=along or next(iter(moving), None), avoiding=list(components)[-1]

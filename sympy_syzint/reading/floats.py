@@ -48,7 +48,7 @@ def _rational(number: sp.Float, noise: float) -> sp.Rational:
         error = abs(float(simple) - value)
         if error <= noise:
             return sp.Rational(simple.numerator, simple.denominator)
-        if error <= 2 * math.ulp(value):
+        if not noise and error <= 2 * math.ulp(value):
             warn(f"{value!r} is taken with all its digits; write a Rational if {simple} was meant")
     for power in (1, -1) if noise and bits == _DOUBLE and abs(exponent + length) < 900 else ():
         short = sp.Rational(f"{float(number) ** power:.{_SHORT - 1}e}") ** power  # x/3e8 holds a reciprocal.
@@ -58,6 +58,10 @@ def _rational(number: sp.Float, noise: float) -> sp.Rational:
         text = libmp.to_str(raw, digits)
         if libmp.from_str(text, bits, libmp.round_nearest) == raw:
             break
+    if noise and digits > _SHORT:
+        warn(
+            f"{text} keeps all its digits, and so may lose a relation to another; use a symbol or a Rational"
+        )
     return sp.Rational(text)
 
 

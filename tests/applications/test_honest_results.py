@@ -438,3 +438,31 @@ def test_a_derivative_does_not_print_as_another_unknown():
     speed = sp.Function("u_x")(t, x)
     equations = [u.diff(t) + speed * u.diff(x) - u.diff(x, 2), speed.diff(t) + u.diff(x) - speed.diff(x, 2)]
     assert "Derivative(u, x) d/du" in str(lie_symmetries(equations, order=1))
+
+
+def test_a_long_float_warns_that_relations_are_lost():
+    with pytest.warns(UserWarning, match="relation"):
+        lie_symmetries(u.diff(t) - 0.12345678912345678 * (x**2 * u.diff(x)).diff(x) / x**2)
+
+
+@pytest.mark.parametrize("potential", [sp.hankel1(0, x), sp.Ynm(1, 1, 1, x)])
+def test_a_complex_special_function_absorbs_probability(potential):
+    equation = sp.I * u.diff(t) + u.diff(x, 2) + potential * u + sp.Abs(u) ** 2 * u
+    assert conservation_laws(equation, timeout=20).dimension == 0
+
+
+def test_a_complex_number_in_disguise_is_not_taken_for_real():
+    with pytest.raises(UnsupportedError, match="conjugate"):
+        lie_symmetries(u.diff(t) - sp.acos(2) * (u.diff(x, 2) + sp.Abs(u) ** 2 * u))
+    assert lie_symmetries(u.diff(t) - sp.besselj(0, 1) * u.diff(x, 2) - u**3).functions == (u,)
+
+
+def test_an_implicit_solution_in_the_plain_symbol_is_refused():
+    with pytest.raises(InputError, match="implicit"):
+        VectorField((t, x, v), (0, t, 1)).transform({v: x - v * t}, e)
+
+
+def test_no_case_comes_twice():
+    table = lie_symmetries(sp.I * u.diff(t) + u.diff(x, 2) + K(t) * sp.Abs(u) ** 2 * u, u).cases()
+    assert sum(K in case.values and case.values[K](t) == 0 for case in table) == 1
+    assert table.at({K: sp.Lambda(t, 0)}).dimension == sp.oo

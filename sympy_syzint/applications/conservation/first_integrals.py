@@ -93,8 +93,7 @@ class FirstIntegrals(Displayed):
 def first_integrals(
     odes: Any, funcs: Any = None, *, degree: int | None = None, timeout: float | None = None
 ) -> FirstIntegrals:
-    """Functions of the time, the dependent variables and their derivatives that are constant on all
-    solutions.
+    """Functions of the time, the unknowns and their derivatives that are constant on all solutions.
 
     :param odes: the equations, which may be nonlinear, as for :func:`lie_symmetries`.
     :param degree: find the integrals that are polynomials of this degree in the derivatives, or for equations

@@ -1,5 +1,4 @@
-"""Reduces differential equations by point symmetries. The result class is pickled, so it stays plain and
-stays here.
+"""Reduces equations by point symmetries. The result class is pickled, so it stays plain and stays here.
 
 The invariants become the new variables. For ODEs, a function that the generator translates joins them.
 """

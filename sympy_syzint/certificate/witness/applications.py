@@ -175,9 +175,7 @@ def check_yano_tensors(
     tensors: Sequence[Any],
     freedom: Freedom,
 ) -> Finding:
-    """Y(v, w, ...) is constant along a geodesic with the velocity v, if the other vectors are carried
-    along.
-    """
+    """Y(v, w, ...) is constant along a geodesic of velocity v that carries the other vectors along."""
     graph, read, size = expressions.graph, expressions.read, len(coordinates)
     whole = impose(expressions, freedom.conditions, freedom.free, freedom.variables)
     xs, g, span = [read(x) for x in coordinates], [read(e) for e in metric], range(size)
