@@ -187,7 +187,7 @@ class Walk:
             self._split(branch, factor.as_base_exp()[0])
             return True
         if (solved := self.budget.watching(partial(roots_of, factor, symbols))) is None:
-            return False
+            return self._split_on_radical(branch, factor)
         symbol, roots, lead = solved
         for root in (root for root in roots if is_possible(symbol, root)):
             if symbol in self.reals and (imaginary := imaginary_part(root)) != 0:
@@ -199,6 +199,16 @@ class Walk:
             self._queue(outer.with_value(symbol, root, zero))
         self._split(branch, lead)  # The roots miss the points where that vanishes too.
         return True
+
+    def _split_on_radical(self, branch: Branch, factor: sp.Expr) -> bool:
+        """A sum with a square root vanishes only where its product with its conjugate does."""
+        for root in sorted(factor.atoms(sp.Pow), key=sp.count_ops, reverse=True):
+            if root.exp == sp.S.Half and root.free_symbols and factor.is_polynomial(root) is not False:
+                norm = sp.expand(factor * factor.xreplace({root: -root}))
+                if norm != 0 and not norm.has(root):
+                    self._split(branch, norm)
+                    return True
+        return False
 
     def _queue(self, branch: Branch) -> None:
         # Where a denominator of a value vanishes, the branch of that denominator takes over.

@@ -14,7 +14,7 @@ import sympy as sp
 
 from ..budget import Budget
 from ..errors import UnsupportedError
-from ..field.signs import as_presumed, proved_sign
+from ..field.signs import proved_sign
 from ..field.undefined_functions import Call
 from ..reading.data import calls_in
 from ..writing.names import fresh_names
@@ -176,6 +176,8 @@ def off_the_jumps(expr: sp.Expr, x: sp.Symbol, point: sp.Expr, side: int) -> sp.
         if isinstance(node, sp.DiracDelta):
             return sp.S.Zero
         value = sp.expand(node.args[0].subs(x, point))
+        if value == 0 and not side:
+            raise Singular
         return sp.Heaviside(value if value != 0 else side * node.args[0].diff(x))
 
     return with_heavisides(expr, [x]).replace(
@@ -186,7 +188,11 @@ def off_the_jumps(expr: sp.Expr, x: sp.Symbol, point: sp.Expr, side: int) -> sp.
 def side_of(point: sp.Expr, points: Collection[sp.Expr]) -> int:
     """Data at a jump holds just before it, but just after it at the last point, as at a beam's end."""
     others = [other for other in points if other != point]
-    return 1 if others and all(proved_sign(as_presumed(point - other)) > 0 for other in others) else -1
+    positive = {s: sp.Dummy(positive=True) for s in sp.Tuple(*points).free_symbols if s.is_positive is None}
+    signs = {
+        proved_sign(sp.factor_terms(sp.expand_mul(point - other)).xreplace(positive)) for other in others
+    }
+    return -1 if -1 in signs or not signs else 0 if 0 in signs else 1  # It is 0 if their order is not known.
 
 
 # In the data of a PDE a step or a kink only travels, so there it is a given function of its argument.

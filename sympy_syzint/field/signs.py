@@ -40,15 +40,20 @@ def declared_sign(field: Field, poly: Poly) -> int:
 
 
 def presumed_sign(value: Frac) -> int:
-    """The sign where the symbols are small, parameters less small, and positive unless declared otherwise."""
+    """The proved sign, or else that where the symbols are small, and positive unless declared otherwise."""
     field = value.field
     return _presumed(field, value.num) * _presumed(field, value.den) if value else 0
 
 
 def _presumed(field: Field, poly: Poly) -> int:
     traits = field.traits(poly)
-    has_value = not (traits & (GIVEN | INTEGRAL) or any(poly.degrees()[:SCRATCH]))
-    if 1 < len(poly) < _MAX_SAMPLED and traits & (ALGEBRAIC | TRANSCENDENTAL) and has_value:
+    if any(poly.degrees()[:SCRATCH]) or traits & (GIVEN | INTEGRAL) or len(poly) >= _MAX_SAMPLED:
+        return lowest_term_sign(field, poly)
+    if sign := declared_sign(field, poly):
+        return sign
+    if traits & (ALGEBRAIC | TRANSCENDENTAL) and (
+        len(poly) > 1 or any(g.expr.is_number for g in field.support(poly))
+    ):
         # The terms do not show the sign of 1 - exp(y), or that of a sum with a root.
         value = value_at(field.poly_expr(poly), 0, field.budget)
         if value is not None and value.imag.contains(0) and not value.real.contains(0):

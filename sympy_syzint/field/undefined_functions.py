@@ -139,6 +139,12 @@ def with_meanings(expr: sp.Basic, meanings: Mapping[sp.Symbol, sp.Expr], *, dire
             node = _with_other_index(node, {*meanings, *sp.Tuple(*meanings.values()).free_symbols})
         if (call := as_call(node)) is not None:
             return call._replace(args=tuple(map(rewritten, call.args))).expr(direct=direct)
+        if (
+            node.is_Derivative
+            and meanings.keys() & node.variables
+            and (done := node.doit(deep=False)) != node
+        ):
+            return rewritten(done)
         return node.func(*map(rewritten, node.args)) if node.args else meanings.get(node, node)
 
     return rewritten(expr)

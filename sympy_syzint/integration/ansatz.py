@@ -173,14 +173,14 @@ class Ansatz:
         known: list[Any] = []
         while True:
             rows: list[int] = []
-            for _ in range(1 + width // len(self.forms) // (1 if rank < 0 else 3)):
+            for _ in range(1 + width // max(1, len(self.forms)) // (1 if rank < 0 else 3)):
                 point.move()
                 values = {f: {i: point.frac(d) for i, d in jet.items()} for f, jet in jets.items()}
                 for form in self.forms:
                     row = [0] * width
                     for key, c in form.items():
                         weight, index = point.poly(c), space.index(key)
-                        for i, name in own[key & UNKNOWN]:
+                        for i, name in own.get(key & UNKNOWN, ()):
                             row[i] += weight * values[name].get(index, 0)
                     rows += row
             self.field.budget.spend((len(rows) + len(known)) * (2 + width // 300))

@@ -30,9 +30,12 @@ def exact(expr: E, *, denoised: bool = False) -> E:
     """
     if not (numbers := expr.atoms(sp.Float)):
         return expr
-    exponents = {number for power in expr.atoms(sp.Pow) for number in power.exp.atoms(sp.Float)}
+    exponents = [power.exp for power in expr.atoms(sp.Pow) if power.exp.has(sp.Float)]
     # Differentiating subtracts 1 from an exponent, so its noise does not shrink with it.
-    sizes = {n: abs(n) + int(n in exponents) if denoised or exponents else 0 for n in numbers}
+    shifted = {
+        n for e in exponents for n in sp.Add.make_args(e) if n.is_Float and abs(n) > 1 / _MAX_DENOMINATOR
+    }
+    sizes = {n: abs(n) + int(n in shifted) if denoised or exponents else 0 for n in numbers}
     return cast(E, expr.xreplace({number: _rational(number, _NOISE * sizes[number]) for number in numbers}))
 
 

@@ -72,6 +72,24 @@ def remove_common_factors(answer: Answer) -> None:
         answer.substitute(scales)
 
 
+def clear_denominators(answer: Answer) -> None:
+    """Replace a free function F by d*F, where d is its denominator, if no denominator is left after that."""
+    space, field = answer.space, answer.space.field
+    constrained = answer.in_conditions()
+    for unknown in answer.free():
+        if space.masks[unknown] and unknown not in constrained and not answer.changes:
+            parts = [
+                {k: c for k, c in value.items() if k & UNKNOWN == unknown} for value in answer.values.values()
+            ]
+            den = cleared(field, dict(enumerate(c for part in parts for c in part.values())))[1]
+            if (mask := field.variables_of(den)) and not mask & ~space.masks[unknown]:
+                scaling = {unknown: {space.keys[unknown]: field.lift(den)}}
+                new = [c for part in map(Substitution(space, scaling).linear, parts) for c in part.values()]
+                old_size = sum(c.size for part in parts for c in part.values())
+                if all(c.den.is_constant() for c in new) and sum(c.size for c in new) <= 2 * old_size:
+                    answer.substitute(scaling)
+
+
 def shorten_particular_solution(answer: Answer) -> None:
     """Any solution serves as the particular one, so take one that needs few of the present terms."""
     space, field = answer.space, answer.space.field
@@ -112,7 +130,7 @@ def polish(answer: Answer) -> None:
         ),
         *(absorb_terms, lower_derivatives) * (3 if answer.changes else 0),
         *(replace_arguments, scale_arguments),
-        *(shorten_modes, remove_common_factors, shorten_particular_solution),
+        *(shorten_modes, clear_denominators, remove_common_factors, shorten_particular_solution),
     )
     for stage in stages:
         with (
