@@ -8,11 +8,13 @@ import sympy as sp
 
 from ..budget import GaveUp
 from ..certificate.classify import classify_problem
+from ..errors import UnsupportedError
 from ..expressions.algebra import with_field
 from ..expressions.assumptions import assumptions
 from ..field.differential import Field, Frac
 from ..field.radicals import common_unit, imaginary_unit, split_content
 from ..field.ring import Poly
+from ..field.traits import DOUBTFUL, PARAMETRIC
 from ..forms.linalg import Echelon, Form, Linear, add_into, cleared, content, scaled
 from ..reading.coefficients import coefficient
 from ..reading.problem import parse
@@ -157,15 +159,28 @@ def tidy_values(
 
 
 def independence_assumptions(
-    variables: Sequence[sp.Symbol], vectors: Sequence[Values], task: Task
+    variables: Sequence[sp.Symbol], vectors: Sequence[Values], dimension: int, task: Task
 ) -> list[sp.Expr]:
-    """What must not vanish for the span of `vectors` to keep its dimension."""
+    """What must not vanish for the span of `vectors` to keep its `dimension`."""
 
     def compute(field: Field) -> list[sp.Expr]:
         rows = Coordinates(field, [read_vector(field, values) for values in vectors]).rows()
-        for row in rows:
-            field.assume(content(field, row.values()))
+        for own in rows:
+            field.assume(content(field, own.values()))
         Echelon(field, rows, record=True)
+        if any(g.variables and g.traits & (PARAMETRIC | DOUBTFUL) for g in field.generators):
+            # Such functions may be dependent, which only their derivatives show.
+            echelon = Echelon(field, record=True)
+            waiting = [read_vector(field, own) for own in zip(*vectors, strict=True)]
+            while waiting and len(echelon.rows) < dimension:
+                if echelon.add(cleared(field, row := waiting.pop(0))[0]):
+                    waiting += [
+                        {k: d for k, c in row.items() if (d := c.diff(v))} for v in range(len(variables))
+                    ]
+            if len(echelon.rows) < dimension:
+                raise UnsupportedError(
+                    "the terms of the ansatz are linearly dependent; leave out the needless ones"
+                )
         return assumptions(field)
 
     return with_field(variables, [c for values in vectors for c in values], compute, task.budget)

@@ -6,7 +6,7 @@ terms are then dropped from everything else, also from the identities that are s
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
@@ -60,16 +60,21 @@ class Splitter:
         if any(g.traits & _SPECIAL for g in moving if g not in moduli):
             moving = []
         self._both_signs.update(moving)
+        for modulus in (g for g in moving if g in moduli):
+            field.assume(modulus.poly)
         self._split(form, sorted(moving, key=lambda g: max(map(self.rank, bits(g.variables))), reverse=True))
 
-    def keeps_signs(self, equations: Sequence[Frac], moduli: Container[Generator]) -> bool:
+    def keeps_signs(self, equations: Sequence[Frac], moduli: Collection[Generator]) -> bool:
         """Whether the result takes an absolute value in `equations` for one sign at a time.
 
         `moduli` were typed as absolute values, which their radicands need not show.
         """
         present = self.field.support(*(poly for e in equations for poly in (e.num, e.den)))
         whole = (g for g in present if g.variables and g not in self._both_signs)
-        return any(g in moduli or is_modulus(self.field, g) for g in whole)
+        # One inside another function is never split by its signs.
+        inner = self.field.support(*(g.argument.num for g in present if g.argument is not None))
+        nested = (g for g in moduli if g.variables and (g in inner or g not in present))
+        return any(g in moduli or is_modulus(self.field, g) for g in (*whole, *nested))
 
     def settle(self) -> None:
         """Shorten and split the equations again, for as long as more derivatives turn out to vanish."""

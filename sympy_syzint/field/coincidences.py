@@ -68,6 +68,8 @@ def coincidences(
         return
     for generator in generators:
         yield from zeros_of_power(generator)
+        if generator.kind == Kind.ROOT and generator.argument is not None:
+            yield generator.argument.num  # A root such as sqrt(a*x) vanishes with its parameter.
     bases = _bases(field, generators, mask)
     yield from _degenerate_bases(field, bases, mask)
     signatures = {m: set(_signatures(generators, m)) for m in monomials}
@@ -191,5 +193,6 @@ def _shifts(
         return [sum((rate * k for rate, k in zip(rates, gap, strict=True)), Fraction(0))]
     # Polynomials of a bounded degree can hold only so many factors of the argument.
     steps = lcm(*(g.order for g in generators if g.kind == Kind.ROOT))
-    reach = (spread + (steps > 1)) * steps
+    radicands = (g.radicand for g in generators if g.kind == Kind.ROOT and g.radicand is not None)
+    reach = (spread + sum(max((k for _, k in field.factors(p)[1]), default=0) for p in radicands)) * steps
     return [Fraction(k, steps) for k in range(-reach, reach + 1)]

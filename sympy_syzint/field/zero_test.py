@@ -140,7 +140,8 @@ def _simplifies_away(expr: sp.Expr) -> bool:
     """The last resort. SymPy needs help with the names of bound variables, and with both signs of a root."""
     if expr.has(sp.Integral) and expr.as_dummy() == 0:
         return True
-    for root in sorted(expr.atoms(sp.Pow), key=sp.default_sort_key):
+    inner = sp.Tuple(*expr.atoms(sp.Integral)).atoms(sp.Pow)  # There the sign may change on the way.
+    for root in sorted(expr.atoms(sp.Pow) - inner, key=sp.default_sort_key):
         if root.exp.is_Rational and root.exp.q == 2 and root.base.is_Pow and root.base.exp == 2:
             values = (sign * root.base.base**root.exp.p for sign in (1, -1))
             return all(_simplifies_away(expr.xreplace({root: value})) for value in values)

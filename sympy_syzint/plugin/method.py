@@ -185,7 +185,7 @@ def _renaming(solution: PDESolution, solvefun: Any) -> dict[Any, Any]:
     constants = {c.name for c in solution.free if not c.args}
     taken = with_data(parse(solution.equations, solution.unknowns), solution.data).names | constants
     if len(functions) == 1 and solvefun.__name__ not in taken:
-        return {functions[0]: solvefun(*functions[0].args)}
+        return {functions[0]: solvefun(*(sp.Dummy() for _ in functions[0].args))}
     return {
         f: named(name, f.args)
         for f, name in zip(functions, fresh_names(solvefun.__name__, taken), strict=False)

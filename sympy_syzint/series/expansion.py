@@ -20,6 +20,7 @@ from ..expressions.algebra import Algebra
 from ..expressions.isolation import Solution, solutions
 from ..expressions.jumps import has_jumps
 from ..expressions.restriction import Singular, at_point
+from ..field.ball import is_zero_at_sample
 from ..field.construction import new_field
 from ..field.differential import Frac
 from ..field.plan import Plan, with_restarts
@@ -82,7 +83,9 @@ def parameters_at(
 
     def is_there(found: Solution) -> bool:
         is_real = all(value.is_real is not False for value in found.values())
-        return is_real and all(algebra.is_zero(gap.xreplace(found)) for gap in gaps)
+        return is_real and all(
+            algebra.is_zero(e) or is_zero_at_sample(e, 0, budget) for e in sp.Tuple(*gaps).xreplace(found)
+        )
 
     found = next(solutions(list(gaps), moving, budget, is_there), None) if gaps else {}
     return (

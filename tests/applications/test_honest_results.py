@@ -466,3 +466,24 @@ def test_no_case_comes_twice():
     table = lie_symmetries(sp.I * u.diff(t) + u.diff(x, 2) + K(t) * sp.Abs(u) ** 2 * u, u).cases()
     assert sum(K in case.values and case.values[K](t) == 0 for case in table) == 1
     assert table.at({K: sp.Lambda(t, 0)}).dimension == sp.oo
+
+
+def test_a_modulus_inside_a_function_names_its_branch():
+    assert lie_symmetries(y.diff(x, 2) - sp.exp(sp.Abs(y.diff(x)))).branch
+
+
+@pytest.mark.parametrize("force", [sp.sqrt(a * y), sp.Abs(a * y.diff(x)) * y.diff(x)])
+def test_a_root_vanishes_with_its_parameter(force):
+    assert lie_symmetries(y.diff(x, 2) - force).cases().at({a: 0}).dimension == 8
+
+
+def test_a_symbolic_power_may_meet_the_root_of_a_power():
+    laws = conservation_laws(u.diff(t) - u.diff(x, 2) - (1 + u**2) ** a + sp.sqrt((1 + u**2) ** 7))
+    assert any(own.subs(a, sp.Rational(7, 2)) == 0 for own in laws.nonzero)
+
+
+def test_the_functions_of_an_ansatz_may_be_dependent():
+    found = lie_symmetries(y.diff(x, 2) - a * y.diff(x), ansatz={y: b * sp.exp(a * x) + e})
+    assert found.cases().at({a: 0}).dimension == 1
+    with pytest.raises(UnsupportedError, match="dependent"):
+        lie_symmetries(y.diff(x, 2), ansatz={y: a * sp.erf(x) + b * sp.erfc(x) + e})

@@ -260,3 +260,10 @@ def test_tables_of_laws_where_the_ansatz_shrinks_or_the_equation_vanishes():
 
 def test_a_sum_is_evaluated_before_it_is_looked_up():
     assert emden_fowler().cases().at({n: sp.Sum(-1, (z, 1, 5))}).dimension == 2
+
+
+def test_a_condition_with_a_square_root_is_split_by_its_norm():
+    s, c = sp.symbols("s c")
+    f = sp.Function("f")(x, s)
+    table = pdsolve_system([f.diff(x) - (sp.sqrt(c) - 2) * s * f, f.diff(s)]).cases()
+    assert table.complete and table.at({c: 4}).dimension == 1

@@ -140,3 +140,18 @@ def test_an_underdetermined_ode_with_a_source_is_solved_by_euclids_algorithm():
     solution = pdsolve_system(equation, [f, g])
     assert solution.status == "solved"
     assert any(step.name == "parametrize" for step in solution.steps)
+
+
+def test_data_fits_a_free_function_whose_denominator_is_cleared():
+    f, g = sp.Function("f")(x), sp.Function("g")(x)
+    solution = pdsolve_system(x * f.diff(x) + (x - 1) * g + x**2 * g.diff(x), ics={f.subs(x, 0): 1})
+    assert solution.status == "solved" and solution[f].subs(x, 0) == 1
+
+
+def test_jacobis_last_multiplier_gives_the_second_invariant():
+    v, w = sp.symbols("v w")
+    f = sp.Function("f")(x, v, w)
+    field = (x * w**2 - v, x - 3 * x**2 * w**2 - v * w**2, w * (3 * x**2 * v - x**2 + v**2))
+    assert (
+        pdsolve_system(sum(c * f.diff(s) for c, s in zip(field, f.args, strict=True)), f).status == "solved"
+    )

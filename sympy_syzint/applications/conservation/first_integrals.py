@@ -171,9 +171,9 @@ def _with_polynomials(
     time = next(iter(flow))
     members = [values[0] for values in (*solved.finite, *_members(solved.families))]
     candidates = _simplest_first(members, time)
-    is_interrupted = solved.solution.status == "interrupted"
     with task.budget.grace():
         found = integrals_of(flow, task.budget, given=[*known.independent, *known.dependent, *candidates])
+    is_interrupted = solved.solution.status == "interrupted" or task.budget.remaining() == 0
     if len(found.independent) <= len(known.independent):
         # For special values there may be polynomial integrals, which matters if only those were sought.
         nonzero = known.nonzero if known.independent else (*known.nonzero, *solved.solution.nonzero)

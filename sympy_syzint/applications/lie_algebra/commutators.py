@@ -13,7 +13,7 @@ from ...expressions.algebra import with_field
 from ...expressions.restriction import Singular, at_point
 from ...field.differential import Field, Frac
 from ...field.plan import Plan, with_restarts
-from ...field.traits import bits
+from ...field.traits import Kind, bits
 from ...forms.linalg import Echelon, Linear, add_term, cleared, combination, without_zeros
 from ...jets.leaders import solve_for_leaders
 from ...jets.space import JetSpace
@@ -126,6 +126,8 @@ def _constant(value: Frac) -> Frac:
         value = field.by_identities(value.num) / field.by_identities(value.den)
     if not value.variables:
         return value
+    if any(g.order and g.variables and g.kind == Kind.ROOT for g in field.support(value.num)):
+        raise GaveUp(f"the factor {field.expr(value)} of a bracket may change its sign")
     for number in map(sp.Integer, (0, 1, 2)):
         point = {field.variables[v].expr: number for v in bits(value.variables)}
         with suppress(Singular):

@@ -5,16 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import chain
 
 from ...budget import Undecided, allowances
 from ...expressions.substitution import polynomial_degree
 from ...field.differential import Frac
 from ...field.traits import INTEGRAL
-from ...forms.linalg import Echelon, Form, cleared, combination, lifted, primitive
+from ...forms.linalg import Echelon, Form, cleared, combination, lifted, primitive, scaled
 from ...forms.space import Space
 from .coordinates import Change
+from .darboux import darboux_multipliers
 from .first_integrals import checked_integrals, easy_integrals, first_integrals, hard_integrals
 from .linear_ansatz import integrals_with_functions, polynomial_integrals
+from .planar import potential
 from .vectors import Vector, field_of
 
 
@@ -23,7 +26,9 @@ def integrals_after(original: Vector, changes: Sequence[Change], reduced: Vector
     yield from easy_integrals(reduced)
     if changes:
         yield from checked_integrals(
-            reduced, lambda _: map(partial(_forward, changes), first_integrals(original))
+            reduced,
+            lambda _: (_forward(changes, found) for found in first_integrals(original)),
+            lambda _: _by_last_multiplier(original, changes) if len(reduced) == 2 else (),
         )
     yield from hard_integrals(reduced)
 
@@ -35,9 +40,21 @@ def _forward(changes: Sequence[Change], value: Frac) -> Frac:
 
 
 def _on_level_set(vector: Vector, change: Change) -> Vector:
-    """The field in the other variables."""
+    """The field in the other variables, scaled so that it stays free of divergence if it was."""
     slope = change.invariant.diff(change.old)
     return {v: moved for v, c in vector.items() if v != change.old and (moved := change.forward(c / slope))}
+
+
+def _by_last_multiplier(vector: Vector, changes: Sequence[Change]) -> Iterator[Frac]:
+    """Jacobi: with all integrals but one known, a multiplier becomes an integrating factor."""
+    for multiplier in darboux_multipliers(vector):
+        plane = scaled(vector, multiplier)
+        for change in changes:
+            plane = _on_level_set(plane, change)
+        if len(plane) == 2:
+            (x, p), (y, q) = sorted(plane.items())
+            yield potential(-q, p, x, y)
+        return
 
 
 class Independent:
@@ -105,7 +122,10 @@ class Independent:
         if changes and len(reduced) > 1:
             field = field_of(reduced)
             reduced = lifted(field, primitive(field, cleared(field, reduced)[0]))
-            for value in first_integrals(reduced):
+            last = checked_integrals(
+                reduced, lambda v: _by_last_multiplier(vector, changes) if len(v) == 2 else ()
+            )
+            for value in chain(easy_integrals(reduced), last, hard_integrals(reduced)):
                 for change in reversed(changes):
                     value = change.backward(value)
                 yield value

@@ -12,7 +12,7 @@ from ...field.differential import Field, Frac, Generator
 from ...field.elementary import constant, cos_sin, exp, log
 from ...field.radicals import any_root
 from ...field.ring import Poly
-from ...field.signs import presumed_sign
+from ...field.signs import lowest_term_sign
 from ...field.traits import Kind
 from ...reading.coefficients import coefficient
 
@@ -67,7 +67,7 @@ def _completed(u: Frac, shifted: Frac, a: Frac) -> Frac:
 
 
 def _gaussian(a: Frac, x: Frac) -> Frac:
-    field, falls = a.field, presumed_sign(a) < 0
+    field, falls = a.field, lowest_term_sign(a.field, a.num) < 0
     field.assume(a.num)
     root = any_root(-a if falls else a, 2)
     return _applied(sp.erf if falls else sp.erfi, root * x) * any_root(constant(field, sp.pi), 2) / (root * 2)
@@ -114,7 +114,7 @@ def _applied(function: sp.FunctionClass, argument: Frac) -> Frac:
 
 def over_quadratic(slope: Frac, discriminant: Frac) -> Frac:
     slope.field.assume(discriminant.num)
-    if presumed_sign(discriminant) < 0:
+    if lowest_term_sign(slope.field, discriminant.num) < 0:
         root = any_root(-discriminant, 2)
         return _applied(sp.atan, slope / root) * 2 / root
     root = any_root(discriminant, 2)
@@ -123,7 +123,7 @@ def over_quadratic(slope: Frac, discriminant: Frac) -> Frac:
 
 def _over_root(a: Frac, slope: Frac, discriminant: Frac, radical: Frac) -> Frac:
     a.field.assume(a.num * discriminant.num)
-    if presumed_sign(a) > 0:
+    if lowest_term_sign(a.field, a.num) > 0:
         root = any_root(a, 2)
         return log(radical + slope / (root * 2)) / root
     root = any_root(-a, 2)
