@@ -121,7 +121,7 @@ def roots_of(factor: sp.Expr, symbols: Sequence[sp.Expr]) -> tuple[sp.Expr, list
     """A symbol, all its values at which `factor` vanishes, and what must not vanish for that."""
     options = []
     for position, symbol in enumerate(symbols):
-        if factor.has(symbol) and (poly := factor.as_poly(symbol)) is not None:
+        if factor.has(symbol) and (poly := factor.as_poly(symbol)) is not None and poly.degree() > 0:
             # The roots of a homogeneous polynomial in two symbols are numbers times the other one.
             others = parameters_in(factor) - {symbol}
             unit = others.pop() if len(others) == 1 and is_binary_form(factor) else sp.S.One

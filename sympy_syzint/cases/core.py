@@ -26,7 +26,7 @@ from ..expressions.special_values import Rule, is_zero_at, specialised
 from ..field.plan import Plan, with_restarts
 from ..field.traits import PARAMETRIC, Kind, bits
 from ..forms.calculus import unknowns_of
-from ..forms.linalg import Form, content, primitive, size, split_form
+from ..forms.linalg import Form, content, lifted, primitive, size, split_form
 from ..forms.notation import Notation
 from ..reading.input_system import InputSystem
 from ..reading.problem import parse, parse_derived
@@ -132,8 +132,8 @@ def _written(system: System, taken: frozenset[str], presumed: Sequence[sp.Expr],
     forms = list({str(sorted(e.form.items())): e.form for e in system.equations}.values())
     keys = [key for form in forms for key in form] + [key for u in system.values for key in system.value(u)]
     items = named_unknowns(space, {u: next(names) for u in unknowns_of(keys)})
-    return Core(
-        tuple(map(Writer(space, items).equation, forms)),
+    return Core(  # No common factor is divided out of an equation, since it may vanish on a branch.
+        tuple(Writer(space, items).linear(lifted(field, form)) for form in forms),
         tuple(items.values()),
         tuple(g.expr for g in field.variables),
         (*presumed, *assumptions(field)),

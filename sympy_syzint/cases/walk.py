@@ -212,7 +212,9 @@ class Walk:
 
     def _queue(self, branch: Branch) -> None:
         # Where a denominator of a value vanishes, the branch of that denominator takes over.
-        has_values = not any(value.has(sp.nan, sp.zoo) for value in branch.values.values())
+        values = sp.Tuple(*branch.values.values())
+        divisors = (p.base for p in values.atoms(sp.Pow) if p.exp.is_negative and p.base.is_number)
+        has_values = not values.has(sp.nan, sp.zoo) and not any(map(self.algebra.is_zero, divisors))
         key = frozenset(branch.values.items()), branch.zero if branch.constants else ()
         if key not in self.queued and has_values and not any(e == 0 for e in branch.excluded):
             self.queued.add(key)

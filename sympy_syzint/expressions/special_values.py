@@ -26,6 +26,10 @@ def specialised(expr: Any, rule: Rule) -> Any:
             return symbols[node]
         if not node.args or isinstance(node, sp.CRootOf):
             return node
+        binds = isinstance(node, sp.Derivative | sp.Integral | sp.Sum | sp.Product)
+        if binds and (bound := {s: symbols[s] for s in node.variables if s in symbols}):
+            rest = {key: value for key, value in rule.items() if key not in bound}
+            return with_meanings(specialised(node, rest), bound)
         if (call := as_call(node)) is not None and call.function in functions:
             value = functions[call.function]
             if value.expr.is_number:

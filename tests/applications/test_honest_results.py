@@ -487,3 +487,20 @@ def test_the_functions_of_an_ansatz_may_be_dependent():
     assert found.cases().at({a: 0}).dimension == 1
     with pytest.raises(UnsupportedError, match="dependent"):
         lie_symmetries(y.diff(x, 2), ansatz={y: a * sp.erf(x) + b * sp.erfc(x) + e})
+
+
+def test_a_value_enters_a_derivative_in_its_parameter():
+    table = lie_symmetries(y.diff(x, 2) - (a - 1) * K(a).diff(a) * y**2, y).cases(on=[a])
+    assert table.at({a: 1}).dimension == 8
+
+
+def test_a_common_factor_of_an_equation_keeps_its_row():
+    d = [y.diff(x, k) for k in range(4)]
+    table = lie_symmetries(d[3] + a * d[1] * d[2] / y + d[1] ** 3 / y**2 + b * d[2] ** 2 / d[1]).cases()
+    assert [table.at({a: k, b: -3}).dimension for k in (0, 3)] == [5, 7]
+
+
+def test_no_row_divides_by_a_hidden_zero():
+    factor = a**2 - 2 * a - 1
+    table = lie_symmetries(y.diff(x, 2) - (factor * b - 1) * y**2 - factor * x * y**3).cases()
+    assert 8 not in [case.dimension for case in table]
