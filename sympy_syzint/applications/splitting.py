@@ -73,7 +73,9 @@ class Splitter:
         whole = (g for g in present if g.variables and g not in self._both_signs)
         # One inside another function is never split by its signs.
         inner = self.field.support(*(g.argument.num for g in present if g.argument is not None))
-        nested = (g for g in moduli if g.variables and (g in inner or g not in present))
+        functions = [g for g in present if g.kind != Kind.VARIABLE]
+        hidden = (g for g in moduli if g not in present and any(f.variables & g.variables for f in functions))
+        nested = (*hidden, *(g for g in moduli if g.variables and g in inner))
         return any(g in moduli or is_modulus(self.field, g) for g in (*whole, *nested))
 
     def settle(self) -> None:
