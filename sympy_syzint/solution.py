@@ -17,13 +17,13 @@ from .certificate.fitted import check_fit
 from .certificate.results import Certificate
 from .door import public
 from .errors import InputError
-from .printing.display import Displayed, Section, abridged, assumed_section, undifferentiated
+from .printing.display import Section, abridged, assumed_section, undifferentiated
 from .printing.jet_notation import JetNotation
 from .reading.containers import natural
 from .reading.data import Datum, read_datum, with_data
 from .reading.problem import Problem, parse
 from .series.expansion import series_of
-from .tables import Cases, cases_of
+from .tables import Splittable
 from .writing.names import renamed
 
 
@@ -81,7 +81,7 @@ class Fit:
 
 
 @dataclass(frozen=True, repr=False)
-class PDESolution(Displayed):
+class PDESolution(Splittable):
     """The general local solution of a linear system, at generic points and for generic parameters.
 
     ``sol[f]`` is the value of one unknown, and ``list(sol)`` has ``Eq(f, value)`` for each.
@@ -188,16 +188,6 @@ class PDESolution(Displayed):
         is_explicit = self.status == "solved" and not any(item.args for item in self.free)
         closed_form = problem.stand_ins.plain_result(dict(self._values)) if is_explicit else None
         return problem.stand_ins.restored(series_of(problem, data, closed_form, degree, at, budget))
-
-    @public
-    def cases(self, on: Any = None, *, nonzero: Any = (), timeout: float | None = None) -> Cases:
-        """Split into the cases of the parameters and the given functions.
-
-        :param on: the parameters and functions to split on; by default all. The others stay generic.
-        :param nonzero: expressions that are known not to vanish.
-        :param timeout: seconds after which the branches that are left are listed as undecided.
-        """
-        return cases_of(self, on, nonzero, timeout)
 
     _TABLE_HEADING = "solution"
 

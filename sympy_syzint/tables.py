@@ -20,7 +20,7 @@ from .expressions.given_values import rule_of
 from .expressions.reality import has_complex_part
 from .expressions.special_values import is_zero_at, specialised
 from .field.signs import as_presumed
-from .printing.display import plain_text
+from .printing.display import Displayed, plain_text
 from .printing.jet_notation import JetLatexPrinter, JetNotation, JetStrPrinter
 
 _MAX_WIDTH = 44  # of a column, though a longer entry is not cut
@@ -33,6 +33,20 @@ def cases_of(result: Any, on: Any, nonzero: Any, timeout: float | None) -> Cases
     For its rows, a result has `_TABLE_HEADING`, `_table_dimension` and `_table_entries`.
     """
     raise UnsupportedError(f"a result of the class {type(result).__name__} cannot be split into cases")
+
+
+class Splittable(Displayed):
+    """A result that can be split into cases."""
+
+    @public
+    def cases(self, on: Any = None, *, nonzero: Any = (), timeout: float | None = None) -> Cases:
+        """Split into the cases of the parameters and the given functions.
+
+        :param on: the parameters and functions to split on; by default all. The others stay generic.
+        :param nonzero: expressions that are known not to vanish.
+        :param timeout: seconds after which the branches that are left are listed as undecided.
+        """
+        return cases_of(self, on, nonzero, timeout)
 
 
 @dataclass(frozen=True)

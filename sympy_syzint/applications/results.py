@@ -28,12 +28,12 @@ from ..certificate.witness.verdict import THOROUGH, Finding
 from ..door import public
 from ..errors import InputError, UnsupportedError
 from ..jets.equations import DifferentialEquations, Reading, differential_equations
-from ..printing.display import Displayed, Labelled, Remark, Section, abridged, undifferentiated
+from ..printing.display import Labelled, Remark, Section, abridged, undifferentiated
 from ..printing.jet_notation import JetNotation
 from ..reading.containers import expressions, items
 from ..reading.stand_ins import StandIns
 from ..solution import PDESolution
-from ..tables import Cases, cases_of
+from ..tables import Splittable
 from ..writing.names import names_in, unused_prefix
 from .lie_algebra.commutators import Table, commutator_table
 from .lie_algebra.membership import (
@@ -98,7 +98,7 @@ def _is_infinite(family: Family) -> bool:
 
 
 @dataclass(frozen=True, repr=False)
-class Generators(Displayed):
+class Generators(Splittable):
     """What all results of the applications have. Iterating gives the ``generators``."""
 
     generators: tuple[Any, ...]
@@ -146,22 +146,14 @@ class Generators(Displayed):
         verdict = self.solution.verify(timeout=timeout)
         if verdict.numerical.startswith("refuted"):
             return verdict
+        if not getattr(self, "functions", None) and getattr(self, "metric", None) is None:
+            return reconciled(verdict, _TOO_OLD)
         budget = Budget(witness_timeout(timeout))
         finding = consult(self._check, THOROUGH, budget)
         if finding.holds and self.generators:
             basis = consult(self._check_basis, THOROUGH, budget)
             finding = basis if basis.holds is False else finding
         return reconciled(verdict, finding._replace(whole=False))
-
-    @public
-    def cases(self, on: Any = None, *, nonzero: Any = (), timeout: float | None = None) -> Cases:
-        """Split into the cases of the parameters and the given functions.
-
-        :param on: the parameters and functions to split on; by default all. The others stay generic.
-        :param nonzero: expressions that are known not to vanish.
-        :param timeout: seconds after which the branches that are left are listed as undecided.
-        """
-        return cases_of(self, on, nonzero, timeout)
 
     _TABLE_HEADING = "generators added"
 
@@ -280,8 +272,14 @@ class _VectorFields(Generators):
     def _names(self) -> list[sp.Symbol]:
         return [sp.Symbol(f"{self._prefix('X')}{k + 1}") for k in range(len(self.generators))]
 
-    def _verdict(self, residual: tuple[sp.Expr, ...]) -> bool | None:
-        """A residual with the free functions of a family may vanish under their conditions."""
+    def _residual(self, generator: Any) -> tuple[sp.Expr, ...]:
+        raise NotImplementedError
+
+    @public
+    def admits(self, generator: Any) -> bool | None:
+        """Whether the ``residual`` vanishes; ``None`` if that cannot be decided."""
+        residual = self._residual(generator)
+        # A residual with the free functions of a family may vanish under their conditions.
         bound = [item.func for f in self.families if f.conditions for item in f.free if item.args]
         found = verdict(residual)
         return None if found is False and sp.Tuple(*residual).has(*bound) else found
@@ -300,16 +298,16 @@ class Symmetries(_VectorFields):
     _jets: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()  # the derivatives that symbols stand for
 
     def _check(self, expressions: Expressions) -> Finding:
-        if not self.functions:
-            return _TOO_OLD
         jets = dict(self._jets)
         fields = [
             {jets.get(x, x): c for x, c in zip(vector.coordinates, vector.components, strict=True)}
             for vector in self._members()
         ]
-        return check_symmetries(
+        found = check_symmetries(
             expressions, self.equations, self.functions, self.leading, fields, jets, self._freedom()
         )
+        is_elsewhere = found.holds is False and "=" in (self.branch or "")
+        return Finding(None, "it found only points on other branches") if is_elsewhere else found
 
     def _check_basis(self, expressions: Expressions) -> Finding:
         coordinates: Sequence[sp.Expr] = self._arguments or self.solution.unknowns[0].args
@@ -332,21 +330,15 @@ class Symmetries(_VectorFields):
         :param generator: a :class:`VectorField`, or a mapping such as ``{x: t, u: 1}``. The component of
             a conjugate need not be given.
         """
-        pde = self._pde()
-        return pde.problem.stand_ins.restored(self._residual(pde, generator))
+        return self._pde().problem.stand_ins.restored(self._residual(generator))
 
-    def _residual(self, pde: DifferentialEquations, generator: Any) -> tuple[sp.Expr, ...]:
-        options = dict(cast(Origin, self._origin).options)
+    def _residual(self, generator: Any) -> tuple[sp.Expr, ...]:
+        pde, options = self._pde(), dict(cast(Origin, self._origin).options)
         leading = pde.leaders(options["leading"])
         is_generalised = options["order"] is not None or any(jet.has(sp.Derivative) for _, jet in self._jets)
         return symmetry_residual(
             pde, point_components(generator, pde), leading, constraints=not is_generalised
         )
-
-    @public
-    def admits(self, generator: Any) -> bool | None:
-        """Whether the :meth:`residual` vanishes; ``None`` if that cannot be decided."""
-        return self._verdict(self._residual(self._pde(), generator))
 
     @public
     def reduce(self, generators: Any, *, timeout: float | None = None) -> Reduction:
@@ -381,8 +373,6 @@ class KillingVectors(_VectorFields):
     """The coordinates."""
 
     def _check(self, expressions: Expressions) -> Finding:
-        if self.metric is None:
-            return _TOO_OLD
         momenta = [sp.Dummy(f"p_{x.name}") for x in self.coordinates]
         has_factor = len(self.solution.unknowns) > len(momenta)
         factors = [*self.factors, *[None if has_factor else sp.S.Zero] * len(self.families)]
@@ -408,11 +398,6 @@ class KillingVectors(_VectorFields):
         components = given_components(generator, own.coordinates, self._stand_ins)
         return killing_residual(own.metric, own.coordinates, components, factor)
 
-    @public
-    def admits(self, generator: Any) -> bool | None:
-        """As :meth:`Symmetries.admits`."""
-        return self._verdict(self._residual(generator))
-
 
 @dataclass(frozen=True, repr=False)
 class KillingTensors(Generators):
@@ -433,8 +418,6 @@ class KillingTensors(Generators):
     _in_parts: tuple[tuple[Any, Any, sp.Expr], ...] = field(default=(), kw_only=True, compare=False)
 
     def _check(self, expressions: Expressions) -> Finding:
-        if self.metric is None:
-            return _TOO_OLD
         factors = self._factors or [sp.S.Zero] * len(self._members())
         pairs = list(zip(map(self.first_integral, self._members()), factors, strict=True))
         return check_geodesic_integrals(
@@ -529,8 +512,6 @@ class ConservationLaws(Generators):
         return [*super()._sections(), ("", [remark] if self.trivial else [])]
 
     def _check(self, expressions: Expressions) -> Finding:
-        if not self.functions:
-            return _TOO_OLD
         laws = [(law.multipliers, law.current) for law in self._members()]
         variables = self._members()[0].variables if laws else ()
         return check_laws(expressions, self.equations, self.functions, variables, laws, self._freedom())

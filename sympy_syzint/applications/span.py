@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 
 import sympy as sp
 
@@ -170,14 +171,9 @@ def independence_assumptions(
         Echelon(field, rows, record=True)
         if any(g.variables and g.traits & (PARAMETRIC | DOUBTFUL) for g in field.generators):
             # Such functions may be dependent, which only their derivatives show.
-            echelon = Echelon(field, record=True)
-            waiting = [read_vector(field, own) for own in zip(*vectors, strict=True)]
-            while waiting and len(echelon.rows) < dimension:
-                if echelon.add(cleared(field, row := waiting.pop(0))[0]):
-                    waiting += [
-                        {k: d for k, c in row.items() if (d := c.diff(v))} for v in range(len(variables))
-                    ]
-            if len(echelon.rows) < dimension:
+            columns = (cleared(field, read_vector(field, own))[0] for own in zip(*vectors, strict=True))
+            added = Echelon(field, record=True).add_with_derivatives(columns, (1 << len(variables)) - 1)
+            if len(list(islice(added, dimension))) < dimension:
                 raise UnsupportedError(
                     "the terms of the ansatz are linearly dependent; leave out the needless ones"
                 )

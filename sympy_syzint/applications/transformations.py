@@ -122,8 +122,6 @@ def _cancelled(root: sp.Expr) -> sp.Expr:
 
 
 def _at(image: sp.Expr, step: sp.Symbol, value: sp.Expr) -> sp.Expr:
-    if any(value.has(*node.variables) for node in image.atoms(sp.Sum, sp.Product)):
-        raise InputError(f"the parameter {value} holds the index of a sum or a product; rename one of them")
     if (result := with_meanings(image, {step: value})).has(sp.zoo, sp.nan):
         raise InputError(f"the flow has no value at the parameter {value}")
     return result

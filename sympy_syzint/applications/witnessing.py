@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Sequence
-from typing import TypeVar
 
 import sympy as sp
 
@@ -14,17 +13,13 @@ from ..errors import RefutedWarning, warn
 from ..linear.assemble import unsolved
 from ..reading.problem import parse_derived
 from ..reading.stand_ins import StandIns
-from .results import Generators
+from .results import G
 from .task import Task
-
-G = TypeVar("G", bound=Generators)
 
 
 def for_the_user(found: G, given: Sequence[sp.Expr], stand_ins: StandIns, task: Task) -> G:
     """`found` as the witness leaves it, and in the user's own objects."""
     found = _witnessed(found, given, task)
-    if any(node.has(*getattr(found, "coordinates", ())) for node in sp.Tuple(*given).atoms(sp.Abs, sp.sign)):
-        found = dataclasses.replace(found, branch="where each absolute value keeps its sign")  # of a metric
     if not stand_ins:
         return found
     return dataclasses.replace(stand_ins.restored(found), _plain=found, _stand_ins=stand_ins)

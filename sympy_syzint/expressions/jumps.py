@@ -135,10 +135,6 @@ class Steps:
                 f"the source jumps at {self.x} = {place}, where the solution is singular"
             ) from None
 
-    def normal(self, expr: sp.Expr) -> sp.Expr:
-        smooth, parts = self.parts(expr)
-        return sp.Add(smooth, *(c * self.step(*part) for part, c in parts.items()))
-
     def shown(self, expr: sp.Expr, *, brackets: bool = False) -> sp.Expr:
         """A hidden expression in SymPy's functions; with `brackets`, in SingularityFunction if it can."""
         x, (smooth, parts) = self.x, self.parts(expr)

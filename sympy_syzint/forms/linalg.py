@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from math import isqrt
@@ -13,7 +13,7 @@ from flint.utils.flint_exceptions import DomainError
 from ..budget import Undecided
 from ..field.differential import Field, Frac
 from ..field.ring import Poly
-from ..field.traits import ALGEBRAIC
+from ..field.traits import ALGEBRAIC, bits
 
 _MAX_RATIONALISED = 200  # terms
 
@@ -204,6 +204,17 @@ class Echelon:
             if self.record:
                 self.field.assume(row[max(row)])
         return row
+
+    def add_with_derivatives(self, rows: Iterable[Form], variables: int) -> Iterator[Form]:
+        """Insert `rows`, and their derivatives in a mask of variables until those add nothing. It yields
+        each new row. The keys stand for constants, or for functions of other variables.
+        """
+        field, waiting = self.field, list(rows)
+        for row in waiting:
+            if new := self.add(row):
+                yield new
+                slopes = ({k: field.derive(c, v) for k, c in row.items()} for v in bits(variables))
+                waiting += [cleared(field, {k: c for k, c in own.items() if c})[0] for own in slopes]
 
     def reduced_rows(self) -> dict[int, Form]:
         for pivot in sorted(self.rows):

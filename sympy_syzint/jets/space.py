@@ -29,6 +29,8 @@ from ..writing.tidy import tidy
 
 _MAX_DEPTH = 60
 
+KEEPS_SIGNS = "where each absolute value keeps its sign"
+
 
 class Jet(NamedTuple):
     """A derivative of dependent variable number `function`."""
@@ -84,7 +86,8 @@ class JetSpace:
         self.is_quasilinear = True  # whether each equation is linear in its leader
         self.leading: list[Jet] = []  # the leaders of the equations themselves, without their consequences
         self.is_branch = False  # whether the rules hold on only one of several branches of the equations
-        self.keeps_signs = False  # whether what stands under an absolute value is taken to keep its sign
+        # Whether what stands under an absolute value is taken to keep its sign. Where `sign` jumps, it must.
+        self.keeps_signs = any(s.has(*self.functions) for e in problem.equations for s in e.atoms(sp.sign))
         self.divisors: list[Poly] = []  # what the rules take not to vanish, as far as it holds jets
         self._variables: dict[Jet, int] = {}
         self._values: dict[Jet, Frac] = {}
@@ -197,7 +200,7 @@ class JetSpace:
         solved += [(self.field.lift(c), self.field.ZERO) for c in self.constraints.values()]
         sides = (map(tidy, pair) for pair in (solved if self.is_branch else ()))
         parts = [" = ".join(shortened(stand_ins.restored(side)) for side in pair) for pair in sides]
-        return ", ".join(parts + ["where each absolute value keeps its sign"] * self.keeps_signs) or None
+        return ", ".join(parts + [KEEPS_SIGNS] * self.keeps_signs) or None
 
     def divide_by(self, poly: Poly) -> None:
         self.field.assume(poly)

@@ -20,7 +20,7 @@ from .coefficients import carried_out
 from .containers import expression, expressions, items
 from .floats import exact
 from .inventory import inventory_of, shortened
-from .problem import Problem, check_names, checked_equations, parse_checked
+from .problem import Problem, check_names, checked_equations, parse
 from .stand_ins import is_coordinate, is_dynamic, stand_ins_for
 
 Point = tuple[sp.Expr, ...]
@@ -117,7 +117,7 @@ def parse_with_data(eqs: Any, funcs: Any, variables: Any, ics: Any) -> tuple[Pro
         equations, found = without_data(equations, wanted)
         inventory, data = checked_equations(equations)[1], found + data
     problem = dataclasses.replace(
-        parse_checked(equations, inventory, wanted, variables), has_floats=has_floats
+        parse(equations, wanted, variables, checked=inventory), has_floats=has_floats
     )
     if not data:
         return problem, []

@@ -49,31 +49,14 @@ def parse(
     *,
     variables_first: bool = False,
     derived: bool = False,
+    checked: Inventory | None = None,
 ) -> Problem:
     """With `variables_first`, the order of `variables` goes before that of the unknowns' arguments.
 
     Equations that we have `derived` from the user's are not held to the limits on input.
+    Those that `checked_equations` has returned come with their inventory, as `checked`.
     """
-    equations, inventory = checked_equations(eqs, derived=derived)
-    return parse_checked(
-        equations, inventory, funcs, variables, variables_first=variables_first, derived=derived
-    )
-
-
-def parse_derived(system: Any) -> Problem:
-    """Our own `equations` for some `unknowns` and `variables`, such as determining equations."""
-    return parse(system.equations, system.unknowns, system.variables, derived=True)
-
-
-def parse_checked(
-    equations: list[sp.Expr],
-    inventory: Inventory,
-    funcs: Any,
-    variables: Any,
-    *,
-    variables_first: bool = False,
-    derived: bool = False,
-) -> Problem:
+    equations, inventory = (eqs, checked) if checked else checked_equations(eqs, derived=derived)
     wanted = None if funcs is None else list(items(funcs, "unknowns"))
     extra = [] if variables is None else list(items(variables, "variables"))
     stand_ins = StandIns()
@@ -115,6 +98,11 @@ def parse_checked(
         inventory.has_foreign,
         is_derived=derived,
     )
+
+
+def parse_derived(system: Any) -> Problem:
+    """Our own `equations` for some `unknowns` and `variables`, such as determining equations."""
+    return parse(system.equations, system.unknowns, system.variables, derived=True)
 
 
 def checked_equations(eqs: Any, *, derived: bool = False) -> tuple[list[sp.Expr], Inventory]:

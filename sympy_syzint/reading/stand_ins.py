@@ -95,7 +95,7 @@ def is_dynamic(node: Any) -> bool:
 
 @dataclass(frozen=True)
 class StandIns:
-    """This class is pickled with the results of the applications, so it stays plain and stays here."""
+    """This class is pickled with the results of the applications, so it stays plain."""
 
     pairs: tuple[tuple[sp.Expr, sp.Expr], ...] = ()  # each stand-in, and the user's object
 

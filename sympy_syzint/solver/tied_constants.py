@@ -55,10 +55,10 @@ def release_constants(answer: Answer) -> None:
 def _functions_in(field: Field, sources: list[Poly]) -> list[Frac]:
     """The products of functions in the sources, and those in their derivatives."""
     slopes = [field.derive(c, v).num for c in sources for v in bits(field.variables_of(c))]
-    moving = [g for g in field.generators if g.variables and g.kind != Kind.VARIABLE]
-    found = {e for c in (*sources, *slopes) for e in field.split(c, [g.index for g in moving])}
+    moving = [g.index for g in field.generators if g.variables and g.kind != Kind.VARIABLE]
+    found = {e for c in (*sources, *slopes) for e in field.split(c, moving)}
     powers = sorted(found | {(0,) * len(moving)})
-    return [prod((g.value**k for g, k in zip(moving, e, strict=True)), start=field.ONE) for e in powers]
+    return [field.lift(field.monomial(moving, e)) for e in powers]
 
 
 def _candidates(field: Field, mask: int, degree: int, factors: list[Frac]) -> Iterator[Frac]:

@@ -319,10 +319,10 @@ def test_a_degree_restricts_only_the_multipliers_of_the_users_equations():
     assert conservation_laws(system, [u, p], ansatz=[a + b * u, 0]).dimension == 2
 
 
-def test_names_that_would_meet_are_refused():
+def test_names_that_would_meet_are_kept_apart_or_refused():
     shift = VectorField((t, x, sp.Symbol("u")), (0, 1, 0))
-    with pytest.raises(InputError, match="index"):
-        shift.transform({u: sp.Sum(sp.sin(a * x), (a, 1, 2))}, a)
+    moved = shift.transform({u: sp.Sum(sp.sin(a * x), (a, 1, 2))}, a)[u]
+    assert sp.expand(moved.doit() - sp.sin(x - a) - sp.sin(2 * x - 2 * a)) == 0
     with pytest.raises(InputError, match="removeO"):
         shift.transform({u: x + sp.O(x**3)}, e)
     twins = sp.Dummy("x"), sp.Dummy("x")
@@ -504,3 +504,16 @@ def test_no_row_divides_by_a_hidden_zero():
     factor = a**2 - 2 * a - 1
     table = lie_symmetries(y.diff(x, 2) - (factor * b - 1) * y**2 - factor * x * y**3).cases()
     assert 8 not in [case.dimension for case in table]
+
+
+def test_generators_that_move_a_jump_hold_on_a_branch_only():
+    assert lie_symmetries(p.diff(t, 2) + sp.sign(p.diff(t))).branch
+
+
+def test_laws_that_may_be_curls_are_not_counted():
+    for system in ([u.diff(t) - u.diff(x, 2), u.diff(x, 3)], [u.diff(t, 2) - u, u.diff(x) - u]):
+        assert conservation_laws(system).dimension in (0, None)
+
+
+def test_another_branch_refutes_no_symmetry():
+    assert lie_symmetries(sp.cos(p.diff(t, 2)) - t).dimension == 8

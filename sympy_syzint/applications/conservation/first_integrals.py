@@ -123,7 +123,7 @@ def _integrals(task: Task, problem: Problem, degree: int | None) -> FirstIntegra
         jets = JetSpace(problem, plan, task.budget)
         solve_for_leaders(jets, None)
         # An integral may have a factor such as sign(x), and then jumps where the orbit does not.
-        jets.keeps_signs = any(g.variables for g in jets.moduli)
+        jets.keeps_signs |= any(g.variables for g in jets.moduli)
         return jets, phase_flow(jets), assumptions(jets.field)
 
     jets, flow, assumed = with_restarts(set_up, plan_for(problem.equations))

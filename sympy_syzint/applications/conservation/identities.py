@@ -17,7 +17,7 @@ from ..determining import Part, Values
 
 def has_identities(jets: JetSpace) -> bool:
     """Whether there may be an identity. There is none if each equation has a function of its own to fix."""
-    return len({jet.function for jet in jets.leading}) < len(jets.equations)
+    return len({jet.function for jet in (*jets.rules, *jets.constraints)}) < len(jets.equations)
 
 
 def is_trivial(jets: JetSpace, family: Part) -> bool:
@@ -31,11 +31,12 @@ def is_trivial(jets: JetSpace, family: Part) -> bool:
 
 
 def dimension_beside_identities(
-    counted: int | sp.Expr, finite: Sequence[Values], families: Sequence[Part]
+    jets: JetSpace, counted: int | sp.Expr, finite: Sequence[Values], families: Sequence[Part]
 ) -> int | sp.Expr | None:
     """The dimension, where `counted` may include trivial laws and `families` are those not shown trivial."""
     if not families:
         return len(finite)
-    if not all(family.conditions for family in families):
+    # Within an order, an identity may also give free functions of fewer variables.
+    if not has_identities(jets) and not all(family.conditions for family in families):
         return sp.oo
     return None if counted == sp.oo else counted

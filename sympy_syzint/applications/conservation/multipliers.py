@@ -103,7 +103,7 @@ def _laws(
     ]
     families = [family for family in every if family not in trivial]
     if dimension is not None and (trivial or has_identities(jets) or pde.own < len(problem.equations)):
-        dimension = dimension_beside_identities(dimension, finite, families)
+        dimension = dimension_beside_identities(jets, dimension, finite, families)
 
     assumed: list[sp.Expr] = []  # what the currents divide by
 

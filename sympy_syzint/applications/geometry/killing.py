@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from itertools import product
 from typing import Any
 
@@ -19,15 +19,11 @@ from ...expressions.algebra import with_field
 from ...expressions.assumptions import distinct
 from ...reading.containers import natural
 from ...solution import PDESolution, Step
-from ..determining import Values, dimension_of, parts_of
-from ..results import Family, KillingTensors, KillingVectors
-from ..span import (
-    tidy_values,
-)
+from ..determining import Part, Values, parts_of
+from ..results import KillingTensors, KillingVectors
 from ..task import Task
 from ..tensors import as_array, monomials
 from ..vector_field import VectorField
-from ..witnessing import for_the_user
 from .metric import Metric
 from .products import Sorted, only_products, sorted_out
 
@@ -69,18 +65,11 @@ def killing_vectors(
 def _vectors(task: Task, g: Metric, factor_variables: int | None) -> KillingVectors:
     size = len(g.coordinates)
     solution = g.killing_equations(task, 1, factor_variables).solve(task)
-    finite, families = parts_of(solution)
-    basis = tidy_values(task, g.coordinates, finite, solution.nonzero, g.entries)
-    found = KillingVectors(
-        tuple(VectorField(g.coordinates, values[:size]) for values in basis),
-        tuple(Family(VectorField(g.coordinates, f.values[:size]), f.free, f.conditions) for f in families),
-        dimension_of(solution, finite, families, task),
-        solution,
-        tuple(sp.Add(*values[size:]) for values in basis),
-        g.matrix,
-        g.coordinates,
-    )
-    return for_the_user(found, g.entries, g.stand_ins, task)
+
+    def more(basis: list[Values], families: list[Part]) -> dict[str, Any]:
+        return {"factors": tuple(sp.Add(*values[size:]) for values in basis)}
+
+    return g.result(task, KillingVectors, solution, lambda own: VectorField(g.coordinates, own[:size]), more)
 
 
 @public
@@ -120,24 +109,14 @@ def _tensor(task: Task, size: int, rank: int, values: Values) -> Any:
 def _conformal_tensors(task: Task, g: Metric, rank: int) -> KillingTensors:
     size = len(g.coordinates)
     solution = g.killing_equations(task, rank, size).solve(task)
-    finite, families = parts_of(solution)
-    basis = tidy_values(task, g.coordinates, finite, solution.nonzero, g.entries)
-    momenta, tensor = _momenta(g), partial(_tensor, task, size, rank)
+    momenta = _momenta(g)
     powers = [sp.Mul(*(momenta[i] for i in monomial)) for monomial in monomials(size, rank - 1)]
-    found = KillingTensors(
-        tuple(map(tensor, basis)),
-        tuple(Family(tensor(f.values), f.free, f.conditions) for f in families),
-        dimension_of(solution, finite, families, task),
-        solution,
-        momenta=momenta,
-        metric=g.matrix,
-        coordinates=g.coordinates,
-        _factors=tuple(
-            sp.Add(*map(sp.Mul, own[-len(powers) :], powers))
-            for own in (*basis, *(f.values for f in families))
-        ),
-    )
-    return for_the_user(found, g.entries, g.stand_ins, task)
+
+    def more(basis: list[Values], families: list[Part]) -> dict[str, Any]:
+        tails = (own[-len(powers) :] for own in (*basis, *(f.values for f in families)))
+        return {"momenta": momenta, "_factors": tuple(sp.Add(*map(sp.Mul, own, powers)) for own in tails)}
+
+    return g.result(task, KillingTensors, solution, partial(_tensor, task, size, rank), more)
 
 
 def _momenta(g: Metric) -> tuple[sp.Symbol, ...]:
@@ -156,31 +135,16 @@ def _tensors(task: Task, g: Metric, top: int) -> KillingTensors:
     sources: list[PDESolution | Sorted] = [*reversed(solutions), *([ranks[top]] if top in ranks else [])]
     nonzero = tuple(distinct(factor for source in sources for factor in source.nonzero))
     generic = tuple(dict.fromkeys(item for s in reversed(solutions) for item in s.generic))
-    tensor = partial(_tensor, task, size, top)
-    finite, families = parts_of(solution)
-    reducible = new = None
-    in_parts: tuple[tuple[Any, Any, sp.Expr], ...] = ()
+    tensor = cache(partial(_tensor, task, size, top))
+    more: dict[str, Any] = {"momenta": _momenta(g)}
+    basis = None
     if top in ranks:
-        reducible, new = (tuple(map(tensor, basis)) for basis in ranks[top][:2])
-        generators = reducible + new
-        in_parts = tuple(
-            (k, tensor(own), own[-1]) for k, own in zip(new, ranks[top].parts, strict=True) if own[-1] != 0
-        )
-    else:
-        generators = tuple(map(tensor, tidy_values(task, g.coordinates, finite, nonzero, g.entries)))
-    found = KillingTensors(
-        generators,
-        tuple(Family(tensor(f.values), f.free, f.conditions) for f in families),
-        dimension_of(solution, finite, families, task),
-        dataclasses.replace(solution, nonzero=nonzero, generic=generic),
-        reducible,
-        new,
-        _momenta(g),
-        g.matrix,
-        g.coordinates,
-        _in_parts=in_parts,
-    )
-    return for_the_user(found, g.entries, g.stand_ins, task)
+        reducible, new = (tuple(map(tensor, own)) for own in ranks[top][:2])
+        basis, pairs = [*ranks[top][0], *ranks[top].new], zip(new, ranks[top].parts, strict=True)
+        in_parts = tuple((k, tensor(own), own[-1]) for k, own in pairs if own[-1] != 0)
+        more |= {"reducible": reducible, "new": new, "_in_parts": in_parts}
+    solution = dataclasses.replace(solution, nonzero=nonzero, generic=generic)
+    return g.result(task, KillingTensors, solution, tensor, lambda *parts: more, basis)
 
 
 def _of_rank(task: Task, g: Metric, rank: int, ranks: dict[int, Sorted]) -> PDESolution:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,17 +12,21 @@ from ...errors import DegenerateError, InputError, InputTypeError
 from ...field.differential import Field, Frac
 from ...field.plan import Plan, with_restarts
 from ...forms.linalg import Linear, add_term, combination
+from ...jets.space import KEEPS_SIGNS
 from ...reading.coefficients import coefficient
 from ...reading.containers import expression, items
 from ...reading.floats import exact
 from ...reading.problem import parse
 from ...reading.reader import new_space
 from ...reading.stand_ins import StandIns
+from ...solution import PDESolution
 from ...writing.names import unused_name
-from ..determining import Determining, tensor_system
-from ..results import Origin
+from ..determining import Determining, Part, Values, dimension_of, parts_of, tensor_system
+from ..results import Family, G, Origin
+from ..span import tidy_values
 from ..task import Task
 from ..tensors import Monomial, monomials, multiplicity
+from ..witnessing import for_the_user
 
 
 @dataclass(frozen=True)
@@ -86,6 +91,32 @@ class Metric:
             field.assume_defined(row.values())
             result |= {(i, j): c * multiplicity((i, j)) for j, c in row.items() if j >= i}
         return result
+
+    def result(
+        self,
+        task: Task,
+        kind: Callable[..., G],
+        solution: PDESolution,
+        generator: Callable[[Values], Any],
+        more: Callable[[list[Values], list[Part]], dict[str, Any]] = lambda basis, families: {},
+        basis: list[Values] | None = None,
+    ) -> G:
+        """The result for a solution of Killing equations. `more` gives the members that only `kind` has."""
+        finite, families = parts_of(solution)
+        if basis is None:
+            basis = tidy_values(task, self.coordinates, finite, solution.nonzero, self.entries)
+        has_moduli = any(node.has(*self.coordinates) for node in self.matrix.atoms(sp.Abs, sp.sign))
+        found = kind(
+            tuple(map(generator, basis)),
+            tuple(Family(generator(f.values), f.free, f.conditions) for f in families),
+            dimension_of(solution, finite, families, task),
+            solution,
+            metric=self.matrix,
+            coordinates=self.coordinates,
+            branch=KEEPS_SIGNS if has_moduli else None,
+            **more(basis, families),
+        )
+        return for_the_user(found, self.entries, self.stand_ins, task)
 
     def fresh_name(self, name: str) -> str:
         return unused_name(name, self.names)

@@ -20,12 +20,10 @@ from ...reading.coefficients import coefficient
 from ...reading.containers import natural
 from ...reading.reader import new_space
 from ...solution import Step
-from ..determining import Determining, Values, dimension_of, parts_of, tensor_system
-from ..results import Family, KillingYanoTensors
-from ..span import tidy_values
+from ..determining import Determining, Values, tensor_system
+from ..results import KillingYanoTensors
 from ..task import Task
 from ..tensors import as_array, monomials, multiplicity, sorted_with_sign
-from ..witnessing import for_the_user
 from .metric import Metric
 
 
@@ -51,7 +49,6 @@ def killing_yano_tensors(
 def _tensors(task: Task, g: Metric, rank: int) -> KillingYanoTensors:
     size = len(g.coordinates)
     solution = with_restarts(lambda plan: _equations(g, rank, plan, task.budget)).solve(task)
-    finite, families = parts_of(solution)
     positions = {indices: i for i, indices in enumerate(combinations(range(size), rank))}
 
     def tensor(values: Values) -> Any:
@@ -60,15 +57,7 @@ def _tensors(task: Task, g: Metric, rank: int) -> KillingYanoTensors:
             [sign * values[positions[own]] if sign else sp.S.Zero for own, sign in places], size, rank
         )
 
-    found = KillingYanoTensors(
-        tuple(map(tensor, tidy_values(task, g.coordinates, finite, solution.nonzero, g.entries))),
-        tuple(Family(tensor(f.values), f.free, f.conditions) for f in families),
-        dimension_of(solution, finite, families, task),
-        solution,
-        g.matrix,
-        g.coordinates,
-    )
-    return for_the_user(found, g.entries, g.stand_ins, task)
+    return g.result(task, KillingYanoTensors, solution, tensor)
 
 
 def _equations(g: Metric, rank: int, plan: Plan, budget: Budget) -> Determining:

@@ -109,12 +109,9 @@ def _by_derivatives(field: Field, target: Linear, vectors: Sequence[Linear]) -> 
     rows = [{k: column[key] for k, column in enumerate(columns) if key in column} for key in keys]
     echelon = Echelon(field)
     with field.budget.allowance(allowances.COMMUTATOR):
-        for row in rows:
-            if echelon.add(cleared(field, without_zeros(row))[0]):
-                if 0 in echelon.rows:
-                    return None
-                variables = sorted({v for c in row.values() for v in bits(c.variables)})
-                rows += [{k: slope for k, c in row.items() if (slope := c.diff(v))} for v in variables]
+        forms = (cleared(field, without_zeros(row))[0] for row in rows)
+        if any(max(new) == 0 for new in echelon.add_with_derivatives(forms, (1 << len(field.variables)) - 1)):
+            return None
         relation = echelon.nullspace(range(len(columns)))[0]
         return {k - 1: _constant(-c) for k, c in relation.items() if k}
 
