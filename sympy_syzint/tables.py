@@ -20,7 +20,7 @@ from .expressions.given_values import rule_of
 from .expressions.reality import has_complex_part
 from .expressions.special_values import is_zero_at, specialised
 from .field.signs import as_presumed
-from .printing.display import Displayed, plain_text
+from .printing.display import Displayed, Printable, plain_text
 from .printing.jet_notation import JetLatexPrinter, JetNotation, JetStrPrinter
 
 _MAX_WIDTH = 44  # of a column, though a longer entry is not cut
@@ -120,7 +120,7 @@ class Scope:
 
 
 @dataclass(frozen=True, repr=False)
-class Cases:
+class Cases(Printable):
     """Disjoint cases that cover all values, the generic one first. It is a sequence of :class:`Case`."""
 
     cases: tuple[Case, ...]
@@ -198,18 +198,12 @@ class Cases:
         left, middle = (min(max(len(row[k]) for row in rows), _MAX_WIDTH) for k in (0, 1))
         return "\n".join(f"{a:{left}}  {b:{middle}}  {c}".rstrip() for a, b, c in rows)
 
-    def _sympystr(self, printer: Any) -> str:
-        return repr(self)
-
     def _latex(self, printer: Any) -> str:
         head, *rows = (
             " & ".join(row)
             for row in self._rows(JetLatexPrinter(self._notation(), printer)._print, _latex_text)
         )
         return rf"\begin{{array}}{{lll}}{head} \\ \hline " + r" \\ ".join(rows) + r"\end{array}"
-
-    def _repr_latex_(self) -> str:
-        return f"${sp.latex(self)}$"
 
 
 def _latex_text(text: str) -> str:

@@ -105,12 +105,8 @@ def determining_system(
         used |= Equation(space, form).variables
     writer = Writer(space, items)
     equations = [writer.equation(form) for form in forms]
-    return Determining(
-        equations,
-        list(items.values()),
-        [field.variables[v].expr for v in sorted(bits(used), key=rank)],
-        assumptions(field),
-    )
+    variables = [field.variables[v].expr for v in sorted(bits(used), key=rank)]
+    return Determining(equations, list(items.values()), variables, assumptions(field))
 
 
 def parts_of(solution: PDESolution) -> tuple[list[Values], list[Part]]:

@@ -11,11 +11,12 @@ import sympy as sp
 from ..budget import Budget, allowances
 from ..certificate.second_opinion import consult
 from ..certificate.witness.flows import check_flow
-from ..certificate.witness.verdict import THOROUGH
+from ..certificate.witness.verdict import THOROUGH, Finding
 from ..errors import UnsupportedError, warn
 from ..expressions.algebra import Algebra
 from ..expressions.isolation import solutions
 from ..expressions.restriction import Singular, at_point
+from ..field.ball import value_at
 from ..field.differential import Frac
 from ..field.radicals import any_root
 from ..field.undefined_functions import with_meanings
@@ -39,12 +40,14 @@ def flow_of(
         for images in _forms(
             raw, eps, algebra, is_analytic=not sp.Tuple(*components.values()).find(_varies_in_branch)
         ):
-            if images in seen or not _starts_at_the_point(images, eps, algebra):
+            if images in seen or (everywhere := _starts_at_the_point(images, eps, algebra)) is False:
                 continue
             seen.append(images)
             check = partial(check_flow, components=components, images=images, eps=eps, conjugates=conjugates)
             finding = consult(check, THOROUGH, budget)
             budget.check_time()
+            if finding.holds is not False and not everywhere:
+                finding = Finding(False, "it may fail where a coordinate is negative", is_local=True)
             if finding.holds is not False:
                 return {x: images[x] for x in components}
             if finding.is_local and local is None:
@@ -137,14 +140,17 @@ def _as_if_positive(image: sp.Expr, eps: sp.Symbol) -> sp.Expr:
     return image.replace(lambda node: _varies_in_branch(node) and not node.has(eps), split)
 
 
-def _starts_at_the_point(images: Components, eps: sp.Symbol, algebra: Algebra) -> bool:
-    """Whether the flow is the identity at first, at least where the coordinates are positive."""
+def _starts_at_the_point(images: Components, eps: sp.Symbol, algebra: Algebra) -> bool | None:
+    """Whether the flow is the identity at first. None says that it is where the coordinates are positive."""
     positive = {x: sp.Dummy(positive=True) for x in images if not x.is_nonpositive}
     try:
         starts = [at_point(image, {eps: sp.S.Zero}) - x for x, image in images.items()]
     except Singular:
         return False
-    return all(algebra.is_zero(e) or algebra.is_zero(e.xreplace(positive)) for e in starts)
+    if not all(algebra.is_zero(e) or algebra.is_zero(e.xreplace(positive)) for e in starts):
+        return False
+    values = (value_at(e, point, algebra.budget) for e in starts for point in (1, 3))
+    return all(value is None or value.contains(0) for value in values) or None
 
 
 def _block(components: Components, start: sp.Symbol, left: list[sp.Symbol]) -> list[sp.Symbol]:

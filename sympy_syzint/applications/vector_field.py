@@ -15,6 +15,7 @@ from ..door import public
 from ..errors import InputError, InputTypeError, UnsupportedError
 from ..expressions.algebra import Algebra
 from ..field.undefined_functions import with_meanings
+from ..printing.display import Printable
 from ..reading.containers import expression, items
 from ..reading.floats import exact
 from ..reading.stand_ins import name_of
@@ -36,7 +37,7 @@ def components_along(coordinates: Sequence[sp.Expr], given: Mapping[Any, sp.Expr
 
 
 @dataclass(frozen=True, repr=False)
-class VectorField:
+class VectorField(Printable):
     """The sum of ``components[i]`` times the derivative in ``coordinates[i]``.
 
     ``X[x]`` is the component along ``x``. A generalised symmetry has the dependent variables as its
@@ -58,12 +59,9 @@ class VectorField:
             raise InputError("a vector field needs distinct coordinates, and one component for each")
 
     def __getitem__(self, coordinate: Any) -> sp.Expr:
+        is_named = isinstance(coordinate, sp.Expr) and not coordinate.is_Dummy
         for own, component in zip(self.coordinates, self.components, strict=True):
-            if coordinate == own or (
-                isinstance(coordinate, sp.Expr)
-                and not coordinate.is_Dummy
-                and name_of(coordinate) == name_of(own)
-            ):
+            if coordinate == own or (is_named and name_of(coordinate) == name_of(own)):
                 return component
         raise KeyError(coordinate)
 
@@ -213,13 +211,7 @@ class VectorField:
         return self._written(printer._print, lambda x: f"d/d{name_of(x)}", "(%s)")
 
     def _latex(self, printer: Any) -> str:
-        return self._written(
-            printer._print,
-            lambda x: (
-                rf"\partial_{{{printer._print(sp.Symbol(x.name) if isinstance(x, AppliedUndef) else x)}}}"
-            ),
-            r"\left(%s\right)",
-        )
+        def direction(x: sp.Expr) -> str:
+            return rf"\partial_{{{printer._print(sp.Symbol(x.name) if isinstance(x, AppliedUndef) else x)}}}"
 
-    def _repr_latex_(self) -> str:
-        return f"${sp.latex(self)}$"
+        return self._written(printer._print, direction, r"\left(%s\right)")

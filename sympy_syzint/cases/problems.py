@@ -110,10 +110,12 @@ def solved_again(result: Result, rule: Rule, budget: Budget) -> Result:
 
 @singledispatch
 def _solved(result: Any, given: list[sp.Expr], rule: Rule, budget: Budget) -> Result:
-    equations, data = given[: len(result.equations)], given[len(result.equations) :]
-    return pdsolve_system(
-        equations, result.unknowns, variables=result.variables, ics=data or None, timeout=budget.remaining()
-    )
+    return _posed_as(result, given, budget)
+
+
+def _posed_as(old: PDESolution, given: Sequence[sp.Expr], budget: Budget, **options: Any) -> PDESolution:
+    options |= {"ics": given[len(old.equations) :] or None, "timeout": budget.remaining()}
+    return pdsolve_system(given[: len(old.equations)], old.unknowns, variables=old.variables, **options)
 
 
 def _for_metric(
@@ -202,14 +204,7 @@ def all_assumptions(result: Result, budget: Budget) -> list[sp.Expr] | None:
     if not solution.generic and not is_counted:
         return list(solution.nonzero)
 
-    again = pdsolve_system(
-        solution.equations,
-        solution.unknowns,
-        variables=solution.variables,
-        ics=solution.data or None,
-        strategy=_EXACT,
-        timeout=budget.remaining(),
-    )
+    again = _posed_as(solution, given_of(solution), budget, strategy=_EXACT)
     budget.check_time()
     if again.generic:
         raise GaveUp("the assumptions are too long to list")
@@ -267,19 +262,10 @@ def is_same(general: Result, special: Result, rule: Rule, budget: Budget) -> boo
         return general.free == special.free and all(
             algebra.is_zero(v - special[u]) for u, v in values.items()
         )
-    try:
-        return bool(
-            checkpdesol_system(
-                special.equations,
-                values,
-                free,
-                conditions,
-                variables=special.variables,
-                timeout=budget.remaining(),
-            )
-        )
-    except (InputError, UnsupportedError):
-        return False
+    claim = special.equations, values, free, conditions
+    with suppress(InputError, UnsupportedError):
+        return bool(checkpdesol_system(*claim, variables=special.variables, timeout=budget.remaining()))
+    return False
 
 
 def _size(result: Generators) -> tuple[Any, ...]:

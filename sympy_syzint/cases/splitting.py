@@ -40,13 +40,16 @@ def split(result: Result, on: Any, nonzero: Any, timeout: float | None) -> Cases
     calls = given.atoms(AppliedUndef)
     arguments = {arg for call in calls if call.func in heads for arg in call.args}
     variables = {*solution.variables, *solution.unknowns, *arguments, *getattr(result, "coordinates", ())}
+    # The t of a coordinate q(t), or the n of x[n], cannot take a value.
+    inner = {s for v in variables if isinstance(v, AppliedUndef | sp.Indexed) for s in v.atoms(sp.Symbol)}
+    variables |= inner
     present = sorted({*(parameters_in(given) - variables), *({c.func for c in calls} - heads)}, key=str)
     algebra = Algebra((), budget)
     walk = Walk(result, _chosen(on, present), variables, _nonzero(nonzero), algebra)
     with budget.keeping_back(_SHARE_FOR_THE_TABLE * (budget.remaining() or 0)):
         outcomes = walk.outcomes()
     gaps = [Gap((e,), "these values were excluded by nonzero=") for e in walk.nonzero]
-    names = frozenset(map(name_of, (*arguments, *functions, *getattr(result, "coordinates", ()))))
+    names = frozenset(map(name_of, (*arguments, *functions, *inner, *getattr(result, "coordinates", ()))))
     reals = real_items(result, present)
     parts = (p for p in given.atoms(sp.Pow, sp.Function) if p.has(*reals) and not has_complex_part(p))
     real_parts = sorted(parts, key=sp.default_sort_key)

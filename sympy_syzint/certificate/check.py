@@ -112,19 +112,9 @@ def checkpdesol_system(
         verdict = Certificate(
             jumps_hold, method="undecided: the part of the answer that jumps is not proved right"
         )
-    finding = consult(
-        lambda expressions: check_answer(
-            expressions,
-            equations,
-            shown[0],
-            free_items,
-            shown[1],
-            problem.variables,
-            independent=verdict.redundant is False,
-        ),
-        THOROUGH,
-        Budget(witness_timeout(timeout)),
-    )
+    claim = equations, shown[0], free_items, shown[1], problem.variables
+    is_basis, own = verdict.redundant is False, Budget(witness_timeout(timeout))
+    finding = consult(lambda graph: check_answer(graph, *claim, independent=is_basis), THOROUGH, own)
     if finding.position is not None and verdict.sound is None:
         verdict = replace(verdict, witness=equations[finding.position].xreplace(shown[0]))
     # The witness looks at single points, and so cannot see whether a jump has the right height.

@@ -91,11 +91,8 @@ def check_fit(
         residual = None if not answer.values or unfitted else _residual(answer, data, budget)
         sound = residual is None if answer.values and not unfitted else general
     except (OutOfTime, GaveUp, Singular) as reason:
-        residual, sound, method = (
-            None,
-            None,
-            f"undecided: {str(reason) or 'the answer has no value at the data'}",
-        )
+        residual = sound = None
+        method = f"undecided: {str(reason) or 'the answer has no value at the data'}"
     verdict = Certificate(sound, general, None if answer.free else False, residual, (), method)
     finding = consult(partial(witness_of_fit, answer, data), THOROUGH, Budget(witness_timeout(timeout)))
     return reconciled(verdict, finding)
@@ -107,18 +104,9 @@ def _residual(answer: Answer, data: Sequence[Datum], budget: Budget) -> sp.Expr 
     if len(answer.variables) > 1:
         values = {u: with_jumps_hidden(value, answer.variables) for u, value in values.items()}
     free = answer.free if answer.conditions else ()
-    verdict = (
-        checkpdesol_system(
-            answer.equations,
-            values,
-            free,
-            answer.conditions,
-            variables=answer.variables,
-            timeout=budget.remaining(),
-        )
-        if free or has_jumps(answer.equations, answer.variables)
-        else None
-    )
+    claim, verdict = (answer.equations, values, free, answer.conditions), None
+    if free or has_jumps(answer.equations, answer.variables):
+        verdict = checkpdesol_system(*claim, variables=answer.variables, timeout=budget.remaining())
     if verdict is not None and verdict.sound is None:
         raise GaveUp(verdict.method.removeprefix("undecided: "))
     if verdict is not None and not verdict.sound:

@@ -54,20 +54,15 @@ def solve_with_data(
             if holds is not False:
                 return fitted
     except OutOfTime:
-        return _restated(problem, data, "interrupted")
+        return restated(problem, given, "interrupted", has_functions)
     except Singular:
         pass
-    return _restated(problem, data, "interrupted" if general.status == "interrupted" else "partial")
+    return restated(problem, given, general.status.replace("solved", "partial"), has_functions)
 
 
-def restated(problem: Problem, given: Sequence[sp.Expr]) -> PDESolution:
-    """The result of a run that was stopped."""
-    data = [read_datum(expr, problem, has_free_functions=True) for expr in given]
-    return _restated(problem, data, "interrupted")
-
-
-def _restated(problem: Problem, data: Sequence[Datum], status: str) -> PDESolution:
+def restated(problem: Problem, given: Sequence[sp.Expr], status: str, has_functions: bool) -> PDESolution:
     """The equations and the data themselves, as conditions."""
+    data = [read_datum(expr, problem, has_free_functions=has_functions) for expr in given]
     plain = unsolved(problem, status)
     conditions = [renamed(datum.expr, plain.values) for datum in data]
     return dataclasses.replace(

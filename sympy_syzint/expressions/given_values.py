@@ -37,6 +37,8 @@ def rule_of(
         own = _value(given, key, _evaluated(plain))
         rule[key] = in_coordinates(own, [item for item in named.values() if isinstance(item, sp.Symbol)])
     for key in rule if parameters is not None else ():
+        if name_of(key) in variables:
+            raise InputError(f"{key} is a variable or a part of one, and can take no value")
         if key not in (parameters or ()) and not sp.Tuple(*rule.values()).has(key):
             warn(f"{key} is no parameter or given function of the problem, and its value is ignored")
     rule = dict(_resolved(rule))

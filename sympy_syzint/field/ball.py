@@ -86,10 +86,7 @@ def is_zero_at_sample(
 def roots_at(coefficients: Sequence[sp.Expr], point: int, budget: Budget) -> list[acb]:
     """The roots of a polynomial at a sample point, lowest coefficient first; none if they are too close."""
     with _PRECISION_LOCK, flint.ctx.workprec(_PRECISIONS[0]):
-        try:
-            roots = acb_poly(list(map(_Sample(point, {}, budget), coefficients))).roots(tol=2.0**-150)
-        except ValueError:
-            return []
+        roots = _Sample(point, {}, budget).roots(coefficients)
     return [acb(root.real) if root.imag.contains(0) else root for root in roots]
 
 
@@ -210,7 +207,8 @@ class _Sample:
             # The two functions and their derivatives are related only by a constant, which is not fixed.
             return self._given(Call(sp.Function(name), expr.args, (0, 0, 0)))
         if name == "RootSum":
-            return self._root_sum(expr)
+            (r,), roots = expr.fun.variables, self.roots(expr.poly.all_coeffs()[::-1])
+            return sum((self._at({r: root})(expr.fun.expr) for root in roots), acb(0 if roots else "nan"))
         if isinstance(expr, sp.CRootOf):
             return self._polynomial_root(expr)
         if name == "meijerg":
@@ -223,13 +221,11 @@ class _Sample:
             return acb(getattr(self(expr.args[1]), f"bessel_{name[-1]}")(self(expr.args[0])))
         return self._estimate(expr)
 
-    def _root_sum(self, expr: sp.RootSum) -> acb:
-        roots = acb_poly(list(map(self, reversed(expr.poly.all_coeffs()))))
+    def roots(self, coefficients: Sequence[sp.Expr]) -> list[acb]:
         try:
-            found = roots.roots(tol=2.0**-150)
+            return list(acb_poly(list(map(self, coefficients))).roots(tol=2.0**-150))
         except ValueError:  # The roots are too close to be told apart.
-            return acb("nan")
-        return sum((self._at({expr.fun.variables[0]: root})(expr.fun.expr) for root in found), acb(0))
+            return []
 
     def _polynomial_root(self, expr: sp.CRootOf) -> acb:
         """SymPy is slow to give many digits, so its value only says which of FLINT's roots is meant."""

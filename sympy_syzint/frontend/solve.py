@@ -85,7 +85,7 @@ def pdsolve_system(
             raise NonlinearError(f"{error}; sympy.pdsolve solves such quasilinear equations") from None
         except SolveInterrupted as interrupt:
             if data:  # The result so far knows nothing of the data, and would not be equivalent to the input.
-                interrupt.partial = restated(problem, data)
+                interrupt.partial = restated(problem, data, "interrupted", True)
             interrupt.partial = problem.stand_ins.restored(interrupt.partial)
             raise
 

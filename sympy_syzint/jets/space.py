@@ -86,8 +86,6 @@ class JetSpace:
         self.is_quasilinear = True  # whether each equation is linear in its leader
         self.leading: list[Jet] = []  # the leaders of the equations themselves, without their consequences
         self.is_branch = False  # whether the rules hold on only one of several branches of the equations
-        # Whether what stands under an absolute value is taken to keep its sign. Where `sign` jumps, it must.
-        self.keeps_signs = any(s.has(*self.functions) for e in problem.equations for s in e.atoms(sp.sign))
         self.divisors: list[Poly] = []  # what the rules take not to vanish, as far as it holds jets
         self._variables: dict[Jet, int] = {}
         self._values: dict[Jet, Frac] = {}
@@ -98,6 +96,9 @@ class JetSpace:
         self.equations = [self.read(equation) for equation in problem.equations]
         sizes = map(self.read, sorted(sp.Tuple(*problem.equations).atoms(sp.Abs, sp.sign), key=str))
         self.moduli = {g for size in sizes for g in self.field.support(size.num) if g.kind == Kind.ROOT}
+        # Whether what stands under an absolute value is taken to keep its sign. At a jump or a pole it must.
+        below = self.field.variables_of(self.field.joined(e.den for e in self.equations))
+        self.keeps_signs = any((g.variables & below) >> self.dimension for g in self.moduli)
 
     def base(self, function: int) -> Jet:
         return Jet(function, (0,) * self.dimension)

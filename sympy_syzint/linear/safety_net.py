@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 from ..budget import Budget
 from ..certificate.second_opinion import consult
 from ..certificate.witness.answers import check_answer
@@ -45,13 +43,6 @@ def witnessed_solution(solution: PDESolution, run: Run) -> PDESolution:
 def _finding(solution: PDESolution, budget: Budget) -> Finding:
     if solution.status == "inconsistent" or not solution.steps:
         return Finding(None)
-    check = partial(
-        check_answer,
-        equations=solution.equations,
-        values=solution.values,
-        free=solution.free,
-        conditions=solution.conditions,
-        variables=solution.variables,
-    )
+    answer = solution.equations, solution.values, solution.free, solution.conditions, solution.variables
     with budget.grace():
-        return consult(check, QUICK, budget)
+        return consult(lambda expressions: check_answer(expressions, *answer), QUICK, budget)

@@ -55,7 +55,17 @@ class Remark(str):
         return rf"\text{{{latex_escape(self)}}}"
 
 
-class Displayed:
+class Printable:
+    """Lets SymPy's printers and notebooks show what has a `__repr__` and a `_latex`."""
+
+    def _sympystr(self, printer: Any) -> str:
+        return repr(self)
+
+    def _repr_latex_(self) -> str:
+        return f"${sp.latex(self)}$"
+
+
+class Displayed(Printable):
     def _sections(self) -> list[Section]:
         raise NotImplementedError
 
@@ -93,9 +103,6 @@ class Displayed:
     def __repr__(self) -> str:
         return self._text(partial(plain_text, write=JetStrPrinter(self._notation()).doprint))
 
-    def _sympystr(self, printer: Any) -> str:
-        return repr(self)
-
     def _pretty(self, printer: Any) -> prettyForm:
         def render(entry: Any) -> str:
             if isinstance(entry, Labelled):
@@ -113,9 +120,6 @@ class Displayed:
                 lines.append(rf"\text{{{heading}}}")
             lines += [(r"\quad " if heading else "") + _latex_line(printer, entry) for entry in entries]
         return r"\begin{array}{l}" + r" \\ ".join(rf"\displaystyle {line}" for line in lines) + r"\end{array}"
-
-    def _repr_latex_(self) -> str:
-        return f"${sp.latex(self)}$"
 
 
 def _mapped(sections: Sequence[Section], change: Callable[[sp.Basic], Any]) -> list[Section]:

@@ -234,6 +234,9 @@ def _respelled(expr: sp.Expr, value: Frac) -> sp.Expr:
 
 def _integral(field: Field, expr: sp.Integral) -> Frac:
     integrand, bound, ends = outermost(expr)
+    for kink in integrand.atoms(sp.Abs, sp.sign) if len(ends) == 2 else ():
+        if kink.has(bound) and any(s in field.variable_number for s in kink.free_symbols - {bound}):
+            raise UnsupportedError(f"{kink} has a kink that moves within {expr}; split the integral there")
     ends = [_respelled(end, coefficient(field, end)) if end.is_Add else end for end in ends]
     if ends:
         if len(ends) == 1 and ends[0].is_Symbol and not integrand.has(ends[0]):

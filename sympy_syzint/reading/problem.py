@@ -33,13 +33,9 @@ class Problem:
     has_floats: bool = False  # They were in the input, and are exact numbers here.
     is_derived: bool = False  # whether the equations are our own, as determining equations are
 
-    def reader(
-        self, plan: Plan, budget: Budget, *, extra_room: int = 0, lexicographic: bool = False
-    ) -> Reader:
+    def reader(self, plan: Plan, budget: Budget, extra_room: int = 0) -> Reader:
         """A reader on a fresh space; the unknowns are not yet declared."""
-        return Reader(
-            new_space(self.variables, self.room + extra_room, plan, budget, lexicographic=lexicographic)
-        )
+        return Reader(new_space(self.variables, self.room + extra_room, plan, budget))
 
 
 def parse(

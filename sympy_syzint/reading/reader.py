@@ -19,10 +19,8 @@ from .coefficients import carried_out, coefficient
 from .inventory import shortened
 
 
-def new_space(
-    variables: Sequence[sp.Symbol], room: int, plan: Plan, budget: Budget, *, lexicographic: bool = False
-) -> Space:
-    return Space(new_field(variables, room, plan, budget), lexicographic=lexicographic)
+def new_space(variables: Sequence[sp.Symbol], room: int, plan: Plan, budget: Budget) -> Space:
+    return Space(new_field(variables, room, plan, budget))
 
 
 class Reader:

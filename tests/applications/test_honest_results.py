@@ -507,7 +507,8 @@ def test_no_row_divides_by_a_hidden_zero():
 
 
 def test_generators_that_move_a_jump_hold_on_a_branch_only():
-    assert lie_symmetries(p.diff(t, 2) + sp.sign(p.diff(t))).branch
+    for friction in (sp.sign(p.diff(t)), p.diff(t) / abs(p.diff(t))):
+        assert lie_symmetries(p.diff(t, 2) + friction).branch
 
 
 def test_laws_that_may_be_curls_are_not_counted():
@@ -517,3 +518,16 @@ def test_laws_that_may_be_curls_are_not_counted():
 
 def test_another_branch_refutes_no_symmetry():
     assert lie_symmetries(sp.cos(p.diff(t, 2)) - t).dimension == 8
+
+
+def test_the_argument_of_a_coordinate_takes_no_value():
+    q1, q2 = (sp.Function(name)(t) for name in ("q1", "q2"))
+    table = killing_vectors(sp.diag(1, q1**2 + t), [q1, q2]).cases()
+    assert [case.dimension for case in table] == [1]
+    with pytest.raises(InputError, match="no value"):
+        table.at({t: 0})
+
+
+def test_a_flow_that_starts_wrongly_for_negative_values_warns():
+    with pytest.warns(UserWarning, match="only a part"):
+        VectorField((x,), (sp.sqrt(a - x**2) / x,)).flow(e)

@@ -175,3 +175,12 @@ def test_we_take_over_where_sympy_hangs_or_crashes(k):
 def test_an_error_names_the_real_obstacle():
     with pytest.raises(NotImplementedError, match="the equation, not the data"):
         pdsolve(u.diff(y) - u.diff(x, 2), u, ics={u.subs(y, 0): sp.Function("g")(x)})
+
+
+def test_a_solvefun_that_evaluates_and_a_derivative_that_is_not_evaluated():
+    r, s = sp.symbols("r s")
+    W = sp.Function("W")
+    w = W(r, s)
+    assert sp.pdsolve(w.diff(s) + w.diff(r), w, solvefun=sp.sin, hint="syzygy_integrate").rhs.has(sp.sin)
+    found = sp.pdsolve(w.diff(s) + sp.Derivative(s**2, s) * w * w.diff(r), w, ics={W(r, 0): r})
+    assert sp.simplify(found.rhs - r / (1 + s**2)) == 0

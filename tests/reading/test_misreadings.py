@@ -164,3 +164,16 @@ def test_separation_keeps_functions_together_that_differ_by_a_factor_without_the
     first, second = pair[::step]
     solution = pdsolve_system(first * f + second * g, [f, g], variables=[x])
     assert solution.free
+
+
+def test_small_floats_in_exponents_keep_their_digits():
+    s = sp.Symbol("s")
+    w = sp.Function("w")(s)
+    with pytest.warns(UserWarning, match="all its digits"):
+        assert pdsolve_system(w.diff(s) - 2 ** (1.2345678912e-10 * s) + 2 ** (1.2345678934e-10 * s))[w].has(s)
+
+
+def test_a_kink_that_moves_under_an_integral_is_refused():
+    r, s = sp.symbols("r s")
+    with pytest.raises(NotImplementedError, match="kink"):
+        pdsolve_system(sp.Function("w")(s).diff(s) - sp.Integral(abs(sp.sin(s - r)), (r, 0, 2 * sp.pi)))

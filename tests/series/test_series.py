@@ -91,3 +91,9 @@ def test_bad_arguments():
     ):
         with pytest.raises(InputError, match=message):
             solution.series(**options)
+
+
+def test_data_passes_through_a_point_at_a_transcendental_parameter():
+    s = sp.Symbol("s")
+    found = pdsolve_system(HEAT, ics={u.func(s * sp.exp(s), 0): s}).series(1, at=(1, 0))
+    assert abs((found[u].subs({x: 1, t: 0}) - sp.LambertW(1)).evalf()) < 1e-12

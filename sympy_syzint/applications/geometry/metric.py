@@ -11,7 +11,7 @@ import sympy as sp
 from ...errors import DegenerateError, InputError, InputTypeError
 from ...field.differential import Field, Frac
 from ...field.plan import Plan, with_restarts
-from ...forms.linalg import Linear, add_term, combination
+from ...forms.linalg import Linear, add_term, inverted
 from ...jets.space import KEEPS_SIGNS
 from ...reading.coefficients import coefficient
 from ...reading.containers import expression, items
@@ -82,15 +82,11 @@ class Metric:
             field.is_nonzero((values[i * size + j] - values[j * size + i]).num) for i, j in monomials(size, 2)
         ):
             raise InputError("the metric is not symmetric")
-        columns = [{j: c for j in range(size) if (c := values[i * size + j])} for i in range(size)]
-        result: dict[Monomial, Frac] = {}
-        for i in range(size):
-            row = combination(field, {i: field.ONE}, columns)
-            if row is None:
-                raise DegenerateError("the metric is degenerate")
-            field.assume_defined(row.values())
-            result |= {(i, j): c * multiplicity((i, j)) for j, c in row.items() if j >= i}
-        return result
+        inverse = inverted([values[i * size : (i + 1) * size] for i in range(size)])
+        if not all(map(any, inverse)):
+            raise DegenerateError("the metric is degenerate")
+        field.assume_defined(c for row in inverse for c in row if c)
+        return {(i, j): c * multiplicity((i, j)) for i, j in monomials(size, 2) if (c := inverse[i][j])}
 
     def result(
         self,

@@ -11,12 +11,15 @@ import sympy as sp
 
 from ...budget import Budget
 from ...errors import InputError
+from ...field.construction import new_field
 from ...field.plan import Plan, with_restarts
 from ...field.traits import bits
 from ...forms.calculus import unknowns_of
 from ...forms.linalg import Linear
+from ...forms.space import Space
 from ...integration.exact.divint import Tensor
 from ...reading.problem import Problem, parse
+from ...reading.reader import Reader
 from ...writing.names import fresh_names, named
 from ...writing.writer import Writer
 
@@ -28,8 +31,9 @@ class Workspace:
 
     def __init__(self, problem: Problem, plan: Plan, ranking: str = "orderly") -> None:
         self.problem = problem
-        self.reader = problem.reader(plan, Budget(), lexicographic=ranking == "lexicographic")
-        self.space, self.field = self.reader.space, self.reader.field
+        self.field = new_field(problem.variables, problem.room, plan, Budget())
+        self.space = Space(self.field, lexicographic=ranking == "lexicographic")
+        self.reader = Reader(self.space)
         self.items: dict[int, sp.Expr] = {}
         self.writer = Writer(self.space, self.items)
         self._taken = set(problem.names)
