@@ -17,7 +17,7 @@ from .certificate.fitted import check_fit
 from .certificate.results import Certificate
 from .door import public
 from .errors import InputError
-from .printing.display import Section, abridged, assumed_section, undifferentiated
+from .printing.display import Ranges, Section, abridged, assumed_section, undifferentiated
 from .printing.jet_notation import JetNotation
 from .reading.containers import natural
 from .reading.data import Datum, read_datum, with_data
@@ -78,11 +78,16 @@ class Fit:
     systems: tuple[PDESolution, ...]  # the answers to the systems for the free items
     running: tuple[tuple[sp.Symbol, ...], ...]  # for each datum, the symbols that run along it
     unfitted: int = 0  # how many of the conditions come from the data
+    asked: tuple[tuple[sp.Symbol, tuple[sp.Expr, sp.Expr]], ...] = ()  # the domain that the user gave
+    facts: tuple[sp.Expr, ...] = ()  # what was taken to be positive
+    equations: tuple[sp.Expr, ...] = ()  # as ODEs read on the domain, with unit steps for all that jumps
 
 
 @dataclass(frozen=True, repr=False)
 class PDESolution(Splittable):
-    """The general local solution of a linear system, at generic points and for generic parameters.
+    """The solution of a linear system, for generic parameters.
+
+    Without data it is the general local solution, at generic points. With data it holds on ``domain``.
 
     ``sol[f]`` is the value of one unknown, and ``list(sol)`` has ``Eq(f, value)`` for each.
     Results come from :func:`pdsolve_system`; they are immutable and can be pickled.
@@ -118,6 +123,15 @@ class PDESolution(Splittable):
     _fit: Fit | None = field(default=None, compare=False)
     _presumed: tuple[sp.Expr, ...] = field(default=(), compare=False)  # what `equations` rest on
     _has_floats: bool = field(default=False, compare=False)  # whether the input had
+    _domain: tuple[tuple[sp.Symbol, tuple[sp.Expr, sp.Expr]], ...] = ()
+    inequalities: tuple[sp.Basic, ...] = ()
+    """What was assumed of the signs of parameters and of the order of points. An inequality that holds a
+    variable narrows ``domain``: the answer reaches from the data for as far as it is true."""
+
+    @property
+    def domain(self) -> Mapping[sp.Symbol, tuple[sp.Expr, sp.Expr]]:
+        """The ends of each variable's range. It is empty if there is no data and none was given."""
+        return MappingProxyType(dict(self._domain))
 
     @property
     def values(self) -> Mapping[sp.Expr, sp.Expr]:
@@ -145,6 +159,8 @@ class PDESolution(Splittable):
         constants = [item for item in self.free if item.is_Symbol]
         if any(condition.has(*constants) for condition in self.conditions):
             raise InputError("the remaining conditions tie the free constants, so they give no basis")
+        if self._domain or any(value.has(sp.Piecewise) for value in self.values.values()):
+            return [{unknown: value.diff(c) for unknown, value in self._values} for c in constants]
         terms: dict[sp.Expr, dict[sp.Expr, list[sp.Expr]]] = {
             c: {u: [] for u in self.unknowns} for c in constants
         }
@@ -162,7 +178,8 @@ class PDESolution(Splittable):
             problem, data = self._plain_input()
             plain = problem.stand_ins.plain_result(dataclasses.replace(self, _fit=None))
             parts = (self._fit.general, *self._fit.systems)
-            return problem.stand_ins.restored(check_fit(plain, data, parts, self._fit.unfitted, timeout))
+            how = problem.stand_ins.plain_result((self._fit.unfitted, self._fit.facts, self._fit.equations))
+            return problem.stand_ins.restored(check_fit(plain, data, parts, *how, timeout))
         values, conditions = self.values, self.conditions
         if self.status == "inconsistent":
             values, conditions = dict.fromkeys(self.unknowns, sp.S.Zero), (sp.S.One,)
@@ -187,7 +204,17 @@ class PDESolution(Splittable):
         problem, data = self._plain_input()
         is_explicit = self.status == "solved" and not any(item.args for item in self.free)
         closed_form = problem.stand_ins.plain_result(dict(self._values)) if is_explicit else None
-        return problem.stand_ins.restored(series_of(problem, data, closed_form, degree, at, budget))
+        return problem.stand_ins.restored(
+            series_of(
+                problem,
+                data,
+                closed_form,
+                degree,
+                at,
+                budget,
+                problem.stand_ins.plain_result(dict(self._domain)),
+            )
+        )
 
     _TABLE_HEADING = "solution"
 
@@ -201,7 +228,10 @@ class PDESolution(Splittable):
         return ["no solution"] if self.status == "inconsistent" else [*self, *conditions]
 
     def _plain_input(self) -> tuple[Problem, list[Datum]]:
-        problem = with_data(parse(self.equations, self.unknowns, self.variables), self.data)
+        problem = with_data(
+            parse(self.equations, self.unknowns, self.variables),
+            [*self.data, *(end for _, ends in self._domain for end in ends)],
+        )
         running = problem.stand_ins.plain_result(self._fit.running) if self._fit else ()
         data = [read_datum(problem.stand_ins.plain(e), problem, has_free_functions=False) for e in self.data]
         return problem, [datum._replace(running=own) for datum, own in zip(data, running, strict=True)]
@@ -225,8 +255,12 @@ class PDESolution(Splittable):
         )
 
     def _assumed(self) -> list[Section]:
+        moving, fixed = sp.sift(self.inequalities, lambda i: bool(i.has(*self.variables)), binary=True)
+        heading, lines = assumed_section(self.nonzero)
         return [
-            assumed_section(self.nonzero),
+            ("", [Ranges(self._domain)] if self._domain else []),
+            ("as far as", moving),
+            (heading, [*fixed, *lines]),
             ("for generic", [sp.Tuple(*self.generic)] if len(self.generic) > 1 else self.generic),
         ]
 

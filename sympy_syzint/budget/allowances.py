@@ -11,7 +11,6 @@ SECONDS_PER_TERM = 5e-5  # SymPy takes so long to build a term, and that much of
 # SymPy's routines may run for ever. Their allowances are counted in Python calls (see `sympy_calls`).
 SYMPY_CALLS = 70_000  # One routine that is a last resort seldom succeeds later than this.
 ALL_SYMPY_CALLS = 200_000  # If several last resorts have failed in one solve, the next would too.
-LIMIT_CALLS = 150_000  # Without the limit, a datum stays a condition.
 SOLVE_CALLS = 300_000  # Solving for a symbol needs more, since it tries one kind of equation after another.
 FLOW_CALLS = 2_000_000  # The user has asked for the flow itself, and there is no other way to it.
 ESTIMATE_CALLS = 400_000  # Without the value of a special function, a zero test stays undecided.
@@ -48,6 +47,7 @@ MEMBERS = 3e6  # The simple members of a family are only examples.
 
 # Without these there is no answer or no verdict, so they get a second or more.
 QUESTION = 2e7  # for one question about a SymPy expression
+LIMIT = 6e7  # Without the limit, a datum stays a condition.
 FIRST_INTEGRALS = 1e7  # for each of several searches
 LEADERS = 2e7  # for each ranking by which a nonlinear system may be solved for its leaders
 PRUNING_PER_TERM = 2e4  # A derivative that is found to vanish early shortens all determining equations.

@@ -64,7 +64,8 @@ Result = PDESolution | Generators
 @singledispatch
 def given_of(result: Any) -> tuple[Any, ...]:
     """The expressions that hold the parameters. As for `_solved`, the default serves a `PDESolution`."""
-    return (*result.equations, *result.data)
+    asked = result._fit.asked if result._fit else ()
+    return (*result.equations, *result.data, *(end for _, ends in asked for end in ends))
 
 
 @given_of.register
@@ -114,8 +115,15 @@ def _solved(result: Any, given: list[sp.Expr], rule: Rule, budget: Budget) -> Re
 
 
 def _posed_as(old: PDESolution, given: Sequence[sp.Expr], budget: Budget, **options: Any) -> PDESolution:
-    options |= {"ics": given[len(old.equations) :] or None, "timeout": budget.remaining()}
-    return pdsolve_system(given[: len(old.equations)], old.unknowns, variables=old.variables, **options)
+    equations, rest = given[: len(old.equations)], given[len(old.equations) :]
+    ends, asked = iter(rest[len(old.data) :]), old._fit.asked if old._fit else ()
+    options |= {
+        "ics": rest[: len(old.data)] or None,
+        "domain": {v: (next(ends), next(ends)) for v, _ in asked},
+    }
+    return pdsolve_system(
+        equations, old.unknowns, variables=old.variables, timeout=budget.remaining(), **options
+    )
 
 
 def _for_metric(
@@ -257,7 +265,7 @@ def is_same(general: Result, special: Result, rule: Rule, budget: Budget) -> boo
     free, conditions = ([specialised(e, rule) for e in own] for own in (general.free, general.conditions))
     if sp.Tuple(*values.values(), *free, *conditions).has(sp.nan, sp.zoo, sp.oo):
         return False
-    if general.data:
+    if general.data or general.domain:
         algebra = Algebra(general.variables, budget)
         return general.free == special.free and all(
             algebra.is_zero(v - special[u]) for u, v in values.items()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -12,8 +13,8 @@ from sympy.core.function import AppliedUndef, UndefinedFunction
 from ..budget import Budget, GaveUp, OutOfTime, allowances, check_timeout
 from ..door import public
 from ..errors import InputError, InputTypeError
-from ..expressions.jumps import has_jumps
 from ..field.plan import Plan, with_restarts
+from ..line.jumps import has_jumps, with_jumps_hidden
 from ..reading.containers import expression, expressions, items
 from ..reading.floats import exact
 from ..reading.inventory import inventory_of
@@ -79,9 +80,14 @@ def checkpdesol_system(
 
     equations = problem.equations
     jumps_hold: bool | None = True
+    is_hidden = False
     shown = dict(answer), list(constraints)
     if len(problem.variables) == 1 and has_jumps([*equations, *answer.values()], problem.variables):
         problem, answer, constraints, jumps_hold = without_jumps(problem, answer, constraints, budget)
+    elif is_hidden := has_jumps(equations, problem.variables):
+        hide = partial(with_jumps_hidden, variables=problem.variables)
+        problem = replace(problem, equations=tuple(map(hide, equations)), room=problem.room + 20)
+        answer, constraints = {u: hide(value) for u, value in answer.items()}, list(map(hide, constraints))
 
     def check(plan: Plan) -> Certificate:
         verdict = Certificate()
@@ -100,14 +106,9 @@ def checkpdesol_system(
         return verdict
 
     verdict = with_restarts(check, generic=True)
-    if (
-        False in (verdict.sound, verdict.general)
-        and len(problem.variables) == 1
-        and has_jumps(shown[1], problem.variables)
-    ):
-        # A step in a condition was read as an arbitrary function, which can prove an answer but not refute
-        # it.
-        verdict = Certificate(method="undecided: a source that jumps remains in the conditions")
+    if False in (verdict.sound, verdict.general) and (is_hidden or has_jumps(shown[1], problem.variables)):
+        # A step was read as an arbitrary function, which can prove an answer but not refute it.
+        verdict = Certificate(method="undecided: a source that jumps was taken for an arbitrary function")
     if verdict.sound and not jumps_hold:
         verdict = Certificate(
             jumps_hold, method="undecided: the part of the answer that jumps is not proved right"

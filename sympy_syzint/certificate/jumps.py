@@ -9,7 +9,11 @@ from functools import partial
 import sympy as sp
 
 from ..budget import Budget, OutOfTime
-from ..expressions.jumps import Steps
+from ..errors import UnsupportedError
+from ..expressions.algebra import Algebra
+from ..line.jumps import Steps, has_jumps, with_heavisides, without_kinks
+from ..line.order import Order
+from ..line.zeros import Line
 from ..reading.data import calls_in
 from ..reading.problem import Problem
 
@@ -18,7 +22,8 @@ def without_jumps(
     problem: Problem, values: Mapping[sp.Expr, sp.Expr], conditions: Sequence[sp.Expr], budget: Budget
 ) -> tuple[Problem, dict[sp.Expr, sp.Expr], list[sp.Expr], bool | None]:
     """The problem, values and conditions before all steps, and whether the steps satisfy the equations."""
-    steps = Steps(problem.variables[0], problem.names, budget)
+    line = Line(problem.variables[0], Order(Algebra(problem.variables, budget)))
+    steps = Steps(line, problem.names)
     equations = [steps.hidden(equation) for equation in problem.equations]
     hidden = {unknown: steps.hidden(value) for unknown, value in values.items()}
     constraints = [steps.hidden(condition) for condition in conditions]
@@ -47,3 +52,24 @@ def without_jumps(
         constraints,
         verdict,
     )
+
+
+def vanishes_with_jumps(expr: sp.Expr, variables: Sequence[sp.Symbol], order: Order) -> bool | None:
+    """Whether an expression with steps and delta functions is zero as a distribution."""
+    x = next((v for v in variables if has_jumps([expr], [v])), None)
+    if x is None:
+        return order.algebra.is_zero(expr)
+    steps = Steps(Line(x, order), frozenset())
+    try:
+        smooth, parts = steps.parts(steps.hidden(expr))
+    except UnsupportedError:
+        return None
+    others = [v for v in variables if v != x]
+    verdicts = [vanishes_with_jumps(c, others, order) for c in (smooth, *parts.values())]
+    # Steps at places that only look different may cancel, so a step that is left refutes nothing.
+    return True if all(verdicts) else False if verdicts[0] is False and not others else None
+
+
+def in_steps(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> sp.Expr:
+    """The form in which SymPy differentiates all jumps rightly."""
+    return without_kinks(with_heavisides(expr, variables), variables)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from itertools import combinations, product
+from itertools import combinations
 from typing import NamedTuple
 
 import sympy as sp
@@ -91,24 +91,33 @@ def inverse(chart: Chart, slots: Sequence[sp.Symbol], algebra: Algebra) -> dict[
     return found and fixed | {s: found[own] for s, own in unknowns.items()}
 
 
-def on_both_sides(
-    value: sp.Expr, roots: Collection[sp.Expr], data: Sequence[Datum], algebra: Algebra
-) -> sp.Expr:
-    """`value` with the square `roots` of an inverse on the right branch for negative variables too.
+def other_branches(values: sp.Tuple, roots: Collection[sp.Expr], data: Sequence[Datum]) -> Iterator[sp.Tuple]:
+    """`values` with the square `roots` of an inverse continued differently from where the variables are positive.
 
-    If E is x**2 on the data, then sqrt(E) was meant to be x there, and so it becomes x*sqrt(E/x**2).
+    If E is x**2 on the data, then sqrt(E) may have been meant to be x there, which x*sqrt(E/x**2) is for both
+    signs. Or the square is better taken out of sqrt(E/x**2), to give sqrt(E)/x.
     """
-    if any(p.base.has(*d.running) for d in data for p in d.expr.atoms(sp.Pow) if not p.exp.is_Integer):
-        return value  # The data has roots of its own, which cannot be told from those of the inverse.
-    for base, datum in product(sorted(roots, key=sp.default_sort_key), data):
-        place = dict(zip(datum.terms[0].unknown.args, datum.terms[0].point, strict=True))
-        for x in (s for s in datum.running if place.get(s) == s and s.is_positive is None and base.has(s)):
+    bases = [
+        p.base
+        for p in sorted(values.atoms(sp.Pow), key=sp.default_sort_key)
+        if p.exp.is_Rational and p.exp.q == 2
+    ]
+    into, out_of = values, values
+    for base in [b for b in bases if any(sp.cancel(b / r).is_number for r in roots)] or bases:
+        if (inside := _square_part(1 / sp.together(base))) != 1:
+            out_of = _with_root(out_of, base, sp.sqrt(sp.expand(sp.cancel(base * inside**2))) / inside)
+        for term in (datum.terms[0] for datum in data):
             with suppress(Singular):
-                if algebra.is_zero(at_point(base, place) - x**2) and not algebra.is_zero(
-                    value - _with_root(value, base, -sp.sqrt(base))
-                ):
-                    value = _with_root(value, base, x * sp.sqrt(sp.expand(base / x**2)))
-    return value
+                outside = _square_part(at_point(base, dict(zip(term.unknown.args, term.point, strict=True))))
+                if outside != 1 and outside.free_symbols <= values.free_symbols:
+                    into = _with_root(into, base, outside * sp.sqrt(sp.expand(base / outside**2)))
+    return (other for other in (into, out_of) if other != values)
+
+
+def _square_part(expr: sp.Expr) -> sp.Expr:
+    """The product of the factors whose squares divide `expr`."""
+    powers = (f.as_base_exp() for f in sp.Mul.make_args(sp.factor(expr)))
+    return sp.Mul(*(f ** (k // 2) for f, k in powers if k.is_Integer and k > 1 and not f.is_number))
 
 
 def _with_root(expr: sp.Expr, base: sp.Expr, root: sp.Expr) -> sp.Expr:

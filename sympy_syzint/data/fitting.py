@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -11,131 +11,332 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ..budget import Budget, OutOfTime
-from ..certificate.fitted import relations_of, witness_of_fit
+from ..budget import Budget, GaveUp, OutOfTime
+from ..certificate.fitted import witness_of_fit
 from ..certificate.second_opinion import consult
 from ..certificate.witness.verdict import QUICK
 from ..expressions.algebra import Algebra
 from ..expressions.assumptions import distinct
-from ..expressions.jumps import JUMPING, with_jumps_shown
 from ..expressions.restriction import Singular, at_point
-from ..field.undefined_functions import Call, as_call, placeholder
+from ..field.plan import Plan
+from ..field.undefined_functions import placeholder
+from ..line.data_values import relations_of, with_sides
+from ..line.jumps import has_jumps, with_jumps_shown
+from ..line.order import CannotTell, Order, as_inequality, gap
+from ..line.zeros import Line
 from ..linear.assemble import unsolved
-from ..reading.containers import natural_key
-from ..reading.data import Datum, calls_in, read_datum
+from ..reading.data import Datum, read_datum
+from ..reading.domain import Domain
 from ..reading.problem import Problem
 from ..solution import Derivation, Fit, PDESolution, Step
-from ..writing.names import fresh_names, named, renamed
-from .arguments import on_both_sides
-from .integrals import joined, with_lower_limits
-from .relations import Contradiction, Fitter, Group, Solve
-from .validity import is_continuous_between, is_regular_on
+from ..writing.names import renamed
+from .arguments import other_branches
+from .constants import Constants, Solve
+from .domain import fixed_places, suggested
+from .integrals import with_lower_limits
+from .odes import Equation, Odes, as_odes
+from .region import Region
+from .relations import Contradiction, Fitter, Group
+from .step_integrals import integrated_steps, with_jumping_sources
+from .validity import is_contradiction_sure, is_regular_on
+from .writing import as_limits, renumbered, tidied, tidied_on
 
 
 def solve_with_data(
-    problem: Problem, given: Sequence[sp.Expr], budget: Budget, solve: Solve, solve_part: Solve
+    problem: Problem, given: Sequence[sp.Expr], asked: Domain, budget: Budget, solve: Solve, solve_part: Solve
 ) -> PDESolution:
-    """`solve` finds the general solution, and `solve_part` solves the systems for its free items."""
-    for expr in given:
-        read_datum(expr, problem, has_free_functions=False)  # Bad data is refused before any work is done.
-    general = solve(problem)
-    has_functions = any(item.args for item in general.free)
-    data = [read_datum(expr, problem, has_free_functions=has_functions) for expr in given]
-    record = Fit(general, (), tuple(datum.running for datum in data))
-    if general.status == "inconsistent":
-        return dataclasses.replace(general, data=tuple(given), _fit=record)
+    """`solve` finds a general solution, and `solve_part` solves the systems for its free items."""
+    fitting = Fitting(
+        problem, given, asked, budget, solve_part
+    )  # Bad data is refused before any work is done.
     try:
-        if general.status != "interrupted" and is_continuous_between(general, data, budget):
-            fitted = _fitted(problem, record, data, budget, solve_part)
-            # The general solution may hold on another branch than the one on which the data lies.
-            holds = consult(partial(witness_of_fit, fitted, data), QUICK, budget).holds
-            if holds is None:
-                budget.check_time()  # A fit that there was no time to check is not returned.
-            if holds is not False:
-                return fitted
+        return fitting.run(solve)
     except OutOfTime:
-        return restated(problem, given, "interrupted", has_functions)
-    except Singular:
-        pass
-    return restated(problem, given, general.status.replace("solved", "partial"), has_functions)
+        status = "interrupted"
+    except (Singular, GaveUp):
+        status = "partial"
+    return restated(problem, fitting.data, asked, status)
 
 
-def restated(problem: Problem, given: Sequence[sp.Expr], status: str, has_functions: bool) -> PDESolution:
+def restated(problem: Problem, data: Sequence[Datum], asked: Domain, status: str) -> PDESolution:
     """The equations and the data themselves, as conditions."""
-    data = [read_datum(expr, problem, has_free_functions=has_functions) for expr in given]
     plain = unsolved(problem, status)
     conditions = [renamed(datum.expr, plain.values) for datum in data]
     return dataclasses.replace(
         plain,
         conditions=(*plain.conditions, *conditions),
         data=tuple(datum.expr for datum in data),
-        _fit=Fit(plain, (), tuple(datum.running for datum in data), len(data)),
+        _domain=tuple(asked.items()),
+        _fit=Fit(plain, (), tuple(datum.running for datum in data), len(data), tuple(asked.items())),
     )
 
 
-def _fitted(
-    problem: Problem, record: Fit, data: Sequence[Datum], budget: Budget, solve: Solve
-) -> PDESolution:
-    general = _from_the_data(record.general, data)
-    running = [s for datum in data for s in datum.running]
-    algebra = Algebra(dict.fromkeys([*problem.variables, *running]), budget)
-    groups: dict[Any, Group] = {}
-    singular = []
-    for datum in data:
-        try:
-            if not is_regular_on(general, datum, algebra):
-                raise Singular
-            exprs = relations_of(datum, general, data, budget)
-        except Singular:
-            singular.append(datum)
-            continue
-        # Data on the same curve is solved together, also if it names the running symbols differently.
-        marks = {s: placeholder(f"running{k}") for k, s in enumerate(datum.running)}
-        points = (
-            frozenset(sp.Tuple(*point).xreplace(marks) for point in datum.points) if marks else frozenset()
-        )
-        direction = frozenset(sp.ImmutableMatrix(point).jacobian(list(marks.values())) for point in points)
-        group = groups.setdefault((len(marks), points), Group([], datum.running, direction or None))
-        group.exprs += [
-            at_point(expr, dict(zip(datum.running, group.running, strict=True))) for expr in exprs
-        ]
-    names = problem.names | {s.name for s in running}
-    fitter = Fitter(general, list(groups.values()), names, algebra, solve)
-    outcome: dict[str, Any] = {}
+def solve_with_jumps(problem: Problem, budget: Budget, solve: Solve, solve_part: Solve) -> PDESolution:
+    """The general solution, where sources jump and there is neither data nor a domain."""
+    fitting = Fitting(problem, (), {}, budget, solve_part)
     try:
-        fitter.run()
-    except Contradiction as found:
-        # Initial and boundary values are meant for parts of their curves, and a solution is pieced together.
-        if (
-            found.group.direction
-            and fitter.directions - {found.group.direction}
-            and found.obstruction.has(*found.group.running)
-        ):
-            raise Singular from None
-        if with_jumps_shown(found.obstruction) != found.obstruction:
-            raise Singular from None  # It may be none, since the steps were taken for arbitrary functions.
-        outcome = {"status": "inconsistent", "_values": (), "free": (), "conditions": ()}
-        outcome["obstruction"] = found.obstruction
-    unfitted = (
-        []
-        if outcome
-        else [*(e for g in fitter.groups for e in g.exprs), *(_as_limits(d, fitter.values) for d in singular)]
-    )
-    outcome = outcome or _written(problem, fitter, unfitted, data)
-    step = Step(
-        "fit_data",
-        f"{len(data)} data, of which {len(unfitted)} stay conditions",
-        len(outcome["conditions"]),
-        len(outcome["free"]),
-    )
+        if (equations := as_odes(problem)) is None:
+            return with_jumping_sources(problem, fitting.order, solve)
+        found = Odes(problem, equations, solve, fitting.solver).local_solution()
+    except OutOfTime:
+        return unsolved(problem, "interrupted")
+    except (Singular, GaveUp):
+        found = None
+    if found is None:
+        return unsolved(problem, "interrupted" if budget.remaining() == 0 else "partial")
     return dataclasses.replace(
-        general,
-        **outcome,
-        nonzero=tuple(distinct([*general.nonzero, *(e for e in fitter.nonzero if not e.has(*fitter.free))])),
-        steps=Derivation((*general.steps, step)),
-        data=tuple(datum.expr for datum in data),
-        _fit=dataclasses.replace(record, systems=tuple(fitter.systems), unfitted=len(unfitted)),
+        found, nonzero=fitting.nonzero(found), inequalities=tuple(fitting.order.inequalities())
     )
+
+
+class Fitting:
+    def __init__(
+        self, problem: Problem, given: Sequence[sp.Expr], asked: Domain, budget: Budget, solve: Solve
+    ) -> None:
+        self.problem, self.asked, self.budget = problem, asked, budget
+        self.data = [read_datum(expr, problem, has_free_functions=False) for expr in given]
+        self.order = Order(Algebra(problem.variables, budget, Plan(whole_logs=True)))
+        self.solver = Constants(solve, problem.names, self.order)
+        self.domain: Domain = {}
+        self.places: dict[sp.Symbol, list[sp.Expr]] = {}
+        self.record: Fit | None = None
+        self._settled = 0  # how many of the facts say where the domain and the data lie
+        self._singular_ends: list[sp.Expr] = []
+
+    def run(self, solve: Solve) -> PDESolution:
+        equations = as_odes(self.problem)
+        general = self._of_pdes(solve) if equations is None else self._of_odes(equations, solve)
+        if general.status == "interrupted":
+            raise OutOfTime
+        if general.status == "inconsistent":
+            return self._result(general, {}, 0, ())
+        general = _from_the_data(general, self.data)
+        if equations is None:
+            values = (
+                (u, integrated_steps(e, self.problem.variables, self.order))
+                for u, e in general.values.items()
+            )
+            general = dataclasses.replace(general, _values=tuple(values))
+        fitter, singular = self._fitter(general)
+        try:
+            fitter.run()
+        except Contradiction as found:
+            return self._inconsistent(general, fitter, found)
+        unfitted = [
+            *(e for g in fitter.groups for e in g.exprs),
+            *(as_limits(d, fitter.values) for d in singular),
+        ]
+        for candidate in self._candidates(general, fitter, unfitted, is_ode=equations is not None):
+            if self._witnessed(candidate) is not False:
+                return candidate
+        raise CannotTell
+
+    def _locate(self) -> None:
+        for v in self.problem.variables:
+            self.places[v] = fixed_places(v, self.data, self.asked.get(v), self.order)
+            self.domain[v] = self.asked.get(v) or suggested(v, self.places[v], self.order)
+        self._settled = len(self.order.facts)
+
+    def _of_odes(self, equations: list[Equation], solve: Solve) -> PDESolution:
+        self._locate()
+        (x,), order = self.problem.variables, self.order
+        odes = Odes(self.problem, equations, solve, self.solver)
+        sides = {term.approach.side for datum in self.data for term in datum.terms if term.approach}
+        general, ends = odes.solution_on(
+            self.domain[x], self.places[x], sides.pop() if len(sides) == 1 else None
+        )
+        if general.conditions:
+            region = Region({x: ends}, self.places, self.data, order)
+            region.avoid_breaks(general.values.values())
+            ends = region.box[x]
+        self.domain[x] = ends
+        self.data = with_sides(self.data, ends, {place for place, _ in odes.jumps}, order)
+        self._singular_ends = [
+            e
+            for e in ends
+            if e.is_finite is not False and any(odes.line.vanishes(g, e) for g in odes.singular)
+        ]
+        self.record = Fit(odes.general or general, (), (), equations=odes.written_equations())
+        return general
+
+    def _of_pdes(self, solve: Solve) -> PDESolution:
+        problem = self.problem
+        is_jumping = has_jumps(problem.equations, problem.variables, kinks=True)
+        general = (
+            with_jumping_sources(problem, self.order, solve, self.solver.systems)
+            if is_jumping
+            else solve(problem)
+        )
+        has_functions = any(item.args for item in general.free)
+        self.data = [read_datum(datum.expr, problem, has_free_functions=has_functions) for datum in self.data]
+        running = [s for datum in self.data for s in datum.running]
+        self.order.algebra.variables += [s for s in dict.fromkeys(running) if s not in problem.variables]
+        self._locate()
+        self.record = Fit(
+            self.solver.systems.pop() if is_jumping and self.solver.systems else general, (), ()
+        )
+        return general
+
+    def _fitter(self, general: PDESolution) -> tuple[Fitter, list[Datum]]:
+        """It holds the relations of all data but those that are returned beside it."""
+        groups: dict[Any, Group] = {}
+        singular, constants = [], [item for item in general.free if not item.args]
+        for datum in self.data:
+            try:
+                if not is_regular_on(general, datum, self.order.algebra):
+                    raise Singular
+                exprs = relations_of(datum, general.values, constants, self.domain, self.order)
+            except Singular:
+                singular.append(datum)
+                continue
+            # Data on the same curve is solved together, also if it names the running symbols differently.
+            marks = {s: placeholder(f"running{k}") for k, s in enumerate(datum.running)}
+            points = frozenset(sp.Tuple(*point).xreplace(marks) for point in datum.points if marks)
+            direction = frozenset(
+                sp.ImmutableMatrix(point).jacobian(list(marks.values())) for point in points
+            )
+            group = groups.setdefault((len(marks), points), Group([], datum.running, direction or None))
+            group.exprs += [at_point(e, dict(zip(datum.running, group.running, strict=True))) for e in exprs]
+        return Fitter(general, list(groups.values()), self.solver), singular
+
+    def _inconsistent(self, general: PDESolution, fitter: Fitter, found: Contradiction) -> PDESolution:
+        """The verdict is given only where nothing speaks against it."""
+        running = {s for datum in self.data for s in datum.running}
+        if (
+            # Initial and boundary values are meant for parts of their curves, and a solution is pieced together.
+            (found.group.direction and fitter.directions - {found.group.direction})
+            or running & self.asked.keys()
+            or with_jumps_shown(found.obstruction)
+            != found.obstruction  # The steps were taken for any functions.
+            or self.order.facts[self._settled :]
+            or self._outward_limits()
+            or not is_contradiction_sure(general, self.data, self.order.algebra)
+        ):
+            raise CannotTell
+        outcome = {"status": "inconsistent", "_values": (), "free": (), "conditions": ()}
+        result = self._result(general, outcome | {"obstruction": found.obstruction}, 0, ())
+        if self._witnessed(result) is False:
+            raise CannotTell
+        return result
+
+    def _candidates(
+        self, general: PDESolution, fitter: Fitter, unfitted: list[sp.Expr], *, is_ode: bool
+    ) -> Iterator[PDESolution]:
+        """Ways to write the answer, the best first. They differ in their branches or in their domains."""
+        order, box = self.order, dict(self.domain)
+
+        def result(values: Sequence[sp.Expr], inequalities: Sequence[sp.Basic] = ()) -> PDESolution:
+            outcome = renumbered(self.problem, fitter, values, unfitted)
+            return self._result(general, outcome, len(unfitted), inequalities)
+
+        raw = sp.Tuple(*fitter.values.values())
+        if is_ode:
+            for datum in self._outward_limits():
+                outside = dict.fromkeys(box, (-sp.oo, sp.oo))
+                if not all(
+                    map(order.algebra.is_zero, relations_of(datum, fitter.values, [], outside, order))
+                ):
+                    raise CannotTell
+            line = Line(self.problem.variables[0], order)
+            yield result([tidied_on(value, fitter, line, box[line.x]) for value in raw])
+            yield result(raw)
+            return
+        running = list(
+            dict.fromkeys(s for datum in self.data for s in datum.running if s.is_positive is None)
+        )
+        short = sp.Tuple(*(tidied(integrated_steps(value, list(box), order), fitter) for value in raw))
+        if any(step.args[0].has(sp.I) for step in short.atoms(sp.Heaviside, sp.DiracDelta)) or any(
+            node.args[0].has(sp.I) and not sp.Tuple(*(d.expr for d in self.data)).has(sp.I)
+            for node in short.atoms(sp.Abs, sp.sign)
+        ):
+            raise CannotTell("data that jumps has no continuation to complex arguments")
+        # The last resort is the part of the data on which the running symbols are positive.
+        choices = [
+            *((values, []) for values in (short, *other_branches(short, fitter.roots, self.data))),
+            (short, running),
+        ]
+        for values, positive in choices if running else choices[:-1]:
+            region = Region(box, self.places, self.data, order)
+            region.keep_real(self.problem.equations)
+            for symbol in positive:
+                region.keep_positive(symbol)
+                terms = (term for datum in self.data for term in datum.terms)
+                for v in {
+                    v for t in terms for v, end in zip(t.unknown.args, t.point, strict=True) if end == symbol
+                }:
+                    region.keep_positive(v)
+            region.avoid_breaks([*values, *self.problem.equations])
+            self.domain = region.box
+            yield result(values, region.inequalities)
+
+    def _outward_limits(self) -> list[Datum]:
+        """The data with a limit that the user takes from beyond a singular end of the domain."""
+        return [
+            datum
+            for datum in self.data
+            for low, high in self.domain.values()
+            if any(
+                t.approach
+                and t.approach.end in self._singular_ends
+                and t.approach.end == (low, high)[t.approach.side > 0]
+                for t in datum.terms
+            )
+        ]
+
+    def _witnessed(self, result: PDESolution) -> bool | None:
+        assert result._fit is not None
+        check = partial(witness_of_fit, result, self.data, result._fit.unfitted, self.order, thorough=False)
+        holds = consult(check, QUICK, self.budget).holds
+        if holds is None:
+            self.budget.check_time()  # A fit that there was no time to check is not returned.
+        return holds
+
+    def nonzero(self, general: PDESolution) -> tuple[sp.Expr, ...]:
+        """Without the numbers, which were shown not to vanish, and without what holds a free item."""
+        ours = [*general.free, *(s for e in self.order.nonzero for s in e.free_symbols if s.is_Dummy)]
+        ours += [
+            item
+            for e in self.order.nonzero
+            for item in e.atoms(sp.Symbol, AppliedUndef)
+            if item.name in self.solver.made
+        ]
+        unknown = [u for u in self.problem.unknowns if not u.args]
+        more = (e for e in self.order.nonzero if not e.is_number and not e.has(*ours, *unknown))
+        return tuple(e for e in distinct([*general.nonzero, *more]) if not isinstance(e, sp.gamma))
+
+    def _result(
+        self, general: PDESolution, outcome: dict[str, Any], unfitted: int, inequalities: Sequence[sp.Basic]
+    ) -> PDESolution:
+        assert self.record is not None
+        result = dataclasses.replace(general, **outcome)
+        text = f"{len(self.data)} data, of which {unfitted} stay conditions"
+        shown = {
+            as_inequality(gap(high, low)) for low, high in self.domain.values()
+        }  # The domain shows these.
+        return dataclasses.replace(
+            result,
+            equations=self.problem.equations,
+            nonzero=self.nonzero(general),
+            steps=Derivation(
+                (
+                    *general.steps,
+                    *[Step("fit_data", text, len(result.conditions), len(result.free))] * bool(self.data),
+                )
+            ),
+            data=tuple(datum.expr for datum in self.data),
+            _domain=tuple(self.domain.items()),
+            inequalities=tuple(
+                dict.fromkeys(i for i in (*self.order.inequalities(), *inequalities) if i not in shown)
+            ),
+            _fit=dataclasses.replace(
+                self.record,
+                systems=tuple(self.solver.systems),
+                running=tuple(datum.running for datum in self.data),
+                unfitted=unfitted,
+                asked=tuple(self.asked.items()),
+                facts=tuple(self.order.facts),
+            ),
+        )
 
 
 def _from_the_data(general: PDESolution, data: Sequence[Datum]) -> PDESolution:
@@ -149,6 +350,13 @@ def _from_the_data(general: PDESolution, data: Sequence[Datum]) -> PDESolution:
                     if not value.has(*datum.running, *general.variables):
                         yield value
 
+    if not any(
+        len(own) < 3
+        for value in general.values.values()
+        for i in value.atoms(sp.Integral)
+        for own in i.limits
+    ):
+        return general
     count = len(general.values)
     exprs = with_lower_limits(
         [*general.values.values(), *general.free, *general.conditions], lambda upper: list(start(upper))
@@ -158,69 +366,4 @@ def _from_the_data(general: PDESolution, data: Sequence[Datum]) -> PDESolution:
         _values=tuple(zip(general.values, exprs, strict=False)),
         free=tuple(exprs[count : count + len(general.free)]),
         conditions=tuple(exprs[count + len(general.free) :]),
-    )
-
-
-def _as_limits(datum: Datum, values: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
-    """A datum at a place where the values themselves are not defined."""
-    total = datum.source
-    for term in datum.terms:
-        counts = [(v, k) for v, k in zip(term.unknown.args, term.counts, strict=True) if k]
-        expr = values[term.unknown].diff(*counts) if counts else values[term.unknown]
-        moved = {v: end for v, end in zip(term.unknown.args, term.point, strict=True) if v != end}
-        spare = {v: sp.Dummy(v.name) if sp.Tuple(*moved.values()).has(v) else v for v in moved}
-        expr = at_point(expr, spare)
-        for variable, end in moved.items():
-            expr = sp.Limit(expr, spare[variable], end)
-        total += term.coefficient * expr
-    return total
-
-
-def _written(
-    problem: Problem, fitter: Fitter, unfitted: list[sp.Expr], data: Sequence[Datum]
-) -> dict[str, Any]:
-    """The fields of the result, tidied and with the free items numbered anew."""
-    algebra = fitter.algebra
-
-    def is_carrier(node: sp.Expr) -> bool:
-        return (
-            node in fitter.free
-            or isinstance(node, (sp.Integral, sp.Limit, *JUMPING))
-            or (isinstance(node, AppliedUndef | sp.Derivative | sp.Subs) and as_call(node) is not None)
-        )
-
-    def tidied(expr: sp.Expr) -> sp.Expr:
-        terms = joined(algebra.collected(_with_short_arguments(expr, algebra), is_carrier), algebra)
-        return with_jumps_shown(sp.Add(*(c * carrier for carrier, c in terms.items())))
-
-    values = [tidied(on_both_sides(value, fitter.roots, data, algebra)) for value in fitter.values.values()]
-    conditions = [c for c in map(tidied, fitter.conditions) if c != 0] + list(map(tidied, unfitted))
-    whole = sp.Tuple(*values, *conditions)
-    old = sorted(whole.free_symbols & fitter.free, key=natural_key)
-    items = dict(zip(old, map(sp.Symbol, fresh_names("C", problem.names)), strict=False))
-    widest: dict[Any, Call] = {}
-    for call in sorted(
-        calls_in(whole, fitter.free).values(),
-        key=lambda c: -len(sp.Tuple(*c.args).free_symbols & set(problem.variables)),
-    ):
-        widest.setdefault(call.function, call)
-    for call, name in zip(widest.values(), fresh_names("F", problem.names), strict=False):
-        items[call.function(*call.args)] = named(name, call.args)
-    whole = renamed(whole, items)
-    return {
-        "status": "partial" if conditions else "solved",
-        "_values": tuple(zip(fitter.values, whole, strict=False)),
-        "free": tuple(items.values()),
-        "conditions": tuple(whole[len(values) :]),
-    }
-
-
-def _with_short_arguments(expr: sp.Expr, algebra: Algebra) -> sp.Expr:
-    """Inverting an argument leaves terms such as f((2*x + 2*t)/2), and equal values must look alike."""
-    calls = calls_in(expr, {call.func for call in expr.atoms(AppliedUndef)})
-    return expr.xreplace(
-        {
-            node: call._replace(args=tuple(map(algebra.shortest, call.args))).expr()
-            for node, call in calls.items()
-        }
     )

@@ -45,7 +45,7 @@ def definite(expr: sp.Expr, lower: Callable[[sp.Expr, sp.Expr], sp.Expr]) -> sp.
 def regular_start(integrands: Iterable[sp.Lambda], candidates: Iterable[sp.Expr]) -> sp.Expr:
     """The first candidate at which all integrands have a value."""
     functions = list(integrands)
-    for candidate in (*candidates, sp.S.Zero, sp.S.One, sp.S.Half):
+    for candidate in candidates:
         with suppress(Singular):
             for function in functions:
                 at_point(function.expr, {function.variables[0]: candidate})
@@ -54,9 +54,12 @@ def regular_start(integrands: Iterable[sp.Lambda], candidates: Iterable[sp.Expr]
 
 
 def with_lower_limits(
-    exprs: Sequence[sp.Expr], start: Callable[[sp.Expr], Sequence[sp.Expr]]
+    exprs: Sequence[sp.Expr], start: Callable[[sp.Expr], Sequence[sp.Expr]], *, strictly: bool = False
 ) -> list[sp.Expr]:
-    """`start` suggests lower limits for an upper one. Integrals with the same upper limit get the same."""
+    """`start` suggests lower limits for an upper one. Integrals with the same upper limit get the same.
+
+    Unless `strictly`, simple numbers are tried after those.
+    """
     integrands: dict[sp.Expr, list[sp.Lambda]] = {}
 
     def note(upper: sp.Expr, integrand: sp.Lambda) -> sp.Expr:
@@ -65,7 +68,8 @@ def with_lower_limits(
 
     for expr in exprs:
         definite(expr, note)
-    chosen = {upper: regular_start(own, start(upper)) for upper, own in integrands.items()}
+    others = () if strictly else (sp.S.Zero, sp.S.One, sp.S.Half)
+    chosen = {upper: regular_start(own, (*start(upper), *others)) for upper, own in integrands.items()}
     return [definite(expr, lambda upper, integrand: chosen[upper]) for expr in exprs]
 
 
@@ -83,7 +87,6 @@ def joined(terms: dict[sp.Expr, sp.Expr], algebra: Algebra) -> dict[sp.Expr, sp.
         )
         if algebra.is_zero(terms[first] + terms[second]) and (left == right or algebra.is_zero(left - right)):
             rest = {term: c for term, c in terms.items() if term not in (first, second)}
-            return joined(
-                {**rest, sp.Integral(outermost(first)[0], (bound, end, high)): terms[first]}, algebra
-            )
+            whole = sp.Integral(outermost(first)[0], (bound, end, high))
+            return joined(rest if end == high else {**rest, whole: terms[first]}, algebra)
     return terms

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any
@@ -11,18 +11,15 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ..errors import InputError, UnsupportedError
-from ..expressions.algebra import Algebra
 from ..expressions.restriction import Singular, at_point
 from ..field.undefined_functions import Call
 from ..reading.containers import natural_key
 from ..reading.data import calls_in
-from ..reading.problem import Problem, parse
 from ..solution import PDESolution
-from ..writing.names import fresh_names, head_of, named, renamed
+from ..writing.names import head_of, renamed
 from .arguments import Chart, chart_of, inverse
+from .constants import Constants, is_improper
 from .integrals import with_lower_limits
-
-Solve = Callable[[Problem], PDESolution]
 
 
 @dataclass(eq=False)
@@ -54,18 +51,14 @@ def with_function(expr: sp.Expr, function: Any, slots: Sequence[sp.Symbol], body
 class Fitter:
     """Every change replaces free items by expressions in new ones, and keeps the set of solutions."""
 
-    def __init__(
-        self, general: PDESolution, groups: list[Group], names: frozenset[str], algebra: Algebra, solve: Solve
-    ) -> None:
+    def __init__(self, general: PDESolution, groups: list[Group], solver: Constants) -> None:
         self.values = dict(general.values)
         self.conditions = list(general.conditions)
         self.free = set(map(head_of, general.free))  # constants, and bare functions
-        self.groups, self.algebra, self._solve = groups, algebra, solve
-        self.nonzero: list[sp.Expr] = []
-        self.systems: list[PDESolution] = []  # the answers on which the fit rests
+        self.groups, self.algebra, self.solver = groups, solver.order.algebra, solver
+        self.nonzero, self.systems = solver.order.nonzero, solver.systems
         self.directions: set[Any] = set()  # those of the groups that have fixed a function
         self.roots: set[sp.Expr] = set()  # the radicands that inverting an argument has brought
-        self._names = fresh_names("free", names)
 
     def run(self) -> None:
         """Fit what can be fitted; `groups` keeps the rest. May raise Contradiction."""
@@ -84,15 +77,14 @@ class Fitter:
     def _remains(self, expr: sp.Expr, group: Group) -> bool:
         is_zero = self.algebra.is_zero(expr)
         if is_zero is False and not self._has_free(expr) and not _is_compatibility(expr, group):
+            if is_improper(expr) and not self.solver.is_nonzero(expr):
+                return True
             self.nonzero += self.algebra.assumptions(expr)
             raise Contradiction(self.algebra.shortest(expr), group)
         return not is_zero
 
     def _has_free(self, expr: sp.Expr) -> bool:
         return bool(self.free) and bool(expr.has(*self.free))
-
-    def _new_item(self, args: Sequence[sp.Expr]) -> sp.Expr:
-        return named(next(self._names), args)
 
     def _fit(self, group: Group, exprs: list[sp.Expr], only: Container[Any] | None = None) -> bool:
         """Solve `exprs` for the constants, and the functions whose arguments are coordinates on the data."""
@@ -114,20 +106,23 @@ class Fitter:
             slots = [sp.Dummy() for _ in next(iter(own.values())).args]
             if found is None or (back := inverse(found, slots, algebra)) is None:
                 continue
-            unknown = self._new_item(found.running)
+            unknown = self.solver.new(found.running)
             charts[function] = found, unknown, slots, back
             equations += found.constraints(unknown)
             for node, call in own.items():
                 if call.args == found.arguments:
                     replaced[node] = found.derivative(unknown, call.counts)
                 else:
-                    edge = self._new_item([s for s in group.running if node.has(s)])
+                    edge = self.solver.new([s for s in group.running if node.has(s)])
                     replaced[node] = edges.setdefault(call, edge)
         unknowns = [*(entry[1] for entry in charts.values()), *constants, *edges.values()]
         if not unknowns:
             return False
-        problem = parse([*(expr.xreplace(replaced) for expr in exprs), *equations], unknowns, group.running)
-        solution = problem.stand_ins.restored(self._solve(problem))
+        solution = self.solver.solved(
+            [*(e.xreplace(replaced) for e in exprs), *equations], unknowns, group.running
+        )
+        if solution is None:
+            return False
         if solution.obstruction is not None and not self._has_free(solution.obstruction):
             if _is_compatibility(solution.obstruction, group):
                 return False
@@ -157,6 +152,9 @@ class Fitter:
             *solution.nonzero,
             *(a for c in charts.values() for a in algebra.assumptions(c[0].determinant)),
         ]
+        for _, _, slots, back in charts.values():
+            below = (p.base for p in sp.Tuple(*back.values()).atoms(sp.Pow) if p.exp.is_negative)
+            self.nonzero += [a for base in below if not base.has(*slots) for a in algebra.assumptions(base)]
         self.directions |= {group.direction} if charts and group.direction is not None else set()
         return True
 
@@ -171,7 +169,7 @@ class Fitter:
 
     def _renamed(self, solution: PDESolution) -> tuple[dict[sp.Expr, sp.Expr], set[Any]]:
         """The values with free items that have names of their own, and with definite integrals."""
-        new = {item: self._new_item(item.args) for item in solution.free}
+        new = {item: self.solver.new(item.args) for item in solution.free}
         values = with_lower_limits(
             [renamed(value, new) for value in solution.values.values()], lambda upper: ()
         )
@@ -220,9 +218,9 @@ class Fitter:
             monomials = sorted(
                 sp.itermonomials([s for s in slots if s not in moving], degree), key=sp.default_sort_key
             )
-            terms = {self._new_item(moving): monomial for monomial in monomials}
+            terms = {self.solver.new(moving): monomial for monomial in monomials}
             heads = {head_of(item) for item in terms}
-            fresh = self._new_item(slots)
+            fresh = self.solver.new(slots)
             body = sp.Add(fresh, *(item * monomial for item, monomial in terms.items()))
             self._substitute({}, {call.function: (slots, body)}, {})
             self.free = self.free - {call.function} | heads | {fresh.func}

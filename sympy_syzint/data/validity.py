@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import combinations, product
 
 import sympy as sp
-from flint import acb
-from sympy.core.function import AppliedUndef
 
-from ..budget import Budget
 from ..expressions.algebra import Algebra, jacobian
 from ..expressions.restriction import Singular, at_point
-from ..field.ball import value_at
 from ..forms.linalg import determinant
+from ..line.breaks import criticals
+from ..line.order import CannotTell
 from ..reading.data import Datum, calls_in
 from ..solution import PDESolution
 from .arguments import chart_of
-
-_SAMPLES = 64
 
 
 def is_regular_on(general: PDESolution, datum: Datum, algebra: Algebra) -> bool:
@@ -48,43 +45,46 @@ def is_regular_on(general: PDESolution, datum: Datum, algebra: Algebra) -> bool:
     return True
 
 
-def is_continuous_between(general: PDESolution, data: Sequence[Datum], budget: Budget) -> bool:
-    """False if the solution of an ODE or the ODE itself is singular between two points of the data.
+def is_contradiction_sure(general: PDESolution, data: Sequence[Datum], algebra: Algebra) -> bool:
+    """Whether every solution near the data has the form of `general`, with the same free functions all over.
 
-    Its constants then need not be the same on both sides. Only numbers are examined, not symbolic positions.
+    That is in doubt where a coefficient of a derivative vanishes on the data. Between separate data it is
+    in doubt unless the arguments of the free functions have connected level sets, and the formula no break.
     """
-    if len(general.variables) != 1:
-        return True
-    (x,) = general.variables
-    ends = [float(p[0]) for datum in data for p in datum.points if p[0].is_number and p[0].is_real]
-    if len(set(ends)) < 2:
-        return True
-    critical: set[sp.Expr] = set()
+    functions = [u.func for u in general.unknowns if u.args]
+    variables, items = general.variables, [item for item in general.free if item.args]
+    if not items and len(variables) == 1:
+        return True  # The solution of an ODE has been continued.
     for equation in general.equations:
-        calls = calls_in(equation, [unknown.func for unknown in general.unknowns])
-        if calls:
-            top, mark = max(calls, key=lambda node: calls[node].counts), sp.Dummy()
-            critical |= _factors(equation.xreplace({top: mark}).diff(mark))
-    for node in sp.Tuple(*general.values.values(), *general.equations).atoms(sp.Pow, sp.Function):
-        if node.is_Pow and not (node.exp.is_Integer and node.exp > 0):
-            critical |= _factors(node.base)
-        elif isinstance(node, sp.log | sp.bessely | sp.besselk | sp.Ei | sp.Ci):
-            critical.add(node.args[-1])
-        elif isinstance(node, sp.tan | sp.cot):
-            critical.add((sp.cos if isinstance(node, sp.tan) else sp.sin)(node.args[0]))
-    grid = [min(ends) + (max(ends) - min(ends)) * (k + 0.5) / _SAMPLES for k in range(_SAMPLES)]
-    for expr in (e for e in critical if e.free_symbols == {x} and not e.has(AppliedUndef, sp.Integral)):
-        budget.check_time()
-        values = [value_at(expr, 0, budget, {x: acb(s)}) for s in grid]
-        signs = [bool(v.real > 0) for v in values if v is not None and v.imag.contains(0)]
-        if len(signs) == len(grid) and len(set(signs)) > 1:
-            return False
-    return True
+        marks = {node: sp.Dummy() for node, call in calls_in(equation, functions).items() if any(call.counts)}
+        marked = equation.xreplace(marks)
+        for c, term in product((marked.diff(m) for m in marks.values()), (t for d in data for t in d.terms)):
+            try:
+                if items and algebra.is_zero(
+                    at_point(c, dict(zip(term.unknown.args, term.point, strict=True)))
+                ):
+                    return False
+            except Singular:
+                return False
+    if not items and len({point for datum in data for point in datum.points}) == 1:
+        return True
+    with suppress(CannotTell):
+        real = {v: sp.Dummy(real=True) if v.is_real is None else v for v in variables}
+        found = criticals(sp.Tuple(*general.values.values()), variables)
+        is_smooth = all(g.xreplace(real).is_nonzero for g in found)
+        arguments = [arg for item in items for arg in item.args]
+        return is_smooth and all(
+            any(_is_monotonic(arg, v, variables) for v in variables) for arg in arguments
+        )
+    return False
 
 
-def _factors(expr: sp.Expr) -> set[sp.Expr]:
-    """The factors without their exponents, so that each changes its sign where it vanishes."""
-    return {
-        factor.as_base_exp()[0]
-        for factor in sp.Mul.make_args(sp.factor(expr) if expr.is_polynomial() else expr)
-    }
+def _is_monotonic(argument: sp.Expr, v: sp.Symbol, variables: Sequence[sp.Symbol]) -> bool:
+    """Whether the argument is linear in `v` with a slope that never vanishes, so that a level set is a graph."""
+    slope = argument.diff(v)
+    factors = sp.Mul.make_args(slope)
+    return (
+        slope != 0
+        and not slope.has(v)
+        and all(isinstance(f, sp.exp) or not f.has(*variables) for f in factors)
+    )

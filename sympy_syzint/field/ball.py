@@ -14,6 +14,7 @@ import sympy as sp
 from flint import acb, acb_poly, arb, fmpz_mpoly, fmpz_poly
 
 from ..budget import Budget, allowances
+from ..shortcuts import precision
 from .undefined_functions import Call, as_call, outermost
 
 _PRECISIONS = (256, 2048)  # bits; the second is for sums that cancel, such as 1 - erf(x) at a large x
@@ -26,6 +27,7 @@ POINTS, POSITIVE_POINTS = len(_POINTS), (0, 2)
 _TINY = 1e-10  # A wider ball around zero comes from a branch cut, and shows nothing.
 _OPEN_RULE = ((0.0, 0.618), (0.0625, 0.414))  # offsets from the upper limit, and their weights
 _LARGEST_ARGUMENT = 10_000  # SymPy cannot be interrupted while it evaluates at a huge one.
+_TRUSTED_BITS = 90
 _NODES = (12, 20)  # of the two rules for a definite integral
 _EXPONENTIALS = 12  # how many make up the concrete function that stands for a given one
 
@@ -250,7 +252,8 @@ class _Sample:
         if parts is None:
             return acb("nan")
         real, imaginary = parts
-        if not all(part.is_Number and part.is_finite for part in (real, imaginary)):
+        # SymPy marks what it could not compute, such as an integral that oscillates, by fewer digits.
+        if not all(p.is_Rational or (p.is_Float and precision(p) >= _TRUSTED_BITS) for p in parts):
             return acb("nan")
         value = acb(arb(str(real)), arb(str(imaginary)))
         return value + _error(value, 1e-25)

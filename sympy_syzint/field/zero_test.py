@@ -145,7 +145,9 @@ def _simplifies_away(expr: sp.Expr) -> bool:
         if root.exp.is_Rational and root.exp.q == 2 and root.base.is_Pow and root.base.exp == 2:
             values = (sign * root.base.base**root.exp.p for sign in (1, -1))
             return all(_simplifies_away(expr.xreplace({root: value})) for value in values)
-    return bool(sp.simplify(expr) == 0)
+    # SymPy would ask for the sign of such a number, by a quadrature that cannot be stopped.
+    numbers = {integral: sp.Dummy() for integral in expr.atoms(sp.Integral) if integral.is_number}
+    return bool(sp.simplify(expr.xreplace(numbers)) == 0)
 
 
 def _directions(primitive: Generator) -> list[dict[int, Frac]]:

@@ -10,19 +10,18 @@ from typing import Any
 import sympy as sp
 
 from ..budget import Budget, OutOfTime
-from ..data.fitting import restated, solve_with_data
-from ..data.jumping_sources import solve_with_jumps
+from ..data.fitting import restated, solve_with_data, solve_with_jumps
 from ..door import public
 from ..errors import NonlinearError, SolveInterrupted
-from ..expressions.jumps import has_jumps
-from ..linear.assemble import unsolved
+from ..line.jumps import has_jumps
 from ..linear.cross_check import cross_checked, maxima_session
 from ..linear.options import Options, options_of
 from ..linear.progress import Reporter
 from ..linear.run import Run
 from ..linear.safety_net import witnessed_solution
 from ..nonlinear.quasilinear import as_quasilinear
-from ..reading.data import parse_with_data
+from ..reading.data import parse_with_data, read_datum, with_data
+from ..reading.domain import Domain, given_domain, plain_domain
 from ..reading.problem import Problem
 from ..solution import PDESolution, Step
 from ..solver.strategies import HINTS
@@ -35,6 +34,7 @@ def pdsolve_system(
     *,
     variables: Any = None,
     ics: Any = None,
+    domain: Any = None,
     hint: str = "default",
     strategy: Sequence[str] | None = None,
     timeout: float | None = None,
@@ -53,6 +53,8 @@ def pdsolve_system(
         these nor arguments of unknowns are generic parameters.
     :param ics: initial and boundary data, as a mapping such as ``{u(x, 0): sin(x)}`` or as a list of ``Eq``.
         An equation that holds the unknowns only at such arguments is data too.
+    :param domain: the range of each variable, as in ``{x: (0, L), t: (0, oo)}``. By default it is inferred from
+        the data. The result's ``domain`` says where the answer holds, which may be less.
     :param hint: ``"default"``, ``"groebner_first"``, ``"conventional"`` or ``"syzygy_integrate"``.
     :param strategy: a priority list of step names, in place of a hint.
     :param timeout: seconds for the whole call, after which the result so far is returned, as
@@ -75,36 +77,31 @@ def pdsolve_system(
     options = options_of(hint, strategy, timeout, max_steps, progress, cross_check)
     budget = Budget(options.timeout)
     problem, data = parse_with_data(eqs, funcs, variables, ics)
+    if ranges := given_domain(domain):
+        problem = with_data(problem, [end for ends in ranges.values() for end in ends])
+    asked = plain_domain(ranges, problem)
     with Reporter(options.progress) as report:
         try:
-            solution = problem.stand_ins.restored(_solve(problem, data, options, budget, report))
+            solution = problem.stand_ins.restored(_solve(problem, data, asked, options, budget, report))
             return dataclasses.replace(solution, _has_floats=True) if problem.has_floats else solution
         except NonlinearError as error:
             if as_quasilinear(problem.equations, problem.unknowns) is None:
                 raise
             raise NonlinearError(f"{error}; sympy.pdsolve solves such quasilinear equations") from None
         except SolveInterrupted as interrupt:
-            if data:  # The result so far knows nothing of the data, and would not be equivalent to the input.
-                interrupt.partial = restated(problem, data, "interrupted", True)
+            if (
+                data or asked or has_jumps(problem.equations, problem.variables)
+            ):  # The result so far would not be equivalent to the input.
+                given = [read_datum(expr, problem, has_free_functions=True) for expr in data]
+                interrupt.partial = restated(problem, given, asked, "interrupted")
             interrupt.partial = problem.stand_ins.restored(interrupt.partial)
             raise
 
 
 def _solve(
-    problem: Problem, data: list[sp.Expr], options: Options, budget: Budget, report: Reporter
+    problem: Problem, data: list[sp.Expr], asked: Domain, options: Options, budget: Budget, report: Reporter
 ) -> PDESolution:
-    def general(problem: Problem) -> PDESolution:
-        solve = partial(solve_problem, options=options, budget=budget, report=report)
-        if not (
-            problem.may_jump
-            and len(problem.variables) == 1
-            and has_jumps(problem.equations, problem.variables)
-        ):
-            return solve(problem)
-        try:
-            return solve_with_jumps(problem, budget, solve)
-        except OutOfTime:
-            return unsolved(problem, "interrupted")
+    general = partial(solve_problem, options=options, budget=budget, report=report)
 
     def part(problem: Problem) -> PDESolution:
         plain = dataclasses.replace(options, strategy=HINTS["default"], max_steps=None, cross_check=None)
@@ -113,7 +110,11 @@ def _solve(
             raise OutOfTime
         return solution
 
-    return solve_with_data(problem, data, budget, general, part) if data else general(problem)
+    if data or asked:
+        return solve_with_data(problem, data, asked, budget, general, part)
+    if problem.may_jump and has_jumps(problem.equations, problem.variables):
+        return solve_with_jumps(problem, budget, general, part)
+    return general(problem)
 
 
 def solve_problem(problem: Problem, options: Options, budget: Budget, report: Reporter) -> PDESolution:

@@ -95,6 +95,8 @@ def _through_the_data(
     speeds = [with_meanings(pde.components[x], surface) for x in variables]
     if algebra.is_zero(determinant([speeds, *tangents])):
         raise InputError("the data are given along characteristics, so they admit no solution or many")
+    if not surface[u].has(*parameters) and algebra.is_zero(with_meanings(pde.components[u], {u: surface[u]})):
+        return u, surface[u]  # It is an equilibrium, at which the first integrals may be singular.
     # The value of the unknown on the data is first kept as a parameter, since the data may be any function.
     start = sp.Dummy()
     for height in (start, surface[u]):
@@ -105,9 +107,25 @@ def _through_the_data(
         pairs = [*zip(integrals, levels, strict=True), *([(start, surface[u])] if height is start else [])]
         targets = ({start: surface[u]} if height is start else {}) | {s: s for s in parameters}
         if (relation := _eliminated(pairs, targets, surface, algebra)) is not None:
-            roots = roots_for(relation[0] - relation[1], u, algebra)
-            return next(((u, root) for root in roots if _is_at(root, surface, surface[u], algebra)), relation)
+            for own in (relation, _peeled(*relation, u)):
+                for root in roots_for(own[0] - own[1], u, algebra):
+                    if _is_at(root, surface, surface[u], algebra):
+                        return u, root
+            return relation
     raise UnsupportedError("pdsolve: cannot find the point of the data from which a characteristic starts")
+
+
+def _peeled(left: sp.Expr, right: sp.Expr, u: sp.Symbol) -> Pair:
+    """A consequence of the equation, without the outermost logarithm or root around the unknown."""
+    rest, held = (left - right).as_independent(u, as_Add=True)
+    factor, node = held.as_independent(u, as_Add=False)
+    if isinstance(node, sp.log):
+        return node.args[0], sp.exp(-rest / factor)
+    return (
+        (node.base, (-rest / factor) ** (1 / node.exp))
+        if node.is_Pow and node.exp.is_Rational
+        else (left, right)
+    )
 
 
 def _is_at(expr: sp.Expr, surface: Surface, value: sp.Expr, algebra: Algebra) -> bool:
@@ -161,5 +179,7 @@ def _surface(pde: Quasilinear) -> tuple[dict[sp.Symbol, sp.Expr], list[sp.Symbol
         raise InputError(f"the data must be given on a set with {len(unknown.args) - 1} dimensions")
     renamed = {s: sp.Dummy(s.name, **s.assumptions0) for s in sorted(running, key=sp.default_sort_key)}
     value = -plain.subs(pde.value, 0) / plain.diff(pde.value)
-    points = (e.subs(renamed) for e in (*calls[0].args, value))
+    # In u(x, 0) = x + t, the t of the value is 0 too.
+    fixed = {v: arg for v, arg in zip(unknown.args, calls[0].args, strict=True) if v not in running}
+    points = (e.subs(renamed) for e in (*calls[0].args, with_meanings(value, fixed)))
     return dict(zip((*unknown.args, pde.value), points, strict=True)), list(renamed.values())

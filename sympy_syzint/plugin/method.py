@@ -16,7 +16,7 @@ from ..certificate.witness.answers import check_answer
 from ..certificate.witness.reading import Expressions
 from ..certificate.witness.verdict import QUICK, Finding
 from ..door import public
-from ..errors import USER_ERRORS, InputTypeError, NonlinearError, UnsupportedError
+from ..errors import USER_ERRORS, InputTypeError, NonlinearError, UnsupportedError, warn
 from ..field.plan import with_restarts
 from ..frontend.solve import pdsolve_system
 from ..nonlinear.quasilinear import as_quasilinear, solve_quasilinear
@@ -29,7 +29,7 @@ from ..solution import PDESolution
 from ..writing.names import fresh_names, named, renamed
 
 HINT = "syzygy_integrate"
-_OPTIONS = ("ics", "variables", "strategy", "timeout", "max_steps", "progress", "cross_check")
+_OPTIONS = ("ics", "domain", "variables", "strategy", "timeout", "max_steps", "progress", "cross_check")
 _SYMPYS_OWN = ("simplify", "type", "prep")  # keywords that `pdsolve` passes on by itself, or takes
 
 
@@ -142,6 +142,13 @@ def pde_syzygy_integrate(eq: Any, func: Any, order: Any, match: Mapping[str, Any
         return []
     if solution.status == "partial" and _only_renames(solution):
         raise UnsupportedError(f"pdsolve: cannot solve {eq}: {_obstacle(solution, budget)}")
+    asked = solution._fit.asked if solution._fit else ()
+    if asked and (solution.inequalities or any(solution.domain[v] != ends for v, ends in asked)):
+        limits = [
+            *(f"{low} < {v} < {high}" for v, (low, high) in solution.domain.items()),
+            *solution.inequalities,
+        ]
+        warn(f"the answer holds only for {', '.join(map(str, limits))}")
     names = _renaming(solution, solvefun)
     sides = [*solution.values.items(), *((condition, sp.S.Zero) for condition in solution.conditions)]
     result = [sp.Eq(*renamed(sp.Tuple(*pair), names), evaluate=False) for pair in sides]

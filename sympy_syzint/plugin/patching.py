@@ -146,11 +146,17 @@ def _desolve(eq: Any, func: Any = None, hint: str = "default", **kwargs: Any) ->
     eq, func, fallback = match["eq"], match["func"], match if hint == "default" else None
     ours = {"hint": HINT, "eq": eq, "func": func, "order": None, HINT: match}
     if hint == HINT or (
-        fallback and (is_system(eq, func) or kwargs.get("ics") or has_foreign_variables(eq, func))
+        fallback
+        and (
+            is_system(eq, func)
+            or kwargs.get("ics")
+            or kwargs.get("domain")
+            or has_foreign_variables(eq, func)
+        )
     ):
         return ours
-    if kwargs.get("ics"):
-        raise InputError(f"the hint {hint!r} would ignore ics; leave the hint out, or use {HINT!r}")
+    if ignored := next((name for name in ("ics", "domain") if kwargs.get(name)), None):
+        raise InputError(f"the hint {hint!r} would ignore {ignored}; leave the hint out, or use {HINT!r}")
     if hint in ("all", "all_Integral") and is_system(eq, func):
         return {"all": True, "eq": match["eq"], HINT: ours}
     try:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from functools import partial, reduce
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -53,6 +53,26 @@ class Remark(str):
 
     def _latex(self, printer: Any) -> str:
         return rf"\text{{{latex_escape(self)}}}"
+
+
+@dataclasses.dataclass(frozen=True)
+class Ranges:
+    """A line that gives the range of each variable."""
+
+    ranges: tuple[tuple[sp.Expr, tuple[sp.Expr, sp.Expr]], ...]
+
+    def _text(self, write: Callable[[Any], str], start: str, comma: str) -> str:
+        return start + comma.join(" < ".join(map(write, (low, v, high))) for v, (low, high) in self.ranges)
+
+    def _sympystr(self, printer: Any) -> str:
+        return self._text(printer._print, "for ", ", ")
+
+    def _latex(self, printer: Any) -> str:
+        return self._text(printer._print, r"\text{for } ", r",\quad ")
+
+    def _pretty(self, printer: Any) -> prettyForm:
+        rows = (printer._print_seq((low, v, high), delimiter=" < ") for v, (low, high) in self.ranges)
+        return prettyForm(*reduce(lambda a, b: prettyForm(*a.right(", ", b)), rows).left("for "))
 
 
 class Printable:
@@ -128,7 +148,10 @@ def _mapped(sections: Sequence[Section], change: Callable[[sp.Basic], Any]) -> l
     def visit(entry: Any) -> Any:
         if isinstance(entry, Labelled):
             return Labelled(entry.name, visit(entry.value))
-        if isinstance(entry, sp.Equality | sp.Unequality):
+        if isinstance(entry, Ranges):
+            ends = [(v, (change(low), change(high))) for v, (low, high) in entry.ranges]
+            return Ranges(tuple(ends))
+        if isinstance(entry, sp.Rel):
             changed = tuple(map(change, entry.args))
             return entry if None in changed else entry.func(*changed, evaluate=False)
         if dataclasses.is_dataclass(entry) and hasattr(entry, "components"):  # a vector field

@@ -15,7 +15,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ..errors import InputError, NonlinearError, UnsupportedError
-from ..field.undefined_functions import Call, as_call
+from ..field.undefined_functions import Call, as_call, with_meanings
 from .coefficients import carried_out
 from .containers import expression, expressions, items
 from .floats import exact
@@ -26,13 +26,27 @@ from .stand_ins import is_coordinate, is_dynamic, stand_ins_for
 Point = tuple[sp.Expr, ...]
 
 
+class Approach(NamedTuple):
+    """A limit in which `symbol` tends to `end`, from above if `side` is 1."""
+
+    symbol: sp.Symbol
+    end: sp.Expr
+    side: int
+    source: sp.Expr = sp.S.Zero  # the part under the limit that holds no unknown
+
+
 class Term(NamedTuple):
-    """`coefficient` times a derivative of `unknown` at `point`."""
+    """`coefficient` times a derivative of `unknown` at `point`.
+
+    Under a limit the derivative is taken on a `path` to the point, and the coefficient may vary along it.
+    """
 
     coefficient: sp.Expr
     unknown: sp.Expr
     counts: tuple[int, ...]
     point: Point
+    approach: Approach | None = None
+    path: Point = ()
 
 
 class Datum(NamedTuple):
@@ -122,7 +136,9 @@ def parse_with_data(eqs: Any, funcs: Any, variables: Any, ics: Any) -> tuple[Pro
     if not data:
         return problem, []
     problem = with_data(problem, data)
-    return problem, [problem.stand_ins.plain(expr) for expr in data if expr != 0]
+    return problem, [
+        problem.stand_ins.plain(expr) for datum in data if datum != 0 for expr in _one_sided(datum)
+    ]
 
 
 def with_data(problem: Problem, data: Sequence[sp.Expr]) -> Problem:
@@ -147,35 +163,10 @@ def with_data(problem: Problem, data: Sequence[sp.Expr]) -> Problem:
 
 
 def read_datum(expr: sp.Expr, problem: Problem, *, has_free_functions: bool) -> Datum:
-    unknowns = {u.func: u for u in problem.unknowns if u.args}
     place = f"in the datum {shortened(expr)} = 0"
-    plain = expr.replace(
-        lambda e: isinstance(e, sp.Limit) and e.has(*unknowns), lambda e: sp.Subs(*e.args[:3])
-    )
-    plain = plain.replace(
-        lambda e: isinstance(e, sp.Derivative | sp.Subs) and as_call(e) is None, carried_out
-    )
-    if any(integral.has(*unknowns) for integral in plain.atoms(sp.Integral)):
-        raise UnsupportedError(f"{place}: an unknown is under an integral")
-    calls = calls_in(plain, unknowns)
-    marks = {
-        node: sp.Dummy() for node in (*calls, *(u for u in problem.unknowns if not u.args and plain.has(u)))
-    }
-    if not calls and plain != 0 and not marks:
+    terms, source = _linear_parts(expr, problem, place)
+    if not terms and expr != 0:
         raise InputError(f"{place}: no unknown occurs")
-    marked, terms = plain.xreplace(marks), []
-    for node, mark in marks.items():
-        weight, call = marked.diff(mark), calls.get(node)
-        if weight.has(*marks.values()) or (call is not None and any(arg.has(*unknowns) for arg in call.args)):
-            raise NonlinearError(f"{place}: it is not linear in the unknowns")
-        if call is not None and len(call.args) != len(unknowns[call.function].args):
-            raise InputError(f"{place}: {node} has not as many arguments as {unknowns[call.function]}")
-        terms.append(
-            Term(weight, node, (), ())
-            if call is None
-            else Term(weight, unknowns[call.function], call.counts, call.args)
-        )
-    source = marked.xreplace(dict.fromkeys(marks.values(), sp.S.Zero))
     if source.has(sp.nan, sp.zoo) or source.is_infinite:
         raise InputError(f"{place}: a value is not a finite number")
     running = _running(terms, source, problem, has_free_functions)
@@ -183,6 +174,60 @@ def read_datum(expr: sp.Expr, problem: Problem, *, has_free_functions: bool) -> 
         if term.point and sp.Matrix(term.point).jacobian([*running, sp.Dummy()]).rank() == len(term.point):
             raise InputError(f"{place}: {term.unknown.func(*term.point)} is on no point, curve or surface")
     return Datum(expr, tuple(terms), source, running)
+
+
+def _linear_parts(expr: sp.Expr, problem: Problem, place: str) -> tuple[list[Term], sp.Expr]:
+    """The terms and the source."""
+    unknowns = {u.func: u for u in problem.unknowns if u.args}
+    if any(integral.has(*unknowns) for integral in expr.atoms(sp.Integral)):
+        raise UnsupportedError(f"{place}: an unknown is under an integral")
+    limits = {e: sp.Dummy() for e in sorted(expr.atoms(sp.Limit), key=str) if e.has(*unknowns)}
+    if any(limit.args[0].has(sp.Limit) for limit in limits):
+        raise UnsupportedError(f"{place}: a limit is under another")
+    plain = expr.xreplace(limits).replace(
+        lambda e: isinstance(e, sp.Derivative | sp.Subs) and as_call(e) is None, carried_out
+    )
+    calls = calls_in(plain, unknowns)
+    marks = {
+        node: sp.Dummy() for node in (*calls, *(u for u in problem.unknowns if not u.args and plain.has(u)))
+    }
+    marked, terms = plain.xreplace(marks), []
+    for node, mark in (marks := marks | limits).items():
+        weight, call = marked.diff(mark), calls.get(node)
+        if weight.has(*marks.values()) or (call is not None and any(arg.has(*unknowns) for arg in call.args)):
+            raise NonlinearError(f"{place}: it is not linear in the unknowns")
+        if call is not None and len(call.args) != len(unknowns[call.function].args):
+            raise InputError(f"{place}: {node} has not as many arguments as {unknowns[call.function]}")
+        if node in limits:
+            terms += _under_a_limit(node, weight, problem, place)
+        elif call is None:
+            terms.append(Term(weight, node, (), ()))
+        else:
+            terms.append(Term(weight, unknowns[call.function], call.counts, call.args))
+    return terms, marked.xreplace(dict.fromkeys(marks.values(), sp.S.Zero))
+
+
+def _under_a_limit(limit: sp.Limit, weight: sp.Expr, problem: Problem, place: str) -> list[Term]:
+    inner, variable, end, direction = limit.args
+    symbol = sp.Dummy(variable.name)
+    inner = inner.replace(
+        lambda e: isinstance(e, sp.Derivative | sp.Subs) and as_call(e) is None, carried_out
+    )
+    terms, source = _linear_parts(with_meanings(inner, {variable: symbol}), problem, place)
+    if len(problem.variables) == 1 and any(term.point not in ((), (symbol,)) for term in terms):
+        raise UnsupportedError(f"{place}: under the limit, write each unknown as a function of {variable}")
+    approach = Approach(symbol, end, -1 if str(direction) == "-" else 1, weight * source)
+    return [
+        Term(weight * c, unknown, counts, tuple(p.subs(symbol, end) for p in path), approach, path)
+        for c, unknown, counts, path, _, _ in terms
+    ]
+
+
+def _one_sided(expr: sp.Expr) -> list[sp.Expr]:
+    """A datum with limits from both sides says the same of each side."""
+    both = [limit for limit in expr.atoms(sp.Limit) if str(limit.args[3]) == "+-"]
+    sides = (expr.xreplace({limit: sp.Limit(*limit.args[:3], side) for limit in both}) for side in "+-")
+    return list(dict.fromkeys(sides))
 
 
 def _running(
@@ -193,7 +238,9 @@ def _running(
     In u(s, s**2) = s such a symbol is in several arguments, and in the value too. One of these two signs is
     enough if there is a free function to fit. Otherwise the symbol is a constant, as L is in u(L, t) = 0.
     """
-    outside = sp.Tuple(source, *(term.coefficient for term in terms))
+    outside = sp.Tuple(
+        source, *(t.coefficient for t in terms), *(t.approach.source for t in terms if t.approach)
+    )
     points = [term.point for term in terms if term.point]
     inside = sp.Tuple(*chain.from_iterable(points))
     running = [v for v in problem.variables if inside.has(v) or outside.has(v)]

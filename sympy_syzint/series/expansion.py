@@ -11,6 +11,7 @@ from math import factorial, prod
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ..budget import Budget
 from ..elimination.groebner import groebner
@@ -18,8 +19,8 @@ from ..elimination.modular.modular import multi_indices
 from ..errors import InputError, UnsupportedError
 from ..expressions.algebra import Algebra
 from ..expressions.isolation import Solution, solutions
-from ..expressions.jumps import has_jumps
 from ..expressions.restriction import Singular, at_point
+from ..expressions.special_values import is_possible
 from ..field.ball import is_zero_at_sample
 from ..field.construction import new_field
 from ..field.differential import Frac
@@ -27,9 +28,13 @@ from ..field.plan import Plan, with_restarts
 from ..field.undefined_functions import placeholder
 from ..forms.linalg import Echelon, Linear, add_into, add_term, cleared, lifted, solved_for
 from ..forms.space import ONE, UNKNOWN, Space
+from ..line.jumps import has_jumps, piece_at, with_jumps_hidden, with_jumps_shown
+from ..line.limits import limit_of
+from ..line.order import Order, gap
 from ..reading.coefficients import coefficient
 from ..reading.containers import expression, items
 from ..reading.data import Datum
+from ..reading.domain import Domain
 from ..reading.floats import exact
 from ..reading.inventory import inventory_of, shortened
 from ..reading.problem import Problem
@@ -48,9 +53,8 @@ def series_point(problem: Problem, data: Sequence[Datum], at: Any) -> dict[sp.Sy
         for term in reversed(datum.terms):
             with suppress(Singular):
                 ends = [at_point(end, dict.fromkeys(datum.running, sp.S.Zero)) for end in term.point]
-                point |= {
-                    v: e for v, e, old in zip(term.unknown.args, ends, term.point, strict=True) if old != v
-                }
+                moved = zip(term.unknown.args, ends, term.point, strict=True)
+                point |= {v: e for v, e, old in moved if old != v and not e.is_infinite}
     if at is not None and not isinstance(at, Mapping):
         values = list(items(at, "at"))
         if len(values) != len(problem.variables):
@@ -70,6 +74,10 @@ def parameters_at(
     datum: Datum, point: Mapping[sp.Symbol, sp.Expr], budget: Budget
 ) -> dict[sp.Symbol, sp.Expr] | None:
     """The values of the running symbols at which the datum is at `point`, or None if it never is."""
+    if any(
+        t.approach and (t.approach.source != 0 or t.coefficient.has(t.approach.symbol)) for t in datum.terms
+    ):
+        return None
     marks = {s: sp.Dummy(real=True) for s in datum.running}
     gaps = {
         sp.expand(end.xreplace(marks) - point[v])
@@ -83,8 +91,13 @@ def parameters_at(
 
     def is_there(found: Solution) -> bool:
         is_real = all(value.is_real is not False for value in found.values())
-        return is_real and all(
-            algebra.is_zero(e) or is_zero_at_sample(e, 0, budget) for e in sp.Tuple(*gaps).xreplace(found)
+        is_allowed = all(is_possible(s, found[mark]) for s, mark in marks.items() if mark in found)
+        return (
+            is_real
+            and is_allowed
+            and all(
+                algebra.is_zero(e) or is_zero_at_sample(e, 0, budget) for e in sp.Tuple(*gaps).xreplace(found)
+            )
         )
 
     found = next(solutions(list(gaps), moving, budget, is_there), None) if gaps else {}
@@ -100,18 +113,34 @@ def series_of(
     order: int,
     at: Any,
     budget: Budget,
+    domain: Domain,
 ) -> Polynomials:
     """`closed_form` is the solution, if explicit. It serves where the data is not all at the point."""
     point = series_point(problem, data, at)
     located = [(datum, parameters_at(datum, point, budget)) for datum in data]
     away = [datum for datum, values in located if values is None]
-    if closed_form is not None and (away or has_jumps(problem.equations, problem.variables)):
-        return expanded(closed_form, point, order, budget)
+    order_of_points = Order(Algebra(problem.variables, budget, Plan(whole_logs=True)))
+    for v, (low, high) in domain.items():
+        if (
+            closed_form is not None
+            and away
+            and 1 in map(order_of_points.known, (gap(low, point[v]), gap(point[v], high)))
+        ):
+            raise InputError(
+                f"{v} = {point[v]} is outside the domain from {low} to {high}; choose another with at="
+            )
+    if closed_form is not None and (away or has_jumps(problem.equations, problem.variables, kinks=True)):
+        return expanded(closed_form, point, order, domain, order_of_points)
     if away:
         raise InputError(
             f"the datum {shortened(away[0].expr)} = 0 is not at the point, and there is no closed form"
         )
-    return taylor_polynomials(problem, [(d, values or {}) for d, values in located], point, order, budget)
+    try:
+        return taylor_polynomials(problem, [(d, own or {}) for d, own in located], point, order, budget)
+    except InputError:  # A solution may be smooth where its equation is singular.
+        if closed_form is None or not data:
+            raise
+        return expanded(closed_form, point, order, domain, order_of_points)
 
 
 def taylor_polynomials(
@@ -143,6 +172,7 @@ def _polynomials(
     budget: Budget,
     plan: Plan,
 ) -> Polynomials:
+    count = len(problem.unknowns) if len(problem.variables) > 1 else 1
     room = inventory_of([*(datum.expr for datum, _ in data), *point.values()]).room(problem.variables, 0)
     field = new_field(problem.variables, problem.room + room + 2 * order, plan, budget)
     reader = Reader(space := Space(field, priority=priority))
@@ -155,6 +185,8 @@ def _polynomials(
     jets = TaylorCoefficients(basis, place)
     # In u_t = u_xx, the derivative of order n in t is that of order 2*n of the data.
     highest = max([1, *(space.order(key) for equation in basis for key in equation.form)])
+    # A chain of equations, as u_t = v_x and v = u_xx are, adds up its orders.
+    highest = max(highest, sum(max(map(space.order, form)) for form in forms if form) if count > 1 else 0)
     echelon = Echelon(field)
     for datum, values in data:
         for row in _data_rows(reader, datum, values, order * highest + highest - 1):
@@ -226,25 +258,50 @@ def _data_rows(
 
 
 def expanded(
-    values: Mapping[sp.Expr, sp.Expr], point: Mapping[sp.Symbol, sp.Expr], order: int, budget: Budget
+    values: Mapping[sp.Expr, sp.Expr],
+    point: Mapping[sp.Symbol, sp.Expr],
+    degree: int,
+    domain: Domain,
+    order: Order,
 ) -> Polynomials:
-    """The Taylor polynomials of closed forms, for data that does not pass through the point."""
-    algebra, result = Algebra((), budget), {}
+    """The Taylor polynomials of closed forms. For an ODE they are taken from both sides within the domain."""
+
+    def value_of(expr: sp.Expr, index: Sequence[sp.Symbol]) -> sp.Expr:
+        if len(point) > 1:
+            there = at_point(
+                with_jumps_hidden(expr, list(point)).diff(*index)
+                if index
+                else with_jumps_hidden(expr, list(point)),
+                point,
+            )
+            if (shown := with_jumps_shown(there)).has(sp.DiracDelta) or any(
+                c.args[0] == 0 for c in there.atoms(AppliedUndef) if shown != there
+            ):
+                raise Singular
+            return shown
+        ((x, place),) = point.items()
+        ends = domain.get(x, (-sp.oo, sp.oo))
+        sides = [s for s, end in zip((-1, 1), ends, strict=True) if order.known(gap(place, end)) != 0]
+        first, *others = (
+            limit_of(piece_at(expr, x, place, s, order).diff(x, len(index)), x, place, s, (), order)
+            for s in sides
+        )
+        if first.needed or any(o.needed or not order.algebra.is_zero(o.value - first.value) for o in others):
+            raise Singular
+        return first.value
+
+    result = {}
     for unknown, value in values.items():
-        layer: dict[tuple[sp.Symbol, ...], sp.Expr] = {(): value}
         terms = []
-        for k in range(order + 1):
-            for index, slope in layer.items():
-                try:
-                    c = algebra.shortest(
-                        at_point(slope, point) / prod(map(factorial, Counter(index).values()))
-                    )
-                except Singular:
-                    raise InputError(
-                        "the solution is singular at this point; choose another with at="
-                    ) from None
-                terms.append(c * sp.Mul(*(v - point[v] for v in index)))
-            indices = combinations_with_replacement(unknown.args, k + 1) if k < order else ()
-            layer = {index: layer[index[:-1]].diff(index[-1]) for index in indices}
+        for index in (i for k in range(degree + 1) for i in combinations_with_replacement(unknown.args, k)):
+            try:
+                c = order.algebra.shortest(
+                    value_of(value, index) / prod(map(factorial, Counter(index).values()))
+                )
+            except Singular:
+                raise InputError(
+                    "the solution is singular or jumps at this point; choose another with at="
+                ) from None
+            terms.append(c * sp.Mul(*(v - point[v] for v in index)))
         result[unknown] = sp.Add(*terms)
     return result

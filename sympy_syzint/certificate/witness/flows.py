@@ -104,8 +104,8 @@ def _follow(
         if step < _SHORTEST_STEP * max(unit, abs(value) / 10) or abs(value) > abs(end):
             break
         try:
-            rough = _runge_kutta(speed, state, sign * step)
-            fine = _runge_kutta(speed, _runge_kutta(speed, state, sign * step / 2), sign * step / 2)
+            rough = runge_kutta(speed, state, sign * step)
+            fine = runge_kutta(speed, runge_kutta(speed, state, sign * step / 2), sign * step / 2)
         except BAD_POINT:
             step /= 4
             continue
@@ -124,7 +124,7 @@ def _distance(left: Sequence[Number], right: Sequence[Number]) -> Number:
     return max(abs(a - b) for a, b in zip(left, right, strict=True))
 
 
-def _runge_kutta(speed: Speed, state: State, step: float) -> State:
+def runge_kutta(speed: Speed, state: State, step: float) -> State:
     slopes = [speed(state)]
     for share in (0.5, 0.5, 1):
         slopes.append(speed([x + share * step * k for x, k in zip(state, slopes[-1], strict=True)]))

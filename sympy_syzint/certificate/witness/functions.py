@@ -40,6 +40,7 @@ _RELATIONS = {
     **{">=": operator.ge, "==": operator.eq, "!=": operator.ne},
 }
 _ELEMENTARY = frozenset(("exp", "log", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh"))
+_SLOW_GROWING = frozenset(("log", "atan", "acot", "asinh", "acosh", "Heaviside", "DiracDelta", "Max", "Min"))
 # mpmath cannot be interrupted, so it gets no argument with more bits before the point than these.
 _LARGEST_ELEMENTARY, _LARGEST_SPECIAL = 60, 12
 
@@ -73,7 +74,7 @@ def value_of(mp: Any, function: Any, args: Sequence[Number]) -> Number:
         return mp.mpf(_RELATIONS[function](*args))
     name = getattr(function, "__name__", "hyper")
     largest = _LARGEST_ELEMENTARY if name in _ELEMENTARY else _LARGEST_SPECIAL
-    if name != "log" and any(mp.mag(arg) > largest for arg in args):
+    if name not in _SLOW_GROWING and any(mp.mag(arg) > largest for arg in args):
         if name == "exp" and mp.re(args[0]) < -(2**largest):
             return mp.zero
         raise OverflowError

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from math import inf
 from typing import Any, NamedTuple
 
@@ -58,6 +58,15 @@ class Expressions:
             if item.args:
                 self._definitions[item.func] = own, value
 
+    def with_values(self, exprs: Sequence[sp.Expr], values: Mapping[sp.Expr, Node]) -> list[Node]:
+        """`exprs` as they read if the items are defined so. Later expressions are read as before."""
+        saved = self._read, dict(self._definitions)
+        self.define(list(values), list(values.values()))
+        try:
+            return list(map(self.read, exprs))
+        finally:
+            self._read, self._definitions = saved
+
     def read(self, expr: sp.Basic) -> Node:
         found = self._read.get(expr)
         if found is None:
@@ -97,10 +106,9 @@ class Expressions:
             return self._by_conjugation(expr.func, read(expr.args[0]))
         if isinstance(expr, sp.SingularityFunction):
             distance, exponent = read(expr.args[0] - expr.args[1]), expr.args[2]
-            step = self.call(sp.DiracDelta if exponent.is_negative else sp.Heaviside, distance)
-            return (
-                step if exponent.is_negative else graph.product(step, graph.power(distance, read(exponent)))
-            )
+            if exponent.is_negative:
+                return self.call(sp.DiracDelta, distance, read(-exponent - 1))
+            return graph.product(self.call(sp.Heaviside, distance), graph.power(distance, read(exponent)))
         if isinstance(expr, sp.hyper):
             args = (*expr.ap, *expr.bq, expr.argument)
             return self.call(Hypergeometric(len(expr.ap), len(expr.bq)), *map(read, args))
@@ -165,6 +173,8 @@ class Expressions:
             return graph.one
         if condition.is_Relational:
             return self.call(condition.rel_op, *map(self.read, condition.args))
+        if isinstance(condition, sp.Not):
+            return graph.difference(graph.one, self._indicator(condition.args[0]))
         if isinstance(condition, sp.And):
             return graph.product(*map(self._indicator, condition.args))
         if isinstance(condition, sp.Or):

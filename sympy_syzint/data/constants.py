@@ -1,0 +1,103 @@
+"""Solves the linear systems that data gives for free items, and makes sure of the numbers in them."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+import sympy as sp
+
+from ..budget import GaveUp
+from ..errors import InputError, InternalError, UnsupportedError
+from ..field.ball import value_at
+from ..line.order import Order
+from ..reading.problem import Problem, parse
+from ..solution import PDESolution
+from ..writing.names import fresh_names, named
+
+Solve = Callable[[Problem], PDESolution]
+
+
+class Constants:
+    def __init__(self, solve: Solve, names: frozenset[str], order: Order) -> None:
+        self._solve, self.order = solve, order
+        self._names, self.made = fresh_names("free", names), set[str]()
+        self.systems: list[PDESolution] = []  # the answers on which the fit rests
+
+    def new(self, args: Sequence[sp.Expr] = ()) -> sp.Expr:
+        """A free constant, or a free function of the arguments."""
+        self.made.add(name := next(self._names))
+        return named(name, args)
+
+    def solved(
+        self, equations: Sequence[sp.Expr], unknowns: Sequence[sp.Expr], running: Sequence[sp.Symbol] = ()
+    ) -> PDESolution | None:
+        """The answer, if it is finished and rests on no number that may be zero."""
+        found = self._answer(equations, unknowns, running)
+        if found is None and not running:
+            found = self._with_opaque_entries(equations, unknowns)
+        return found
+
+    def values(
+        self, equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol]
+    ) -> dict[sp.Expr, sp.Expr] | None:
+        """The unknowns, if the equations fix them."""
+        found = self.solved(equations, unknowns)
+        if found is None or found.status != "solved" or found.free:
+            return None
+        self.order.nonzero += found.nonzero
+        return dict(found.values)
+
+    def _answer(
+        self, equations: Sequence[sp.Expr], unknowns: Sequence[sp.Expr], running: Sequence[sp.Symbol]
+    ) -> PDESolution | None:
+        try:
+            problem = parse(equations, unknowns, running)
+            found = problem.stand_ins.restored(self._solve(problem))
+        except InternalError:
+            raise
+        except (InputError, UnsupportedError, GaveUp):
+            self.order.budget.spend(0)
+            return None
+        # The field takes an improper integral for a parameter.
+        doubtful = [e for e in (*found.nonzero, found.obstruction) if e is not None and is_improper(e)]
+        is_sure = found.status in ("solved", "inconsistent") and all(map(self.is_nonzero, doubtful))
+        return found if is_sure else None
+
+    def is_nonzero(self, expr: sp.Expr) -> bool:
+        value = value_at(expr, 0, self.order.budget)
+        return value is not None and not value.contains(0)
+
+    def _with_opaque_entries(
+        self, equations: Sequence[sp.Expr], unknowns: Sequence[sp.Expr]
+    ) -> PDESolution | None:
+        """Entries that are too much for the field get a symbol each. That is right if no pivot vanishes."""
+        entries: dict[sp.Expr, sp.Symbol] = {}
+
+        def opaque(entry: sp.Expr) -> sp.Expr:
+            number, rest = entry.as_coeff_Mul()
+            return entry if entry.is_Rational else number * entries.setdefault(rest, self.new())
+
+        nothing = dict.fromkeys(unknowns, sp.S.Zero)
+        rows = [
+            sp.Add(opaque(e.xreplace(nothing)), *(opaque(e.diff(u)) * u for u in unknowns)) for e in equations
+        ]
+        if (found := self._answer(rows, unknowns, ())) is None:
+            return None
+        back = {symbol: entry for entry, symbol in entries.items()}
+        nonzero = [e.xreplace(back) for e in found.nonzero]
+        with suppress(GaveUp):
+            if all(map(self.is_nonzero, nonzero)) and not sp.Tuple(*nonzero, *entries).has(*found.free):
+                return dataclasses.replace(
+                    found,
+                    _values=tuple((u, value.xreplace(back)) for u, value in found.values.items()),
+                    nonzero=tuple(nonzero),
+                    obstruction=None if found.obstruction is None else found.obstruction.xreplace(back),
+                    equations=tuple(equations),
+                )
+        return None
+
+
+def is_improper(expr: sp.Expr) -> bool:
+    return any(sp.Tuple(*i.limits).has(sp.oo, -sp.oo) for i in expr.atoms(sp.Integral))

@@ -1,0 +1,103 @@
+"""Sources of PDEs that jump. The solver takes a step for a given function, and its integrals are done here."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+
+import sympy as sp
+
+from ..errors import UnsupportedError
+from ..expressions.assumptions import assumptions
+from ..expressions.restriction import Singular, at_point
+from ..field.differential import Frac
+from ..field.undefined_functions import outermost, substituted
+from ..integration.quadrature.antiderivative import antiderivative
+from ..line.breaks import criticals
+from ..line.jumps import JUMPING, KINKED, Steps, has_jumps, with_jumps_hidden, with_jumps_shown, written
+from ..line.order import CannotTell, Order
+from ..line.zeros import Line
+from ..linear.assemble import unsolved
+from ..reading.data import calls_in
+from ..reading.inventory import shortened
+from ..reading.problem import Problem, parse
+from ..reading.stand_ins import mapped
+from ..solution import PDESolution
+from ..writing.tidy import tidy
+from .constants import Solve
+
+
+def with_jumping_sources(
+    problem: Problem, order: Order, solve: Solve, kept: list[PDESolution] | None = None
+) -> PDESolution:
+    """The general solution. The solver's own answer, which holds for any function as a step, is `kept`."""
+    variables, functions, equations = problem.variables, [u.func for u in problem.unknowns if u.args], []
+    for equation in problem.equations:
+        marks = {node: sp.Dummy() for node in calls_in(equation, functions)}
+        marked = equation.xreplace(marks)
+        weights = [marked.diff(mark) for mark in marks.values()]
+        for jump in (n for n in sp.Tuple(*weights).atoms(*JUMPING) if n.has(*variables)):
+            raise UnsupportedError(
+                f"in the equation {shortened(equation)} = 0: {jump} is not supported as a coefficient; "
+                "only a source may jump"
+            )
+        source = marked.xreplace(dict.fromkeys(marks.values(), sp.S.Zero))
+        if not has_jumps([source], variables, kinks=True) or sp.Tuple(*weights).has(*marks.values()):
+            equations.append(equation)
+        else:
+            equations.append(sp.Add(with_jumps_hidden(source, variables), *map(sp.Mul, weights, marks)))
+    if tuple(equations) == problem.equations:
+        return solve(problem)
+    hidden = parse(equations, problem.unknowns, variables)
+    found = hidden.stand_ins.restored(solve(dataclasses.replace(hidden, names=hidden.names | problem.names)))
+    shown: PDESolution = mapped(found, with_jumps_shown)
+    nodes = sp.Tuple(*shown.values.values()).atoms(*JUMPING, *KINKED)
+    # A contradiction or a division may hold for arbitrary functions only, and a step has no complex argument.
+    if found.status != "solved" or shown.nonzero != found.nonzero or any(n.has(sp.I) for n in nodes):
+        return unsolved(problem, "interrupted" if found.status == "interrupted" else "partial")
+    if kept is not None:
+        kept.append(found)
+    return dataclasses.replace(shown, equations=problem.equations)
+
+
+def integrated_steps(expr: sp.Expr, variables: Sequence[sp.Symbol], order: Order) -> sp.Expr:
+    """`expr` with the definite integrals of steps carried out, where their factors have plain antiderivatives."""
+
+    def integrated(integral: sp.Expr) -> sp.Expr:
+        integrand, bound, ends = outermost(integral)
+        if len(ends) == 2 and has_jumps([integrand], [bound], kinks=True) and not integrand.has(sp.Integral):
+            count = len(order.facts)
+            with order.tentatively():
+                found = _primitive(integrand, bound, order)
+                if any(fact.has(*variables) for fact in order.facts[count:]):
+                    raise CannotTell
+                return substituted(found, bound, ends[1]) - substituted(found, bound, ends[0])
+        return integral
+
+    return with_jumps_shown(expr).replace(lambda e: isinstance(e, sp.Integral), integrated)
+
+
+def _primitive(integrand: sp.Expr, s: sp.Symbol, order: Order) -> sp.Expr:
+    algebra = order.algebra
+    algebra.variables += [s] * (s not in algebra.variables)
+
+    def compute(value: Frac) -> tuple[sp.Expr, list[sp.Expr]]:
+        return tidy(antiderivative(value, value.field.variable_number[s])), assumptions(value.field)
+
+    def of_smooth(c: sp.Expr) -> sp.Expr:
+        found, nonzero = (algebra.compute(c, compute) if c.has(s) else (c * s, [])) or (sp.Integral(c, s), [])
+        if found.has(sp.Integral) or criticals(found, [s]):
+            raise CannotTell
+        order.nonzero += nonzero
+        return found
+
+    try:
+        steps = Steps(Line(s, order), frozenset())
+        smooth, parts = steps.parts(steps.hidden(integrand))
+        terms = [of_smooth(smooth)]
+        for (place, k), c in parts.items():
+            weight = c if k else (own := of_smooth(c)) - at_point(own, {s: place})
+            terms.append(written(weight, s, (place, max(k - 1, 0))))
+    except (Singular, UnsupportedError):
+        raise CannotTell from None
+    return sp.Add(*terms)
