@@ -528,6 +528,5 @@ def test_the_argument_of_a_coordinate_takes_no_value():
         table.at({t: 0})
 
 
-def test_a_flow_that_starts_wrongly_for_negative_values_warns():
-    with pytest.warns(UserWarning, match="only a part"):
-        VectorField((x,), (sp.sqrt(a - x**2) / x,)).flow(e)
+def test_a_flow_starts_at_the_point_for_negative_values_too():
+    assert VectorField((x,), (sp.sqrt(a - x**2) / x,)).flow(e)[x].subs({a: 4, x: -1, e: 0}) == -1
