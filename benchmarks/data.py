@@ -12,7 +12,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 from data_problems import Verdict, verdict
 
-TIMEOUT, JUDGE_SECONDS = 30, 60
+TIMEOUT, JUDGE_SECONDS = 30, 20
 
 
 def stop(*_):
@@ -22,7 +22,7 @@ def stop(*_):
 def judged(seed):
     warnings.simplefilter("ignore")
     signal.signal(signal.SIGVTALRM, stop)
-    signal.setitimer(signal.ITIMER_VIRTUAL, 2 * TIMEOUT + JUDGE_SECONDS)
+    signal.setitimer(signal.ITIMER_VIRTUAL, TIMEOUT + JUDGE_SECONDS)
     start = time.process_time()
     try:
         found = verdict(seed, TIMEOUT)
@@ -44,7 +44,14 @@ def main(first, last, processes=1):
                 found.outcome != "right"
                 and (found.outcome != "open" or found.counts or "u(" in found.problem)
             ) or seconds > 10:
-                print(seed, found.kind, found.outcome, f"{seconds:.1f} s", found.problem, flush=True)
+                print(
+                    seed,
+                    found.kind,
+                    found.outcome,
+                    f"{found.seconds:.1f} of {seconds:.1f} s",
+                    found.problem,
+                    flush=True,
+                )
     for (kind, outcome), count in sorted(outcomes.items()):
         print(f"{kind:12} {outcome:8} {count}")
     print(f"Of {regular.total()} ODEs whose general solution is found, {regular[True]} are decided.")

@@ -1,12 +1,14 @@
 """Seeded problems with data, and a judge for each that uses mpmath's integrator and nothing of the package."""
 
 import random
+import time
 from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
 import sympy as sp
 from mpmath import mp
+from mpmath.calculus.quadrature import GaussLegendre
 from sympy import DiracDelta, Heaviside, Max, Min, Piecewise, cos, exp, oo, pi, sign, sin
 
 from sympy_syzint import pdsolve_system
@@ -16,6 +18,7 @@ Y, W = sp.Function("y"), sp.Function("u")
 y, u = Y(x), W(x, t)
 HALF = sp.S.Half
 DIGITS = 22
+GAUSS = GaussLegendre(mp)
 
 
 class Verdict(NamedTuple):
@@ -23,6 +26,7 @@ class Verdict(NamedTuple):
     outcome: str  # "right", "open", "unsure" if the judge cannot tell, or "WRONG" with the reason
     counts: bool = False  # whether it is a regular ODE whose general solution is found
     problem: object = None
+    seconds: float = 0  # of the solve
 
 
 class Ode(NamedTuple):
@@ -217,12 +221,20 @@ def random_ode(rng):
 def numeric(expr, *variables):
     """SymPy's own translation to mpmath. Roots of polynomials are numbers first."""
     plain = expr.xreplace({root: root.eval_approx(30) for root in expr.atoms(sp.CRootOf)})
-    plain = plain.replace(sp.Heaviside, lambda z, *_: Piecewise((1, z > 0), (0, True))).replace(
-        DiracDelta, lambda *_: 0
-    )
+    plain = plain.replace(DiracDelta, lambda *_: 0)
     extra = {"airyaiprime": partial(mp.airyai, derivative=1), "airybiprime": partial(mp.airybi, derivative=1)}
-    extra |= {"quad": partial(mp.quad, method="gauss-legendre", maxdegree=5)} if not expr.has(oo, -oo) else {}
-    return sp.lambdify(variables, plain, [extra, "mpmath"])
+    extra |= {"quad": quad, "Heaviside": lambda z, *_: int(z > 0)}
+    constants = [i for i in plain.atoms(sp.Integral) if i.is_number] if variables else []
+    values = {i: sp.sympify(numeric(i)()) for i in constants}
+    return sp.lambdify(variables, plain.xreplace(values), [extra, "mpmath"])
+
+
+def quad(f, *ranges):
+    """Gauss's rule with 24 nodes, since an adaptive one takes minutes for nested integrals."""
+    if len(ranges) > 1 or not all(map(mp.isfinite, ranges[0])):
+        return mp.quad(f, *ranges)
+    (a, b), nodes = ranges[0], GAUSS.get_nodes(-1, 1, 4, 90)
+    return (b - a) / 2 * mp.fsum(w * f((a + b + (b - a) * z) / 2) for z, w in nodes)
 
 
 def transfers(problem, start, points):
@@ -295,6 +307,23 @@ def least_squares(rows, zero):
     return best, kernel, mp.norm(rest), min((value for value in values if value > zero), default=1)
 
 
+def far_rows(problem, place, transfer, value):
+    """Far out the coefficients count as constant, and each mode that does not decay gives a condition."""
+    n, last = (
+        transfer.rows,
+        [mp.mpf(-(c / problem.coefficients[-1]).subs(x, place)) for c in problem.coefficients[:-1]],
+    )
+    if value and abs(last[0]) > 1e-5:
+        return [[*[0] * n, 1]]
+    rates, left, _ = mp.eig(
+        mp.matrix([*([int(j == i + 1) for j in range(n)] for i in range(n - 1)), last]), left=True
+    )
+    shifted = transfer.copy()
+    shifted[0, n] -= value
+    rows = [left[k, :] * shifted for k in range(n) if mp.re(rates[k]) * mp.sign(place) > -1e-5]
+    return [list(row / max(map(abs, row))) for row in rows]
+
+
 def judged_ode(problem, solution):
     n, (low, high) = len(problem.coefficients) - 1, (float(end) for end in solution.domain[x])
     given = {p: mp.mpf(sp.N(p, 30)) for terms, _ in problem.data for _, _, p in terms if sp.S(p).is_finite}
@@ -306,19 +335,12 @@ def judged_ode(problem, solution):
     low, high = max(low, min(known) - 2.6), min(high, max(known) + 2.6)
     samples = [mp.mpf(low + (high - low) * share) for share in (0.061, 0.217, 0.389, 0.571, 0.763, 0.941)]
     side = next((sign(p) for terms, _ in problem.data for _, _, p in terms if sp.S(p).is_infinite), 0)
-    far = [mp.mpf(int(side) * (problem.far + 0.31 * k)) for k in range(n + 1)] if side else []
+    far = [mp.mpf(int(side) * problem.far)] if side else []
     found = transfers(problem, mp.mpf(known[0]), [*given.values(), *samples, *far])
     rows, zero, accuracy = [], 1e-11, 1e-7
     for terms, value in problem.data:
         if far and sp.S(terms[0][2]).is_infinite:
-            # Each direction that has not decayed far out gives a condition.
-            table = mp.matrix([[*found[p][0, :n], found[p][0, n] - value] for p in far])
-            _, sizes, directions = mp.svd(table)
-            rows += [
-                list(directions[k, :])
-                for k, size in enumerate(sizes)
-                if size > 2e-4 and size > 1e-14 * sizes[0]
-            ]
+            rows += far_rows(problem, far[0], found[far[0]], value)
             zero, accuracy = 2e-5, 1e-4
         else:
             row = sum(
@@ -464,13 +486,19 @@ def verdict(seed, timeout=None):
             kind, problem, judge = ode.kind, (ode.equation(), ode.ics()), partial(judged_ode, ode)
         else:
             kind, (problem, judge) = family.__name__, family(rng)
+    start = time.process_time()
     solution = pdsolve_system(problem[0], y if family is None else u, ics=problem[1], timeout=timeout)
+    result = partial(
+        Verdict, kind, counts=family is None, problem=problem, seconds=time.process_time() - start
+    )
     if solution.status not in ("solved", "inconsistent"):
-        counts = family is None and pdsolve_system(problem[0], y, timeout=timeout).status == "solved"
-        return Verdict(kind, "open", counts, problem)
+        return result(
+            "open",
+            counts=family is None and pdsolve_system(problem[0], y, timeout=timeout).status == "solved",
+        )
     if family is not None and (solution.status == "inconsistent" or solution.free):
-        return Verdict(kind, "WRONG: these have one solution", False, problem)
+        return result("WRONG: these have one solution")
     if sp.Tuple(*solution.values.values()).has(sp.mathieuc, sp.mathieus):
-        return Verdict(kind, "unsure", True, problem)  # Neither SymPy nor mpmath has values for these.
+        return result("unsure")  # Neither SymPy nor mpmath has values for these.
     with mp.workdps(DIGITS):
-        return Verdict(kind, judge(solution), family is None, problem)
+        return result(judge(solution))

@@ -52,7 +52,7 @@ PROBLEMS = {
     "critical damping": ode(y2 + 2 * y1 + y0, [Eq(Y(0), 1), Eq(y1.subs(t, 0), 0)], (1 + t) * exp(-t)),
     "resonance": ode(y2 + y0 - cos(t), rest, t * sin(t) / 2),
     "later start": ode(y1 - 2 * t * y0, {Y(T): 1}, exp(t**2 - T**2)),
-    "negative start": ode(t * y1 - 1, {Y(-1): 0}, log(t) - sp.I * pi),
+    "negative start": ode(t * y1 - 1, {Y(-1): 0}, log(-t)),
     "two points": ode(y2 + k**2 * y0, {Y(0): 0, Y(L): 1}, sin(k * t) / sin(k * L)),
     "cooling fin": ode(y2 - k**2 * y0, {Y(0): 1, y1.subs(t, L): 0}, sp.cosh(k * (L - t)) / sp.cosh(k * L)),
     "Robin": ode(y2, [Y(0) - 1, y1.subs(t, 1) + k * Y(1)], 1 - k * t / (1 + k)),

@@ -78,6 +78,9 @@ class Splitter:
         nested = (*hidden, *(g for g in moduli if g.variables and g in inner))
         return any(g in moduli or is_modulus(self.field, g) for g in (*whole, *nested))
 
+    def has_split_signs(self) -> bool:
+        return any(is_modulus(self.field, g) for g in self._both_signs)
+
     def settle(self) -> None:
         """Shorten and split the equations again, for as long as more derivatives turn out to vanish."""
         while True:

@@ -17,7 +17,7 @@ from ..field.undefined_functions import with_meanings
 from ..nonlinear.flows import invariants_of
 from ..reading.floats import exact
 from ..reading.problem import parse
-from ..reading.stand_ins import StandIns, is_coordinate, is_dynamic, name_of
+from ..reading.stand_ins import StandIns, is_coordinate, is_dynamic, name_of, symbol_for
 from ..writing.names import names_in
 from .exponentiation import flow_of
 from .plain_field import plain_form, with_conjugates
@@ -36,7 +36,7 @@ class PointField:
         whole = with_conjugates(given, ())
         plain = plain_form(list(whole), [*map(exact, whole.values()), *exprs])
         components, self.exprs = sp.Tuple(*plain.exprs[: len(whole)]), plain.exprs[len(whole) :]
-        functions = {x: sp.Symbol(x.name) for x in plain.coordinates if not x.is_Symbol}
+        functions = {x: symbol_for(x.name, x) for x in plain.coordinates if not x.is_Symbol}
         symbols = {name_of(x): functions.get(x, x) for x in plain.coordinates}
         if components.has(*(symbol for symbol, jet in meanings.items() if jet.has(sp.Derivative))) or any(
             name_of(d.expr) in symbols for d in components.atoms(sp.Derivative)

@@ -12,6 +12,7 @@ SECONDS_PER_TERM = 5e-5  # SymPy takes so long to build a term, and that much of
 SYMPY_CALLS = 70_000  # One routine that is a last resort seldom succeeds later than this.
 ALL_SYMPY_CALLS = 200_000  # If several last resorts have failed in one solve, the next would too.
 SOLVE_CALLS = 300_000  # Solving for a symbol needs more, since it tries one kind of equation after another.
+INVERSE_CALLS = 110_000  # The inverse of an invariant is a last resort, but is simplified too.
 FLOW_CALLS = 2_000_000  # The user has asked for the flow itself, and there is no other way to it.
 ESTIMATE_CALLS = 400_000  # Without the value of a special function, a zero test stays undecided.
 

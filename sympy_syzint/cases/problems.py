@@ -99,10 +99,16 @@ def solution_of(result: Result) -> PDESolution:
     return result if isinstance(result, PDESolution) else result.solution
 
 
+def divides_by_zero(result: Result, rule: Rule) -> bool:
+    """SymPy may hide that in a larger expression, as it does in (1/0)**-3."""
+    powers = sp.Tuple(*given_of(result)).atoms(sp.Pow)
+    return any(specialised(p.base, rule) == 0 for p in powers if p.exp.is_negative)
+
+
 def solved_again(result: Result, rule: Rule, budget: Budget) -> Result:
     """The result of the same task, with values in the equations and in the ansatz."""
     given = [specialised(e, rule) for e in given_of(result)]
-    if any(e.has(sp.nan, sp.zoo) for e in given):
+    if any(e.has(sp.nan, sp.zoo) for e in given) or divides_by_zero(result, rule):
         raise DegenerateError("the input divides by zero")
     if any(power.base == 0 for power in sp.Tuple(*given).atoms(sp.Pow)):
         raise GaveUp("a power of zero depends on the sign of its exponent; declare that positive")

@@ -28,6 +28,7 @@ from .problems import (
     all_assumptions,
     ansatz_of,
     counted_under,
+    divides_by_zero,
     given_of,
     is_worth_recounting,
     other_assumptions,
@@ -88,6 +89,8 @@ class Walk:
 
     def _follow(self, branch: Branch) -> None:
         """A branch needs no solve if a list of assumptions holds there. It is split where they all fail."""
+        if divides_by_zero(self.start, branch.values):
+            branch = dataclasses.replace(branch, lists=(), recount=None)
         locus = failing_locus(branch, self.algebra) if branch.lists else Locus((), [])
         if not locus.lists and branch.recount and (lists := branch.recount(branch.values)):
             locus = failing_locus(dataclasses.replace(branch, lists=lists), self.algebra)

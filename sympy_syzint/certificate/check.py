@@ -26,7 +26,7 @@ from .jumps import without_jumps
 from .results import Certificate
 from .second_opinion import consult, reconciled, witness_timeout
 from .witness.answers import check_answer
-from .witness.verdict import THOROUGH
+from .witness.verdict import THOROUGH, Finding
 
 
 @public
@@ -81,6 +81,9 @@ def checkpdesol_system(
     equations = problem.equations
     jumps_hold: bool | None = True
     is_hidden = False
+    is_opaque = any(
+        not is_coordinate(item) for _, item in set(stand_ins.pairs) - set(problem.stand_ins.pairs)
+    )
     shown = dict(answer), list(constraints)
     if len(problem.variables) == 1 and has_jumps([*equations, *answer.values()], problem.variables):
         problem, answer, constraints, jumps_hold = without_jumps(problem, answer, constraints, budget)
@@ -109,6 +112,8 @@ def checkpdesol_system(
     if False in (verdict.sound, verdict.general) and (is_hidden or has_jumps(shown[1], problem.variables)):
         # A step was read as an arbitrary function, which can prove an answer but not refute it.
         verdict = Certificate(method="undecided: a source that jumps was taken for an arbitrary function")
+    if verdict.sound is False and is_opaque:
+        verdict = Certificate(method="undecided: a part of the answer was taken for an independent parameter")
     if verdict.sound and not jumps_hold:
         verdict = Certificate(
             jumps_hold, method="undecided: the part of the answer that jumps is not proved right"
@@ -116,6 +121,8 @@ def checkpdesol_system(
     claim = equations, shown[0], free_items, shown[1], problem.variables
     is_basis, own = verdict.redundant is False, Budget(witness_timeout(timeout))
     finding = consult(lambda graph: check_answer(graph, *claim, independent=is_basis), THOROUGH, own)
+    if finding.holds is False and is_opaque:
+        finding = Finding(None, "a part of the answer was taken for an independent parameter")
     if finding.position is not None and verdict.sound is None:
         verdict = replace(verdict, witness=equations[finding.position].xreplace(shown[0]))
     # The witness looks at single points, and so cannot see whether a jump has the right height.

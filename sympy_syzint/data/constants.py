@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 
 import sympy as sp
 
@@ -34,10 +35,11 @@ class Constants:
         self, equations: Sequence[sp.Expr], unknowns: Sequence[sp.Expr], running: Sequence[sp.Symbol] = ()
     ) -> PDESolution | None:
         """The answer, if it is finished and rests on no number that may be zero."""
-        found = self._answer(equations, unknowns, running)
-        if found is None and not running:
-            found = self._with_opaque_entries(equations, unknowns)
-        return found
+        ways = [partial(self._answer, running=running), *([] if running else [self._with_opaque_entries])]
+        # The field would only rearrange the integrands of constant integrals, and slowly.
+        if any(e.has(sp.Integral) for e in equations):
+            ways.reverse()
+        return next((found for way in ways if (found := way(equations, unknowns)) is not None), None)
 
     def values(
         self, equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol]

@@ -10,7 +10,7 @@ import sympy as sp
 
 from ..expressions.algebra import Algebra
 from ..expressions.restriction import Singular, at_point
-from ..field.undefined_functions import as_call, outermost, placeholder, substituted
+from ..field.undefined_functions import as_call, bound_symbol, outermost, substituted
 
 
 def definite(expr: sp.Expr, lower: Callable[[sp.Expr, sp.Expr], sp.Expr]) -> sp.Expr:
@@ -30,7 +30,7 @@ def definite(expr: sp.Expr, lower: Callable[[sp.Expr, sp.Expr], sp.Expr]) -> sp.
         integrand, bound, ends = outermost(node)
         if not ends:
             taken = node.atoms(sp.Dummy) | set(uppers)
-            fresh = next(s for k in range(len(taken) + 1) if (s := placeholder("tau" + "'" * k)) not in taken)
+            fresh = next(s for k in range(len(taken) + 1) if (s := bound_symbol(k)) not in taken)
             integrand, bound, ends = substituted(integrand, bound, fresh), fresh, [bound]
         upper = ends[-1].xreplace(uppers)
         integrand = visit(integrand, {**uppers, bound: upper})
@@ -74,19 +74,25 @@ def with_lower_limits(
 
 
 def joined(terms: dict[sp.Expr, sp.Expr], algebra: Algebra) -> dict[sp.Expr, sp.Expr]:
-    """The coefficients of a sum, with c*(the integral up to b - that up to a) joined into one integral."""
+    """The coefficients of a sum, with the difference of two integrals that share a limit joined into one."""
     common = sp.Dummy()
     for first, second in permutations([term for term in terms if isinstance(term, sp.Integral)], 2):
         (bound, low, high), (other, start, end) = (
             (*term.limits[-1], None, None)[:3] for term in (first, second)
         )
-        if low != start or high is None or end is None or terms[first].could_extract_minus_sign():
+        if (
+            (low != start and high != end)
+            or high is None
+            or end is None
+            or terms[first].could_extract_minus_sign()
+        ):
             continue
         left, right = (
             outermost(term)[0].xreplace({s: common}) for term, s in ((first, bound), (second, other))
         )
         if algebra.is_zero(terms[first] + terms[second]) and (left == right or algebra.is_zero(left - right)):
             rest = {term: c for term, c in terms.items() if term not in (first, second)}
-            whole = sp.Integral(outermost(first)[0], (bound, end, high))
-            return joined(rest if end == high else {**rest, whole: terms[first]}, algebra)
+            a, b = (end, high) if low == start else (low, start)
+            whole = sp.Integral(outermost(first)[0], (bound, a, b))
+            return joined(rest if a == b else {**rest, whole: terms[first] + rest.get(whole, 0)}, algebra)
     return terms

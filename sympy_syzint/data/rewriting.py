@@ -1,7 +1,7 @@
 """Other formulas for the same general solution, which are real at a point and break less often.
 
-Each rule is an identity near that point, or changes a logarithm or an arctangent by a constant. The latter
-only changes the free constants, as long as the equations themselves hold no such function.
+Each rule is an identity near that point, or passes to another branch: a logarithm or an arctangent changes by
+a constant, and a Bessel function of the second kind by one of the first. That only changes the free constants, as long as the equations themselves hold no such function.
 """
 
 from __future__ import annotations
@@ -33,7 +33,9 @@ class Rewriting:
         self._regular_ends = [
             e for e in ends if not e.is_infinite and not any(line.vanishes(g, e) for g in singular)
         ]
-        branched = (n for n in sp.Tuple(*equations).atoms(sp.Pow, *_INVERSES) if n.has(self.x))
+        branched = (
+            n for n in sp.Tuple(*equations).atoms(sp.Pow, sp.Ci, sp.Chi, *BESSEL, *_INVERSES) if n.has(self.x)
+        )
         self._may_shift = not any(not node.is_Pow or not node.exp.is_Rational for node in branched)
 
     def at(self, expr: sp.Expr, point: sp.Expr) -> sp.Expr:
@@ -50,12 +52,13 @@ class Rewriting:
                 return sp.Integral(visit(node.function), *node.limits) if len(node.limits[-1]) == 1 else node
             if (args := tuple(map(visit, node.args))) != node.args:
                 node = node.func(*args)
-            if (
-                isinstance(node, BESSEL)
-                and not node.args[0].is_integer
-                and self._meets_zero(node.args[1], point)
-            ):
-                return visit(bessel_as_series(node))
+            if isinstance(node, BESSEL) and not node.args[0].is_integer:
+                # SymPy takes a minus sign out of the first kind, and leaves complex powers.
+                is_signed = isinstance(node, sp.besselj | sp.besseli) and self._has_a_sign(
+                    node.args[1], point
+                )
+                if is_signed or self._meets_zero(node.args[1], point):
+                    return visit(bessel_as_series(node))
             if isinstance(node, _INVERSES) and self._may_shift:
                 node = self._continuous(node, point)
             return self._real(node, point)
@@ -74,6 +77,9 @@ class Rewriting:
 
     def _meets_zero(self, g: sp.Expr, point: sp.Expr) -> bool:
         return self._at_an_end([g]) or bool(self._first_zero([g], point))
+
+    def _has_a_sign(self, z: sp.Expr, point: sp.Expr) -> bool:
+        return self._sign(z, point) == -1 and (-z).could_extract_minus_sign()
 
     def _at_an_end(self, functions: Sequence[sp.Expr]) -> bool:
         return any(self.line.vanishes(g, end) for g in functions for end in self._regular_ends)
@@ -99,7 +105,9 @@ class Rewriting:
     def _real(self, node: sp.Expr, point: sp.Expr) -> sp.Expr:
         """Roots and logarithms of factors that are positive at the point, and Bessel functions likewise."""
         if isinstance(node, (*BESSEL, sp.Ci, sp.Chi)) and self._sign(node.args[-1], point) == -1:
-            return reflected(node, -node.args[-1])
+            whole = reflected(node, -node.args[-1])
+            own = [term for term in sp.Add.make_args(whole) if term.has(node.func)]
+            return sp.Add(*own) if self._may_shift else whole
         if isinstance(node, sp.Abs | sp.sign) and (sign := self._sign(node.args[0], point)):
             return sign * (node.args[0] if isinstance(node, sp.Abs) else sp.S.One)
         if not (

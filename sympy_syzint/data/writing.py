@@ -68,8 +68,17 @@ def tidied(expr: sp.Expr, fitter: Fitter) -> sp.Expr:
         ),
         lambda e: 0,
     )
-    terms = joined(algebra.collected(plain, is_carrier), algebra)
-    return sp.Add(*(_real(c, algebra) * inside(carrier) for carrier, c in terms.items()))
+    constant = [i for i in plain.atoms(sp.Integral) if not i.free_symbols.intersection(algebra.variables)]
+    below = sp.Tuple(*(power.base for power in plain.atoms(sp.Pow) if power.exp.is_negative))
+    # Integrals that divide are mere numbers, whose integrands should stay as they are.
+    marks = {
+        i: sp.Dummy()
+        for i in sorted(constant, key=sp.default_sort_key)
+        if below.has(*constant) and not i.has(*fitter.free)
+    }
+    terms = joined(algebra.collected(plain.xreplace(marks), is_carrier), algebra)
+    whole = sp.Add(*(_real(c, algebra) * inside(carrier) for carrier, c in terms.items()))
+    return whole.xreplace({mark: i for i, mark in marks.items()})
 
 
 def _real(expr: sp.Expr, algebra: Algebra) -> sp.Expr:

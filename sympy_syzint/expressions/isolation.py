@@ -18,16 +18,17 @@ def solutions(
     symbols: Sequence[sp.Symbol],
     budget: Budget,
     *tests: Callable[[Solution], object],
-    calls: int | None = allowances.SOLVE_CALLS,
+    calls: int = allowances.SOLVE_CALLS,
+    simplify: bool = False,
 ) -> Iterator[Solution]:
     """The solutions that pass the first test of their branch, then those that pass the second, and so on.
 
     SymPy's own check is left out, since it is slow and knows nothing of the branch that is wanted.
-    Without `calls`, it shares the allowance of the last resorts.
+    With fewer `calls` than by default, it shares the allowance of the last resorts.
     """
-    options = dict.fromkeys(("check", "simplify", "cubics", "quartics"), False)
+    options = dict.fromkeys(("check", "cubics", "quartics"), False) | {"simplify": simplify}
     solve = partial(sp.solve, equations if equations[1:] else equations[0], symbols, dict=True, **options)
-    found = budget.call_sympy(solve, calls or allowances.SYMPY_CALLS, afresh=calls is not None) or []
+    found = budget.call_sympy(solve, calls, afresh=calls >= allowances.SOLVE_CALLS) or []
     return (own for test in tests for own in found if own.keys() == set(symbols) and test(own))
 
 

@@ -37,6 +37,7 @@ def at_point(expr: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
             result = sp.Subs(node, tuple(values), tuple(values.values()))
         else:
             result = node.func(*map(visit, node.args))
+            result = sp.S.One if isinstance(result, sp.hyper) and result.argument == 0 else result
         if isinstance(result, sp.Expr) and _has_no_value(result):
             raise Singular
         return result
@@ -68,7 +69,6 @@ def _integral_at(integral: sp.Integral, values: Mapping[sp.Symbol, sp.Expr]) -> 
     for end in ends if not inner else ():
         if not end.is_infinite:
             at_point(integral.function, {bound: end})  # An integral up to a pole need not converge.
-    is_empty = any(
-        len(own) == 3 and Algebra((), Budget()).is_zero(own[1] - own[2]) for own in integral.limits
-    )
+    widths = (own[2] - own[1] for own in integral.limits if len(own) == 3)
+    is_empty = any(not (w.as_coeff_Add()[1].is_Symbol) and Algebra((), Budget()).is_zero(w) for w in widths)
     return sp.S.Zero if is_empty else integral

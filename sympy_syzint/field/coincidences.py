@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations, product
-from math import lcm
+from math import gcd, lcm
 
 from .differential import Field, Frac, Generator
 from .ring import Poly
@@ -24,6 +24,11 @@ def is_understood(generators: Sequence[Generator], mask: int) -> bool:
 
     It knows exponentials and waves of polynomials, and logarithms and powers of rational functions.
     """
+    # Powers of different sums may become polynomials with a relation that no two of them show.
+    powers = [g for g in generators if g.traits & PARAMETRIC and _logarithm_in(g, mask)]
+    is_several = len({_logarithm_in(g, mask) for g in powers}) > 1
+    if is_several and any(len(base) > 1 for base in _bases(powers[0].value.field, powers, mask)):
+        return False
     for generator in generators:
         if generator.traits & (DOUBTFUL | GIVEN):
             return False
@@ -163,7 +168,7 @@ def _closing(
             return
     for logarithm, (real, imaginary) in powers.items():
         if real or imaginary:
-            shifts = _shifts(field, generators, gap, logarithm, bases, spread)
+            shifts = _shifts(field, generators, gap, logarithm, bases, spread, mask)
             yield from (_modulus(real + shift, imaginary) for shift in shifts)
             return
 
@@ -180,10 +185,11 @@ def _shifts(
     logarithm: Generator,
     bases: list[Poly],
     spread: int,
+    mask: int,
 ) -> list[Fraction]:
     """The rational powers of a logarithm's argument that the other generators can make up."""
     if all(len(base) == 1 for base in bases):
-        variable = next(bits(logarithm.variables))
+        variable = next(bits(logarithm.variables & mask))
         rates = [
             (g.value.diff(variable) / g.value / logarithm.diff(variable)).rational() or Fraction(0)
             if k and g.kind in (Kind.VARIABLE, Kind.ROOT)
@@ -192,7 +198,11 @@ def _shifts(
         ]
         return [sum((rate * k for rate, k in zip(rates, gap, strict=True)), Fraction(0))]
     # Polynomials of a bounded degree can hold only so many factors of the argument.
-    steps = lcm(*(g.order for g in generators if g.kind == Kind.ROOT))
+    assert logarithm.argument is not None
+    repeats = gcd(
+        *(k for p, k in field.factors(logarithm.argument.num * logarithm.argument.den)[1] if p in bases)
+    )
+    steps = lcm(*(g.order for g in generators if g.kind == Kind.ROOT)) * (repeats or 1)
     radicands = (g.radicand for g in generators if g.kind == Kind.ROOT and g.radicand is not None)
     reach = (spread + sum(max((k for _, k in field.factors(p)[1]), default=0) for p in radicands)) * steps
     return [Fraction(k, steps) for k in range(-reach, reach + 1)]

@@ -368,7 +368,7 @@ class Field(Ring):
             if zero and max(parts := self.powers(zero.num, generator.index)) == 1:
                 solved = self.quotient(-parts.get(0, self.zero), parts[1])
                 other = self.evaluate(value.num, generator.index, solved) / self.lift(value.den)
-                value = min(value, other, key=lambda v: v.size)
+                value = min(value, other, key=lambda v: (bool(v.traits & DOUBTFUL), v.size))
         return value
 
     def assume(self, poly: Poly) -> None:

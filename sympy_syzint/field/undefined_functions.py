@@ -41,6 +41,11 @@ def placeholder(name: str) -> sp.Dummy:
     return sp.Dummy(name, dummy_index=1)
 
 
+def bound_symbol(k: int) -> sp.Dummy:
+    """The variable of an integral that has k others around it or in it. `lambdify` needs a plain name."""
+    return placeholder(f"tau_{k}" if k else "tau")
+
+
 def is_placeholder(symbol: sp.Expr) -> bool:
     return bool(symbol.is_Dummy and symbol.dummy_index == 1)
 

@@ -43,6 +43,8 @@ def with_real_moduli(equation: sp.Expr) -> sp.Expr:
 
 def complex_functions(equations: Sequence[sp.Expr], functions: Sequence[sp.Expr]) -> list[sp.Expr]:
     """The dependent variables that the equations show to be complex."""
+    for f in (f for f in functions if f.is_imaginary):
+        raise UnsupportedError(f"{f} is declared imaginary; write it as I times a real function")
     doubtful = [e for e in equations if has_complex_part(e)]
     marks = {node for e in equations for node in e.atoms(*_PARTS, *([sp.Abs] if e in doubtful else []))}
     found = [f for f in functions if not f.is_real and any(mark.has(f) for mark in marks)]

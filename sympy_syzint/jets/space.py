@@ -22,7 +22,7 @@ from ..reading.coefficients import carried_out, coefficient
 from ..reading.inventory import shortened
 from ..reading.problem import Problem
 from ..reading.reader import new_space
-from ..reading.stand_ins import StandIns
+from ..reading.stand_ins import StandIns, symbol_for
 from ..shortcuts import derivative
 from ..writing.names import subscript_of, unused_name
 from ..writing.tidy import tidy
@@ -86,6 +86,7 @@ class JetSpace:
         self.is_quasilinear = True  # whether each equation is linear in its leader
         self.leading: list[Jet] = []  # the leaders of the equations themselves, without their consequences
         self.is_branch = False  # whether the rules hold on only one of several branches of the equations
+        self.joins_signs = False  # whether the result is only what both signs of some of those have in common
         self.divisors: list[Poly] = []  # what the rules take not to vanish, as far as it holds jets
         self._variables: dict[Jet, int] = {}
         self._values: dict[Jet, Frac] = {}
@@ -112,7 +113,8 @@ class JetSpace:
             names = [self.field.variables[i].expr.name for i in jet.directions]
             subscript = subscript_of(names, [x.name for x in self.functions[jet.function].args])
             name = self.functions[jet.function].name + (f"_{subscript}" if subscript else "")
-            self._variables[jet] = number = self.field.add_variable(sp.Symbol(self.fresh_name(name)))
+            symbol = symbol_for(self.fresh_name(name), self.expr_of(jet))
+            self._variables[jet] = number = self.field.add_variable(symbol)
             self.jets[number] = jet
         return self._variables[jet]
 
@@ -201,7 +203,8 @@ class JetSpace:
         solved += [(self.field.lift(c), self.field.ZERO) for c in self.constraints.values()]
         sides = (map(tidy, pair) for pair in (solved if self.is_branch else ()))
         parts = [" = ".join(shortened(stand_ins.restored(side)) for side in pair) for pair in sides]
-        return ", ".join(parts + [KEEPS_SIGNS] * self.keeps_signs) or None
+        signs = KEEPS_SIGNS + " (listed is what holds for either sign of the derivatives)" * self.joins_signs
+        return ", ".join(parts + [signs] * self.keeps_signs) or None
 
     def divide_by(self, poly: Poly) -> None:
         self.field.assume(poly)

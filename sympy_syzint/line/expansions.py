@@ -122,8 +122,8 @@ class Expansions(Transseries):
             raise CannotTell(f"{node} has no expansion")
         upper = self.of(ends[1])
         speed = added(*(scaled(self.derivative(m), c) for m, c in self.of(self.x).items()))
-        slope = self.of(substituted(integrand, bound, ends[1]) * ends[1].diff(self.x))
-        found, top = self.without_hidden_zeros(self.primitive(self.product(slope, speed), node))
+        slope = self.of(key := substituted(integrand, bound, ends[1]) * ends[1].diff(self.x))
+        found, top = self.without_hidden_zeros(self.primitive(self.product(slope, speed), key))
         if top and self.growth(top[0]) != -1:  # It diverges, and its constant term is not known.
             return added(found, {ONE: self.tail(node)})
         is_far = any(self.growth(m) == 1 for m in upper)

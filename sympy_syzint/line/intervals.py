@@ -14,7 +14,7 @@ from ..field.ball import value_at
 
 _IV = MPIntervalContext()  # Unlike a ball, an interval can be infinite, and stays sharp when it is wide.
 _IV.prec = 80
-_MAX_BOXES = 3000
+_MAX_BOXES = 1000
 _NARROW, _FAR = 1e-10, 1e18
 
 

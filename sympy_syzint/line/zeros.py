@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from fractions import Fraction
+from functools import cache, partial
 from math import ceil, floor, inf, isinf, lcm, log10, pi
 from typing import NamedTuple
 
@@ -29,6 +30,8 @@ class Zero(NamedTuple):
 class Line:
     def __init__(self, x: sp.Symbol, order: Order) -> None:
         self.x, self.order, self.algebra = x, order, order.algebra
+        self._doubt = cache(partial(first_doubt, budget=order.budget))
+        self._factors = cache(lambda g: list(self._factors_of(g)))
 
     def vanishes(self, g: sp.Expr, point: sp.Expr) -> bool:
         """Whether `g` is zero at a finite point, or has no value there."""
@@ -74,7 +77,7 @@ class Line:
                     return simple
         return (a + b) / 2
 
-    def _factors(self, g: sp.Expr) -> Iterator[sp.Expr]:
+    def _factors_of(self, g: sp.Expr) -> Iterator[sp.Expr]:
         """Those that may vanish. The zeros of a denominator are left to its own critical function."""
         is_cheap = sp.count_ops(g) <= _MAX_FACTORED
         factored = self.algebra.budget.call_sympy(lambda: sp.factor(g), afresh=True) if is_cheap else None
@@ -154,7 +157,7 @@ class Line:
         a += aside * self.vanishes(f, start)
         is_at_end = not isinf(b) and self.vanishes(f, end)
         reach = min(abs(b - aside * is_at_end - a), 1.01 * _period(f, self.x))
-        doubt = first_doubt(f, self.x, a, a + side * reach, self.algebra.budget)
+        doubt = self._doubt(f, self.x, a, a + side * reach)
         if doubt is None or (is_at_end and abs(doubt - b) < _CLOSE * abs(b - a)):
             return []
         for place in self._closed_forms(f, doubt):

@@ -9,6 +9,7 @@ from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef, UndefinedFunction
+from sympy.logic.boolalg import BooleanAtom
 
 from ..budget import Budget, OutOfTime, check_timeout
 from ..certificate.second_opinion import consult
@@ -53,7 +54,9 @@ def match_of(eq: Any, func: Any, kwargs: Mapping[str, Any]) -> dict[str, Any]:
 def is_refuted(eq: Any, answer: Any, budget: Budget) -> bool:
     """Whether an answer of SymPy's own solver demonstrably fails its equation."""
     if not isinstance(answer, sp.Equality):
-        return False
+        return isinstance(answer, BooleanAtom)  # SymPy's Eq(u, nan) is False.
+    if answer.rhs.has(sp.zoo, sp.nan):
+        return True
     unknown, floats = answer.lhs, sp.Tuple(eq, answer).atoms(sp.Float)
     calls = (call for call in eq.atoms(AppliedUndef) if call.func == unknown.func)
     if any(call != unknown for call in calls):  # SymPy takes a value such as u(0, 0) for a given number.

@@ -16,7 +16,7 @@ from ..field.differential import Field, Frac
 from ..field.radicals import imaginary_unit, is_whole, parity, polynomial_root, power
 from ..field.signs import as_presumed
 from ..field.traits import ALGEBRAIC, DOUBTFUL, GIVEN, INTEGRAL, TRAIT_BITS, TRANSCENDENTAL, Kind
-from ..field.undefined_functions import Call, as_call, outermost, placeholder, substituted
+from ..field.undefined_functions import Call, as_call, bound_symbol, outermost, substituted
 from ..forms.linalg import combination
 from .holonomic import read_hyper, read_meijerg, read_root_sum
 from .stand_ins import NOT_ANALYTIC
@@ -243,9 +243,7 @@ def _integral(field: Field, expr: sp.Integral) -> Frac:
             renamed, ends = ends[0], []
         else:
             taken = (integrand.atoms(sp.Dummy) - {bound}) | sp.Tuple(*ends).atoms(sp.Dummy)
-            renamed = next(
-                s for k in range(len(taken) + 1) if (s := placeholder("tau" + "'" * k)) not in taken
-            )
+            renamed = next(s for k in range(len(taken) + 1) if (s := bound_symbol(k)) not in taken)
         integrand, bound = integrand.xreplace({bound: renamed}), renamed
     return formal_integral(coefficient(field, integrand), bound, tuple(ends))
 

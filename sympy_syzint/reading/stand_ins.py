@@ -76,6 +76,13 @@ def name_of(coordinate: Any) -> str:
     return str(getattr(coordinate, "name", coordinate))
 
 
+def symbol_for(name: str, function: sp.Expr) -> sp.Symbol:
+    """The symbol for a dependent variable. It counts as positive, unless the variable is declared otherwise."""
+    return sp.Symbol(
+        name, **{fact: True for fact in ("negative", "nonpositive") if getattr(function, f"is_{fact}")}
+    )
+
+
 def in_coordinates(expr: sp.Expr, coordinates: Sequence[sp.Expr]) -> sp.Expr:
     """A symbol with the name of a coordinate stands for it, whatever is declared of either."""
     named = {x.name: x for x in coordinates if x.is_Symbol and not x.is_Dummy}

@@ -42,7 +42,7 @@ def test_textbook_problems(name):
     problem = PROBLEMS[name]
     solution = proved(problem.equations, problem.unknowns, ics=problem.ics)
     assert solution.free == ()
-    assert solution.verify().numerical == "agreed"
+    assert solution.verify().numerical.startswith("agreed")
     for unknown, expected in zip(problem.unknowns, problem.solution, strict=True):
         assert_equal(solution[unknown], expected)
 

@@ -56,6 +56,7 @@ def determining_equations(jets: JetSpace, order: int, own: int, *, as_written: b
             )
             splitter.settle()
     # Even if the multipliers serve for both signs, the current may jump where a sign changes.
+    jets.joins_signs = splitter.has_split_signs()
     jets.keeps_signs |= any(g.variables for g in jets.moduli) or splitter.keeps_signs(equations, ())
     names = {m: jets.fresh_name(f"Lambda_{n}") for n, m in enumerate(multipliers, 1)}
     return determining_system(splitter, names, jets.rank)

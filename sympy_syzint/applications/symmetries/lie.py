@@ -187,5 +187,6 @@ def _determining(jets: JetSpace, order: int | None) -> Determining:
             add_term(identity, space.keys[xi], jets.on_shell(numerator.diff(i)))
         splitter.add(lifted(field, jets.reduced(cleared(field, identity)[0])))
         splitter.settle()
+    jets.joins_signs = splitter.has_split_signs()
     jets.keeps_signs |= splitter.keeps_signs(jets.defining_equations(), jets.moduli)
     return determining_system(splitter, names)

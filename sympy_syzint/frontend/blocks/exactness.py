@@ -26,9 +26,10 @@ from .workspace import Workspace, run_in_workspace
 def divergence_form(
     expr: Any, funcs: Any = None, *, variables: Any = None
 ) -> dict[sp.Symbol, sp.Expr] | None:
-    """P, by variable, such that ``expr`` is the sum of ``P[x].diff(x)``; ``None`` if there is none.
+    """P, by variable, such that ``expr`` is the sum of ``P[x].diff(x)``; ``None`` if this test finds none.
 
-    This is the fast test of section 5.3, which finds a current with as few components as it can.
+    It is the fast test of section 5.3, which finds a current with as few components as it can. The current is
+    made of the unknowns' derivatives, so a source or a function of fewer variables needs :func:`integrate_exact`.
     """
 
     def task(work: Workspace) -> dict[sp.Symbol, sp.Expr] | None:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import partial
 
 import sympy as sp
 
-from ...budget import GaveUp
+from ...budget import GaveUp, allowances
 from ...expressions.isolation import Solution, solutions
 from ...expressions.substitution import checked, composed, polynomial_degree
 from ...field.differential import Field, Frac
@@ -141,6 +142,10 @@ class Change:
             return value is not None and self.backward(value) == x.value
 
         equation = field_.expr(self.invariant) - s.expr
-        for found in solutions([equation], [x.expr], field_.budget, returns, calls=None):
-            return coefficient(field_, found[x.expr])
+        solve = partial(
+            solutions, [equation], [x.expr], field_.budget, returns, calls=allowances.INVERSE_CALLS
+        )
+        for simplify in (True, False):  # The field may see that an inverse returns in only one of its forms.
+            for found in solve(simplify=simplify):
+                return coefficient(field_, found[x.expr])
         raise GaveUp
