@@ -14,9 +14,10 @@ from types import CodeType, FunctionType
 from typing import Any
 
 import sympy as sp
+from sympy.core.cache import clear_cache
 from sympy.printing.latex import LatexPrinter
 
-_CANONICAL = cmp_to_key(sp.Basic.compare)
+CANONICAL = cmp_to_key(sp.Basic.compare)  # Unlike SymPy's default order, it evaluates no integral.
 # SymPy's functions that remember their results, by module: its cache, its assumptions and its tables.
 MEMOISED = {
     "sympy.core.cache": ("wrapper",),
@@ -48,7 +49,7 @@ def _can_presort() -> bool:
     """Whether SymPy still stores the parts of sums, products and derivatives as we do."""
     x, y = sp.symbols("x y")
     parts = [y, x**2, sp.sin(y), sp.log(x), sp.Function("f")(x)]
-    ordered = tuple(sorted(parts, key=_CANONICAL))
+    ordered = tuple(sorted(parts, key=CANONICAL))
     is_ordered = all(
         hasattr(kind, "_from_args") and kind(*parts).args == ordered for kind in (sp.Add, sp.Mul)
     )
@@ -60,7 +61,7 @@ _CAN_PRESORT = _can_presort()
 
 def product(number: sp.Rational, factors: Iterable[sp.Expr]) -> sp.Expr:
     """The product of `factors`, of which none is a number or a product, and no two have the same base."""
-    args = sorted(factors, key=_CANONICAL)
+    args = sorted(factors, key=CANONICAL)
     if len(args) == 1 and args[0].is_Add:
         return number * args[0]
     return _presorted(sp.Mul, args if number is sp.S.One else [number, *args])
@@ -78,7 +79,7 @@ def total(terms: Iterable[sp.Expr]) -> sp.Expr:
     others: list[sp.Expr] = []
     for term in terms:
         (numbers if term.is_Number else others).append(term)
-    return _presorted(sp.Add, [*numbers, *sorted(others, key=_CANONICAL)])
+    return _presorted(sp.Add, [*numbers, *sorted(others, key=CANONICAL)])
 
 
 def derivative(call: sp.Expr, counts: Sequence[tuple[sp.Symbol, int]]) -> sp.Expr:
@@ -104,6 +105,20 @@ def is_differentiable_in(expr: sp.Expr) -> bool:
 def root_sum(poly: sp.PurePoly, function: sp.Lambda) -> sp.Expr:
     """The sum over the roots of an irreducible polynomial, which need not be factored again."""
     return getattr(sp.RootSum, "_new", sp.RootSum)(poly, function)
+
+
+# The last symbol of each name. Like SymPy's cache, which it guards, it belongs to the process.
+_LAST_OF_NAME: dict[str, Any] = {}
+
+
+def forget_namesakes(items: Iterable[Any]) -> None:
+    """SymPy compares the point of a `Subs` by its printed form. After a name is declared anew, its cache
+    would hand back F'(x + t) with the old x.
+    """
+    named = {item.name: item for item in items if not isinstance(item, sp.Dummy)}
+    if any(_LAST_OF_NAME.get(name, item) != item for name, item in named.items()):
+        clear_cache()
+    _LAST_OF_NAME.update(named)
 
 
 def precision(number: sp.Float) -> int:

@@ -1,4 +1,4 @@
-"""Seeded problems with data, and a judge for each that uses mpmath's integrator and nothing of the package."""
+"""Seeded problems with data, each with a judge that uses mpmath's integrator and nothing of the package."""
 
 import random
 import time
@@ -293,7 +293,7 @@ def _piece(node, middle):
 
 
 def least_squares(rows, zero):
-    """The shortest best solution of rows*(c, 1) = 0, a basis of the kernel, the residual, and the least pivot."""
+    """The best solution of rows*(c, 1) = 0, the kernel, the residual, and the least pivot."""
     n = len(rows[0]) - 1
     rows = [*rows, *[[0] * (n + 1)] * n]
     left, values, right = mp.svd(mp.matrix([row[:-1] for row in rows]))
@@ -350,6 +350,8 @@ def judged_ode(problem, solution):
             row[n] -= value
             scale = max(1, *(abs(c) for _, k, p in terms for c in found[given[p]][k, :]))
             rows.append([c / scale for c in row])
+            if scale > 1e9:
+                return "unsure"
     best, kernel, residual, pivot = least_squares(rows or [[0] * (n + 1)], zero)
     if zero < residual < 300 * zero or pivot < 300 * zero:
         return "unsure"

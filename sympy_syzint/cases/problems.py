@@ -212,6 +212,9 @@ def all_assumptions(result: Result, budget: Budget) -> list[sp.Expr] | None:
     if isinstance(result, Generators) and result._plain is not None:
         return result._stand_ins.restored(all_assumptions(result._plain, budget))
     solution = solution_of(result)
+    for inequality in solution.inequalities:
+        if inequality.free_symbols - set(solution.variables) or inequality.has(AppliedUndef):
+            raise GaveUp(f"the answer holds only for {inequality}; declare the signs, or give a domain")
     is_counted = isinstance(result, Generators) and result.families and result.dimension != sp.oo
     if solution.status == "interrupted" or (isinstance(result, Generators) and result.dimension is None):
         return None

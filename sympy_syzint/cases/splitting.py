@@ -38,7 +38,7 @@ def split(result: Result, on: Any, nonzero: Any, timeout: float | None) -> Cases
     functions = [f for f in getattr(result, "functions", ()) if isinstance(f, AppliedUndef)]
     heads = {item.func for item in (*solution.unknowns, *functions) if isinstance(item, AppliedUndef)}
     calls = given.atoms(AppliedUndef)
-    arguments = {arg for call in calls if call.func in heads for arg in call.args}
+    arguments = {arg for call in calls if call.func in heads for arg in call.args if not arg.is_number}
     variables = {*solution.variables, *solution.unknowns, *arguments, *getattr(result, "coordinates", ())}
     # The t of a coordinate q(t), or the n of x[n], cannot take a value.
     inner = {s for v in variables if isinstance(v, AppliedUndef | sp.Indexed) for s in v.atoms(sp.Symbol)}

@@ -1,8 +1,8 @@
 """Checks an answer that was fitted to data.
 
 It is sound if it satisfies the equations and the data. It is general if the general solution was, and so was
-the answer to each system for the free items, since the fit does nothing but substitute those answers.
-The witness does not repeat the fit: it integrates an ODE numerically, and evaluates the data of a PDE all over.
+the answer to each system for the free items, since the fit does nothing but substitute those answers. The
+witness does not repeat the fit: it integrates an ODE numerically, and evaluates the data of a PDE all over.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from ..errors import UnsupportedError
 from ..expressions.algebra import Algebra
 from ..expressions.restriction import Singular
 from ..field.plan import Plan
-from ..line.data_values import relations_of, with_sides
+from ..line.data_values import beside_jumps, relations_of, with_sides
 from ..line.jumps import has_jumps, piece_at, places_of, with_jumps_hidden, with_jumps_shown
 from ..line.limits import limit_of
 from ..line.order import Order
@@ -134,6 +134,8 @@ def check_fit(
         if len(domain) == 1:
             (x,) = domain
             data = with_sides(data, domain[x], places_of(equations, x), plain)
+        else:
+            data = beside_jumps(data, equations, domain, plain)
         # Conditions that hold data are that data, so the parts cover an unfinished answer.
         residual = (
             None if not answer.values or unfitted else _residual(answer, equations, data, domain, order)
@@ -169,7 +171,7 @@ def _residual(
         *(e for d in data for e in relations_of(d, answer.values, constants, domain, order)),
     ):
         if not order.algebra.is_zero(with_jumps_hidden(expr, list(order.algebra.variables))):
-            shown = in_steps(with_jumps_shown(expr), order.algebra.variables)
+            shown = in_steps(with_jumps_shown(expr), order.algebra.variables, order)
             is_zero = vanishes_with_jumps(shown, list(order.algebra.variables), order)
             if is_zero is None or (
                 not is_zero and (is_doubtful(expr) or (len(variables) > 1 and shown != expr))
@@ -208,8 +210,8 @@ def _in_pieces(
             ):
                 continue
         for equation in equations:
-            whole = in_steps(equation, variables).xreplace(
-                {u: in_steps(e, variables) for u, e in rule.items()}
+            whole = in_steps(equation, variables, order).xreplace(
+                {u: in_steps(e, variables, order) for u, e in rule.items()}
             )
             yield (
                 order.budget.watching(partial(whole.doit, integrals=False))

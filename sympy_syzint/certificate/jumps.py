@@ -11,7 +11,7 @@ import sympy as sp
 from ..budget import Budget, OutOfTime
 from ..errors import UnsupportedError
 from ..expressions.algebra import Algebra
-from ..line.jumps import Steps, has_jumps, with_heavisides, without_kinks
+from ..line.jumps import Steps, has_jumps, with_heavisides, without_kinks, written
 from ..line.order import Order
 from ..line.zeros import Line
 from ..reading.data import calls_in
@@ -70,6 +70,14 @@ def vanishes_with_jumps(expr: sp.Expr, variables: Sequence[sp.Symbol], order: Or
     return True if all(verdicts) else False if verdicts[0] is False and not others else None
 
 
-def in_steps(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> sp.Expr:
-    """The form in which SymPy differentiates all jumps rightly."""
-    return without_kinks(with_heavisides(expr, variables), variables)
+def in_steps(expr: sp.Expr, variables: Sequence[sp.Symbol], order: Order) -> sp.Expr:
+    """The form in which SymPy differentiates all jumps rightly: no step is in the argument of another."""
+
+    def flat(node: sp.Expr) -> sp.Expr:
+        x = next(v for v in variables if has_jumps(node.args, [v]))
+        steps = Steps(Line(x, order), frozenset())
+        smooth, parts = steps.parts(steps.hidden(node))
+        return sp.Add(smooth, *(written(c, x, part) for part, c in parts.items()))
+
+    plain = without_kinks(with_heavisides(expr, variables), variables)
+    return plain.replace(lambda e: isinstance(e, sp.Heaviside) and has_jumps(e.args, variables), flat)

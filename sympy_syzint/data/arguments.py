@@ -16,6 +16,7 @@ from ..expressions.restriction import Singular, at_point
 from ..field.ball import POSITIVE_POINTS, is_zero_at_sample
 from ..forms.linalg import adjugate, determinant
 from ..reading.data import Datum
+from ..shortcuts import CANONICAL
 
 
 class Chart(NamedTuple):
@@ -92,15 +93,13 @@ def inverse(chart: Chart, slots: Sequence[sp.Symbol], algebra: Algebra) -> dict[
 
 
 def other_branches(values: sp.Tuple, roots: Collection[sp.Expr], data: Sequence[Datum]) -> Iterator[sp.Tuple]:
-    """`values` with the square `roots` of an inverse continued differently from where the variables are positive.
+    """`values` with the square `roots` of an inverse continued otherwise to negative variables.
 
     If E is x**2 on the data, then sqrt(E) may have been meant to be x there, which x*sqrt(E/x**2) is for both
     signs. Or the square is better taken out of sqrt(E/x**2), to give sqrt(E)/x.
     """
     bases = [
-        p.base
-        for p in sorted(values.atoms(sp.Pow), key=sp.default_sort_key)
-        if p.exp.is_Rational and p.exp.q == 2
+        p.base for p in sorted(values.atoms(sp.Pow), key=CANONICAL) if p.exp.is_Rational and p.exp.q == 2
     ]
     into, out_of = values, values
     for base in [b for b in bases if any(sp.cancel(b / r).is_number for r in roots)] or bases:

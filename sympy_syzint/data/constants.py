@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import sympy as sp
+from flint import acb
 
 from ..budget import GaveUp
 from ..errors import InputError, InternalError, UnsupportedError
 from ..field.ball import value_at
 from ..line.order import Order
 from ..reading.problem import Problem, parse
+from ..reading.stand_ins import mapped
 from ..solution import PDESolution
 from ..writing.names import fresh_names, named
 
@@ -35,7 +36,10 @@ class Constants:
         self, equations: Sequence[sp.Expr], unknowns: Sequence[sp.Expr], running: Sequence[sp.Symbol] = ()
     ) -> PDESolution | None:
         """The answer, if it is finished and rests on no number that may be zero."""
-        ways = [partial(self._answer, running=running), *([] if running else [self._with_opaque_entries])]
+        ways: list[Callable[..., PDESolution | None]] = [
+            partial(self._answer, running=running),
+            *([] if running else [self._with_opaque_entries]),
+        ]
         # The field would only rearrange the integrands of constant integrals, and slowly.
         if any(e.has(sp.Integral) for e in equations):
             ways.reverse()
@@ -67,8 +71,8 @@ class Constants:
         is_sure = found.status in ("solved", "inconsistent") and all(map(self.is_nonzero, doubtful))
         return found if is_sure else None
 
-    def is_nonzero(self, expr: sp.Expr) -> bool:
-        value = value_at(expr, 0, self.order.budget)
+    def is_nonzero(self, expr: sp.Expr, fixed: Mapping[sp.Symbol, acb] | None = None) -> bool:
+        value = value_at(expr, 0, self.order.budget, fixed)
         return value is not None and not value.contains(0)
 
     def _with_opaque_entries(
@@ -88,17 +92,12 @@ class Constants:
         if (found := self._answer(rows, unknowns, ())) is None:
             return None
         back = {symbol: entry for entry, symbol in entries.items()}
-        nonzero = [e.xreplace(back) for e in found.nonzero]
-        with suppress(GaveUp):
-            if all(map(self.is_nonzero, nonzero)) and not sp.Tuple(*nonzero, *entries).has(*found.free):
-                return dataclasses.replace(
-                    found,
-                    _values=tuple((u, value.xreplace(back)) for u, value in found.values.items()),
-                    nonzero=tuple(nonzero),
-                    obstruction=None if found.obstruction is None else found.obstruction.xreplace(back),
-                    equations=tuple(equations),
-                )
-        return None
+        numbers = {symbol: value_at(entry, 0, self.order.budget) for symbol, entry in back.items()}
+        known = {symbol: acb("nan") if value is None else value for symbol, value in numbers.items()}
+        if not all(self.is_nonzero(e, known) for e in found.nonzero) or sp.Tuple(*entries).has(*found.free):
+            return None
+        whole: PDESolution = mapped(found, lambda e: e.xreplace(back))
+        return dataclasses.replace(whole, equations=tuple(equations))
 
 
 def is_improper(expr: sp.Expr) -> bool:

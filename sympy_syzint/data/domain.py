@@ -27,10 +27,10 @@ def fixed_places(v: sp.Symbol, data: Sequence[Datum], asked: Range | None, order
     if any(place.is_extended_real is False for place in places):
         raise CannotTell("a datum is not on the real line")
     if asked is not None:
-        if order.compare(*asked) >= 0:
+        if not order.admits(gap(asked[1], asked[0])):
             raise InputError(f"the domain of {v} is empty")
         for place in places:
-            if order.compare(asked[0], place) > 0 or order.compare(place, asked[1]) > 0:
+            if not (order.admits(gap(place, asked[0])) and order.admits(gap(asked[1], place))):
                 raise InputError(
                     f"a datum is at {v} = {place}, outside the domain from {asked[0]} to {asked[1]}"
                 )
@@ -74,6 +74,8 @@ def regular_part(
 
 def reaching(ends: Range, places: Sequence[sp.Expr], order: Order) -> Range:
     """`ends`, provided that the data lies between them."""
+    if order.compare(*ends) >= 0:
+        raise CannotTell("no interval is left")
     if places and (order.compare(ends[0], places[0]) > 0 or order.compare(places[-1], ends[1]) > 0):
         raise CannotTell("a singular point lies between the data")
     return ends

@@ -6,6 +6,7 @@ import dataclasses
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import product
 from typing import Any
 
 import sympy as sp
@@ -20,14 +21,15 @@ from ..expressions.assumptions import distinct
 from ..expressions.restriction import Singular, at_point
 from ..field.plan import Plan
 from ..field.undefined_functions import placeholder
-from ..line.data_values import relations_of, with_sides
-from ..line.jumps import has_jumps, with_jumps_shown
-from ..line.order import CannotTell, Order, as_inequality, gap
+from ..line.data_values import beside_jumps, relations_of, with_sides
+from ..line.jumps import JUMPING, has_jumps, with_jumps_shown
+from ..line.order import CannotTell, Order, as_inequality, gap, is_number
 from ..line.zeros import Line
 from ..linear.assemble import unsolved
 from ..reading.data import Datum, read_datum
 from ..reading.domain import Domain
 from ..reading.problem import Problem
+from ..shortcuts import CANONICAL
 from ..solution import Derivation, Fit, PDESolution, Step
 from ..writing.names import renamed
 from .arguments import other_branches
@@ -38,7 +40,7 @@ from .odes import Equation, Odes, as_odes
 from .region import Region
 from .relations import Contradiction, Fitter, Group
 from .step_integrals import integrated_steps, with_jumping_sources
-from .validity import is_contradiction_sure, is_regular_on
+from .validity import is_contradiction_sure, is_regular_on, require_real_arguments
 from .writing import as_limits, renumbered, tidied, tidied_on
 
 
@@ -78,15 +80,14 @@ def solve_with_jumps(problem: Problem, budget: Budget, solve: Solve, solve_part:
         if (equations := as_odes(problem)) is None:
             return with_jumping_sources(problem, fitting.order, solve)
         found = Odes(problem, equations, solve, fitting.solver).local_solution()
+        if found is not None:
+            assumed = tuple(fitting.order.inequalities())
+            return dataclasses.replace(found, nonzero=fitting.nonzero(found), inequalities=assumed)
     except OutOfTime:
         return unsolved(problem, "interrupted")
     except (Singular, GaveUp):
-        found = None
-    if found is None:
-        return unsolved(problem, "interrupted" if budget.remaining() == 0 else "partial")
-    return dataclasses.replace(
-        found, nonzero=fitting.nonzero(found), inequalities=tuple(fitting.order.inequalities())
-    )
+        pass
+    return unsolved(problem, "interrupted" if budget.remaining() == 0 else "partial")
 
 
 class Fitting:
@@ -101,6 +102,7 @@ class Fitting:
         self.places: dict[sp.Symbol, list[sp.Expr]] = {}
         self.record: Fit | None = None
         self._settled = 0  # how many of the facts say where the domain and the data lie
+        self._box: list[sp.Expr] = []  # the facts that only restate the domain
         self._singular_ends: list[sp.Expr] = []
 
     def run(self, solve: Solve) -> PDESolution:
@@ -172,6 +174,13 @@ class Fitting:
         running = [s for datum in self.data for s in datum.running]
         self.order.algebra.variables += [s for s in dict.fromkeys(running) if s not in problem.variables]
         self._locate()
+        if any(len(own) < 3 for d in self.data for i in d.expr.atoms(sp.Integral) for own in i.limits):
+            raise CannotTell("an indefinite integral in the data has no definite value")
+        for v, (low, high) in self.domain.items():  # Limits may ask for the sign of a variable.
+            self._box += [gap(a, b) for a, b in ((v, low), (high, v)) if not (a.is_infinite or b.is_infinite)]
+        self.order.facts += self._box
+        self._settled = len(self.order.facts)
+        self.data = beside_jumps(self.data, problem.equations, self.domain, self.order)
         self.record = Fit(
             self.solver.systems.pop() if is_jumping and self.solver.systems else general, (), ()
         )
@@ -203,7 +212,7 @@ class Fitting:
         """The verdict is given only where nothing speaks against it."""
         running = {s for datum in self.data for s in datum.running}
         if (
-            # Initial and boundary values are meant for parts of their curves, and a solution is pieced together.
+            # Initial and boundary values are meant for parts of their curves, and give a solution in pieces.
             (found.group.direction and fitter.directions - {found.group.direction})
             or running & self.asked.keys()
             or with_jumps_shown(found.obstruction)
@@ -233,41 +242,34 @@ class Fitting:
         if is_ode:
             for datum in self._outward_limits():
                 outside = dict.fromkeys(box, (-sp.oo, sp.oo))
-                if not all(
+                has_kinks = has_jumps(
+                    self.problem.equations, box, kinks=True
+                )  # The formula is for one side of them.
+                if has_kinks or not all(
                     map(order.algebra.is_zero, relations_of(datum, fitter.values, [], outside, order))
                 ):
                     raise CannotTell
             line = Line(self.problem.variables[0], order)
+            require_real_arguments(raw, sp.Tuple(*self.problem.equations), order)
             yield result([tidied_on(value, fitter, line, box[line.x]) for value in raw])
             yield result(raw)
             return
-        running = list(
-            dict.fromkeys(s for datum in self.data for s in datum.running if s.is_positive is None)
-        )
         short = sp.Tuple(*(tidied(integrated_steps(value, list(box), order), fitter) for value in raw))
-        if any(step.args[0].has(sp.I) for step in short.atoms(sp.Heaviside, sp.DiracDelta)) or any(
-            node.args[0].has(sp.I) and not sp.Tuple(*(d.expr for d in self.data)).has(sp.I)
-            for node in short.atoms(sp.Abs, sp.sign)
-        ):
-            raise CannotTell("data that jumps has no continuation to complex arguments")
-        # The last resort is the part of the data on which the running symbols are positive.
-        choices = [
-            *((values, []) for values in (short, *other_branches(short, fitter.roots, self.data))),
-            (short, running),
-        ]
-        for values, positive in choices if running else choices[:-1]:
-            region = Region(box, self.places, self.data, order)
-            region.keep_real(self.problem.equations)
-            for symbol in positive:
-                region.keep_positive(symbol)
-                terms = (term for datum in self.data for term in datum.terms)
-                for v in {
-                    v for t in terms for v, end in zip(t.unknown.args, t.point, strict=True) if end == symbol
-                }:
-                    region.keep_positive(v)
-            region.avoid_breaks([*values, *self.problem.equations])
-            self.domain = region.box
-            yield result(values, region.inequalities)
+        require_real_arguments(short, sp.Tuple(*(datum.expr for datum in self.data)), order)
+        forms = [short, *other_branches(short, fitter.roots, self.data)]
+        constants = [item for item in fitter.free if isinstance(item, sp.Symbol)]
+        # The last resort is a form that meets a part of the data, on a domain without the rest.
+        for may_narrow, values in product((False, True), forms):
+            with order.tentatively():
+                region = Region(box, self.places, self.data, order)
+                region.keep_real(self.problem.equations)
+                if not unfitted and not fitter.conditions:
+                    region.keep_to_met_data(
+                        dict(zip(fitter.values, values, strict=True)), constants, may_narrow
+                    )
+                region.avoid_breaks([*values, *self.problem.equations])
+                self.domain = region.box
+                yield result(values, region.inequalities)
 
     def _outward_limits(self) -> list[Datum]:
         """The data with a limit that the user takes from beyond a singular end of the domain."""
@@ -293,7 +295,10 @@ class Fitting:
 
     def nonzero(self, general: PDESolution) -> tuple[sp.Expr, ...]:
         """Without the numbers, which were shown not to vanish, and without what holds a free item."""
-        ours = [*general.free, *(s for e in self.order.nonzero for s in e.free_symbols if s.is_Dummy)]
+        given = sp.Tuple(
+            *self.problem.equations, *(d.expr for d in self.data), *self.asked.values()
+        ).free_symbols
+        ours = [*general.free, *(s for e in self.order.nonzero for s in e.free_symbols - given if s.is_Dummy)]
         ours += [
             item
             for e in self.order.nonzero
@@ -301,8 +306,11 @@ class Fitting:
             if item.name in self.solver.made
         ]
         unknown = [u for u in self.problem.unknowns if not u.args]
-        more = (e for e in self.order.nonzero if not e.is_number and not e.has(*ours, *unknown))
-        return tuple(e for e in distinct([*general.nonzero, *more]) if not isinstance(e, sp.gamma))
+        more = (e for e in self.order.nonzero if not is_number(e) and not e.has(*ours, *unknown))
+        found = tuple(e for e in distinct([*general.nonzero, *more]) if not isinstance(e, sp.gamma))
+        if any(with_jumps_shown(e) != e for e in found):
+            raise CannotTell("a step was taken for an arbitrary function")
+        return found
 
     def _result(
         self, general: PDESolution, outcome: dict[str, Any], unfitted: int, inequalities: Sequence[sp.Basic]
@@ -310,9 +318,17 @@ class Fitting:
         assert self.record is not None
         result = dataclasses.replace(general, **outcome)
         text = f"{len(self.data)} data, of which {unfitted} stay conditions"
-        shown = {
-            as_inequality(gap(high, low)) for low, high in self.domain.values()
-        }  # The domain shows these.
+        # The domain shows these.
+        shown = set(map(as_inequality, (*self._box, *(gap(high, low) for low, high in self.domain.values()))))
+        conditions = (
+            with_jumps_shown(i) for i in (*self.order.inequalities(), *inequalities) if i not in shown
+        )
+        for power in sorted(sp.Tuple(*result.values.values()).atoms(sp.Pow), key=CANONICAL):
+            is_constant = not power.base.has(*self.order.algebra.variables, sp.Dummy, sp.Integral, *JUMPING)
+            if power.exp.is_negative and is_constant and not is_number(power.base):
+                self.order.nonzero += self.order.algebra.assumptions(
+                    power.base
+                )  # Tidying may have brought it.
         return dataclasses.replace(
             result,
             equations=self.problem.equations,
@@ -325,9 +341,7 @@ class Fitting:
             ),
             data=tuple(datum.expr for datum in self.data),
             _domain=tuple(self.domain.items()),
-            inequalities=tuple(
-                dict.fromkeys(i for i in (*self.order.inequalities(), *inequalities) if i not in shown)
-            ),
+            inequalities=tuple(dict.fromkeys(conditions)),
             _fit=dataclasses.replace(
                 self.record,
                 systems=tuple(self.solver.systems),

@@ -13,10 +13,14 @@ from functools import cache
 from typing import NamedTuple
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
+from ..budget import allowances
+from ..elimination.groebner import groebner
 from ..errors import UnsupportedError
 from ..expressions.restriction import Singular, at_point
 from ..field.ball import value_at
+from ..field.plan import Plan, with_restarts
 from ..field.undefined_functions import as_call, with_meanings
 from ..forms.linalg import determinant
 from ..line.breaks import criticals
@@ -27,6 +31,7 @@ from ..line.zeros import Line
 from ..reading.coefficients import carried_out
 from ..reading.data import calls_in
 from ..reading.domain import Range
+from ..reading.input_system import InputSystem
 from ..reading.inventory import shortened
 from ..reading.problem import Problem, parse
 from ..solution import PDESolution
@@ -131,7 +136,7 @@ class Odes:
     def solution_on(
         self, within: Range, places: Sequence[sp.Expr], side: int | None
     ) -> tuple[PDESolution, Range]:
-        """The general solution on as much of `within` as it can be, which must reach the `places` of the data.
+        """The general solution on the largest part of `within` that reaches the `places` of the data.
 
         If the only place is singular, the interval lies on that `side` of it. May raise CannotTell.
         """
@@ -141,10 +146,17 @@ class Odes:
         if side is None:
             side = self._real_side(places, singular)
         ends = regular_part(line, singular, within, places, side)
-        self._drop_jumps_outside(ends, singular)
-        self.singular = self._singular(self.equations)
-        ends = regular_part(line, self.singular, ends, places, side)
-        self.equations = self._without_kinks(self.equations, line.between(*ends))
+        count = -1
+        while count != len(self.jumps):  # A source that is switched on before the domain may narrow it.
+            count = len(self.jumps)
+            self._drop_jumps_outside(ends, singular)
+            self.singular = self._singular(self.equations)
+            ends = regular_part(line, self.singular, ends, places, side)
+            self._drop_jumps_outside(ends, singular)
+        regular = (
+            p for p in places if not p.is_infinite and not any(line.vanishes(g, p) for g in self.singular)
+        )
+        self.equations = self._without_kinks(self.equations, next(regular, line.between(*ends)))
         self.general = general = self._solve(tuple(e.expr() for e in self.equations), self.problem.unknowns)
         if general.status != "solved":
             if self.jumps and general.status != "interrupted":
@@ -176,9 +188,19 @@ class Odes:
             ratios = [c / lead for c in entries] if len(equations) == 1 else [*entries, 1 / lead]
             is_rational = all(c.is_rational_function(self.x) for c in ratios)
             return criticals(sp.Tuple(*map(sp.cancel if is_rational else sp.factor_terms, ratios)), [self.x])
-        # Otherwise it is not known which coefficients lead, and those of all derivatives count.
-        leads = [1 / c for e in rows for (_, k), c in e.terms.items() if k and c != 0]
-        return criticals(sp.Tuple(*entries, *leads), [self.x])
+        # Otherwise the leading coefficients are those of the completed system.
+        problem = parse([e._replace(source=sp.S.Zero).expr() for e in rows], list(self.orders), [self.x])
+
+        def leads(plan: Plan) -> list[sp.Expr]:
+            system = InputSystem(problem, plan, algebra.budget, block=1)
+            with algebra.budget.allowance(allowances.QUESTION):
+                basis = groebner(system.space, system.forms, reduced=True)
+            return [1 / system.field.poly_expr(e.form[e.lead]) for e in basis]
+
+        # The parameters at which a coefficient vanishes are the solver's to list.
+        found = problem.stand_ins.restored(with_restarts(leads, Plan(whole_logs=True), generic=True))
+        own = [1 / c for e in rows for (_, k), c in e.terms.items() if k and c != 0]
+        return criticals(sp.Tuple(*entries, *found, *own), [self.x])
 
     def _real_side(self, places: Sequence[sp.Expr], singular: Sequence[sp.Expr]) -> int:
         """Above a singular point, unless the equations or their solutions are real only below it."""
@@ -264,7 +286,12 @@ class Odes:
         x, order = self.x, self.order
         sources = self.jumps.get((place, 0), [sp.S.Zero] * len(self.equations))
         # With constant coefficients the place is moved to 0, so that all places share one solve.
-        shift = sp.S.Zero if any(c.has(x) for e in self.equations for c in e.terms.values()) else place
+        is_plain = not criticals(sp.Tuple(*sources), [x]) and not sp.Tuple(*sources).has(AppliedUndef)
+        shift = (
+            place
+            if is_plain and not any(c.has(x) for e in self.equations for c in e.terms.values())
+            else sp.S.Zero
+        )
         equations = [
             Equation(e.terms, with_meanings(c, {x: x + shift}))
             for e, c in zip(self.equations, sources, strict=True)

@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from itertools import pairwise
 
 import sympy as sp
 
 from ..expressions.restriction import Singular, at_point
+from ..field.ball import value_at
+from ..field.undefined_functions import with_meanings
 from ..line.breaks import criticals
-from ..line.jumps import with_jumps_hidden
-from ..line.order import Order, as_inequality
-from ..line.zeros import Line
+from ..line.data_values import relations_of
+from ..line.jumps import with_jumps_hidden, with_jumps_shown
+from ..line.order import CannotTell, Order, as_inequality, balls
+from ..line.zeros import Line, Zero
 from ..reading.data import Datum
-from ..reading.domain import Domain
-from .domain import regular_part
+from ..reading.domain import Domain, Range
+from ..shortcuts import CANONICAL
+from .domain import regular_part, suggested
+
+_MAX_STRETCHES = 5  # on each side
 
 
 class Region:
@@ -27,14 +34,14 @@ class Region:
         self._positive: list[sp.Expr] = []  # on the data, beside what the box says
 
     def keep_real(self, equations: Iterable[sp.Expr]) -> None:
-        """What stands under a root or a logarithm of the input is positive, unless the data says otherwise."""
+        """What stands under a root or a logarithm of the input is positive, if the data allows."""
         for base in _radicands(sp.Tuple(*equations), list(self.box)):
             if self._sign_on_the_data(base) is None:
-                self.keep_positive(base)
+                self._keep_positive(base)
         for datum in self.data:
             self._positive += _radicands(datum.source, datum.running)
 
-    def keep_positive(self, g: sp.Expr) -> None:
+    def _keep_positive(self, g: sp.Expr) -> None:
         self._positive.append(g)
         own = [v for v in self.box if g.has(v)]
         if len(own) == 1 and (slope := g.diff(own[0])).is_number and (sign := self.order.known(slope)):
@@ -43,6 +50,70 @@ class Region:
                 self.box[own[0]] = (end, high) if sign > 0 else (low, end)
         elif own:
             self.inequalities.append(as_inequality(g))
+
+    def keep_to_met_data(
+        self, values: Mapping[sp.Expr, sp.Expr], constants: Sequence[sp.Symbol], may_narrow: bool
+    ) -> None:
+        """An inverse holds on one branch. So each datum is tried between any two breaks of what it
+        leaves, and the box is narrowed to a stretch on which it is met. May raise CannotTell.
+        """
+        for datum in self.data:
+            try:
+                left = with_jumps_shown(relations_of(datum, values, constants, self.box, self.order)[-1])
+            except Singular:
+                raise CannotTell from None
+            if (
+                not datum.running
+                or not (found := criticals(left, datum.running))
+                or self.order.algebra.is_zero(left)
+            ):
+                continue
+            for s in datum.running:
+                own = [g for g in found if not g.has(*(other for other in datum.running if other != s))]
+                pairs = (pair for t in datum.terms for pair in zip(t.unknown.args, t.point, strict=True))
+                v = next((v for v, end in pairs if end == s), None)
+                whole = suggested(s, [], self.order) if v is None else self.box[v]
+                if (ends := self._met(left, own, Line(s, self.order), whole)) != whole:
+                    if v is None or not may_narrow:
+                        raise CannotTell
+                    self.box[v] = ends
+
+    def _met(self, left: sp.Expr, breaks: Sequence[sp.Expr], line: Line, whole: Range) -> Range:
+        """The interval on which `left` vanishes, around the first stretch on which it does."""
+        order, walks = self.order, []
+        seed = line.between(*whole)
+        if any(line.vanishes(g, seed) for g in breaks):
+            seed = line.between(seed, (line.next_zero(breaks, seed, whole[1]) or Zero(whole[1])).place)
+        for end in whole:
+            walks.append(places := [seed])
+            while len(places) <= _MAX_STRETCHES and (zero := line.next_zero(breaks, places[-1], end)):
+                places.append(zero.place)
+                if not zero.is_exact:
+                    break
+            else:
+                # Beyond so many stretches, the rest is taken to repeat them.
+                places += [end] * (len(places) <= _MAX_STRETCHES)
+        points = [*walks[0][:0:-1], *walks[1][1:]]
+        model = order.model(symbols=sp.Tuple(left, *points).free_symbols - {line.x})
+        if model is None:
+            raise CannotTell
+        middles = (line.between(a, b) for a, b in pairwise(points))
+        numbers = (value_at(with_meanings(left, {line.x: p}), 0, order.budget, balls(model)) for p in middles)
+        is_met = [number is None or bool(number.contains(0) or abs(number) < 1e-20) for number in numbers]
+        if all(is_met) and all(
+            len(own) > _MAX_STRETCHES or own[-1] == e for own, e in zip(walks, whole, strict=True)
+        ):
+            return whole
+        if not any(is_met):
+            raise CannotTell
+        first = last = min(
+            (k for k, met in enumerate(is_met) if met), key=lambda k: abs(k + 1.9 - len(walks[0]))
+        )
+        while first and is_met[first - 1]:
+            first -= 1
+        while is_met[last + 1 : last + 2] == [True]:
+            last += 1
+        return points[first], points[last + 1]
 
     def avoid_breaks(self, exprs: Iterable[sp.Expr]) -> None:
         """May raise CannotTell, as it does if a break lies between two parallel pieces of the data."""
@@ -103,7 +174,7 @@ class Region:
 
 
 def _radicands(expr: sp.Basic, variables: Sequence[sp.Symbol]) -> list[sp.Expr]:
-    nodes = sorted(expr.atoms(sp.Pow, sp.log), key=sp.default_sort_key)
+    nodes = sorted(expr.atoms(sp.Pow, sp.log), key=CANONICAL)
     bases = (node.args[0] for node in nodes if not (node.is_Pow and node.exp.is_integer))
     real = {v: sp.Dummy(real=True) for v in variables}
     return [b for b in bases if b.has(*variables) and not b.has(sp.I) and not b.xreplace(real).is_nonnegative]

@@ -1,7 +1,8 @@
 """Other formulas for the same general solution, which are real at a point and break less often.
 
 Each rule is an identity near that point, or passes to another branch: a logarithm or an arctangent changes by
-a constant, and a Bessel function of the second kind by one of the first. That only changes the free constants, as long as the equations themselves hold no such function.
+a constant, and a Bessel function of the second kind by one of the first. That only changes the free
+constants, as long as the equations themselves hold no such function.
 """
 
 from __future__ import annotations
@@ -14,10 +15,11 @@ import sympy as sp
 from ..expressions.restriction import Singular, at_point
 from ..field.undefined_functions import outermost, substituted
 from ..line.breaks import BESSEL, criticals
-from ..line.order import CannotTell
+from ..line.order import CannotTell, factored
 from ..line.special_functions import IDENTITIES, bessel_as_series, reflected
 from ..line.zeros import Line, Zero
 from ..reading.domain import Range
+from ..shortcuts import CANONICAL
 
 _WAVES = (sp.sin, sp.cos, sp.tan, sp.cot)
 _INVERSES = (sp.log, sp.atan, sp.acot, sp.asin, sp.acos, sp.atanh, sp.asinh, sp.acosh)
@@ -49,9 +51,17 @@ class Rewriting:
                     self._is_imaginary, lambda root: (-1) ** root.exp * (-root.base) ** root.exp
                 )
             if isinstance(node, sp.Integral):
-                return sp.Integral(visit(node.function), *node.limits) if len(node.limits[-1]) == 1 else node
+                return (
+                    self._integral(visit(outermost(node)[0]), point) if node.limits[-1] == (self.x,) else node
+                )
             if (args := tuple(map(visit, node.args))) != node.args:
-                node = node.func(*args)
+                kind, node = node.func, node.func(*args)
+                if node.func is not kind and kind not in (
+                    sp.Add,
+                    sp.Mul,
+                    sp.Pow,
+                ):  # SymPy has taken a factor out.
+                    return visit(node)
             if isinstance(node, BESSEL) and not node.args[0].is_integer:
                 # SymPy takes a minus sign out of the first kind, and leaves complex powers.
                 is_signed = isinstance(node, sp.besselj | sp.besseli) and self._has_a_sign(
@@ -64,7 +74,7 @@ class Rewriting:
             return self._real(node, point)
 
         found = visit(expr)
-        if found != expr and expr.has(*BESSEL):
+        if found != expr and expr.has(*BESSEL, sp.Integral):
             found = found.replace(lambda e: e.is_Mul, lambda e: sp.expand_mul(e, deep=False))
         return self._without_poles(found, point)
 
@@ -108,6 +118,8 @@ class Rewriting:
             whole = reflected(node, -node.args[-1])
             own = [term for term in sp.Add.make_args(whole) if term.has(node.func)]
             return sp.Add(*own) if self._may_shift else whole
+        if isinstance(node, sp.erf | sp.erfi) and node.has(sp.I) and not (w := node.args[0] / sp.I).has(sp.I):
+            return sp.I * (sp.erfi if isinstance(node, sp.erf) else sp.erf)(w)
         if isinstance(node, sp.Abs | sp.sign) and (sign := self._sign(node.args[0], point)):
             return sign * (node.args[0] if isinstance(node, sp.Abs) else sp.S.One)
         if not (
@@ -115,8 +127,8 @@ class Rewriting:
         ):
             return node
         base = node.args[0]
-        factored = sp.factor(base) if sp.count_ops(base) <= _MAX_FACTORED else base
-        constant, moving = factored.as_independent(self.x, as_Add=False)
+        product = factored(base) if sp.count_ops(base) <= _MAX_FACTORED else base
+        constant, moving = product.as_independent(self.x, as_Add=False)
         powers = [
             f.args if f.is_Pow and f.exp.is_Rational else (f, sp.S.One) for f in sp.Mul.make_args(moving)
         ]
@@ -153,9 +165,7 @@ class Rewriting:
 
     def _arctangents(self, z: sp.Expr) -> Iterator[sp.Expr]:
         yield -sp.atan(self.algebra.shortest(1 / z))
-        angles = sorted(
-            {wave.args[0] for wave in z.atoms(*_WAVES) if wave.has(self.x)}, key=sp.default_sort_key
-        )
+        angles = sorted({wave.args[0] for wave in z.atoms(*_WAVES) if wave.has(self.x)}, key=CANONICAL)
         for angle in (a * k for a in angles for k in (1, -1, sp.S.Half, -sp.S.Half)):
             whole = (
                 angle
@@ -167,8 +177,17 @@ class Rewriting:
                 rest = _in_sines((turned - tangent) / (1 + turned * tangent))
                 yield angle + sp.atan(self.algebra.shortest(sp.cancel(sp.together(rest))))
 
+    def _integral(self, integrand: sp.Expr, point: sp.Expr) -> sp.Expr:
+        if integrand.has(sp.Integral):
+            integrand = sp.expand_mul(integrand) if not self._is_smooth(integrand, point) else integrand
+        elif not self._is_smooth(integrand, point):
+            outside, lower = self._by_parts(integrand, point)
+            if outside != 0 and self._is_smooth(lower, point):
+                return outside + (sp.Integral(lower, self.x) if lower != 0 else 0)
+        return sp.Integral(integrand, self.x)
+
     def _without_poles(self, expr: sp.Expr, point: sp.Expr) -> sp.Expr:
-        """Reduction of order divides by the square of a solution. Integration by parts takes that pole out."""
+        """Reduction of order divides by the square of a solution. That pole is integrated by parts."""
         if all(self._is_smooth(i, point) for i in expr.atoms(sp.Integral) if len(i.limits[-1]) == 1):
             return expr
         x, merged = self.x, list[list[sp.Expr]]()
@@ -190,10 +209,10 @@ class Rewriting:
     def _by_parts(self, integrand: sp.Expr, point: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         x, shortest = self.x, self.algebra.shortest
         integrand = _in_sines(integrand)
-        for factor in sp.Mul.make_args(factored := sp.factor(integrand)):
+        for factor in sp.Mul.make_args(product := factored(integrand)):
             p, k = factor.as_base_exp()
             if k.is_Integer and k < -1 and p.has(x) and self._meets_zero(p, point):
-                slope, top = p.diff(x), factored / factor
+                slope, top = p.diff(x), product / factor
                 if p.is_polynomial(x):
                     s, t, _ = sp.gcdex(slope, p, x)
                 else:

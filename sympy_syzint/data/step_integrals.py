@@ -1,4 +1,4 @@
-"""Sources of PDEs that jump. The solver takes a step for a given function, and its integrals are done here."""
+"""Sources of PDEs that jump. The solver takes a step for a given function, so we integrate it here."""
 
 from __future__ import annotations
 
@@ -61,7 +61,7 @@ def with_jumping_sources(
 
 
 def integrated_steps(expr: sp.Expr, variables: Sequence[sp.Symbol], order: Order) -> sp.Expr:
-    """`expr` with the definite integrals of steps carried out, where their factors have plain antiderivatives."""
+    """`expr` with the definite integrals of steps carried out, where that has a closed form."""
 
     def integrated(integral: sp.Expr) -> sp.Expr:
         integrand, bound, ends = outermost(integral)

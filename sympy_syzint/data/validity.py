@@ -12,8 +12,10 @@ from ..expressions.algebra import Algebra, jacobian
 from ..expressions.restriction import Singular, at_point
 from ..forms.linalg import determinant
 from ..line.breaks import criticals
-from ..line.order import CannotTell
+from ..line.jumps import KINKED
+from ..line.order import CannotTell, Order
 from ..reading.data import Datum, calls_in
+from ..shortcuts import CANONICAL
 from ..solution import PDESolution
 from .arguments import chart_of
 
@@ -80,7 +82,7 @@ def is_contradiction_sure(general: PDESolution, data: Sequence[Datum], algebra: 
 
 
 def _is_monotonic(argument: sp.Expr, v: sp.Symbol, variables: Sequence[sp.Symbol]) -> bool:
-    """Whether the argument is linear in `v` with a slope that never vanishes, so that a level set is a graph."""
+    """Whether the argument is linear in `v` with a slope that never vanishes. A level set is then a graph."""
     slope = argument.diff(v)
     factors = sp.Mul.make_args(slope)
     return (
@@ -88,3 +90,17 @@ def _is_monotonic(argument: sp.Expr, v: sp.Symbol, variables: Sequence[sp.Symbol
         and not slope.has(v)
         and all(isinstance(f, sp.exp) or not f.has(*variables) for f in factors)
     )
+
+
+def require_real_arguments(answer: sp.Basic, given: sp.Basic, order: Order) -> None:
+    """What jumps has no continuation to complex arguments, such as Laplace's equation gives it. An arctangent
+    has one, but it breaks. So the roots of parameters in such arguments are assumed to be real.
+    """
+    for node in answer.atoms(sp.Heaviside, sp.DiracDelta, sp.atan, sp.asinh, *KINKED):
+        is_step = not isinstance(node, sp.atan | sp.asinh)
+        if is_step and node.has(sp.I) and not (isinstance(node, sp.Abs) and given.has(sp.I)):
+            raise CannotTell
+        for root in sorted(node.atoms(sp.Pow), key=CANONICAL) if node.has(*order.algebra.variables) else ():
+            is_constant = not root.exp.is_integer and not root.base.has(*order.algebra.variables, sp.Dummy)
+            if is_constant and order.chosen(root.base, 1) < 0:
+                raise CannotTell

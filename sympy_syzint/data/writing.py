@@ -19,6 +19,7 @@ from ..reading.containers import natural_key
 from ..reading.data import Datum, calls_in
 from ..reading.domain import Range
 from ..reading.problem import Problem
+from ..shortcuts import CANONICAL
 from ..writing.names import fresh_names, named, renamed
 from ..writing.tidy import tidy
 from .integrals import joined
@@ -68,12 +69,20 @@ def tidied(expr: sp.Expr, fitter: Fitter) -> sp.Expr:
         ),
         lambda e: 0,
     )
-    constant = [i for i in plain.atoms(sp.Integral) if not i.free_symbols.intersection(algebra.variables)]
+    plain = plain.replace(lambda e: isinstance(e, sp.Integral) and e.function == 0, lambda e: 0)
+    if any(wave.args[0].has(sp.I) for wave in plain.atoms(sp.sin, sp.cos)):  # These come in conjugate pairs.
+        real = algebra.budget.call_sympy(lambda: sp.expand(plain, trig=True), afresh=True)
+        plain = plain if real is None or real.has(sp.I) else real
+    constant = [
+        i
+        for i in plain.atoms(sp.Integral)
+        if not any(s.is_Dummy or s in algebra.variables for s in i.free_symbols)
+    ]
     below = sp.Tuple(*(power.base for power in plain.atoms(sp.Pow) if power.exp.is_negative))
     # Integrals that divide are mere numbers, whose integrands should stay as they are.
     marks = {
         i: sp.Dummy()
-        for i in sorted(constant, key=sp.default_sort_key)
+        for i in sorted(constant, key=CANONICAL)
         if below.has(*constant) and not i.has(*fitter.free)
     }
     terms = joined(algebra.collected(plain.xreplace(marks), is_carrier), algebra)
@@ -88,7 +97,7 @@ def _real(expr: sp.Expr, algebra: Algebra) -> sp.Expr:
 
 
 def tidied_on(expr: sp.Expr, fitter: Fitter, line: Line, ends: Range) -> sp.Expr:
-    """The tidy form of an ODE's solution, unless that breaks somewhere in the interval where `expr` does not."""
+    """The tidy form of an ODE's solution, unless it breaks in the interval where `expr` does not."""
     short = tidied(expr, fitter)
     with line.order.tentatively():
         assumed, old = len(line.order.inequalities()), criticals(expr, [line.x])
@@ -109,6 +118,8 @@ def renumbered(
     """The fields of the result, with the free items numbered anew."""
     conditions = [c for own in fitter.conditions if (c := tidied(own, fitter)) != 0]
     conditions += [tidied(expr, fitter) for expr in unfitted]
+    if any(condition.is_Number for condition in conditions):  # Data that meet at a jump have no value there.
+        raise CannotTell
     whole = sp.Tuple(*map(with_jumps_shown, values), *conditions)
     old = sorted(whole.free_symbols & fitter.free, key=natural_key)
     items = dict(zip(old, map(sp.Symbol, fresh_names("C", problem.names)), strict=False))

@@ -6,8 +6,10 @@ from collections.abc import Mapping
 from functools import cache
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ..budget import Budget
+from ..field.ball import is_zero_at_sample
 from ..field.undefined_functions import as_call, with_meanings
 from .algebra import Algebra
 
@@ -36,6 +38,8 @@ def at_point(expr: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
         elif isinstance(node, sp.Derivative | sp.Subs):
             result = sp.Subs(node, tuple(values), tuple(values.values()))
         else:
+            if isinstance(node, sp.acot) and visit(node.args[0]) == 0:
+                raise Singular  # It jumps there.
             result = node.func(*map(visit, node.args))
             result = sp.S.One if isinstance(result, sp.hyper) and result.argument == 0 else result
         if isinstance(result, sp.Expr) and _has_no_value(result):
@@ -71,4 +75,13 @@ def _integral_at(integral: sp.Integral, values: Mapping[sp.Symbol, sp.Expr]) -> 
             at_point(integral.function, {bound: end})  # An integral up to a pole need not converge.
     widths = (own[2] - own[1] for own in integral.limits if len(own) == 3)
     is_empty = any(not (w.as_coeff_Add()[1].is_Symbol) and Algebra((), Budget()).is_zero(w) for w in widths)
-    return sp.S.Zero if is_empty else integral
+    return sp.S.Zero if is_empty or (len(ends) == 2 and not inner and _is_odd(integral)) else integral
+
+
+def _is_odd(integral: sp.Integral) -> bool:
+    """Whether the halves of a number cancel. SymPy would seek the sign of such an integral for ever."""
+    ((s, low, high),) = integral.limits
+    if integral.free_symbols or (low + high).is_finite is not True or integral.has(AppliedUndef):
+        return False
+    both, budget = integral.function + with_meanings(integral.function, {s: low + high - s}), Budget()
+    return is_zero_at_sample(both, 0, budget) and bool(Algebra((), budget).is_zero(both))

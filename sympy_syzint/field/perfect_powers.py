@@ -10,6 +10,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from math import prod
 
+from flint import fmpz_poly
+
 from ..budget import allowances
 from .differential import Field, Frac, Generator
 from .ring import SCRATCH_ROOT, Poly
@@ -75,7 +77,10 @@ def _by_norm(field: Field, radicand: Poly, p: int, tower: Sequence[Generator]) -
     binomial = [-field.lift(radicand), *[field.ZERO] * (p - 1), field.ONE]
     for attempt in range(1, _SHIFTS + 1):
         shift = sum((g.poly * (attempt + k) ** 2 for k, g in enumerate(tower)), field.zero)
-        factors = field.factors(_norm(field, field.reduce((z - shift) ** p - radicand), tower))[1]
+        norm = _norm(field, field.reduce((z - shift) ** p - radicand), tower)
+        if _least_degree(norm) > degree:
+            return None
+        factors = field.factors(norm)[1]
         factors = [(factor, k) for factor, k in factors if factor.degrees()[SCRATCH_ROOT]]
         for factor, _ in factors:
             if factor.degrees()[SCRATCH_ROOT] <= degree:
@@ -88,6 +93,18 @@ def _by_norm(field: Field, radicand: Poly, p: int, tower: Sequence[Generator]) -
         if all(k == 1 for _, k in factors):
             break
     return None
+
+
+def _least_degree(norm: Poly) -> int:
+    """A lower bound on the degree of a factor, from numbers for the other generators. That is far quicker."""
+    terms: dict[int, int] = {}
+    for exponents, c in norm.terms():
+        value = prod((2 * i + 37) ** int(k) for i, k in enumerate(exponents) if k and i != SCRATCH_ROOT)
+        terms[exponents[SCRATCH_ROOT]] = terms.get(exponents[SCRATCH_ROOT], 0) + int(c) * value
+    if not terms or not terms[max(terms)]:
+        return 0
+    factors = fmpz_poly([terms.get(k, 0) for k in range(max(terms) + 1)]).factor()[1]
+    return min((factor.degree() for factor, _ in factors), default=0)
 
 
 def _gcd(left: list[Frac], right: list[Frac]) -> list[Frac]:

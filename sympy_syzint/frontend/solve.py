@@ -53,8 +53,8 @@ def pdsolve_system(
         these nor arguments of unknowns are generic parameters.
     :param ics: initial and boundary data, as a mapping such as ``{u(x, 0): sin(x)}`` or as a list of ``Eq``.
         An equation that holds the unknowns only at such arguments is data too.
-    :param domain: the range of each variable, as in ``{x: (0, L), t: (0, oo)}``. By default it is inferred from
-        the data. The result's ``domain`` says where the answer holds, which may be less.
+    :param domain: the range of each variable, as in ``{x: (0, L), t: (0, oo)}``. By default it is
+        inferred from the data. The result's ``domain`` says where the answer holds, which may be less.
     :param hint: ``"default"``, ``"groebner_first"``, ``"conventional"`` or ``"syzygy_integrate"``.
     :param strategy: a priority list of step names, in place of a hint.
     :param timeout: seconds for the whole call, after which the result so far is returned, as

@@ -1,7 +1,7 @@
 """The expressions that vanish wherever a formula in real variables may stop being analytic.
 
-Such a place is called a break. It may be a pole, a branch point, or a place where a complex argument crosses a
-branch cut. Between two breaks, a formula that solves an analytic equation at one point does so at all.
+Such a place is called a break. It may be a pole, a branch point, or a place where a complex argument crosses
+a branch cut. Between two breaks, a formula that solves an analytic equation at one point does so at all.
 """
 
 from __future__ import annotations

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 
 import sympy as sp
 
 from ..expressions.restriction import Singular, at_point
+from ..field.undefined_functions import placeholder
 from ..reading.data import Approach, Datum, Term
 from ..reading.domain import Domain, Range
-from .jumps import piece_at, with_jumps_hidden, with_jumps_shown
+from .jumps import piece_at, with_heavisides, with_jumps_hidden, with_jumps_shown
 from .limits import Limit, limit_of
 from .order import Order, gap
 
@@ -36,6 +37,42 @@ def with_sides(data: Sequence[Datum], ends: Range, jumps: Collection[sp.Expr], o
     return [datum._replace(terms=tuple(map(placed, datum.terms))) for datum in data]
 
 
+def beside_jumps(
+    data: Sequence[Datum], exprs: Iterable[sp.Expr], domain: Domain, order: Order
+) -> list[Datum]:
+    """The data of a PDE, by the same rule where a source in `exprs` jumps all along a coordinate surface."""
+    jumps = {n for e in exprs for n in with_heavisides(e, list(domain)).atoms(sp.Heaviside, sp.DiracDelta)}
+
+    def placed(term: Term) -> Term:
+        place = dict(zip(term.unknown.args, term.point, strict=True))
+        moved = [v for v, end in place.items() if end != v]
+        if term.approach or len(moved) != 1 or not any(_lies_on(node, place) for node in jumps):
+            return term
+        (v,), symbol = moved, placeholder("side")
+        approach = Approach(symbol, place[v], 1 if place[v] == domain[v][1] else -1)
+        return term._replace(approach=approach, path=tuple((place | {v: symbol}).values()))
+
+    return [datum._replace(terms=tuple(map(placed, datum.terms))) for datum in data]
+
+
+def _lies_on(jump: sp.Expr, place: Mapping[sp.Symbol, sp.Expr]) -> bool:
+    return bool(jump.has(*place) and sp.expand(jump.args[0].xreplace(place)) == 0)
+
+
+def _off_the_surface(value: sp.Expr, term: Term, order: Order) -> sp.Expr:
+    """`value` with the jumps that lie on the data as constants, as they are on the side of its limit."""
+    place, rule = dict(zip(term.unknown.args, term.point, strict=True)), {}
+    value = with_heavisides(value, list(place))
+    for node in (n for n in value.atoms(sp.Heaviside, sp.DiracDelta) if _lies_on(n, place)):
+        if term.approach is None:
+            raise Singular
+        symbol, end, side, _ = term.approach
+        rule[node] = piece_at(
+            node.xreplace(dict(zip(place, term.path, strict=True))), symbol, end, side, order
+        )
+    return value.xreplace(rule)
+
+
 def relations_of(
     datum: Datum,
     values: Mapping[sp.Expr, sp.Expr],
@@ -43,7 +80,7 @@ def relations_of(
     domain: Domain,
     order: Order,
 ) -> list[sp.Expr]:
-    """What must vanish. The `values` are linear in the `constants` and in free functions. May raise Singular."""
+    """What must vanish, for `values` that are linear in the `constants`. May raise Singular."""
     sums: dict[Approach | tuple[sp.Expr, ...], sp.Expr] = {}
     variables = list(dict.fromkeys(v for unknown in values for v in unknown.args))
     for term in datum.terms:
@@ -51,7 +88,7 @@ def relations_of(
         if len(domain) == 1 and approach is not None:
             value = piece_at(value, variables[0], approach.end, approach.side, order)
         else:
-            value = with_jumps_hidden(value, variables)
+            value = with_jumps_hidden(_off_the_surface(value, term, order), variables)
         counts = [(v, k) for v, k in zip(args, term.counts, strict=True) if k]
         slope = order.budget.watching(partial(value.diff, *counts)) if counts else value
         if approach is not None:
@@ -69,6 +106,10 @@ def relations_of(
             )
             found = limit_of(expr, key.symbol, key.end, side, constants, order)
         else:
+            if (
+                len(key) - 1 - len(datum.running) > 1
+            ):  # At a singular point, a limit depends on the way there.
+                at_point(expr, dict(zip(key[0], key[1:], strict=True)))
             found = _on_the_data(expr, dict(zip(key[0], key[1:], strict=True)), constants, domain, order)
         total, needed = total + found.value, needed + found.needed
     # SymPy knows that Abs(-x) is Abs(x), which is lost while these functions are hidden.

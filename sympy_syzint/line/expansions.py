@@ -22,6 +22,7 @@ class Expansions(Transseries):
     def __init__(self, x: sp.Symbol, end: sp.Expr, side: int, order: Order, length: int) -> None:
         super().__init__(order, length)
         self.x, self.end = x, end
+        self._starts: dict[tuple[sp.Expr, sp.Expr], sp.Expr] = {}
         step = {T: sp.sign(end)} if end.is_infinite else {times(ONE, T, -1): sp.Integer(side)}
         self._known: dict[sp.Expr, Series] = {x: added(step, {} if end.is_infinite else {ONE: end})}
 
@@ -120,12 +121,19 @@ class Expansions(Transseries):
             if integrand.has(AppliedUndef):
                 return self._given(node)
             raise CannotTell(f"{node} has no expansion")
+        # Integrals that differ only in their lower limits share one expansion, so that they can cancel.
+        first = self._starts.setdefault((substituted(integrand, bound, self.x), ends[1]), ends[0])
+        if first != ends[0]:
+            return self.of(
+                sp.Integral(integrand, (bound, ends[0], first))
+                + sp.Integral(integrand, (bound, first, ends[1]))
+            )
         upper = self.of(ends[1])
         speed = added(*(scaled(self.derivative(m), c) for m, c in self.of(self.x).items()))
         slope = self.of(key := substituted(integrand, bound, ends[1]) * ends[1].diff(self.x))
         found, top = self.without_hidden_zeros(self.primitive(self.product(slope, speed), key))
         if top and self.growth(top[0]) != -1:  # It diverges, and its constant term is not known.
-            return added(found, {ONE: self.tail(node)})
+            return added(found, {ONE: self.tail(key)})
         is_far = any(self.growth(m) == 1 for m in upper)
         limit = self._direction(upper) * sp.oo if is_far else upper.get(ONE, sp.S.Zero)
         if limit.has(sp.nan) or not self.is_exact(limit):

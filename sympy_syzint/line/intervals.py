@@ -15,13 +15,13 @@ from ..field.ball import value_at
 _IV = MPIntervalContext()  # Unlike a ball, an interval can be infinite, and stays sharp when it is wide.
 _IV.prec = 80
 _MAX_BOXES = 1000
-_NARROW, _FAR = 1e-10, 1e18
+_NARROW, _FAR = 1e-10, 1e100
 
 
 def first_doubt(g: sp.Expr, x: sp.Symbol, start: float, end: float, budget: Budget) -> float | None:
     """How far from `start` towards `end` the function is shown not to vanish; None if all the way.
 
-    Nothing is examined beyond 1e18. A function that is not real must also keep off the negative axis.
+    Nothing is examined beyond 1e100. A function that is not real must also keep off the negative axis.
     """
     side = 1 if end > start else -1
     here, step = start, min(1.0, abs(end - start))
@@ -32,7 +32,7 @@ def first_doubt(g: sp.Expr, x: sp.Symbol, start: float, end: float, budget: Budg
         if _is_clear(g, x, here, there, budget):
             if there == end:
                 return None
-            here, step = there, 2 * step
+            here, step = there, step * (2 if step < 1e6 else 1e3)
         elif (step := abs(there - here) / 4) < _NARROW * max(abs(here), _NARROW):
             break
     return here

@@ -73,7 +73,11 @@ def with_heavisides(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> sp.Expr:
     def rewritten(node: sp.Expr) -> sp.Expr:
         if isinstance(node, sp.SingularityFunction):
             x, a, n = node.args
-            return sp.DiracDelta(x - a, -n - 1) if n.is_negative else (x - a) ** n * sp.Heaviside(x - a)
+            return (
+                sp.DiracDelta(x - a, -n - 1)
+                if n.is_negative and n.is_integer
+                else (x - a) ** n * sp.Heaviside(x - a)
+            )
         total = sp.S.Zero
         for value, condition in reversed(node.args):
             total += (value - total) * indicator(condition)

@@ -57,7 +57,7 @@ def _of_series(expansions: Expansions, series: Series, constants: Sequence[sp.Sy
         if not top or expansions.growth(top[0]) == -1:
             return Limit(value, needed)
         for k, first in enumerate(top):  # Waves of equal size cannot cancel, if their frequencies differ.
-            for second in top[:k]:
+            for second in {*top[:k], *[ONE] * (first != ONE and expansions.growth(first) == 0)}:
                 rates = [c for _, c in times(first, second, -1)]
                 if not any(algebra.is_zero(c) is False for c in rates):
                     raise CannotTell("two terms of an expansion may be the same")

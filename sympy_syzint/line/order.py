@@ -6,13 +6,15 @@ import random
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cmp_to_key
-from math import prod
+from math import frexp, ldexp, prod
 
 import sympy as sp
 from flint import acb
+from sympy.core.function import AppliedUndef
 
 from ..budget import GaveUp
 from ..expressions.algebra import Algebra
+from ..expressions.reality import is_declared_complex
 from ..field.ball import value_at
 
 _TRIES = 200  # sample values of the parameters, in the search for some that meet the inequalities
@@ -53,8 +55,8 @@ class Order:
         if expr.is_Rational or expr in (sp.oo, -sp.oo):
             return int(sp.sign(expr))
         if expr not in self._proved:
-            self._proved[expr] = self._of_number(expr) if expr.is_number else _declared(expr)
-        if self._proved[expr] is not None or expr.is_number or not self.facts:
+            self._proved[expr] = self._of_number(expr) if is_number(expr) else _declared(expr)
+        if self._proved[expr] is not None or is_number(expr) or not self.facts:
             return self._proved[expr]
         if (sign := _declared(self._with_signs(expr, self._signed()))) is not None:
             return sign
@@ -77,12 +79,12 @@ class Order:
     def _by_a_fact(self, expr: sp.Expr) -> int | None:
         """The sign of a multiple of a fact plus something of the same sign."""
         signed = self._signed()
-        if expr.is_number or not expr.is_Add:
-            return self._of_number(expr) if expr.is_number else _declared(self._with_signs(expr, signed))
+        if is_number(expr) or not expr.is_Add:
+            return self._of_number(expr) if is_number(expr) else _declared(self._with_signs(expr, signed))
         for fact in self.facts:
             for symbol in sorted(expr.free_symbols & fact.free_symbols, key=str):
                 ratio = expr.diff(symbol) / fact.diff(symbol)
-                if ratio.is_number and (sign := self.known(ratio)):
+                if is_number(ratio) and (sign := self.known(ratio)):
                     rest = sp.expand(expr - ratio * fact)
                     if _declared(self._with_signs(rest, signed)) in (0, sign):
                         return sign
@@ -99,12 +101,12 @@ class Order:
 
     def presumed(self, expr: sp.Expr) -> int | None:
         """The sign, if it is fixed once the symbols of open sign are positive. That is then assumed."""
-        if (sign := self.known(expr)) is not None or expr.is_number:
+        if (sign := self.known(expr)) is not None or is_number(expr):
             return sign
         loose = [
             -s if s.is_nonpositive else s
             for s in sorted(expr.free_symbols, key=str)
-            if s.is_real is not False and self.known(s) is None
+            if not is_declared_complex(s) and self.known(s) is None
         ]
 
         def sign_with(symbols: list[sp.Expr]) -> int | None:
@@ -125,13 +127,21 @@ class Order:
             raise CannotTell(f"the sign of {expr} is not known")
         return sign
 
+    def admits(self, expr: sp.Expr) -> bool:
+        """Whether `expr` need not be negative. If its sign is open, it is then assumed to be positive."""
+        if (sign := self.known(expr)) is not None:
+            return sign >= 0
+        is_possible = any(self.model([expr], freely=freely) is not None for freely in (False, True))
+        self.facts += [expr] * is_possible
+        return is_possible
+
     def chosen(self, expr: sp.Expr, wish: int) -> int:
         """The sign. If it is open, the one that is wished for is assumed, or else the other."""
         if (sign := self.presumed(expr)) is not None:
             return sign
         for freely in (False, True):
             for sign in (wish, -wish):
-                if not expr.is_number and self.model([sign * expr], freely=freely) is not None:
+                if not is_number(expr) and self.model([sign * expr], freely=freely) is not None:
                     self.facts.append(sp.expand(sign * expr))
                     return sign
         raise CannotTell(f"the sign of {expr} is not known")
@@ -167,7 +177,11 @@ class Order:
                     freely or any(f.is_negative for f in _at_one(self.facts, s))
                 )
                 is_negative = s.is_nonpositive or (is_open and rng.random() < 0.5)
-                value = sp.Integer(int(3 * size) + 1) if s.is_integer else sp.Rational(f"{size:.4g}")
+                value = (
+                    sp.Integer(int(3 * size) + 1)
+                    if s.is_integer
+                    else sp.Rational(*_short(size).as_integer_ratio())
+                )
                 value += int(s.is_integer is True and s.is_even is not None and s.is_even != value.is_even)
                 values[s] = -value if is_negative else value
             if all((v := self.number(e, values)) is not None and v > 0 for e in wanted):
@@ -176,7 +190,7 @@ class Order:
 
     def number(self, expr: sp.Expr, model: Model) -> float | None:
         """The value, if it is real and its sign is certain."""
-        value = value_at(expr, 0, self.budget, {s: acb(v.p) / v.q for s, v in model.items()})
+        value = value_at(expr, 0, self.budget, balls(model))
         if value is None or not value.imag.contains(0) or (value.real.contains(0) and not value.is_zero()):
             return None
         return float(value.real)
@@ -191,9 +205,30 @@ class Order:
         ]
 
 
+def _short(size: float) -> float:
+    fraction, exponent = frexp(size)
+    return ldexp(round(fraction * 4096) | 1, exponent - 12)
+
+
 def _at_one(facts: Iterable[sp.Expr], symbol: sp.Symbol) -> Iterator[sp.Expr]:
     """The facts that hold the symbol, where all symbols are 1. A negative one may need a negative symbol."""
     return (f.xreplace(dict.fromkeys(f.free_symbols, sp.S.One)) for f in facts if f.has(symbol))
+
+
+def balls(model: Model) -> dict[sp.Symbol, acb]:
+    """The values of a model are binary fractions, so this is exact."""
+    return {s: acb(float(value)) for s, value in model.items()}
+
+
+def is_number(expr: sp.Expr) -> bool:
+    """SymPy would count the integral of a given function too."""
+    return bool(expr.is_number and not expr.has(AppliedUndef))
+
+
+def factored(expr: sp.Expr) -> sp.Expr:
+    """SymPy would take exp(1000*x) for a power of exp(x), and factor a polynomial of that degree."""
+    marks = {e: sp.Dummy() for e in expr.atoms(sp.exp) if abs(e.args[0].as_coeff_Mul()[0].p) > 4}
+    return sp.factor(expr.xreplace(marks)).xreplace({mark: e for e, mark in marks.items()})
 
 
 def gap(a: sp.Expr, b: sp.Expr) -> sp.Expr:

@@ -1,8 +1,9 @@
 """Special functions near their singular points, in terms of powers, exponentials and formal series.
 
-Each formula is the combination of the local solutions of the function's own ODE that equals the function. At a
-regular singular point those are the series of Frobenius, and at an irregular one the formal solutions. A formal
-series is written as `hyper`, whether or not it converges. On a Stokes line the mean of the two sides is taken.
+Each formula is the combination of the local solutions of the function's own ODE that equals the function. At
+a regular singular point those are the series of Frobenius, and at an irregular one the formal solutions. A
+formal series is written as `hyper`, whether or not it converges. On a Stokes line the mean of the two sides
+is taken.
 """
 
 from __future__ import annotations
@@ -69,7 +70,7 @@ def reflected(node: sp.Expr, w: sp.Expr) -> sp.Expr | None:
 
 
 def bessel_as_series(node: sp.Expr) -> sp.Expr:
-    """A Bessel function as powers times entire functions. Those of the second kind need a fractional order."""
+    """A Bessel function as powers times entire functions. The second kind needs a fractional order."""
     n, z = node.args
     square = z**2 / 4 * (-1 if isinstance(node, besselj | bessely) else 1)
 

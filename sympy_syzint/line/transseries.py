@@ -13,6 +13,7 @@ from typing import Any
 
 import sympy as sp
 
+from ..expressions.reality import is_declared_complex
 from .breaks import real_and_imaginary
 from .order import CannotTell, Order
 
@@ -97,7 +98,7 @@ class Transseries:
             return c
         if c.is_number:
             return sp.re(c)
-        if any(s.is_real is False for s in c.free_symbols):
+        if any(map(is_declared_complex, c.free_symbols)):
             raise CannotTell(f"the real part of {c} is not known")
         for root in (p for p in c.atoms(sp.Pow) if not p.exp.is_Integer):
             if self.order.sign(root.base) < 0:
@@ -195,6 +196,7 @@ class Transseries:
         is_exact = all(map(self.is_exact, bounded.values()))
         factor = sp.exp(bounded.pop(ONE, sp.S.Zero)) if is_exact else sp.S.One
         if bounded:
+            self.order.nonzero += bounded.values() if is_exact else ()  # Otherwise it would not swing.
             factor *= self.tail((sp.exp, frozenset(bounded.items())), swings=is_exact)
         small = {m: c for m, c in series.items() if signs[m] == -1}
         rest = self.taylor(lambda k: 1 / sp.factorial(k), small, sp.exp)

@@ -14,11 +14,14 @@ from sympy.core.function import AppliedUndef
 
 from ..expressions.isolation import solutions
 from ..expressions.restriction import Singular, at_point
+from ..shortcuts import CANONICAL
+from .breaks import BESSEL
 from .intervals import first_doubt
-from .order import CannotTell, Order, gap
+from .order import CannotTell, Order, factored, gap
 
 _CLOSE = 1e-4  # A closed form is tried for a zero if it is this near. Multiple zeros are found no better.
 _ASIDE = 1e-7  # The search keeps this far from a zero at one of its ends.
+_SOLUTIONS = (*BESSEL, sp.airyai, sp.mathieuc, sp.hyper)
 _MAX_FACTORED = 150  # operations
 
 
@@ -80,13 +83,16 @@ class Line:
     def _factors_of(self, g: sp.Expr) -> Iterator[sp.Expr]:
         """Those that may vanish. The zeros of a denominator are left to its own critical function."""
         is_cheap = sp.count_ops(g) <= _MAX_FACTORED
-        factored = self.algebra.budget.call_sympy(lambda: sp.factor(g), afresh=True) if is_cheap else None
-        for factor in sp.Mul.make_args(g if factored is None else factored):
+        product = self.algebra.budget.call_sympy(lambda: factored(g), afresh=True) if is_cheap else None
+        for factor in sp.Mul.make_args(g if product is None else product):
             base, exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
             if isinstance(base, sp.Abs) or (base != factor and not exponent.is_Integer):
                 yield from self._factors(base.args[0] if isinstance(base, sp.Abs) else base)
             elif base.has(self.x) and not isinstance(base, sp.exp) and not exponent.is_negative:
-                yield base
+                is_wronskian = (
+                    base.is_Add and base.has(*_SOLUTIONS) and self.algebra.is_zero(base.diff(self.x))
+                )
+                yield from () if is_wronskian else (base,)
 
     def _first(self, f: sp.Expr, start: sp.Expr, end: sp.Expr, side: int) -> Zero | None:
         x, order = self.x, self.order
@@ -99,7 +105,7 @@ class Line:
             not f.has(sp.Integral, sp.Derivative) and order.known(sp.expand(f.subs(x, start + side * onward)))
         ):
             return None
-        for inner in (call.args[-1] for call in sorted(f.atoms(sp.Function), key=sp.default_sort_key)):
+        for inner in (call.args[-1] for call in sorted(f.atoms(sp.Function), key=CANONICAL)):
             if inner.has(x) and not (slope := inner.diff(x)).has(x) and not f.has(AppliedUndef, sp.Integral):
                 shift = inner.subs(x, 0)
                 plain = sp.expand(f.xreplace({x: (x - shift) / slope}))
@@ -172,13 +178,15 @@ class Line:
     def _closed_forms(self, f: sp.Expr, value: float) -> Iterator[sp.Expr]:
         for unit, size in ((sp.S.One, 1), (sp.pi, pi)):
             yield unit * sp.Rational(Fraction(value / size).limit_denominator(60))
+        if any(abs(e.args[0].as_coeff_Mul()[0].p) > 100 for e in f.atoms(sp.exp)):
+            return  # SymPy would make a polynomial of that degree.
         for found in solutions([f], [self.x], self.algebra.budget, bool):
             with suppress(TypeError):  # It is not real.
                 turns = Fraction((value - float(found[self.x])) / pi).limit_denominator(12)
                 yield found[self.x] + sp.pi * sp.Rational(turns)
 
     def _on_proviso(self, f: sp.Expr, start: sp.Expr, end: sp.Expr, side: int) -> None:
-        """The zeros depend on parameters or given functions. It is assumed that there are none, if it can be."""
+        """The zeros depend on parameters or given functions. None is assumed, if that can be."""
         symbols = sp.Tuple(f, start, end).free_symbols - {self.x}
         if not f.has(AppliedUndef):
             wishes = [
@@ -198,7 +206,7 @@ class Line:
 
 
 def _period(f: sp.Expr, x: sp.Symbol) -> float:
-    """A period, if x occurs only in waves whose frequencies have rational ratios. Otherwise it is infinite."""
+    """A period, if x occurs only in waves whose frequencies have rational ratios. Else it is infinite."""
     waves = [w for w in f.atoms(sp.sin, sp.cos, sp.tan, sp.cot) if w.has(x) and w.args[0].diff(x).is_number]
     speeds = [w.args[0].diff(x) for w in waves]
     if f.xreplace({w: sp.Dummy() for w in waves}).has(x) or not all(

@@ -7,18 +7,22 @@ relation among the first integrals of that field.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ..budget import Budget, OutOfTime
-from ..errors import InputError, UnsupportedError
+from ..errors import InputError, UnsupportedError, warn
 from ..expressions.algebra import Algebra
 from ..expressions.isolation import roots_for
 from ..expressions.restriction import Singular, at_point
 from ..field.undefined_functions import with_meanings
 from ..forms.linalg import determinant
+from ..line.breaks import criticals
+from ..line.jumps import JUMPING
+from ..line.order import CannotTell
 from ..reading.coefficients import carried_out
 from ..reading.data import parse_with_data
 from ..reading.problem import Problem
@@ -73,6 +77,7 @@ def solve_quasilinear(pde: Quasilinear, function: Any, budget: Budget) -> sp.Equ
     algebra = Algebra(pde.components, budget)
     if pde.data:
         left, right = _through_the_data(pde, found.independent, algebra)
+        _check_range(pde, left - right)
     else:
         left = min((i for i in found.independent if i.has(u)), key=sp.count_ops)
         if function.__name__ in problem.names:
@@ -82,6 +87,21 @@ def solve_quasilinear(pde: Quasilinear, function: Any, budget: Budget) -> sp.Equ
             left, right = u, roots[0].xreplace({level: right})
     relation = sp.Eq(*(side.xreplace({u: problem.unknowns[0]}) for side in (left, right)), evaluate=False)
     return problem.stand_ins.restored(relation)
+
+
+def _check_range(pde: Quasilinear, relation: sp.Expr) -> None:
+    """A first integral may have no value on data that jumps, and the unknown may reach a root or a kink."""
+    variables, u = list(pde.components), pde.value
+    with suppress(CannotTell):
+        if any(g.has(*JUMPING, sp.sign) and not g.has(u) for g in criticals(relation, variables)):
+            raise UnsupportedError(
+                "pdsolve: a first integral may be singular on data that jumps; solve for each piece of it"
+            )
+    for node in sp.Tuple(*pde.components.values()).atoms(sp.Pow, sp.Abs, sp.sign):
+        if node.args[0].has(u) and not (node.is_Pow and node.exp.is_integer):
+            held = pde.problem.stand_ins.restored(node.args[0].xreplace({u: pde.problem.unknowns[0]}))
+            if not node.args[0].xreplace({u: sp.Dummy(real=True)}).is_positive:
+                warn(f"the answer holds only until {held} reaches zero")
 
 
 def _through_the_data(

@@ -134,6 +134,8 @@ def pde_syzygy_integrate(eq: Any, func: Any, order: Any, match: Mapping[str, Any
     except NonlinearError:
         if (pde := as_quasilinear(eq, _unknowns(eq, func), options.get("ics"))) is None:
             raise
+        if options.get("domain"):
+            warn("the answer to a quasilinear equation is local, and may hold on less than the domain")
         try:
             relation = solve_quasilinear(pde, solvefun, budget)
         except OutOfTime:
@@ -146,7 +148,8 @@ def pde_syzygy_integrate(eq: Any, func: Any, order: Any, match: Mapping[str, Any
     if solution.status == "partial" and _only_renames(solution):
         raise UnsupportedError(f"pdsolve: cannot solve {eq}: {_obstacle(solution, budget)}")
     asked = solution._fit.asked if solution._fit else ()
-    if asked and (solution.inequalities or any(solution.domain[v] != ends for v, ends in asked)):
+    is_assumed = any(asked or not i.has(*solution.variables) for i in solution.inequalities)
+    if is_assumed or any(solution.domain[v] != ends for v, ends in asked):
         limits = [
             *(f"{low} < {v} < {high}" for v, (low, high) in solution.domain.items()),
             *solution.inequalities,

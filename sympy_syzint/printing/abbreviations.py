@@ -10,6 +10,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ..shortcuts import CANONICAL
 from ..writing.names import fresh_names, named, names_in
 
 _LONG = 300  # nodes, from which on an answer gets abbreviations
@@ -64,11 +65,14 @@ def abbreviated(exprs: Sequence[sp.Basic]) -> tuple[list[sp.Basic], list[tuple[s
     def size(node: sp.Basic) -> int:
         return 15 if isinstance(node, sp.CRootOf) else 1 + sum(map(size, _parts(node)))
 
-    if not _LONG < sum(map(size, exprs)) < _MAX_NODES:
+    if not _LONG * (not _slow_numbers(exprs)) < sum(map(size, exprs)) < _MAX_NODES:
         return list(exprs), []
     lines = [_replaced(expr, None, expr) for expr in exprs]
     names = fresh_names("w", names_in(*exprs))
     marks: list[sp.Expr] = []
+    while slow := _slow_numbers(lines[: len(exprs)]):
+        marks.append(sp.Symbol(next(names)))
+        lines = [*(_replaced(line, slow[0], marks[-1]) for line in lines), slow[0]]
     while len(marks) < _MAX_NAMES:
         gains = {part: (n - 1) * (size(part) - 1) - 4 for part, n in _counts(lines).items() if size(part) > 7}
         if (part := max(gains, key=gains.__getitem__, default=None)) is None or gains[part] < _LEAST_GAIN:
@@ -79,6 +83,12 @@ def abbreviated(exprs: Sequence[sp.Basic]) -> tuple[list[sp.Basic], list[tuple[s
         marks.append(named(name, bound))
         lines = [*(_replaced(line, part, marks[-1]) for line in lines), part]
     return lines[: len(exprs)], list(zip(marks, lines[len(exprs) :], strict=True))
+
+
+def _slow_numbers(exprs: Sequence[sp.Basic]) -> list[sp.Expr]:
+    """Nested integrals without symbols. SymPy would evaluate them for minutes, only to sort a sum."""
+    integrals = (i for expr in exprs for i in expr.atoms(sp.Integral) if not i.free_symbols)
+    return sorted((i for i in integrals if i.limits[1:] or i.function.has(sp.Integral)), key=CANONICAL)
 
 
 def _counts(lines: Iterable[sp.Basic]) -> Counter[sp.Expr]:

@@ -16,6 +16,7 @@ from sympy.core.function import AppliedUndef
 
 from ..errors import InputError, NonlinearError, UnsupportedError
 from ..field.undefined_functions import Call, as_call, with_meanings
+from ..shortcuts import forget_namesakes
 from .coefficients import carried_out
 from .containers import expression, expressions, items
 from .floats import exact
@@ -151,13 +152,15 @@ def with_data(problem: Problem, data: Sequence[sp.Expr]) -> Problem:
         points = sp.Tuple(
             *(arg for expr in data for call in calls_in(expr, heads).values() for arg in call.args)
         )
-        held = [*stand_ins.restored(problem.variables), *(s for s in points.free_symbols if s.is_Symbol)]
+        bare = points.xreplace(dict.fromkeys(points.atoms(sp.Indexed), sp.S.One))
+        held = [*stand_ins.restored(problem.variables), *(s for s in bare.free_symbols if s.is_Symbol)]
         limits = [e.replace(lambda e: isinstance(e, sp.Limit), lambda e: e.args[0]) for e in data]
         stand_ins = stand_ins_for(limits, held, [], stand_ins)
     symbols = [s for s in inventory.symbols if not isinstance(s, sp.Dummy)]
     check_names(
         [*problem.variables, *inventory_of(problem.equations).symbols, *symbols], "symbols", list(data)
     )
+    forget_namesakes(symbols)
     names = {item.name for item in (*symbols, *inventory.calls, *(symbol for symbol, _ in stand_ins.pairs))}
     return dataclasses.replace(problem, names=problem.names | names, stand_ins=stand_ins)
 
@@ -250,10 +253,13 @@ def _running(
         & inside.free_symbols - sp.Tuple(*problem.equations, *problem.variables).free_symbols
     )
     signs = {s: outside.has(s) + any(sum(arg.has(s) for arg in point) > 1 for point in points) for s in new}
-    for least in (1, 2) if has_free_functions else (2,):
-        found = sorted((s for s in new if signs[s] >= least), key=str)
-        if len(found) <= room:
-            return (*running, *found)
+    found = sorted((s for s in new if signs[s] >= (1 if has_free_functions else 2)), key=str)
+    # Of several, that runs which shows both signs, or else that of which nothing is declared.
+    for own in (found, [s for s in found if signs[s] > 1], [s for s in found if s.is_positive is None]):
+        if len(own) <= room and (own or not found):
+            return (*running, *own)
+    if all(arg.is_Atom for point in points for arg in point) and max(signs.values(), default=0) < 2:
+        return tuple(running)  # It is a point, as in u(a, b) = a + b.
     if room > 0 and has_free_functions:
         names = ", ".join(map(str, found))
         raise InputError(f"it is not clear which of {names} run along the data; list those in variables")

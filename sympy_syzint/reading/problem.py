@@ -14,6 +14,7 @@ from ..budget import Budget
 from ..budget.limits import MAX_VARIABLES
 from ..errors import InputError, InputTypeError
 from ..field.plan import Plan
+from ..shortcuts import forget_namesakes
 from .containers import expressions, items, natural_key, operators_done
 from .floats import exact
 from .inventory import Inventory, inventory_of, shortened
@@ -83,6 +84,8 @@ def parse(
     functions = [call.func for call in (*inventory.calls, *unknowns) if not call.is_Symbol]
     check_names(symbols, "symbols", equations)
     check_names(functions, "functions", equations)
+    if not derived:
+        forget_namesakes(symbols)
     names = frozenset(item.name for item in (*symbols, *functions))
     return Problem(
         tuple(equations),

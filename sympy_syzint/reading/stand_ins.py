@@ -77,7 +77,7 @@ def name_of(coordinate: Any) -> str:
 
 
 def symbol_for(name: str, function: sp.Expr) -> sp.Symbol:
-    """The symbol for a dependent variable. It counts as positive, unless the variable is declared otherwise."""
+    """The symbol for a dependent variable. It counts as positive, unless that is declared otherwise."""
     return sp.Symbol(
         name, **{fact: True for fact in ("negative", "nonpositive") if getattr(function, f"is_{fact}")}
     )

@@ -25,7 +25,7 @@ from ..field.ball import is_zero_at_sample
 from ..field.construction import new_field
 from ..field.differential import Frac
 from ..field.plan import Plan, with_restarts
-from ..field.undefined_functions import placeholder
+from ..field.undefined_functions import placeholder, with_meanings
 from ..forms.linalg import Echelon, Linear, add_into, add_term, cleared, lifted, solved_for
 from ..forms.space import ONE, UNKNOWN, Space
 from ..line.jumps import has_jumps, piece_at, with_jumps_hidden, with_jumps_shown
@@ -120,16 +120,15 @@ def series_of(
     located = [(datum, parameters_at(datum, point, budget)) for datum in data]
     away = [datum for datum, values in located if values is None]
     order_of_points = Order(Algebra(problem.variables, budget, Plan(whole_logs=True)))
-    for v, (low, high) in domain.items():
-        if (
-            closed_form is not None
-            and away
-            and 1 in map(order_of_points.known, (gap(low, point[v]), gap(point[v], high)))
-        ):
+    is_from_formula = closed_form is not None and (
+        away or has_jumps(problem.equations, problem.variables, kinks=True)
+    )
+    for v, (low, high) in domain.items() if is_from_formula else ():
+        if 1 in map(order_of_points.known, (gap(low, point[v]), gap(point[v], high))):
             raise InputError(
                 f"{v} = {point[v]} is outside the domain from {low} to {high}; choose another with at="
             )
-    if closed_form is not None and (away or has_jumps(problem.equations, problem.variables, kinks=True)):
+    if closed_form is not None and is_from_formula:
         return expanded(closed_form, point, order, domain, order_of_points)
     if away:
         raise InputError(
@@ -236,6 +235,9 @@ def _data_rows(
     def read(expr: sp.Expr) -> Frac:
         return coefficient(field, at_point(expr, marks))
 
+    for node in datum.source.atoms(sp.acot):  # The field would take its value for a limit from both sides.
+        if with_meanings(node.args[0], values) == 0:
+            raise SingularPoint
     terms: Linear = {}
     add_term(terms, ONE, read(datum.source))
     paths: dict[int, list[tuple[int, Frac]]] = {}

@@ -530,3 +530,20 @@ def test_the_argument_of_a_coordinate_takes_no_value():
 
 def test_a_flow_starts_at_the_point_for_negative_values_too():
     assert VectorField((x,), (sp.sqrt(a - x**2) / x,)).flow(e)[x].subs({a: 4, x: -1, e: 0}) == -1
+
+
+@pytest.mark.parametrize(
+    ("right", "value"), [((t * p) ** a, 1), (((1 + p) ** 3) ** a, sp.Rational(1, 3))], ids=str
+)
+def test_a_power_of_a_product_keeps_its_linear_case(right, value):
+    assert lie_symmetries(p.diff(t, 2) - right).cases().at({a: value}).dimension == 8
+
+
+def test_a_dependent_variable_keeps_its_declared_sign():
+    n = sp.Function("n", negative=True)(t)
+    assert lie_symmetries(n.diff(t, 2) - (sp.log(n**2) - 2 * sp.log(-n)) * n**2).dimension == 8
+
+
+def test_a_division_by_zero_is_degenerate_beside_another_parameter():
+    table = lie_symmetries(p.diff(t, 2) - (p.diff(t) / a) ** b).cases()
+    assert table.at({a: 0, b: sp.S.Half}).status == "degenerate"

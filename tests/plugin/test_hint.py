@@ -184,3 +184,10 @@ def test_a_solvefun_that_evaluates_and_a_derivative_that_is_not_evaluated():
     assert sp.pdsolve(w.diff(s) + w.diff(r), w, solvefun=sp.sin, hint="syzygy_integrate").rhs.has(sp.sin)
     found = sp.pdsolve(w.diff(s) + sp.Derivative(s**2, s) * w * w.diff(r), w, ics={W(r, 0): r})
     assert sp.simplify(found.rhs - r / (1 + s**2)) == 0
+
+
+def test_complex_characteristics_on_which_sympy_divides_by_zero():
+    r, s = sp.symbols("r s")
+    w = sp.Function("w")(r, s)
+    for equation in (w.diff(r) + sp.I * w.diff(s), w.diff(r) + sp.I * w.diff(s) - w):
+        assert sp.simplify(equation.subs(w, sp.pdsolve(equation, w).rhs).doit()) == 0

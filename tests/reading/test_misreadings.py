@@ -177,3 +177,16 @@ def test_a_kink_that_moves_under_an_integral_is_refused():
     r, s = sp.symbols("r s")
     with pytest.raises(NotImplementedError, match="kink"):
         pdsolve_system(sp.Function("w")(s).diff(s) - sp.Integral(abs(sp.sin(s - r)), (r, 0, 2 * sp.pi)))
+
+
+def test_powers_that_become_dependent_polynomials_are_excluded():
+    r, s, n = sp.symbols("r s n")
+    p, q, w = (sp.Function(name)(s) for name in "pqw")
+    found = pdsolve_system(p * (r + 1) ** n + q * (r - 1) ** n + w * r, [p, q, w], variables=[r, s])
+    assert any(sp.simplify(e.subs(n, 2)) == 0 for e in found.nonzero)
+
+
+def test_a_parameter_that_sympy_folds_refutes_nothing():
+    s, n = sp.symbols("s n")
+    w = sp.Function("w")(s)
+    assert pdsolve_system(w.diff(s) - sp.Piecewise((1, n > 0), (2, True)) * w - 1).verify().sound is not False

@@ -1,4 +1,4 @@
-"""The witness for data. It evaluates each datum all along its curve, and the equations all over the domain."""
+"""The witness for data. It evaluates each datum along its curve, and the equations all over the domain."""
 
 from __future__ import annotations
 

@@ -27,7 +27,7 @@ _REACH, _FAR = 4.3, 9.7  # how far an unbounded domain is followed beyond the da
 _WIDTH = 1e-10  # of a jump, as a share of the unit of length
 _LEG_TOLERANCE, _SHOT_TOLERANCE, _AGREES = 1e-5, 1e-7, 1e-4
 _MAX_LEGS = 5  # between two stops; the rest of a stretch on which solutions grow fast is left out
-_LEG_GROWTH, _SHOT_GROWTH = 300, 1e4
+_LEG_GROWTH, _SHOT_GROWTH = 300, 4e4
 # In shooting, a relative size below the first counts as zero, and one above the second does not.
 _ZERO, _NOT_ZERO = 2e-7, 1e-4
 
@@ -41,7 +41,7 @@ def check_ode(
     setting: Setting,
     free: int | None,
 ) -> Finding:
-    """Without `values`, the claim is that there is no solution. The number of `free` constants may be given."""
+    """Without `values`, the claim is that there is no solution. `free` may count the constants."""
     pointwise = check_data(expressions, equations, values, relations, setting) if values else Finding(True)
     if pointwise.holds is False:
         return pointwise
@@ -224,10 +224,10 @@ class _Path:
             )
         near = [end + (middle - end) / 8**k for end in (first, last) for k in range(1, 9)]
         far = [
-            middle + (end - middle) * k / 24
+            middle + (end - middle) * k / 64
             for end, own in zip((first, last), is_open, strict=True)
             if own
-            for k in range(24)
+            for k in range(64)
         ]
         pieces = list(self._stretches([first, last, middle, *self.places, *near, *far]))
         start = min((a for a, _, _ in pieces), key=lambda a: abs(a - middle))

@@ -106,7 +106,7 @@ class Expressions:
             return self._by_conjugation(expr.func, read(expr.args[0]))
         if isinstance(expr, sp.SingularityFunction):
             distance, exponent = read(expr.args[0] - expr.args[1]), expr.args[2]
-            if exponent.is_negative:
+            if exponent.is_negative and exponent.is_integer:
                 return self.call(sp.DiracDelta, distance, read(-exponent - 1))
             return graph.product(self.call(sp.Heaviside, distance), graph.power(distance, read(exponent)))
         if isinstance(expr, sp.hyper):

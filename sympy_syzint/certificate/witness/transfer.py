@@ -1,4 +1,4 @@
-"""Numerical integration of the user's linear ODEs, from one point to another and across the jumps of a source.
+"""Numerical integration of the user's linear ODEs, between two points and across the jumps of a source.
 
 The state holds the derivatives below the highest, the unknown constants, and a last entry 1 for the source.
 The transfer matrix takes the state at one point to that at another.
@@ -66,7 +66,7 @@ class Transfer:
     def _solved(
         self, rows: Sequence[Sequence[Node]], place: float, sources: Sequence[Sequence[Node]] = ()
     ) -> Matrix:
-        """Each highest derivative in terms of the state. Other `sources` may take the place of the lower terms."""
+        """Each highest derivative in terms of the state. Other `sources` may replace the lower terms."""
         there, count = self._fixed.moved({self.x: self.point.mp.mpf(place)}), len(self.tops)
         rows = [[*row[:count], *own[count:]] for row, own in zip(rows, sources or rows, strict=True)]
         scales = [*(self.unit**-k for _, k in (*self.tops, *self.keys)), 1]
@@ -113,9 +113,10 @@ class Transfer:
     def legs(
         self, start: float, end: float, growth: float, tolerance: float
     ) -> Iterator[tuple[float, Matrix]]:
-        """Points on the way, each with the transfer from the one before. No leg grows by much more than `growth`.
+        """Points on the way, each with the transfer from the one before. A leg ends at a `growth`.
 
-        The `tolerance` is for one step, before extrapolation. It stops short of `end` if the steps become too many, as they do before a singular point.
+        The `tolerance` is for one step, before extrapolation. It stops short of `end` if the steps become too
+        many, as they do before a singular point.
         """
         size, step = len(self.keys) + 1, min(abs(end - start), self.unit / 8)
 
@@ -157,7 +158,7 @@ class Transfer:
                 state = [state[0], *(entry for row in identity(size) for entry in row)]
 
     def across(self, place: float, width: float) -> Matrix | None:
-        """The transfer from just before a place to just after it; None for the derivative of a delta function."""
+        """The transfer across the place of a jump; None for the derivative of a delta function."""
         total, size = identity(len(self.keys) + 1), len(self.keys) + 1
         for delta in self._deltas:
             ends = [self._value(delta.args[0], place + s * width) for s in (-1, 1)]

@@ -29,7 +29,8 @@ def divergence_form(
     """P, by variable, such that ``expr`` is the sum of ``P[x].diff(x)``; ``None`` if this test finds none.
 
     It is the fast test of section 5.3, which finds a current with as few components as it can. The current is
-    made of the unknowns' derivatives, so a source or a function of fewer variables needs :func:`integrate_exact`.
+    made of the unknowns' derivatives, so a source or a function of fewer variables needs
+    :func:`integrate_exact`.
     """
 
     def task(work: Workspace) -> dict[sp.Symbol, sp.Expr] | None:
