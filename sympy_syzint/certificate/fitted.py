@@ -143,7 +143,7 @@ def check_fit(
         sound = residual is None if answer.values and not unfitted else general
     except (OutOfTime, GaveUp, Singular, UnsupportedError) as reason:
         method = f"undecided: {str(reason) or 'the answer has no value at the data'}"
-    if not answer.domain and not unfitted:
+    if not answer.domain and not answer.values:
         general, method = None, "undecided: this result was stored by release 0.2, without its domain"
     verdict = Certificate(sound, general, None if answer.free else False, residual, (), method)
     plain.budget = plain.algebra.budget = own = Budget(witness_timeout(timeout))

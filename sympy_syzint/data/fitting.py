@@ -307,6 +307,7 @@ class Fitting:
         ]
         unknown = [u for u in self.problem.unknowns if not u.args]
         more = (e for e in self.order.nonzero if not is_number(e) and not e.has(*ours, *unknown))
+        more = (e.as_independent(*e.atoms(sp.Symbol, AppliedUndef), as_Add=False)[1] for e in more)
         found = tuple(e for e in distinct([*general.nonzero, *more]) if not isinstance(e, sp.gamma))
         if any(with_jumps_shown(e) != e for e in found):
             raise CannotTell("a step was taken for an arbitrary function")

@@ -162,7 +162,10 @@ class Odes:
             if self.jumps and general.status != "interrupted":
                 raise CannotTell("the equations are not solved")
             return general, ends
-        anchor = next((p for p in (*places, *ends) if not p.is_infinite), sp.S.Zero)
+        middle = line.between(*ends)  # The breaks are easier to find from a number.
+        anchor = min(
+            (p for p in (*places, *ends, middle) if not p.is_infinite), key=lambda p: not p.is_number
+        )
         values, ends = self._continued(general, self.singular, ends, anchor)
         solution, high = self._with_responses(general, values, ends[1])
         return solution, reaching((ends[0], high), places, order)
@@ -304,7 +307,7 @@ class Odes:
         self.solver.systems.append(general)
         general = _without_free_functions(general)
         start, singular = place - shift, self._singular(equations)
-        end = high - shift if order.known(gap(high, place)) == 1 else sp.oo
+        end = high - shift if not high.is_infinite and order.known(gap(high, place)) == 1 else sp.oo
         if any(
             self.line.vanishes(g, start)
             for g in self._singular([e._replace(source=sp.S.Zero) for e in equations])

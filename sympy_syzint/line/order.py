@@ -16,6 +16,7 @@ from ..budget import GaveUp
 from ..expressions.algebra import Algebra
 from ..expressions.reality import is_declared_complex
 from ..field.ball import value_at
+from ..shortcuts import CANONICAL
 
 _TRIES = 200  # sample values of the parameters, in the search for some that meet the inequalities
 _MAX_FACTORED = 40  # operations
@@ -259,4 +260,18 @@ def _declared(expr: sp.Expr) -> int | None:
     for form in (expr, _factored(expr)):
         if form.is_zero or form.is_positive or form.is_negative:
             return 0 if form.is_zero else 1 if form.is_positive else -1
+    if (parts := around_a_root(expr)) is not None:
+        # The larger of the two terms decides.
+        rest, term = parts
+        larger = _declared(sp.expand(term**2 - rest**2))
+        return _declared(term if larger == 1 else rest) if larger and rest.is_real and term.is_real else None
     return None
+
+
+def around_a_root(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
+    """The terms of a sum without its one square root, and those with it."""
+    roots = sorted((p for p in expr.atoms(sp.Pow) if p.exp == sp.S.Half and p.base.is_Add), key=CANONICAL)
+    if len(roots) != 1 or not expr.is_Add or sp.count_ops(expr) > _MAX_FACTORED:
+        return None
+    rest, term = expr.as_independent(roots[0], as_Add=True)
+    return None if rest == 0 or sp.expand(term / roots[0]).has(roots[0]) else (rest, term)

@@ -131,13 +131,11 @@ def at_infinity(node: sp.Expr, side: int) -> sp.Expr:
     if side > 0 and kind in (sp.uppergamma, sp.expint):
         a = n if kind is sp.uppergamma else 1 - n
         return exp(-z) * hyper([1, 1 - a], [], -1 / z) * (z ** (a - 1) if kind is sp.uppergamma else 1 / z)
-    if (
-        side > 0
-        and kind is sp.meijerg
-        and (len(node.an), len(node.ap), len(node.bm), len(node.bq)) == (1, 1, 2, 2)
-    ):
-        upper = [1 - node.an[0] + b for b in node.bm]
-        return prod(map(gamma, upper)) * z ** (node.an[0] - 1) * hyper(upper, [], -1 / z)
+    if side and kind is sp.meijerg and [*map(len, (node.an, node.ap, node.bm, node.bq))] == [1, 1, 2, 2]:
+        a, c = (1 - node.an[0] + b for b in node.bm)
+        # Tricomi's function is taken from above its cut, which adds half of the jump there to the mean.
+        jump = I * pi * w ** (a + c - 1) * exp(z) * hyper([1 - a, 1 - c], [], 1 / z) if side < 0 else 0
+        return z ** (node.an[0] - 1) * (gamma(a) * gamma(c) * hyper([a, c], [], -1 / z) + jump)
     raise CannotTell(f"the behaviour of {kind} at infinity is not known")
 
 

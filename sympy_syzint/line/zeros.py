@@ -17,11 +17,12 @@ from ..expressions.restriction import Singular, at_point
 from ..shortcuts import CANONICAL
 from .breaks import BESSEL
 from .intervals import first_doubt
-from .order import CannotTell, Order, factored, gap
+from .order import CannotTell, Order, around_a_root, factored, gap
 
 _CLOSE = 1e-4  # A closed form is tried for a zero if it is this near. Multiple zeros are found no better.
 _ASIDE = 1e-7  # The search keeps this far from a zero at one of its ends.
 _SOLUTIONS = (*BESSEL, sp.airyai, sp.mathieuc, sp.hyper)
+_SHORT_PERIOD = 0.5  # Faster waves are stretched first, so that their zeros are simple numbers.
 _MAX_FACTORED = 150  # operations
 
 
@@ -98,7 +99,15 @@ class Line:
         x, order = self.x, self.order
         if (roots := self._roots(f)) is not None:
             return self._nearest(map(Zero, roots), start, end, side)
-        if f.free_symbols == {x} and not f.has(AppliedUndef):
+        if (
+            (parts := around_a_root(f))
+            and not (norm := sp.expand(parts[0] ** 2 - parts[1] ** 2)).has(x)
+            and norm != 0
+        ):
+            order.nonzero.append(norm)  # So x + sqrt(x**2 + c**2) has no zero.
+            return None
+        is_plain = f.free_symbols == {x} and not f.has(AppliedUndef)
+        if is_plain and not _period(f, x) < _SHORT_PERIOD:
             return self._nearest(self._by_intervals(f, start, end, side), start, end, side)
         anywhere, onward = sp.Dummy(real=True), sp.Dummy(positive=True)
         if order.known(f.xreplace({x: anywhere})) or (

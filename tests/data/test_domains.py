@@ -323,3 +323,24 @@ def test_a_table_does_not_hide_an_inequality():
 def test_points_may_be_indexed():
     p = sp.IndexedBase("p")
     assert solved(y2, {Y(p[0]): 0, Y(p[1]): 1}).domain[x] == (p[0], p[1])
+
+
+@pytest.mark.parametrize(
+    ("equation", "ics", "expected"),
+    [
+        (y1 + y - Heaviside(x - a), {Y(0): 0}, 1 - exp(-1)),
+        (y2 - y + DiracDelta(x - a), {Y(-oo): 0, Y(oo): 0}, exp(-1) / 2),
+        (y1 - 1 / sqrt(x**2 + L**2), {Y(0): 0}, sp.asinh(1)),
+        (y2 - sp.I * L * y, {Y(0): 1, Y(oo): 0}, exp(-2 - 2 * sp.I)),
+        (y2 + y1 - L * y, {Y(0): 1, Y(oo): 0}, exp(-4)),
+    ],
+    ids=str,
+)
+def test_textbook_problems_with_parameters(equation, ics, expected):
+    solution = pdsolve_system(equation, ics=ics)
+    assert_close(solution[y].subs({x: 2, a: 1, L: 2}), expected)
+
+
+def test_the_levels_of_hydrogen_reach_nonzero():
+    solution = pdsolve_system(y2 + (2 / x - L**2) * y, ics={Y(0): 0, Y(oo): 0})
+    assert solution[y] == 0 and any(e.subs(L, sp.S.Half) == 0 for e in solution.nonzero)

@@ -21,10 +21,8 @@ def test_a_positive_discriminant_gives_exponentials(square):
 def test_a_load_at_the_tip_of_a_beam_is_never_lost(start, end):
     data = {y(x).diff(x, k).subs(x, start if k < 2 else end): 0 for k in range(4)}
     solution = pdsolve_system(y(x).diff(x, 4) - sp.DiracDelta(x - end), y(x), ics=data)
-    if end == p:  # The order of the two points is not known.
-        assert solution.status == "partial"
-    else:
-        assert solution[y(x)].subs({L: 1, p: 1, x: sp.Rational(3, 2)}) == sp.Rational(5, 48)
+    assert solution.domain[x] == (start, end)  # That is assumed openly if their order is not known.
+    assert solution[y(x)].subs({L: 1, p: 1 + (end == p), x: sp.Rational(3, 2)}) == sp.Rational(5, 48)
 
 
 def test_a_root_under_an_integral_has_no_fixed_sign():

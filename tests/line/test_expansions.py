@@ -21,11 +21,11 @@ GAUSS = [
 ]
 TRICOMI = [sp.meijerg([THIRD], [], [0, b], [], x) for b in (0, FIFTH, -1)]
 GAMMA = [sp.uppergamma(THIRD, x), sp.expint(2, x)]
-FAR = [*BESSEL, *AIRY, *INTEGRALS, *GAUSS, hyper([THIRD], [FIFTH], x), hyper([], [THIRD], x)]
+FAR = [*TRICOMI, *BESSEL, *AIRY, *INTEGRALS, *GAUSS, hyper([THIRD], [FIFTH], x), hyper([], [THIRD], x)]
 FAR += [f(x) for f in (sp.Si, sp.Shi, sp.erf, sp.erfi, sp.atan, sp.asinh, sp.tanh)]
 CASES = [
     *((f, end, 0) for f in FAR for end in (oo, -oo)),
-    *((f, oo, 0) for f in (*TRICOMI, *GAMMA)),
+    *((f, oo, 0) for f in GAMMA),
     *((f, 0, side) for f in (*BESSEL, *INTEGRALS) for side in (1, -1)),
     *((f, 0, 1) for f in (*TRICOMI, *GAMMA)),
     *((f, 1, side) for f in (*GAUSS, sp.atanh(x), sp.asin(x), sp.acosh(x)) for side in (1, -1)),

@@ -121,6 +121,8 @@ class _Path:
                     point = settle(Point(expressions, mp, 0))
                     found = [_value(expressions, n, settle) if surely else point(n) for n in nodes]
                 states[place] = [*(complex(v) * s for v, s in zip(found, scales, strict=True)), 1]
+            if not max(map(abs, states[place])) < 1e280:
+                raise OverflowError
             return states[place]
 
         def differs(a: float, b: float, matrix: Matrix, *, surely: bool = False) -> bool:
