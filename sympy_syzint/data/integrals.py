@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import dataclasses
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import permutations
 
@@ -11,6 +12,8 @@ import sympy as sp
 from ..expressions.algebra import Algebra
 from ..expressions.restriction import Singular, at_point
 from ..field.undefined_functions import as_call, bound_symbol, outermost, substituted
+from ..reading.data import Datum
+from ..solution import PDESolution
 
 
 def definite(expr: sp.Expr, lower: Callable[[sp.Expr, sp.Expr], sp.Expr]) -> sp.Expr:
@@ -96,3 +99,33 @@ def joined(terms: dict[sp.Expr, sp.Expr], algebra: Algebra) -> dict[sp.Expr, sp.
             whole = sp.Integral(outermost(first)[0], (bound, a, b))
             return joined(rest if a == b else {**rest, whole: terms[first] + rest.get(whole, 0)}, algebra)
     return terms
+
+
+def from_the_data(general: PDESolution, data: Sequence[Datum]) -> PDESolution:
+    """The general solution with integrals that start at the data."""
+
+    def start(upper: sp.Expr) -> Iterator[sp.Expr]:
+        for datum in data:
+            for term in datum.terms:
+                with suppress(Singular):
+                    value = at_point(upper, dict(zip(term.unknown.args, term.point, strict=True)))
+                    if not value.has(*datum.running, *general.variables):
+                        yield value
+
+    if not any(
+        len(own) < 3
+        for value in general.values.values()
+        for i in value.atoms(sp.Integral)
+        for own in i.limits
+    ):
+        return general
+    count = len(general.values)
+    exprs = with_lower_limits(
+        [*general.values.values(), *general.free, *general.conditions], lambda upper: list(start(upper))
+    )
+    return dataclasses.replace(
+        general,
+        _values=tuple(zip(general.values, exprs, strict=False)),
+        free=tuple(exprs[count : count + len(general.free)]),
+        conditions=tuple(exprs[count + len(general.free) :]),
+    )

@@ -1,91 +1,42 @@
-"""The general solution of a system of ODEs on an interval, with the responses to sources that jump.
+"""The general solution of a system of ODEs on an interval, where sources may jump.
 
-The equations are linear, so each place at which a source jumps has a response of its own. It is zero before
-the place, and after it solves the equations with that part of the source alone.
+The equations are linear, so that is a solution for the smooth part plus one response for each jump.
 """
 
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from functools import cache
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
-from ..budget import allowances
-from ..elimination.groebner import groebner
 from ..errors import UnsupportedError
-from ..expressions.restriction import Singular, at_point
+from ..expressions.restriction import at_point
 from ..field.ball import value_at
-from ..field.plan import Plan, with_restarts
-from ..field.undefined_functions import as_call, with_meanings
-from ..forms.linalg import determinant
+from ..field.undefined_functions import with_meanings
 from ..line.breaks import criticals
-from ..line.jumps import JUMPING, KINKED, Part, Steps, has_jumps, piece_at, written
-from ..line.limits import limit_of
+from ..line.jumps import JUMPING, KINKED, Part, Steps, has_jumps, written
 from ..line.order import CannotTell, gap
-from ..line.zeros import Line
-from ..reading.coefficients import carried_out
-from ..reading.data import calls_in
 from ..reading.domain import Range
-from ..reading.input_system import InputSystem
 from ..reading.inventory import shortened
-from ..reading.problem import Problem, parse
+from ..reading.problem import Problem
 from ..solution import PDESolution
 from .constants import Constants, Solve
-from .continuation import Continuation, Values
+from .continuation import Values
 from .domain import reaching, regular_part
-from .relations import with_function
-from .rewriting import Rewriting
-
-_MAX_UNKNOWNS = 6  # The determinant of more would take long.
-
-
-class Equation(NamedTuple):
-    """The sum of the `terms`, each a coefficient by its unknown and order, and of the `source`."""
-
-    terms: dict[tuple[sp.Expr, int], sp.Expr]
-    source: sp.Expr
-
-    def expr(self) -> sp.Expr:
-        return sp.Add(self.source, *(c * u.diff(u.args[0], k) for (u, k), c in self.terms.items()))
-
-
-def as_odes(problem: Problem) -> list[Equation] | None:
-    """None unless the equations are linear ODEs. The unknown constants are part of the sources."""
-    functions, found = {u.func: u for u in problem.unknowns if u.args}, []
-    if len(problem.variables) != 1 or not functions:
-        return None
-    for equation in problem.equations:
-        plain = equation.replace(
-            lambda e: isinstance(e, sp.Derivative | sp.Subs) and as_call(e) is None, carried_out
-        )
-        calls = calls_in(plain, functions)
-        marks = {node: sp.Dummy() for node in calls}
-        marked = plain.xreplace(marks)
-        terms = {(functions[c.function], c.counts[0]): marked.diff(marks[node]) for node, c in calls.items()}
-        if (
-            any(call.args != problem.variables for call in calls.values())
-            or any(i.has(*functions) for i in plain.atoms(sp.Integral))
-            or sp.Tuple(*terms.values()).has(*marks.values(), *problem.unknowns)
-        ):
-            return None
-        found.append(Equation(terms, marked.xreplace(dict.fromkeys(marks.values(), sp.S.Zero))))
-    return found
+from .responses import response
+from .smooth import Equation, Smooth
 
 
 class Odes:
     def __init__(self, problem: Problem, equations: list[Equation], solve: Solve, solver: Constants) -> None:
         self.problem, self.equations, self.solver, self.order = problem, equations, solver, solver.order
-        self.x = problem.variables[0]
-        self.line, self._solve_problem, self._solve = Line(self.x, self.order), solve, cache(self._solved)
-        self.orders: dict[sp.Expr, int] = {}
-        for u, k in (key for equation in equations for key in equation.terms):
-            self.orders[u] = max(k, self.orders.get(u, 0))
+        self.smooth = Smooth(problem, equations, solve, solver)
+        self.x, self.line = self.smooth.x, self.smooth.line
         self.jumps: dict[Part, list[sp.Expr]] = {}  # with the coefficient in each equation
+        self._before: dict[
+            sp.Expr, list[sp.Expr]
+        ] = {}  # sources that are on before a place, and off after it
         self.general: PDESolution | None = None  # the solver's answer to the equations without jumps
         self.singular: list[sp.Expr] = []
         self._has_brackets = any(e.has(sp.SingularityFunction) for e in problem.equations)
@@ -110,25 +61,25 @@ class Odes:
 
     def written_equations(self) -> tuple[sp.Expr, ...]:
         """The equations as they read on the domain."""
+        on = [(written(sp.S.One, self.x, part), cs) for part, cs in self.jumps.items()]
+        on += [(sp.Heaviside(place - self.x), cs) for place, cs in self._before.items()]
         return tuple(
-            sp.Add(e.expr(), *(written(cs[k], self.x, part) for part, cs in self.jumps.items()))
-            for k, e in enumerate(self.equations)
+            sp.Add(e.expr(), *(step * cs[k] for step, cs in on)) for k, e in enumerate(self.equations)
         )
 
     def local_solution(self) -> PDESolution | None:
         """The general solution where no domain is asked for. Each response holds as far as it can."""
         self.split_off_jumps((-sp.oo, sp.oo))
-        general = self._solve(tuple(e.expr() for e in self.equations), self.problem.unknowns)
+        general = self.smooth.solved(tuple(e.expr() for e in self.equations), self.problem.unknowns)
         for place, _ in self.jumps:
             if any(
-                self.line.vanishes(g, place)
-                for g in self._singular([e._replace(source=sp.S.Zero) for e in self.equations])
+                self.line.vanishes(g, place) for g in self.smooth.singular_without_sources(self.equations)
             ):
                 raise UnsupportedError(
                     f"the source jumps at {self.x} = {place}, where the solution is singular"
                 )
         return (
-            self._with_responses(general, dict(general.values), sp.oo)[0]
+            self._with_responses(general, dict(general.values), (-sp.oo, sp.oo))[0]
             if general.status == "solved"
             else None
         )
@@ -142,22 +93,25 @@ class Odes:
         """
         line, order = self.line, self.order
         self.split_off_jumps(within)
-        singular = self._singular([e._replace(source=sp.S.Zero) for e in self.equations])
+        singular = self.smooth.singular_without_sources(self.equations)
         if side is None:
             side = self._real_side(places, singular)
         ends = regular_part(line, singular, within, places, side)
+        self._drop_jumps_outside(ends, singular)
+        self._start_from(places)
         count = -1
         while count != len(self.jumps):  # A source that is switched on before the domain may narrow it.
             count = len(self.jumps)
-            self._drop_jumps_outside(ends, singular)
-            self.singular = self._singular(self.equations)
+            self.singular = self.smooth.singular(self.equations)
             ends = regular_part(line, self.singular, ends, places, side)
             self._drop_jumps_outside(ends, singular)
         regular = (
             p for p in places if not p.is_infinite and not any(line.vanishes(g, p) for g in self.singular)
         )
         self.equations = self._without_kinks(self.equations, next(regular, line.between(*ends)))
-        self.general = general = self._solve(tuple(e.expr() for e in self.equations), self.problem.unknowns)
+        self.general = general = self.smooth.solved(
+            tuple(e.expr() for e in self.equations), self.problem.unknowns
+        )
         if general.status != "solved":
             if self.jumps and general.status != "interrupted":
                 raise CannotTell("the equations are not solved")
@@ -166,44 +120,23 @@ class Odes:
         anchor = min(
             (p for p in (*places, *ends, middle) if not p.is_infinite), key=lambda p: not p.is_number
         )
-        values, ends = self._continued(general, self.singular, ends, anchor)
-        solution, high = self._with_responses(general, values, ends[1])
-        return solution, reaching((ends[0], high), places, order)
+        values, ends = self.smooth.continued(general, self.singular, ends, anchor)
+        solution, ends = self._with_responses(general, values, ends)
+        return solution, reaching(ends, places, order)
 
-    def _solved(self, equations: tuple[sp.Expr, ...], unknowns: tuple[sp.Expr, ...]) -> PDESolution:
-        if (equations, unknowns) == (self.problem.equations, self.problem.unknowns):
-            return self._solve_problem(self.problem)
-        problem = parse(equations, unknowns, [self.x])
-        problem = dataclasses.replace(
-            problem, names=problem.names | self.problem.names, has_floats=self.problem.has_floats
-        )
-        return problem.stand_ins.restored(self._solve_problem(problem))
+    def _start_from(self, places: Sequence[sp.Expr]) -> None:
+        """The first piece of a source may break beyond its end, so the piece at the data comes first."""
+        if not places or not criticals(sp.Tuple(*(e.source for e in self.equations)), [self.x]):
+            return
+        for (place, order), cs in list(self.jumps.items()):
+            if not order and self.order.known(gap(place, places[0])) == -1:
+                self._switch_on(self.jumps.pop((place, order)))
+                self._before[place] = [-c for c in cs]
 
-    def _singular(self, equations: Sequence[Equation]) -> list[sp.Expr]:
-        """Functions of which one vanishes at each singular point."""
-        algebra, rows = self.order.algebra, [e for e in equations if e.terms]
-        entries = [c for e in equations for c in (*e.terms.values(), e.source)]
-        tops = [[e.terms.get(key, sp.S.Zero) for key in self.orders.items()] for e in rows]
-        if (
-            len(rows) == len(self.orders) <= _MAX_UNKNOWNS
-            and algebra.is_zero(lead := determinant(tops)) is False
-        ):
-            ratios = [c / lead for c in entries] if len(equations) == 1 else [*entries, 1 / lead]
-            is_rational = all(c.is_rational_function(self.x) for c in ratios)
-            return criticals(sp.Tuple(*map(sp.cancel if is_rational else sp.factor_terms, ratios)), [self.x])
-        # Otherwise the leading coefficients are those of the completed system.
-        problem = parse([e._replace(source=sp.S.Zero).expr() for e in rows], list(self.orders), [self.x])
-
-        def leads(plan: Plan) -> list[sp.Expr]:
-            system = InputSystem(problem, plan, algebra.budget, block=1)
-            with algebra.budget.allowance(allowances.QUESTION):
-                basis = groebner(system.space, system.forms, reduced=True)
-            return [1 / system.field.poly_expr(e.form[e.lead]) for e in basis]
-
-        # The parameters at which a coefficient vanishes are the solver's to list.
-        found = problem.stand_ins.restored(with_restarts(leads, Plan(whole_logs=True), generic=True))
-        own = [1 / c for e in rows for (_, k), c in e.terms.items() if k and c != 0]
-        return criticals(sp.Tuple(*entries, *found, *own), [self.x])
+    def _switch_on(self, sources: Sequence[sp.Expr]) -> None:
+        self.equations = [
+            e._replace(source=e.source + c) for e, c in zip(self.equations, sources, strict=True)
+        ]
 
     def _real_side(self, places: Sequence[sp.Expr], singular: Sequence[sp.Expr]) -> int:
         """Above a singular point, unless the equations or their solutions are real only below it."""
@@ -211,7 +144,7 @@ class Odes:
             return 1
         exprs = sp.Tuple(*(e.expr() for e in self.equations))
         if places[0].is_positive and any(self.line.vanishes(g, places[0]) for g in singular):
-            exprs += tuple(self._solve(tuple(exprs), self.problem.unknowns).values.values())
+            exprs += tuple(self.smooth.solved(tuple(exprs), self.problem.unknowns).values.values())
         nodes = [n for n in exprs.atoms(sp.Pow, sp.Function) if n.has(self.x) and not n.has(sp.Integral)]
 
         def complex_parts(side: int) -> int:
@@ -232,9 +165,7 @@ class Odes:
                     raise CannotTell("a delta function is at a singular point")
                 above, below = (-1, -1) if above == 0 else (1, 1)
             if above == -1 and not order:
-                self.equations = [
-                    e._replace(source=e.source + c) for e, c in zip(self.equations, cs, strict=True)
-                ]
+                self._switch_on(cs)
             if above == -1 or below == 1:
                 del self.jumps[place, order]
             elif singular and None in (above, below):  # The response needs a regular place.
@@ -260,114 +191,22 @@ class Odes:
 
         return [Equation({k: resolved(c) for k, c in e.terms.items()}, resolved(e.source)) for e in equations]
 
-    def _continued(
-        self, general: PDESolution, singular: Sequence[sp.Expr], ends: Range, anchor: sp.Expr
-    ) -> tuple[Values, Range]:
-        if any(item.args for item in general.free):  # The formula is then taken only as far as it goes.
-            breaks = criticals(sp.Tuple(*general.values.values()), [self.x])
-            return dict(general.values), regular_part(self.line, breaks, ends, [anchor])
-        rewriting = Rewriting(self.line, ends, general.equations, singular)
-        return Continuation(general.values, general.free, self.orders, rewriting, self.solver).around(anchor)
-
-    def _with_responses(
-        self, general: PDESolution, values: Values, high: sp.Expr
-    ) -> tuple[PDESolution, sp.Expr]:
-        constants = {u: value for u, value in values.items() if not u.args}
-        for place in dict.fromkeys(place for place, _ in self.jumps):
-            parts, reach = self._response(place, high)
-            high = reach if reach != high and self.order.compare(reach, high, 1) < 0 else high
-            for (u, order), c in parts.items():
-                values[u] += written(
-                    c.xreplace(constants), self.x, (place, order), brackets=self._has_brackets
-                )
-        return dataclasses.replace(
-            general, _values=tuple(values.items()), equations=self.problem.equations
-        ), high
-
-    def _response(self, place: sp.Expr, high: sp.Expr) -> tuple[dict[tuple[sp.Expr, int], sp.Expr], sp.Expr]:
-        """The factors of the step and of its derivatives in each unknown, and how far they hold."""
-        x, order = self.x, self.order
-        sources = self.jumps.get((place, 0), [sp.S.Zero] * len(self.equations))
-        # With constant coefficients the place is moved to 0, so that all places share one solve.
-        is_plain = not criticals(sp.Tuple(*sources), [x]) and not sp.Tuple(*sources).has(AppliedUndef)
-        shift = (
-            place
-            if is_plain and not any(c.has(x) for e in self.equations for c in e.terms.values())
-            else sp.S.Zero
-        )
-        equations = [
-            Equation(e.terms, with_meanings(c, {x: x + shift}))
-            for e, c in zip(self.equations, sources, strict=True)
+    def _with_responses(self, general: PDESolution, values: Values, ends: Range) -> tuple[PDESolution, Range]:
+        constants, reach = {u: value for u, value in values.items() if not u.args}, list(ends)
+        wanted = [
+            (place, -1, {0: cs})
+            for place, cs in self._before.items()
+            if self.order.compare(ends[0], place) < 0
         ]
-        general = self._solve(tuple(e.expr() for e in equations), tuple(self.orders))
-        if general.status != "solved":
-            order.budget.check_time()
-            raise CannotTell("a response is not found")
-        order.nonzero += general.nonzero
-        self.solver.systems.append(general)
-        general = _without_free_functions(general)
-        start, singular = place - shift, self._singular(equations)
-        end = high - shift if not high.is_infinite and order.known(gap(high, place)) == 1 else sp.oo
-        if any(
-            self.line.vanishes(g, start)
-            for g in self._singular([e._replace(source=sp.S.Zero) for e in equations])
-        ):
-            raise CannotTell("a source jumps at a singular point")
-        ends = regular_part(self.line, singular, (start, end), [start])
-        values, (_, reach) = self._continued(general, singular, ends, start)
-        new = {c: self.solver.new() for c in general.free}
-        values = {u: value.xreplace(new) for u, value in values.items()}
-        relations, deltas = self._jump_conditions(place, values, start, list(new.values()))
-        found = self.solver.values(relations, [*new.values(), *deltas.values()])
-        if found is None:
-            raise CannotTell("a response is not fixed by its jump")
-        parts = {(u, 0): self._short(value.xreplace(found)) for u, value in values.items()}
-        parts = {key: with_meanings(value, {x: x - shift}) for key, value in parts.items()}
-        return parts | {key: found[d] for key, d in deltas.items()}, high if reach == end else reach + shift
-
-    def _short(self, expr: sp.Expr) -> sp.Expr:
-        is_plain = not criticals(expr, [self.x]) and not expr.has(sp.Piecewise)
-        return self.order.algebra.shortest(expr) if is_plain else expr
-
-    def _jump_conditions(
-        self,
-        place: sp.Expr,
-        values: Mapping[sp.Expr, sp.Expr],
-        start: sp.Expr,
-        constants: Sequence[sp.Symbol],
-    ) -> tuple[list[sp.Expr], dict[tuple[sp.Expr, int], sp.Symbol]]:
-        """The delta functions in the equations must cancel. The unknowns may need some of their own."""
-        x, steps, relations = self.x, Steps(self.line, self.problem.names), list[sp.Expr]()
-        top, total = max(k for own, k in self.jumps if own == place), sum(self.orders.values())
-        most = top - total if len(self.equations) == 1 else top + total
-        deltas = {(u, k): self.solver.new() for u in self.orders for k in range(1, most + 1)}
-        jets = {}
-        for u, count in self.orders.items():
-            near = piece_at(values[u], x, start, 1, self.order)
-            for k in range(count):
-                jets[u, k], needed = limit_of(near.diff(x, k), x, start, 1, constants, self.order)
-                relations += needed
-        for number, equation in enumerate(self.equations):
-            terms = [
-                cs[number] * steps.step(*part)
-                for part, cs in self.jumps.items()
-                if part[0] == place and part[1]
-            ]
-            for (u, m), c in equation.terms.items():
-                terms += [c * jets[u, k] * steps.step(place, m - k) for k in range(m)]
-                terms += [c * d * steps.step(place, k + m) for (own, k), d in deltas.items() if own == u]
-            relations += steps.parts(sp.Add(*terms))[1].values()
-        return relations, deltas
-
-
-def _without_free_functions(general: PDESolution) -> PDESolution:
-    """Any one response will do, so the free functions are zero in it."""
-    values = dict(general.values)
-    for item in (item for item in general.free if item.args):
-        with suppress(Singular):
-            values = {
-                u: with_function(value, item.func, [sp.Dummy()], sp.S.Zero) for u, value in values.items()
-            }
-    return dataclasses.replace(
-        general, _values=tuple(values.items()), free=tuple(c for c in general.free if not c.args)
-    )
+        for place in dict.fromkeys(place for place, _ in self.jumps):
+            wanted.append((place, 1, {k: cs for (own, k), cs in self.jumps.items() if own == place}))
+        for place, side, jumps in wanted:
+            factors, end = response(self.smooth, self.equations, jumps, place, reach[side > 0], side)
+            if self.order.compare(end, reach[side > 0], side) == -side:
+                reach[side > 0] = end
+            for (u, order), factor in factors.items():
+                c, is_before = factor.xreplace(constants), side < 0 and not order
+                after = written(c, self.x, (place, order), brackets=self._has_brackets)
+                values[u] += c * sp.Heaviside(place - self.x) if is_before else after
+        whole = dataclasses.replace(general, _values=tuple(values.items()), equations=self.problem.equations)
+        return whole, (reach[0], reach[1])

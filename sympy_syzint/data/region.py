@@ -11,7 +11,7 @@ import sympy as sp
 from ..expressions.restriction import Singular, at_point
 from ..field.ball import value_at
 from ..field.undefined_functions import with_meanings
-from ..line.breaks import criticals
+from ..line.breaks import criticals, real_and_imaginary
 from ..line.data_values import relations_of
 from ..line.jumps import with_jumps_hidden, with_jumps_shown
 from ..line.order import CannotTell, Order, as_inequality, balls
@@ -118,7 +118,8 @@ class Region:
     def avoid_breaks(self, exprs: Iterable[sp.Expr]) -> None:
         """May raise CannotTell, as it does if a break lies between two parallel pieces of the data."""
         variables = list(self.box)
-        found = criticals(sp.Tuple(*(with_jumps_hidden(e, variables) for e in exprs)), variables)
+        whole = sp.Tuple(*(with_jumps_hidden(e, variables) for e in exprs))
+        found = criticals(whole.replace(self._is_real_on_the_data, self._off_the_cut), variables)
         for g in dict.fromkeys(map(sp.factor_terms, found)):
             own = [v for v in variables if g.has(v)]
             if len(own) == 1 and self.places[v := own[0]] and not self._runs_along(v):
@@ -129,6 +130,23 @@ class Region:
             ):
                 sign = self._sign_on_the_data(g)
                 self.inequalities.append(as_inequality(sign * g) if sign else sp.Ne(g, 0, evaluate=False))
+
+    def _is_real_on_the_data(self, node: sp.Basic) -> bool:
+        """Whether it is a root or a logarithm of a complex function, with a cut that may lie along the data."""
+        if not (isinstance(node, sp.log) or (node.is_Pow and not node.exp.is_integer)) or not node.args[
+            0
+        ].has(sp.I):
+            return False
+        imaginary, terms = (
+            real_and_imaginary(node.args[0])[1],
+            (t for d in self.data for t in d.terms if t.point),
+        )
+        places = (dict(zip(term.unknown.args, term.point, strict=True)) for term in terms)
+        return imaginary.has(*self.box) and any(self._signs(imaginary, place) == 0 for place in places)
+
+    def _off_the_cut(self, node: sp.Expr) -> sp.Expr:
+        self._keep_positive(real_and_imaginary(node.args[0])[0])
+        return node.args[0]
 
     def _runs_along(self, v: sp.Symbol) -> bool:
         terms = ((d, term) for d in self.data for term in d.terms if v in term.unknown.args)

@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 
 from ..budget import Budget, OutOfTime
-from ..data.fitting import restated, solve_with_data, solve_with_jumps
+from ..data.solve import restated, solve_with_data, solve_with_jumps
 from ..door import public
 from ..errors import NonlinearError, SolveInterrupted
 from ..line.jumps import has_jumps

@@ -231,6 +231,8 @@ def test_a_box_source_and_a_hat_travel():
         (u.diff(t) + u.diff(x), {W(x, 0): 0, W(0, t): 1}),
         (u.diff(x, 2) + u.diff(t, 2), {W(x, 0): Heaviside(x), u.diff(t).subs(t, 0): 0}),
         (x * f(x).diff(x) - y, {Y(0): 1}),
+        (u.diff(t) + x * u.diff(x), {W(1, t): 0, W(-1, 0): 1}),  # Its characteristics do not cross x = 0.
+        (u.diff(t) + u.diff(x), {W(exp(s), 0): s, W(0, 1): 1}),
     ],
     ids=str,
 )
@@ -344,3 +346,9 @@ def test_textbook_problems_with_parameters(equation, ics, expected):
 def test_the_levels_of_hydrogen_reach_nonzero():
     solution = pdsolve_system(y2 + (2 / x - L**2) * y, ics={Y(0): 0, Y(oo): 0})
     assert solution[y] == 0 and any(e.subs(L, sp.S.Half) == 0 for e in solution.nonzero)
+
+
+def test_a_piece_of_a_source_may_be_singular_outside_its_range():
+    solution = solved(y1 - sp.Piecewise((x, abs(x) < 1), (1 / x**2, True)), {Y(0): 0})
+    assert solution.domain[x] == (-oo, oo)
+    assert [solution[y].subs(x, p) for p in (-2, sp.S.Half, 2)] == [0, Rational(1, 8), 1]
