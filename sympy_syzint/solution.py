@@ -204,17 +204,8 @@ class PDESolution(Splittable):
         problem, data = self._plain_input()
         is_explicit = self.status == "solved" and not any(item.args for item in self.free)
         closed_form = problem.stand_ins.plain_result(dict(self._values)) if is_explicit else None
-        return problem.stand_ins.restored(
-            series_of(
-                problem,
-                data,
-                closed_form,
-                degree,
-                at,
-                budget,
-                problem.stand_ins.plain_result(dict(self._domain)),
-            )
-        )
+        region = problem.stand_ins.plain_result((dict(self._domain), self.inequalities))
+        return problem.stand_ins.restored(series_of(problem, data, closed_form, degree, at, budget, *region))
 
     _TABLE_HEADING = "solution"
 

@@ -12,12 +12,14 @@ from flint import acb
 from ..budget import GaveUp
 from ..errors import InputError, InternalError, UnsupportedError
 from ..field.ball import value_at
+from ..forms.linalg import determinant
 from ..line.order import Order
 from ..reading.problem import Problem, parse
 from ..reading.stand_ins import mapped
 from ..solution import PDESolution
 from ..writing.names import fresh_names, named
 
+_MAX_SIZE = 6  # of a determinant that is expanded
 Solve = Callable[[Problem], PDESolution]
 
 
@@ -43,7 +45,15 @@ class Constants:
         # The field would only rearrange the integrands of constant integrals, and slowly.
         if any(e.has(sp.Integral) for e in equations):
             ways.reverse()
-        return next((found for way in ways if (found := way(equations, unknowns)) is not None), None)
+        found = next((found for way in ways if (found := way(equations, unknowns)) is not None), None)
+        is_unique = found is not None and found.status == "solved" and not found.free and not running
+        if found is None or not (
+            is_unique and found.nonzero and len(equations) == len(unknowns) <= _MAX_SIZE
+        ):
+            return found
+        # The pivots of an elimination vanish at more values than the determinant, which gives the eigenvalues.
+        whole = determinant([[equation.diff(u) for u in unknowns] for equation in equations])
+        return dataclasses.replace(found, nonzero=tuple(self.order.algebra.assumptions(whole)))
 
     def values(
         self, equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol]

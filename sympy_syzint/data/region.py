@@ -132,7 +132,7 @@ class Region:
                 self.inequalities.append(as_inequality(sign * g) if sign else sp.Ne(g, 0, evaluate=False))
 
     def _is_real_on_the_data(self, node: sp.Basic) -> bool:
-        """Whether it is a root or a logarithm of a complex function, with a cut that may lie along the data."""
+        """Whether it is a complex root or logarithm whose cut may lie along the data."""
         if not (isinstance(node, sp.log) or (node.is_Pow and not node.exp.is_integer)) or not node.args[
             0
         ].has(sp.I):
@@ -145,7 +145,10 @@ class Region:
         return imaginary.has(*self.box) and any(self._signs(imaginary, place) == 0 for place in places)
 
     def _off_the_cut(self, node: sp.Expr) -> sp.Expr:
-        self._keep_positive(real_and_imaginary(node.args[0])[0])
+        real = real_and_imaginary(node.args[0])[0]
+        if self._signs(real, {v: self._inside(v, nonzero=False) for v in self.box}) in (-1, 0):
+            raise CannotTell("the data lies on a branch cut")
+        self._keep_positive(real)
         return node.args[0]
 
     def _runs_along(self, v: sp.Symbol) -> bool:
@@ -156,7 +159,7 @@ class Region:
         """Any value of the variable, or more."""
         low, high = self.box.get(v, (-sp.oo, sp.oo))
         step = sp.Dummy(positive=True)
-        if low.is_infinite:
+        if low.is_infinite or self.order.known(high) in (-1, 0):
             return sp.Dummy(real=True, nonzero=nonzero or None) if high.is_infinite else high - step
         return low + step
 

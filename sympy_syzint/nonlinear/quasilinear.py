@@ -21,7 +21,7 @@ from ..expressions.restriction import Singular, at_point
 from ..field.undefined_functions import with_meanings
 from ..forms.linalg import determinant
 from ..line.breaks import criticals
-from ..line.jumps import JUMPING
+from ..line.jumps import JUMPING, KINKED
 from ..line.order import CannotTell
 from ..reading.coefficients import carried_out
 from ..reading.data import parse_with_data
@@ -77,7 +77,7 @@ def solve_quasilinear(pde: Quasilinear, function: Any, budget: Budget) -> sp.Equ
     algebra = Algebra(pde.components, budget)
     if pde.data:
         left, right = _through_the_data(pde, found.independent, algebra)
-        _check_range(pde, left - right)
+        _check_range(pde, left - right, found.independent)
     else:
         left = min((i for i in found.independent if i.has(u)), key=sp.count_ops)
         if function.__name__ in problem.names:
@@ -89,7 +89,7 @@ def solve_quasilinear(pde: Quasilinear, function: Any, budget: Budget) -> sp.Equ
     return problem.stand_ins.restored(relation)
 
 
-def _check_range(pde: Quasilinear, relation: sp.Expr) -> None:
+def _check_range(pde: Quasilinear, relation: sp.Expr, integrals: Sequence[sp.Expr]) -> None:
     """A first integral may have no value on data that jumps, and the unknown may reach a root or a kink."""
     variables, u = list(pde.components), pde.value
     with suppress(CannotTell):
@@ -97,11 +97,17 @@ def _check_range(pde: Quasilinear, relation: sp.Expr) -> None:
             raise UnsupportedError(
                 "pdsolve: a first integral may be singular on data that jumps; solve for each piece of it"
             )
-    for node in sp.Tuple(*pde.components.values()).atoms(sp.Pow, sp.Abs, sp.sign):
-        if node.args[0].has(u) and not (node.is_Pow and node.exp.is_integer):
-            held = pde.problem.stand_ins.restored(node.args[0].xreplace({u: pde.problem.unknowns[0]}))
-            if not node.args[0].xreplace({u: sp.Dummy(real=True)}).is_positive:
-                warn(f"the answer holds only until {held} reaches zero")
+    roots = sp.Tuple(*pde.components.values()).atoms(sp.Pow)
+    limits = [root.base for root in roots if root.base.has(u) and not root.exp.is_integer]
+    for node in sp.Tuple(*integrals, *pde.components.values()).atoms(sp.atan, sp.acot, sp.log, *KINKED):
+        with suppress(CannotTell):  # These may jump and stay finite, which nobody would notice.
+            limits += criticals(node, variables) if node.has(sp.I) or not isinstance(node, sp.log) else []
+    real = {v: sp.Dummy(real=True) for v in variables if v.is_real is None}
+    if limits := [g for g in dict.fromkeys(limits) if not g.xreplace(real).is_nonzero]:
+        shown = (pde.problem.stand_ins.restored(g.xreplace({u: pde.problem.unknowns[0]})) for g in limits)
+        warn(
+            f"along a characteristic, the answer holds only until {' or '.join(sorted(map(str, shown)))} is zero"
+        )
 
 
 def _through_the_data(
@@ -115,6 +121,8 @@ def _through_the_data(
     speeds = [with_meanings(pde.components[x], surface) for x in variables]
     if algebra.is_zero(determinant([speeds, *tangents])):
         raise InputError("the data are given along characteristics, so they admit no solution or many")
+    if sp.Tuple(*surface.values()).has(sp.oo, -sp.oo):
+        raise UnsupportedError("pdsolve: a quasilinear equation takes no data at infinity")
     if not surface[u].has(*parameters) and algebra.is_zero(with_meanings(pde.components[u], {u: surface[u]})):
         return u, surface[u]  # It is an equilibrium, at which the first integrals may be singular.
     # The value of the unknown on the data is first kept as a parameter, since the data may be any function.
@@ -128,9 +136,9 @@ def _through_the_data(
         targets = ({start: surface[u]} if height is start else {}) | {s: s for s in parameters}
         if (relation := _eliminated(pairs, targets, surface, algebra)) is not None:
             for own in (relation, _peeled(*relation, u)):
-                for root in roots_for(own[0] - own[1], u, algebra):
-                    if _is_at(root, surface, surface[u], algebra):
-                        return u, root
+                roots = roots_for(own[0] - own[1], u, algebra)
+                if len(met := [root for root in roots if _is_at(root, surface, surface[u], algebra)]) == 1:
+                    return u, met[0]
             return relation
     raise UnsupportedError("pdsolve: cannot find the point of the data from which a characteristic starts")
 

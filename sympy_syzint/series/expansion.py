@@ -114,6 +114,7 @@ def series_of(
     at: Any,
     budget: Budget,
     domain: Domain,
+    inequalities: Sequence[sp.Basic],
 ) -> Polynomials:
     """`closed_form` is the solution, if explicit. It serves where the data is not all at the point."""
     point = series_point(problem, data, at)
@@ -121,7 +122,7 @@ def series_of(
     away = [datum for datum, values in located if values is None]
     order_of_points = Order(Algebra(problem.variables, budget, Plan(whole_logs=True)))
     is_from_formula = closed_form is not None and (
-        away or has_jumps(problem.equations, problem.variables, kinks=True)
+        away or has_jumps(problem.equations, problem.variables, kinks=bool(domain))
     )
     for v, (low, high) in domain.items() if is_from_formula else ():
         if 1 in map(order_of_points.known, (gap(low, point[v]), gap(point[v], high))):
@@ -129,6 +130,9 @@ def series_of(
                 f"{v} = {point[v]} is outside the domain from {low} to {high}; choose another with at="
             )
     if closed_form is not None and is_from_formula:
+        for i in (i for i in inequalities if not isinstance(i, sp.Ne)):
+            if order_of_points.known(with_meanings(i.gts - i.lts, point)) == -1:
+                raise InputError("the point is outside the region of the answer; choose another with at=")
         return expanded(closed_form, point, order, domain, order_of_points)
     if away:
         raise InputError(

@@ -352,3 +352,29 @@ def test_a_piece_of_a_source_may_be_singular_outside_its_range():
     solution = solved(y1 - sp.Piecewise((x, abs(x) < 1), (1 / x**2, True)), {Y(0): 0})
     assert solution.domain[x] == (-oo, oo)
     assert [solution[y].subs(x, p) for p in (-2, sp.S.Half, 2)] == [0, Rational(1, 8), 1]
+
+
+def test_only_eigenvalues_are_excluded():
+    clamped = {Y(0): 0, slope(1, 0): 0, slope(2, 1): 0, slope(3, 1): 0}
+    first = mp.findroot(lambda k: mp.cos(k) * mp.cosh(k) + 1, 2)
+    for equation, ics, value in (
+        (y2 + L**2 * y, {slope(1, 0): 0, slope(1, 1): 0}, pi),
+        (y4 - L**4 * y, clamped, first),
+    ):
+        product = sp.Mul(*pdsolve_system(equation, ics=ics).nonzero)
+        assert abs(sp.N(product.subs(L, value))) < 1e-9 < abs(sp.N(product.subs(L, pi / 2)))
+    solved(y2, {Y(0): 1, Y(oo): 0}, "inconsistent")
+
+
+def test_a_quasilinear_answer_says_where_it_may_end():
+    for right in (-sqrt(u), 1 + sin(u) ** 2, abs(x) * u**2):
+        with pytest.warns(UserWarning, match="holds only until"):
+            sp.pdsolve(u.diff(t) + u.diff(x) - right, u, ics={W(x, 0): 1})
+    both = sp.pdsolve(u.diff(t) + u.diff(x) - 1 / u, u, ics={W(x, 0): 0})
+    assert all(sp.expand((both.lhs - both.rhs).subs(u, sign * sqrt(2 * t))) == 0 for sign in (1, -1))
+
+
+def test_a_branch_cut_along_the_data_is_left_out():
+    laplace, ics = u.diff(x, 2) + u.diff(t, 2), {W(x, 0): 0, u.diff(t).subs(t, 0): 1 / x}
+    assert pdsolve_system(laplace, ics=ics).domain[x] == (0, oo)
+    assert pdsolve_system(laplace, ics=ics, domain={x: (-oo, 0)}).status == "partial"

@@ -224,7 +224,8 @@ class _Path:
                 if not is_open[1]
                 else middle
             )
-        near = [end + (middle - end) / 8**k for end in (first, last) for k in range(1, 9)]
+        closed = [end for end, own in zip((first, last), is_open, strict=True) if not own]
+        near = [end + (middle - end) / 8**k for end in closed for k in range(1, 9)]
         far = [
             middle + (end - middle) * k / 64
             for end, own in zip((first, last), is_open, strict=True)
