@@ -216,7 +216,8 @@ class PDESolution(Splittable):
 
     def _table_entries(self, added: Sequence[Any]) -> list[Any]:
         conditions = [sp.Eq(c, 0, evaluate=False) for c in self.conditions]
-        return ["no solution"] if self.status == "inconsistent" else [*self, *conditions]
+        ranges = [Ranges(self._domain)] * bool(self._domain)
+        return ["no solution", *ranges] if self.status == "inconsistent" else [*self, *conditions, *ranges]
 
     def _plain_input(self) -> tuple[Problem, list[Datum]]:
         problem = with_data(

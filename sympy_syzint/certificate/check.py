@@ -112,12 +112,12 @@ def checkpdesol_system(
     if False in (verdict.sound, verdict.general) and (is_hidden or has_jumps(shown[1], problem.variables)):
         # A step was read as an arbitrary function, which can prove an answer but not refute it.
         verdict = Certificate(method="undecided: a source that jumps was taken for an arbitrary function")
-    if verdict.sound is False and is_opaque:
-        verdict = Certificate(method="undecided: a part of the answer was taken for an independent parameter")
     if verdict.sound and not jumps_hold:
         verdict = Certificate(
             jumps_hold, method="undecided: the part of the answer that jumps is not proved right"
         )
+    if verdict.sound is False and is_opaque:
+        verdict = Certificate(method="undecided: a part of the answer was taken for an independent parameter")
     claim = equations, shown[0], free_items, shown[1], problem.variables
     is_basis, own = verdict.redundant is False, Budget(witness_timeout(timeout))
     finding = consult(lambda graph: check_answer(graph, *claim, independent=is_basis), THOROUGH, own)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from ..budget import Budget, OutOfTime
 from .results import Certificate
 from .witness.reading import Expressions
-from .witness.verdict import DEPENDENT, Finding, finding_of
+from .witness.verdict import DEPENDENT, NEARLY_SINGULAR, Finding, finding_of
 
 _LEAST_SECONDS, _SHARE = 0.15, 1 / 15
 
@@ -29,7 +29,7 @@ def reconciled(verdict: Certificate, finding: Finding) -> Certificate:
     """Where the exact proof and the witness contradict each other, neither is believed."""
     verdict = replace(verdict, numerical=str(finding))
     conflict = "undecided: the numerical witness contradicts the exact computation"
-    if finding.reason == DEPENDENT:
+    if finding.reason in (DEPENDENT, NEARLY_SINGULAR):
         return replace(verdict, general=None, redundant=None, method=conflict)
     if finding.holds is False and verdict.sound is None:
         return replace(verdict, sound=False)

@@ -51,7 +51,7 @@ class Constants:
             is_unique and found.nonzero and len(equations) == len(unknowns) <= _MAX_SIZE
         ):
             return found
-        # The pivots of an elimination vanish at more values than the determinant, which gives the eigenvalues.
+        # The determinant vanishes at the eigenvalues alone, and the pivots at other values too.
         whole = determinant([[equation.diff(u) for u in unknowns] for equation in equations])
         return dataclasses.replace(found, nonzero=tuple(self.order.algebra.assumptions(whole)))
 

@@ -73,9 +73,18 @@ class Fitting:
             raise OutOfTime
         if general.status == "inconsistent":
             return self._result(general, {}, 0, ())
-        fitter, singular = self._fitter(general)
+        groups, singular = self._groups(general, self.data)
+        fitter = Fitter(general, groups, self.solver)
         try:
             fitter.run()
+            if singular and all(isinstance(item, sp.Symbol) for item in fitter.free):
+                # What is left of the formula may have the limits that the general one lacked.
+                rest = dataclasses.replace(
+                    general, _values=tuple(fitter.values.items()), free=tuple(sorted(fitter.free, key=str))
+                )
+                groups, singular = self._groups(rest, singular)
+                fitter.groups += groups
+                fitter.run()
         except Contradiction as found:
             return self._inconsistent(general, fitter, found)
         unfitted = [
@@ -95,11 +104,11 @@ class Fitting:
             self.domain[v] = self.asked.get(v) or suggested(v, self.places[v], self.order)
         self._settled = len(self.order.facts)
 
-    def _fitter(self, general: PDESolution) -> tuple[Fitter, list[Datum]]:
-        """It holds the relations of all data but those that are returned beside it."""
+    def _groups(self, general: PDESolution, data: Sequence[Datum]) -> tuple[list[Group], list[Datum]]:
+        """The relations that the data gives, and the data at which the formula has no known value."""
         groups: dict[Any, Group] = {}
         singular, constants = [], [item for item in general.free if not item.args]
-        for datum in self.data:
+        for datum in data:
             try:
                 if not is_regular_on(general, datum, self.order.algebra):
                     raise Singular
@@ -115,7 +124,7 @@ class Fitting:
             )
             group = groups.setdefault((len(marks), points), Group([], datum.running, direction or None))
             group.exprs += [at_point(e, dict(zip(datum.running, group.running, strict=True))) for e in exprs]
-        return Fitter(general, list(groups.values()), self.solver), singular
+        return list(groups.values()), singular
 
     def _inconsistent(self, general: PDESolution, fitter: Fitter, found: Contradiction) -> PDESolution:
         """The verdict is given only where nothing speaks against it."""

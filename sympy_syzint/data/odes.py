@@ -11,6 +11,7 @@ from collections.abc import Sequence
 import sympy as sp
 
 from ..errors import UnsupportedError
+from ..expressions.reality import has_complex_part
 from ..expressions.restriction import at_point
 from ..field.ball import value_at
 from ..field.undefined_functions import with_meanings
@@ -68,7 +69,7 @@ class Odes:
         )
 
     def local_solution(self) -> PDESolution | None:
-        """The general solution where no domain is asked for. Each response holds as far as it can."""
+        """The general solution where no domain is asked for. None if a response ends at a singular point."""
         self.split_off_jumps((-sp.oo, sp.oo))
         general = self.smooth.solved(tuple(e.expr() for e in self.equations), self.problem.unknowns)
         for place, _ in self.jumps:
@@ -78,11 +79,10 @@ class Odes:
                 raise UnsupportedError(
                     f"the source jumps at {self.x} = {place}, where the solution is singular"
                 )
-        return (
-            self._with_responses(general, dict(general.values), (-sp.oo, sp.oo))[0]
-            if general.status == "solved"
-            else None
-        )
+        if general.status != "solved":
+            raise CannotTell("the equations are not solved")
+        found, (_, high) = self._with_responses(general, dict(general.values), (-sp.oo, sp.oo))
+        return found if high == sp.oo and not self.order.provisos else None
 
     def solution_on(
         self, within: Range, places: Sequence[sp.Expr], side: int | None
@@ -187,7 +187,9 @@ class Odes:
             return values[self.order.sorted(values)[-1 if isinstance(node, sp.Max) else 0]]
 
         def resolved(expr: sp.Expr) -> sp.Expr:
-            return expr.replace(lambda e: isinstance(e, KINKED) and e.has(self.x) and not e.has(sp.I), smooth)
+            return expr.replace(
+                lambda e: isinstance(e, KINKED) and e.has(self.x) and not has_complex_part(e), smooth
+            )
 
         return [Equation({k: resolved(c) for k, c in e.terms.items()}, resolved(e.source)) for e in equations]
 

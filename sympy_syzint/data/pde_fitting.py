@@ -8,6 +8,7 @@ from itertools import product
 
 import sympy as sp
 
+from ..line.breaks import criticals
 from ..line.data_values import beside_jumps
 from ..line.jumps import has_jumps
 from ..line.order import CannotTell, gap
@@ -82,7 +83,9 @@ class PdeFitting(Fitting):
         short = sp.Tuple(
             *(tidied(integrated_steps(e, list(box), order), fitter) for e in fitter.values.values())
         )
-        require_real_arguments(short, sp.Tuple(*(datum.expr for datum in self.data)), order)
+        require_real_arguments(
+            short, sp.Tuple(*(datum.expr for datum in self.data)), order, criticals(short, list(box))
+        )
         forms = [short, *other_branches(short, fitter.roots, self.data)]
         constants = [item for item in fitter.free if isinstance(item, sp.Symbol)]
         # The last resort is a form that meets a part of the data, on a domain without the rest.

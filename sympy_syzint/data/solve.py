@@ -62,6 +62,8 @@ def solve_with_jumps(problem: Problem, budget: Budget, solve: Solve, solve_part:
         if found is not None:
             assumed = tuple(fitting.order.inequalities())
             return dataclasses.replace(found, nonzero=fitting.nonzero(found), inequalities=assumed)
+        whole = {problem.variables[0]: (-sp.oo, sp.oo)}  # Such an answer has to state its domain.
+        return solve_with_data(problem, (), whole, budget, solve, solve_part)
     except OutOfTime:
         return unsolved(problem, "interrupted")
     except (Singular, GaveUp):

@@ -51,7 +51,8 @@ def with_jumping_sources(
     hidden = parse(equations, problem.unknowns, variables)
     found = hidden.stand_ins.restored(solve(dataclasses.replace(hidden, names=hidden.names | problem.names)))
     shown: PDESolution = mapped(found, with_jumps_shown)
-    nodes = sp.Tuple(*shown.values.values()).atoms(*JUMPING, *KINKED)
+    nodes = sp.Tuple(*shown.values.values()).atoms(sp.Integral, *JUMPING, *KINKED)
+    nodes = {node for node in nodes if node.has(*JUMPING, *KINKED)}
     # A contradiction or a division may hold for arbitrary functions only, and a step has no complex argument.
     if found.status != "solved" or shown.nonzero != found.nonzero or any(n.has(sp.I) for n in nodes):
         return unsolved(problem, "interrupted" if found.status == "interrupted" else "partial")

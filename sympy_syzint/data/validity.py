@@ -92,12 +92,15 @@ def _is_monotonic(argument: sp.Expr, v: sp.Symbol, variables: Sequence[sp.Symbol
     )
 
 
-def require_real_arguments(answer: sp.Basic, given: sp.Basic, order: Order) -> None:
+def require_real_arguments(
+    answer: sp.Basic, given: sp.Basic, order: Order, more: Sequence[sp.Expr] = ()
+) -> None:
     """What jumps has no continuation to complex arguments, such as Laplace's equation gives it. An arctangent
-    has one, but it breaks. So the roots of parameters in such arguments are assumed to be real.
+    has one, but it breaks. So the roots of parameters in such arguments, and in `more`, are assumed to be
+    real.
     """
-    for node in answer.atoms(sp.Heaviside, sp.DiracDelta, sp.atan, sp.asinh, *KINKED):
-        is_step = not isinstance(node, sp.atan | sp.asinh)
+    for node in (*answer.atoms(sp.Heaviside, sp.DiracDelta, sp.atan, sp.asinh, *KINKED), *more):
+        is_step = isinstance(node, (sp.Heaviside, sp.DiracDelta, *KINKED))
         if is_step and node.has(sp.I) and not (isinstance(node, sp.Abs) and given.has(sp.I)):
             raise CannotTell
         for root in sorted(node.atoms(sp.Pow), key=CANONICAL) if node.has(*order.algebra.variables) else ():

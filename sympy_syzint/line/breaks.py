@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ..expressions.reality import has_complex_part
 from ..field.undefined_functions import outermost, substituted
 from .order import CannotTell
 
@@ -84,7 +85,7 @@ def own_criticals(node: sp.Basic, variables: Sequence[sp.Symbol]) -> list[sp.Exp
     if node.func in _DENOMINATORS:
         return _poles(_DENOMINATORS[node.func](z))
     if isinstance(node, sp.atan | sp.asinh):
-        return _cuts(sp.I * z, (-1, 1)) if z.has(sp.I) else []
+        return _cuts(sp.I * z, (-1, 1)) if has_complex_part(z) else []
     if isinstance(node, sp.hyper):
         is_polynomial = any(a.is_integer and a.is_nonpositive for a in node.ap)
         return [] if len(node.ap) <= len(node.bq) or is_polynomial else _cuts(z, (1,))
@@ -101,13 +102,17 @@ def own_criticals(node: sp.Basic, variables: Sequence[sp.Symbol]) -> list[sp.Exp
 
 def real_and_imaginary(z: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """The parts, if all that is not declared otherwise is real, given functions included."""
-    if not z.has(sp.I):
+    if not has_complex_part(z):
         return z, sp.S.Zero
-    real = {s: sp.Dummy(real=True) for s in (*z.free_symbols, *z.atoms(AppliedUndef)) if s.is_real is None}
+    real = {
+        s: sp.Dummy(real=True)
+        for s in (*z.free_symbols, *z.atoms(AppliedUndef))
+        if s.is_real is None and not has_complex_part(s)
+    }
     real |= {
         node: sp.Dummy(real=True)
         for node in z.atoms(sp.Function, sp.Pow, sp.Integral, sp.Derivative)
-        if not node.has(sp.I) and not node.is_number and not (node.is_Pow and node.exp.is_Integer)
+        if not has_complex_part(node) and not node.is_number and not (node.is_Pow and node.exp.is_Integer)
     }
     parts = sp.Tuple(*z.xreplace(real).as_real_imag()).xreplace({mark: s for s, mark in real.items()})
     if parts.has(sp.re, sp.im, sp.arg):

@@ -56,12 +56,12 @@ class Expansions(Transseries):
         if not isinstance(node, sp.Function) or sp.Tuple(*node.args[:-1]).has(self.x):
             raise CannotTell(f"{node} has no expansion")
         if isinstance(node, sp.Abs | sp.sign):
-            if not (side := self._direction(self.of(node.args[0]))):
+            if not (side := self.direction(self.of(node.args[0]))):
                 raise CannotTell(f"{node} has no expansion")
             return self.of(side * node.args[0] if isinstance(node, sp.Abs) else sp.Integer(side))
         return self._function(node)
 
-    def _direction(self, series: Series) -> int:
+    def direction(self, series: Series) -> int:
         """The sign of a real function, and 0 for one whose leading term is not real."""
         c, monomial, _ = self.split(series)
         if self.size(monomial) != monomial or not self.is_exact(c):
@@ -81,7 +81,7 @@ class Expansions(Transseries):
                 raise TooShort
             if isinstance(node, sp.hyper) and len(node.ap) == len(node.bq) + 1:
                 return self.of(special.gauss_far_out(node, self.length, self.tail))
-            return self.of(special.at_infinity(node, self._direction(series)))
+            return self.of(special.at_infinity(node, self.direction(series)))
         centre, u = series.get(ONE, sp.S.Zero), {m: c for m, c in series.items() if m != ONE}
         if isinstance(node, sp.hyper) and centre == 0:
             return self.taylor(partial(_hypergeometric, node), u, (frozenset(node.ap), node.bq, len(node.ap)))
@@ -96,7 +96,7 @@ class Expansions(Transseries):
             if z.has(sp.I) and not centre.has(sp.I) and own_criticals(function, [slot]):
                 raise CannotTell(f"the branch of {node} is not known")
             return self._by_derivatives(function, slot, centre, u, (node.func, node.args[:-1], centre))
-        found = special.at_zero(node, self._direction(u), self.length, self.tail) if centre == 0 else None
+        found = special.at_zero(node, self.direction(u), self.length, self.tail) if centre == 0 else None
         if found is None:
             raise CannotTell(f"{node} has no expansion")
         return self.of(found)
@@ -135,7 +135,7 @@ class Expansions(Transseries):
         if top and self.growth(top[0]) != -1:  # It diverges, and its constant term is not known.
             return added(found, {ONE: self.tail(key)})
         is_far = any(self.growth(m) == 1 for m in upper)
-        limit = self._direction(upper) * sp.oo if is_far else upper.get(ONE, sp.S.Zero)
+        limit = self.direction(upper) * sp.oo if is_far else upper.get(ONE, sp.S.Zero)
         if limit.has(sp.nan) or not self.is_exact(limit):
             raise CannotTell(f"{node} has no expansion")
         is_empty = limit == ends[0]

@@ -33,7 +33,9 @@ def first_doubt(g: sp.Expr, x: sp.Symbol, start: float, end: float, budget: Budg
             if there == end:
                 return None
             here, step = there, step * (2 if step < 1e6 else 1e3)
-        elif (step := abs(there - here) / 4) < _NARROW * max(abs(here), _NARROW):
+        elif (step := abs(there - here) / 4) < _NARROW * max(
+            abs(here), _NARROW * min(1, abs(start) or 1, abs(end) or 1)
+        ):
             break
     return here
 

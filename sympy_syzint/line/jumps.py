@@ -15,6 +15,7 @@ from typing import Any
 import sympy as sp
 
 from ..errors import UnsupportedError
+from ..expressions.reality import has_complex_part
 from ..expressions.restriction import Singular, at_point
 from ..field.undefined_functions import Call
 from ..reading.data import calls_in
@@ -49,7 +50,9 @@ def without_kinks(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> sp.Expr:
             )
         return total
 
-    return expr.replace(lambda e: isinstance(e, KINKED) and e.has(*variables) and not e.has(sp.I), rewritten)
+    return expr.replace(
+        lambda e: isinstance(e, KINKED) and e.has(*variables) and not has_complex_part(e), rewritten
+    )
 
 
 def with_heavisides(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> sp.Expr:

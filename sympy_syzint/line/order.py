@@ -167,6 +167,8 @@ class Order:
     ) -> Model | None:
         """Values at which the facts and `more` are positive. Unless `freely`, open signs are positive."""
         wanted, rng = [*self.facts, *more], random.Random(0)
+        if any(map(is_declared_complex, sp.Tuple(*wanted).free_symbols)):
+            return None
         every = sorted({*symbols, *sp.Tuple(*wanted).free_symbols}, key=str)
         sizes = [1.0, *(abs(float(n)) for n in sorted(sp.Tuple(*wanted).atoms(sp.Rational)) if n)]
         for attempt in range(_TRIES):

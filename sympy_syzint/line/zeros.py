@@ -16,11 +16,12 @@ from ..expressions.isolation import solutions
 from ..expressions.restriction import Singular, at_point
 from ..shortcuts import CANONICAL
 from .breaks import BESSEL
+from .expansions import Expansions
 from .intervals import first_doubt
 from .order import CannotTell, Order, around_a_root, factored, gap
 
 _CLOSE = 1e-4  # A closed form is tried for a zero if it is this near. Multiple zeros are found no better.
-_ASIDE = 1e-7  # The search keeps this far from a zero at one of its ends.
+_ASIDES = (1e-7, 1e-13, 1e-30, 1e-90)  # The search keeps so far from a zero at one of its ends.
 _SOLUTIONS = (*BESSEL, sp.airyai, sp.mathieuc, sp.hyper)
 _SHORT_PERIOD = 0.5  # Faster waves are stretched first, so that their zeros are simple numbers.
 _MAX_FACTORED = 150  # operations
@@ -168,21 +169,41 @@ class Line:
                 raise CannotTell(f"the place of {start} is not known")
             return [zero for s, zero in around if s == side]
         a, b = float(start), float(end) if end.is_number else side * float("inf")
-        aside = side * _ASIDE * min(1, abs(b - a))
-        a += aside * self.vanishes(f, start)
+        length = min(1, abs(b - a))
+        aside = self._aside(f, start, side, length) if self.vanishes(f, start) else 0
         is_at_end = not isinf(b) and self.vanishes(f, end)
-        reach = min(abs(b - aside * is_at_end - a), 1.01 * _period(f, self.x))
-        doubt = self._doubt(f, self.x, a, a + side * reach)
-        if doubt is None or (is_at_end and abs(doubt - b) < _CLOSE * abs(b - a)):
+        a, last = a + aside, b + self._aside(f, end, -side, length) if is_at_end else b
+        period = 1.01 * _period(f, self.x)
+        doubt = self._doubt(f, self.x, a, last if abs(last - a) < period else a + side * period)
+        if doubt is None:
+            return []
+        # Intervals cannot get close to a multiple zero. Another zero would change the sign.
+        if is_at_end and abs(doubt - b) < _CLOSE * length and self._has_sign_of(f, doubt, end, -side):
             return []
         for place in self._closed_forms(f, doubt):
             is_near = abs(float(place) - doubt) <= _CLOSE * max(abs(doubt), 0.1)
-            if is_near and (float(place) - a) * side > 0 and self.vanishes(f, place):
+            if is_near and place != end and (float(place) - a) * side > 0 and self.vanishes(f, place):
                 return [Zero(place)]
-        if abs(doubt - a) < 100 * abs(aside):
+        if abs(doubt - a) < 100 * abs(aside) or doubt == a:
             raise CannotTell(f"the zeros of {f} near {start} are not known")
-        scale = 10 ** (3 - floor(log10(abs(doubt - a))))
+        scale = 10 ** (3 - floor(log10(min(abs(doubt - a), abs(b - doubt) or 1))))
         return [Zero((floor if side > 0 else ceil)(doubt * scale) / sp.Rational(str(scale)), is_exact=False)]
+
+    def _aside(self, f: sp.Expr, point: sp.Expr, side: int, length: float) -> float:
+        """A step from a zero or a singular point, within which the function keeps its sign."""
+        for size in _ASIDES:
+            step = side * size * length
+            if float(point) + step != float(point) and self._has_sign_of(f, float(point) + step, point, side):
+                return step
+        raise CannotTell(f"the zeros of {f} near {point} are not known")
+
+    def _has_sign_of(self, f: sp.Expr, place: float, point: sp.Expr, side: int) -> bool:
+        """False if the function is shown to have another sign at `place` than it has next to `point`."""
+        value = self.order.number(f, {self.x: sp.Rational(place)})
+        with suppress(CannotTell):
+            expansions = Expansions(self.x, point, side, self.order, 4)
+            return not value or value * expansions.direction(expansions.of(f)) >= 0
+        return True
 
     def _closed_forms(self, f: sp.Expr, value: float) -> Iterator[sp.Expr]:
         for unit, size in ((sp.S.One, 1), (sp.pi, pi)):

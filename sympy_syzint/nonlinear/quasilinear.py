@@ -105,9 +105,8 @@ def _check_range(pde: Quasilinear, relation: sp.Expr, integrals: Sequence[sp.Exp
     real = {v: sp.Dummy(real=True) for v in variables if v.is_real is None}
     if limits := [g for g in dict.fromkeys(limits) if not g.xreplace(real).is_nonzero]:
         shown = (pde.problem.stand_ins.restored(g.xreplace({u: pde.problem.unknowns[0]})) for g in limits)
-        warn(
-            f"along a characteristic, the answer holds only until {' or '.join(sorted(map(str, shown)))} is zero"
-        )
+        names = " or ".join(sorted(map(str, shown)))
+        warn(f"along a characteristic, the answer holds only until {names} is zero")
 
 
 def _through_the_data(

@@ -148,8 +148,7 @@ def pde_syzygy_integrate(eq: Any, func: Any, order: Any, match: Mapping[str, Any
     if solution.status == "partial" and _only_renames(solution):
         raise UnsupportedError(f"pdsolve: cannot solve {eq}: {_obstacle(solution, budget)}")
     asked = solution._fit.asked if solution._fit else ()
-    is_assumed = any(asked or not i.has(*solution.variables) for i in solution.inequalities)
-    if is_assumed or any(solution.domain[v] != ends for v, ends in asked):
+    if solution.inequalities or any(solution.domain[v] != ends for v, ends in asked):
         limits = [
             *(f"{low} < {v} < {high}" for v, (low, high) in solution.domain.items()),
             *solution.inequalities,

@@ -120,7 +120,8 @@ def series_of(
     point = series_point(problem, data, at)
     located = [(datum, parameters_at(datum, point, budget)) for datum in data]
     away = [datum for datum, values in located if values is None]
-    order_of_points = Order(Algebra(problem.variables, budget, Plan(whole_logs=True)))
+    facts = [i.gts - i.lts for i in inequalities if not isinstance(i, sp.Ne) and not i.has(*point)]
+    order_of_points = Order(Algebra(problem.variables, budget, Plan(whole_logs=True)), facts)
     is_from_formula = closed_form is not None and (
         away or has_jumps(problem.equations, problem.variables, kinks=bool(domain))
     )

@@ -206,7 +206,7 @@ def test_the_witness_shoots_at_a_negative_verdict_and_at_a_lost_solution():
         assert not false and false.numerical == "refuted: shooting finds a solution"
     eigen = pdsolve_system(y2 + y, ics={Y(0): 0, Y(pi): 0})
     lost = dataclasses.replace(eigen, _values=((y, sp.S.Zero),), free=()).verify()
-    assert not lost and lost.numerical == "refuted: shooting finds more solutions"
+    assert not lost and "there are more solutions" in lost.numerical
 
 
 def test_the_data_of_a_pde_is_met_on_both_sides():
@@ -378,3 +378,30 @@ def test_a_branch_cut_along_the_data_is_left_out():
     laplace, ics = u.diff(x, 2) + u.diff(t, 2), {W(x, 0): 0, u.diff(t).subs(t, 0): 1 / x}
     assert pdsolve_system(laplace, ics=ics).domain[x] == (0, oo)
     assert pdsolve_system(laplace, ics=ics, domain={x: (-oo, 0)}).status == "partial"
+
+
+@pytest.mark.parametrize(
+    ("factor", "start", "pole"), [(sp.log(x), 10**5, 1), (sp.log(x) + 10, 1, exp(-10))], ids=str
+)
+def test_a_singular_point_near_another_is_found(factor, start, pole):
+    assert pdsolve_system(x * factor * y1 + y, ics={Y(start): 1}).domain[x][0] >= pole
+
+
+def test_a_complex_parameter_is_not_taken_for_real():
+    z = sp.Symbol("z", imaginary=True)
+    for source in (abs(x - z), 1 / (x - z)):
+        solution = pdsolve_system(y1 - source, ics={Y(0): 0})
+        assert not solution.inequalities and not solution[y].has(Heaviside)
+
+
+def test_a_response_that_ends_states_its_domain_without_data():
+    solution = pdsolve_system(y1 - Heaviside(x + 1) * sp.log(x**2))
+    low, high = solution.domain[x]
+    point = 2 if high > 2 else -sp.S.Half
+    assert low < point < high
+    assert_close(solution[y].diff(x).subs(x, point), sp.log(point**2))
+    assert pdsolve_system(u.diff(x, 2) + u.diff(t, 2) - Heaviside(x)).status == "partial"
+
+
+def test_a_limit_is_tried_again_on_the_fitted_answer():
+    assert pdsolve_system(u.diff(t) + u.diff(x) + u, ics={W(x, 0): 1, W(x, oo): 0})[u] == exp(-t)

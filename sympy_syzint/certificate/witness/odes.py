@@ -21,7 +21,7 @@ from .graph import CannotEvaluate, Node, Op, parts
 from .point import Point, precision
 from .reading import Expressions
 from .transfer import Matrix, NotExplicit, Transfer, identity, product
-from .verdict import BAD_POINT, Finding
+from .verdict import BAD_POINT, NEARLY_SINGULAR, Finding
 
 _REACH, _FAR = 4.3, 9.7  # how far an unbounded domain is followed beyond the data and the jumps
 _WIDTH = 1e-10  # of a jump, as a share of the unit of length
@@ -54,7 +54,7 @@ def check_ode(
             verdict = path.followed({u: expressions.read(value) for u, value in values.items()})
             if verdict.holds and free is not None:
                 with suppress(CannotEvaluate, IndexError, *BAD_POINT):
-                    verdict = shot if (shot := path.shot(free)).holds is False else verdict
+                    verdict = shot if not (shot := path.shot(free)).holds else verdict
     except (IndexError, *BAD_POINT):
         verdict = Finding(None, "the equations cannot be integrated")
     except NotExplicit:
@@ -194,7 +194,7 @@ class _Path:
             rest -= left[:, k] * (left[:, k].H * rest)[0]
         if free is not None:
             is_lost = size - sum(value > _ZERO for value in singular) > free
-            return Finding(not is_lost, "shooting finds more solutions" * is_lost)
+            return Finding(None, NEARLY_SINGULAR) if is_lost else Finding(True)
         if mp.norm(rest) < _ZERO:
             return Finding(False, "shooting finds a solution")
         return (

@@ -27,6 +27,7 @@ _LEAST_FAILURES = 3  # points
 # What mpmath raises at a pole, or for arguments that a function does not take.
 BAD_POINT = (ArithmeticError, ValueError, TypeError, NotImplementedError, NoConvergence)
 
+NEARLY_SINGULAR = "by shooting there are more solutions, unless the problem is very close to one that has"
 DEPENDENT = "the solutions are linearly dependent"
 
 
