@@ -112,7 +112,9 @@ class Steps:
         def visit(node: sp.Expr) -> sp.Expr:
             if not has_jumps([node], [self.x]):
                 return node
-            if isinstance(node, sp.Derivative | sp.Subs | sp.Integral):
+            if isinstance(node, sp.Integral):
+                return sp.Integral(visit(node.function), *node.limits)
+            if isinstance(node, sp.Derivative | sp.Subs):
                 raise UnsupportedError(f"a function that jumps may not stand inside {node}")
             args = list(map(visit, node.args))
             is_polynomial = (

@@ -156,8 +156,11 @@ def taylor_polynomials(
 ) -> Polynomials:
     """Each datum comes with the values of its running symbols at the point."""
     count = len(problem.variables)
+    # The field would take the value of acot at its jump for a limit from both sides.
+    places = [(sp.Tuple(*problem.equations), point), *((datum.source, own) for datum, own in data)]
+    is_at_jump = any(with_meanings(n.args[0], own) == 0 for e, own in places for n in e.atoms(sp.acot))
     # A leading coefficient may vanish at a regular point, and then another ranking does better.
-    for first in range(count or 1):
+    for first in range(0 if is_at_jump else count or 1):
         with suppress(SingularPoint):
             priority = [*range(first, count), *range(first)]
             return with_restarts(
@@ -240,9 +243,6 @@ def _data_rows(
     def read(expr: sp.Expr) -> Frac:
         return coefficient(field, at_point(expr, marks))
 
-    for node in datum.source.atoms(sp.acot):  # The field would take its value for a limit from both sides.
-        if with_meanings(node.args[0], values) == 0:
-            raise SingularPoint
     terms: Linear = {}
     add_term(terms, ONE, read(datum.source))
     paths: dict[int, list[tuple[int, Frac]]] = {}

@@ -97,3 +97,9 @@ def test_data_passes_through_a_point_at_a_transcendental_parameter():
     s = sp.Symbol("s")
     found = pdsolve_system(HEAT, ics={u.func(s * sp.exp(s), 0): s}).series(1, at=(1, 0))
     assert abs((found[u].subs({x: 1, t: 0}) - sp.LambertW(1)).evalf()) < 1e-12
+
+
+def test_a_jump_has_no_series_and_a_kink_elsewhere_changes_no_constant():
+    with pytest.raises(InputError, match="singular"):
+        pdsolve_system(f.diff(x) - sp.acot(x) * f).series(2)
+    assert pdsolve_system(f.diff(x) - abs(x) * f).series(1, at=[-1])[f].subs(x, -1).is_Symbol
