@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.integrals.transforms import IntegralTransform
 
 from ..budget import Budget, OutOfTime, check_timeout
 from ..errors import InputError, UnsupportedError
@@ -53,6 +54,8 @@ class PointField:
         self.components = dict(zip(problem.variables, problem.equations, strict=True))
         self.named = dict(zip(map(name_of, whole), problem.variables, strict=True))
         self.dependent = [self.named[name] for name in map(name_of, meanings) if name in self.named]
+        applied = sp.Tuple(*whole, *meanings.values()).atoms(AppliedUndef)
+        self._arguments = {*self.named, *(name_of(arg) for call in applied for arg in call.args)}
         self.conjugation = plain.conjugation
         pairs = self.conjugation.symbols | self.conjugation.partners if self.conjugation else {}
         self.conjugates = {x: pairs[x] for x in self.components if x in pairs}
@@ -75,10 +78,23 @@ class PointField:
         """The image of the solution in which the `functions` have the values `exprs`."""
         if foreign := [f for f in functions if name_of(f) not in self.named]:
             raise InputError(f"{foreign[0]} is none of the coordinates {', '.join(self.named)}")
-        if any(expr.has(sp.Order, sp.Limit) for expr in self.exprs):
+        whole = sp.Tuple(*self.exprs)
+        is_open = any(not k.is_Integer for d in whole.atoms(sp.Derivative) for _, k in d.variable_count)
+        if (
+            is_open
+            or whole.has(sp.Order, sp.Limit, IntegralTransform)
+            or any(isinstance(e, sp.Lambda) for e in whole)
+        ):
             raise InputError(
-                "a solution with an order term or a limit cannot be moved; use removeO() or doit()"
+                "a Lambda cannot be moved, nor can a solution with an order term, a limit, an integral "
+                "transform or a derivative of symbolic order; give an expression, by removeO() or doit()"
             )
+        for f in (f for f in functions if isinstance(f, AppliedUndef)):
+            if len(set(f.args)) < len(f.args) or (
+                any(arg.is_number for arg in f.args)
+                or (self.dependent and not set(map(name_of, f.args)) <= self._arguments)
+            ):
+                raise InputError(f"{f} must be given at its own variables, since the whole function is moved")
         if names_in(*self.exprs) & {self.named[name_of(f)].name for f in functions}:
             raise InputError(
                 "an implicit solution cannot be moved; solve it for the dependent variables first"

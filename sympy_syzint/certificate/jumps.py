@@ -38,7 +38,9 @@ def without_jumps(
             zeros = [
                 steps.algebra.is_zero(c) for residual in residuals for c in steps.parts(residual)[1].values()
             ]
-            verdict = False if False in zeros else None if None in zeros else True
+            # Steps at symbolic places that only look different may cancel.
+            is_sure = sum(not place.is_number for place in steps.places.values()) < 2
+            verdict = False if False in zeros and is_sure else all(zeros) or None
         except OutOfTime:
             verdict = None
 

@@ -127,11 +127,15 @@ def with_meanings(expr: sp.Basic, meanings: Mapping[sp.Symbol, sp.Expr], *, dire
 
     Unlike `subs`, it keeps partial derivatives partial, and lets no bound variable capture a symbol.
     """
-    if not expr.has(sp.Derivative, sp.Integral, sp.Subs, sp.Sum, sp.Product):
+    if not expr.has(sp.Derivative, sp.Integral, sp.Subs, sp.Sum, sp.Product, sp.CRootOf, sp.RootSum):
         return expr.xreplace(meanings)
 
     @cache
     def rewritten(node: sp.Basic) -> sp.Basic:
+        if isinstance(node, sp.CRootOf | sp.RootSum) and not node.free_symbols & meanings.keys():
+            return node
+        if isinstance(node, sp.RootSum):
+            return node.xreplace(meanings)
         if isinstance(node, sp.Integral):
             present = {s: value for s, value in meanings.items() if node.has(s) and s != value}
             is_chained = sp.Tuple(*present.values()).has(*present)

@@ -22,7 +22,7 @@ from ..reading.coefficients import carried_out, coefficient
 from ..reading.inventory import shortened
 from ..reading.problem import Problem
 from ..reading.reader import new_space
-from ..reading.stand_ins import StandIns, symbol_for
+from ..reading.stand_ins import StandIns, name_of, symbol_for
 from ..shortcuts import derivative
 from ..writing.names import subscript_of, unused_name
 from ..writing.tidy import tidy
@@ -67,7 +67,7 @@ class JetSpace:
         self.functions = problem.unknowns
         names = {f.name for f in self.functions}
         for symbol in sp.Tuple(*problem.equations, *problem.variables).free_symbols:
-            if symbol.name in names:
+            if name_of(symbol) in names:
                 raise InputError(
                     f"the symbol {symbol} has the name of a dependent variable; rename one of them"
                 )

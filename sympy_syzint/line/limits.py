@@ -12,6 +12,7 @@ from sympy.core.function import AppliedUndef
 from ..budget import GaveUp, allowances
 from ..expressions.restriction import Singular, at_point
 from .expansions import Expansions
+from .jumps import JUMPING, piece_at, without_kinks
 from .order import CannotTell, Order
 from .transseries import ONE, Series, TooShort, times
 
@@ -28,6 +29,12 @@ def limit_of(
 ) -> Limit:
     """`side` is 1 if a finite end is approached from above. It raises Singular if it cannot tell."""
     budget = order.budget
+    if any(node.has(x) for node in expr.atoms(sp.sign, *JUMPING)):  # The value at a jump is no limit.
+        expr = piece_at(without_kinks(expr, [x]), x, end, side, order)
+    if any(
+        n.has(x) and not n.args[1].is_positive and n.args[0].subs(x, end) == 0 for n in expr.atoms(sp.atan2)
+    ):
+        raise Singular
     with suppress(Singular):
         return Limit(budget.watching(lambda: at_point(expr, {x: end})), [])
 

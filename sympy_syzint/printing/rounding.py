@@ -77,6 +77,10 @@ def _joined(node: sp.Basic) -> sp.Basic:
 
 def _losses(expr: sp.Basic, budget: Budget) -> Iterator[float]:
     """How many digits are lost at each place where that can happen."""
+    # Near a resonance an amplitude is divided by a small sine, whose angle then needs more digits.
+    for wave in (w for w in expr.atoms(sp.sin, sp.cos) if _is_number(w)):
+        if (value := value_at(wave, 0, budget)) is not None and 0 < abs(value) < 1e-2:
+            yield -math.log10(float(abs(value)))
     waiting, numbers = [expr], set()
     while waiting:
         node = waiting.pop()

@@ -156,9 +156,11 @@ def taylor_polynomials(
 ) -> Polynomials:
     """Each datum comes with the values of its running symbols at the point."""
     count = len(problem.variables)
-    # The field would take the value of acot at its jump for a limit from both sides.
+    # The field would take the value of acot or atan2 at a jump for a limit from both sides.
     places = [(sp.Tuple(*problem.equations), point), *((datum.source, own) for datum, own in data)]
-    is_at_jump = any(with_meanings(n.args[0], own) == 0 for e, own in places for n in e.atoms(sp.acot))
+    is_at_jump = any(
+        with_meanings(n.args[0], own) == 0 for e, own in places for n in e.atoms(sp.acot, sp.atan2)
+    )
     # A leading coefficient may vanish at a regular point, and then another ranking does better.
     for first in range(0 if is_at_jump else count or 1):
         with suppress(SingularPoint):

@@ -547,3 +547,13 @@ def test_a_dependent_variable_keeps_its_declared_sign():
 def test_a_division_by_zero_is_degenerate_beside_another_parameter():
     table = lie_symmetries(p.diff(t, 2) - (p.diff(t) / a) ** b).cases()
     assert table.at({a: 0, b: sp.S.Half}).status == "degenerate"
+
+
+def test_a_solution_is_moved_as_a_whole_and_keeps_its_bound_symbols():
+    shift = lie_symmetries(u.diff(t) - u.diff(x, 2)).generators[1]
+    root = sp.CRootOf(x**5 - x - 1, 0)
+    assert sp.expand(shift.transform({u: root * x}, e)[u] - root * (x - e)) == 0
+    with pytest.raises(InputError, match="own variables"):
+        shift.transform({u.subs(t, 0): x**2}, e)
+    with pytest.raises(InputError, match="integral transform"):
+        shift.transform({u: x * sp.LaplaceTransform(sp.exp(-t), t, 1)}, e)

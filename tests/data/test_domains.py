@@ -405,3 +405,7 @@ def test_a_response_that_ends_states_its_domain_without_data():
 
 def test_a_limit_is_tried_again_on_the_fitted_answer():
     assert pdsolve_system(u.diff(t) + u.diff(x) + u, ics={W(x, 0): 1, W(x, oo): 0})[u] == exp(-t)
+
+
+def test_a_factor_that_jumps_under_a_limit_is_taken_on_its_side():
+    assert pdsolve_system(y1 - y, ics=[Limit(sp.sign(x) * y, x, 0, "-") - 1])[y] == -exp(x)
