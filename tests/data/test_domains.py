@@ -409,3 +409,8 @@ def test_a_limit_is_tried_again_on_the_fitted_answer():
 
 def test_a_factor_that_jumps_under_a_limit_is_taken_on_its_side():
     assert pdsolve_system(y1 - y, ics=[Limit(sp.sign(x) * y, x, 0, "-") - 1])[y] == -exp(x)
+
+
+def test_a_convergent_integral_meets_data_at_infinity():
+    value = pdsolve_system(y2 + 3 * x**2 * y1, ics={Y(0): 0, Y(oo): 1})[y].subs(x, 1)
+    assert_close(value, sp.lowergamma(Rational(1, 3), 1) / sp.gamma(Rational(1, 3)))

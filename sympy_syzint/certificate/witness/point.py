@@ -27,6 +27,7 @@ TRIALS = len(_RANGES)
 REGION = tuple(range(_FIRST_WITH_NEGATIVES))  # the trials in which only what is declared negative is so
 # In further trials, symbols that are declared real take either sign: first all are negative, then some.
 SIGNED_REGION = tuple(range(TRIALS, TRIALS + 6))
+_LONGEST = 1e5  # of a finite range of integration
 _SPECIAL_WORK = 300  # for one value of a special function
 _EXPONENTIALS = 6  # how many make up a concrete function
 
@@ -201,6 +202,8 @@ class Point:
             return mp.quad(
                 lambda s: self.moved({bound: s})(integrand), [low, high], maxdegree=mp.prec.bit_length() - 2
             )
+        if abs(high - low) > _LONGEST:
+            raise OverflowError  # The rule would miss a peak at every precision.
         # The number of nodes grows with the precision, so that the error of the rule is not stable either.
         nodes = _GAUSS.get_nodes(-1, 1, mp.prec.bit_length() - 4, mp.prec)
         half, middle = (high - low) / 2, (high + low) / 2
