@@ -112,7 +112,11 @@ def _solve(
 
     if data or asked:
         return solve_with_data(problem, data, asked, budget, general, part)
-    if problem.may_jump and has_jumps(problem.equations, problem.variables):
+    # Without a domain, Abs and sign are analytic at generic points. The field cannot read Max and Min.
+    extremes = (node for e in problem.equations for node in e.atoms(sp.Max, sp.Min))
+    if problem.may_jump and (
+        has_jumps(problem.equations, problem.variables) or sp.Tuple(*extremes).has(*problem.variables)
+    ):
         return solve_with_jumps(problem, budget, general, part)
     return general(problem)
 

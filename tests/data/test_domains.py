@@ -414,3 +414,8 @@ def test_a_factor_that_jumps_under_a_limit_is_taken_on_its_side():
 def test_a_convergent_integral_meets_data_at_infinity():
     value = pdsolve_system(y2 + 3 * x**2 * y1, ics={Y(0): 0, Y(oo): 1})[y].subs(x, 1)
     assert_close(value, sp.lowergamma(Rational(1, 3), 1) / sp.gamma(Rational(1, 3)))
+
+
+def test_an_extreme_is_a_source_without_data_too():
+    slope_of = solved(y1 - sp.Max(x, 1))[y].diff(x)
+    assert [slope_of.subs(x, p) for p in (0, 2)] == [1, 2]
