@@ -18,7 +18,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.matrices.expressions.matexpr import MatrixElement
 
-from ..errors import InputError, InputTypeError
+from ..errors import InputError, InputTypeError, UnsupportedError
 from ..field.undefined_functions import as_call, with_meanings
 from ..writing.names import unused_name
 
@@ -174,6 +174,27 @@ def mapped(item: Any, function: Callable[[sp.Basic], sp.Basic]) -> Any:
     return type(item)(mapped(part, function) for part in item) if isinstance(item, tuple | list) else item
 
 
+def _refuse_hidden_entries(node: sp.Basic, varying: set[sp.Expr]) -> None:
+    """A sum over x[j] or the trace of M looks constant, although x[0] or M[0, 0] may be a variable."""
+    bases = {item.args[0] for item in varying if isinstance(item, sp.Indexed | MatrixElement)}
+    others = {
+        entry: sp.Dummy()
+        for entry in node.atoms(sp.Indexed, MatrixElement)
+        if entry.args[0] in bases and sp.Tuple(*entry.args[1:]).free_symbols <= node.free_symbols
+    }
+    if node.xreplace(others).has(*bases):
+        raise UnsupportedError(f"{node} may depend on the variables; write it out entry by entry")
+
+
+def _refuse_moving_parameter(jet: sp.Basic, exprs: Sequence[sp.Basic], variables: Sequence[sp.Expr]) -> None:
+    """A velocity q'(t) that is not a variable is a parameter only while nothing is differentiated in t."""
+    whole = sp.Tuple(*exprs)
+    along = {v for d in whole.atoms(sp.Derivative) if not is_dynamic(d) for v in d.variables}
+    along.update(place for call in whole.atoms(sp.Subs) for place in call.point)
+    if jet.free_symbols & along.intersection(variables):
+        raise InputError(f"{jet} is neither a variable nor constant; substitute it, or name it in variables=")
+
+
 def stand_ins_for(
     exprs: Sequence[sp.Basic],
     variables: Sequence[sp.Expr],
@@ -200,6 +221,9 @@ def stand_ins_for(
         if is_jet or (isinstance(node, sp.Expr) and is_foreign(node) and not node.has(*varying, *bound)):
             if not node.is_commutative:
                 raise InputTypeError(f"{node} is not commutative")
+            _refuse_hidden_entries(node, varying)
+            if is_jet:
+                _refuse_moving_parameter(node, exprs, variables)
             found[node] = None
             names.update(symbol.name for symbol in node.atoms(sp.Symbol))
         elif not is_coordinate(node) or node.has(*varying):

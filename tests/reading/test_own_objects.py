@@ -170,3 +170,24 @@ def test_what_varies_and_is_not_analytic_is_still_refused():
     u = functions("u", x)
     with pytest.raises(UnsupportedError, match="floor"):
         pdsolve_system(u.diff(x) - sp.floor(x) * u)
+
+
+def test_an_expression_that_hides_a_variable_is_no_parameter():
+    z, j, m = sp.IndexedBase("z"), sp.Symbol("j", integer=True), sp.MatrixSymbol("M", 2, 2)
+    for first, second, source in (
+        (z[0], z[1], sp.Sum(z[j] ** 2, (j, 0, 1))),
+        (m[0, 0], m[1, 1], sp.Trace(m)),
+    ):
+        u = sp.Function("u")(first, second)
+        with pytest.raises(UnsupportedError, match="may depend on the variables"):
+            pdsolve_system(u.diff(first) - source, u)
+    u = sp.Function("u")(z[0], z[1])
+    assert solved(u.diff(z[0]) - z[2], u)[u].diff(z[0]) == z[2]
+
+
+def test_a_velocity_is_no_parameter_beside_a_derivative_in_time():
+    q = sp.Function("q")(t)
+    u = sp.Function("u")(q, t)
+    with pytest.raises(InputError, match="neither a variable nor constant"):
+        pdsolve_system(u.diff(t), u)
+    assert pdsolve_system(u.diff(q) - q.diff(t), u)[u].diff(q) == q.diff(t)
