@@ -26,7 +26,11 @@ def applied(
     if len(calls) > len({call.name for call in calls}):
         raise InputError(f"a dependent variable occurs at different arguments, among {calls}")
     if not calls and len(symbols) == len(components):
-        real = {x: sp.Dummy(real=True) for x in symbols if not x.is_real and expr.has(sp.Abs, sp.sign)}
+        real = {
+            x: sp.Dummy(real=True)
+            for x in symbols
+            if not x.is_real and sp.Tuple(*expr.atoms(sp.Abs, sp.sign)).has(x)
+        }
         slopes = (with_meanings(expr, real).diff(real.get(x, x)) for x in symbols)
         return with_meanings(
             sp.Add(*map(sp.Mul, components.values(), slopes)), {d: x for x, d in real.items()}
@@ -45,7 +49,9 @@ def applied(
         *(f for f in moves if not f.is_Symbol),
         *(d for d in expr.atoms(sp.Derivative) if d.expr in moves),
     ]
-    dummies = {jet: sp.Dummy(real=True) for jet in jets}
+    # Only what stands in a modulus is declared real, since a jet may be a complex variable or its conjugate.
+    moduli = sp.Tuple(*expr.atoms(sp.Abs, sp.sign, sp.re, sp.im, sp.conjugate))
+    dummies = {jet: sp.Dummy(real=moduli.has(jet) or None) for jet in jets}
     plain = expr.xreplace(dummies)
 
     def rate(jet: sp.Expr) -> sp.Expr:

@@ -15,25 +15,21 @@ from ..budget import Budget
 from ..errors import UnsupportedError
 from ..expressions.algebra import Algebra
 from ..expressions.reality import MIRRORED, has_complex_part, is_declared_complex, is_on_cut
-from ..reading.stand_ins import is_coordinate
+from ..reading.stand_ins import is_coordinate, is_dynamic
 from ..writing.names import named, names_in, unused_name
 
 _PARTS = (sp.conjugate, sp.re, sp.im, sp.arg)
 _MAX_PAIRED = 8  # functions, among which we look for those that the user means as conjugates of others
 
 
-def with_real_moduli(equation: sp.Expr) -> sp.Expr:
+def with_real_moduli(equation: sp.Expr, complex_ones: Sequence[sp.Expr] = ()) -> sp.Expr:
     """The equation without the `re` and `im` that SymPy writes in the derivative of a real `Abs`."""
-    written = set.intersection(
-        *({node.args[0] for node in equation.atoms(f)} for f in (sp.re, sp.im, sp.sign))
-    )
-    if not written or equation.has(sp.conjugate):
+    held = (sp.Tuple(*equation.atoms(f)).atoms(AppliedUndef) for f in (sp.re, sp.im, sp.sign))
+    functions = {f for f in set.intersection(*held) if not f.has(*complex_ones)}
+    if not functions or equation.has(sp.conjugate):
         return equation
-    if any(
-        term.has(sp.re, sp.im) and not term.has(sp.sign) for term in sp.Add.make_args(sp.expand_mul(equation))
-    ):
-        return equation  # That term is the user's own.
-    functions = sp.Tuple(*written).atoms(AppliedUndef)
+    if _has_own_parts(equation, functions):
+        return equation
     equation = equation.replace(
         lambda e: isinstance(e, sp.re | sp.im) and e.has(*functions),
         lambda e: e.args[0] if isinstance(e, sp.re) else sp.S.Zero,
@@ -41,23 +37,44 @@ def with_real_moduli(equation: sp.Expr) -> sp.Expr:
     return equation.replace(lambda e: isinstance(e, sp.Derivative) and e.expr == 0, lambda e: sp.S.Zero)
 
 
+def _has_own_parts(equation: sp.Expr, functions: set[sp.Expr]) -> bool:
+    """Whether the user wrote a `re` or an `im` of the functions, beside those that come from a modulus."""
+    terms = sp.Add.make_args(sp.expand_mul(equation))
+    if any(not e.has(sp.sign) and any(p.has(*functions) for p in e.atoms(sp.re, sp.im)) for e in terms):
+        return True
+    # No modulus changes if the complex plane is mirrored. That of a bare function allows a rotation too.
+    parts = {p: p.args[0] for p in equation.atoms(sp.re, sp.im) if p.has(*functions)}
+    bare = all(is_dynamic(s.args[0]) for s in equation.atoms(sp.sign) if s.has(*functions))
+    c, s = (sp.Rational(3, 5), sp.Rational(4, 5)) if bare else (1, 0)
+    moved = {
+        p: c * p + s * sp.im(z) if isinstance(p, sp.re) else s * sp.re(z) - c * p for p, z in parts.items()
+    }
+    change = (equation.xreplace(moved) - equation).doit(integrals=False)
+    atoms = change.atoms(sp.re, sp.im, sp.sign, sp.Abs, sp.Derivative, AppliedUndef)
+    return Algebra((), Budget()).is_zero(change.xreplace({atom: sp.Dummy() for atom in atoms})) is False
+
+
 def complex_functions(equations: Sequence[sp.Expr], functions: Sequence[sp.Expr]) -> list[sp.Expr]:
     """The dependent variables that the equations show to be complex."""
     for f in (f for f in functions if f.is_imaginary):
         raise UnsupportedError(f"{f} is declared imaginary; write it as I times a real function")
     doubtful = [e for e in equations if has_complex_part(e)]
-    marks = {node for e in equations for node in e.atoms(*_PARTS, *([sp.Abs] if e in doubtful else []))}
+    marks = {node for e in doubtful for node in e.atoms(*_PARTS, sp.Abs)}
+    marks.update(node for e in equations if e not in doubtful for node in with_real_moduli(e).atoms(*_PARTS))
     found = [f for f in functions if not f.is_real and any(mark.has(f) for mark in marks)]
     if not found and (not doubtful or _holds_its_conjugates(equations, functions)):
         return []
     while True:
         # A variable is complex too if only equations that are not real could determine it.
-        conjugation = Conjugation(equations, found, functions)
-        real = [e for e in equations if conjugation.is_real(conjugation.split(e))]
+        real = _real_among(equations, found, functions)
         others = [e for e in equations if e not in real]
-        orders = {
-            f: (_order(f, others), _order(f, real)) for f in functions if f not in found and not f.is_real
-        }
+        orders = {}
+        for f in (f for f in functions if f not in found and not f.is_real):
+            # An equation that holds only the modulus of a function does not keep that function real.
+            moduli = [e for e in real if any(node.has(f) for node in e.atoms(sp.sign))]
+            idle = _real_among(equations, [*found, f], functions) if moduli else []
+            binding = [e for e in real if e not in moduli or e not in idle]
+            orders[f] = _order(f, others), _order(f, binding)
         more = [f for f, (own, other) in orders.items() if own > 0 >= other]
         # If an equation is left over, it determines a function of which it has the highest derivative.
         if not more and len(others) > len(found):
@@ -65,6 +82,16 @@ def complex_functions(equations: Sequence[sp.Expr], functions: Sequence[sp.Expr]
         if not more:
             return [f for f in functions if f in found]
         found.append(more[0])
+
+
+def _real_among(
+    equations: Sequence[sp.Expr], complex_ones: Sequence[sp.Expr], functions: Sequence[sp.Expr]
+) -> list[sp.Expr]:
+    """The equations that are real if just those functions are complex."""
+    read = [with_real_moduli(e, complex_ones) for e in equations]
+    conjugation = Conjugation(read, complex_ones, functions)
+    pairs = zip(equations, read, strict=True)
+    return [given for given, e in pairs if conjugation.is_real(conjugation.split(e))]
 
 
 def _order(function: sp.Expr, equations: Sequence[sp.Expr]) -> int:
@@ -108,9 +135,14 @@ def is_multiple(equation: sp.Expr, other: sp.Expr) -> bool:
         rows.append(row)
     left, right = rows
     first, algebra = next(iter(left)), Algebra((), Budget())
-    return left.keys() == right.keys() and all(
+    if left.keys() == right.keys() and all(
         algebra.is_zero(left[key] * right[first] - right[key] * left[first]) for key in left
-    )
+    ):
+        return True
+    # With functions in a denominator, equal expressions can have different terms.
+    difference = (equation - other).doit(integrals=False)
+    jets = {jet: sp.Dummy() for jet in difference.atoms(sp.Derivative, sp.Subs, AppliedUndef)}
+    return bool(algebra.is_zero(difference.xreplace(jets)))
 
 
 class Conjugation:
@@ -125,7 +157,8 @@ class Conjugation:
         taken = names_in(whole)
         self._complex = {node.args[0] for node in whole.atoms(*_PARTS) if not node.has(*functions)}
         calls = whole.atoms(AppliedUndef) - {*functions, *dependent}
-        given = sorted((c for c in calls if c in self._complex or is_declared_complex(c)), key=str)
+        marked = {node.args[0] for node in whole.atoms(*_PARTS)}
+        given = sorted((c for c in calls if c in marked or is_declared_complex(c)), key=str)
         if nested := [call for call in given if not all(map(is_coordinate, call.args))]:
             raise UnsupportedError(
                 f"the complex function {nested[0]} must have variables as its arguments; "

@@ -12,7 +12,6 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ..errors import InputError, warn
-from ..expressions.reality import has_complex_part
 from ..field.undefined_functions import with_meanings
 from ..reading.containers import expressions, natural_key
 from ..reading.floats import exact
@@ -94,14 +93,16 @@ class DifferentialEquations:
 def differential_equations(eqs: Any, funcs: Any, reading: Reading | None = None) -> DifferentialEquations:
     equations, inventory = checked_equations([exact(e, denoised=True) for e in expressions(eqs)])
     funcs = reading.functions if reading else _guessed(equations, inventory) if funcs is None else funcs
-    if inventory.has_foreign and not (reading.complex if reading else any(map(has_complex_part, equations))):
+    as_given = equations
+    if inventory.has_foreign:
         equations = list(map(with_real_moduli, equations))
     first = parse(equations, funcs)
     if not first.unknowns or not all(f.args for f in first.unknowns):
         raise InputError("there must be a dependent variable, and each must be a function")
     functions = list(first.stand_ins.restored(first.unknowns))
     conjugation = None
-    if marked := reading.complex if reading else complex_functions(equations, functions):
+    if marked := reading.complex if reading else complex_functions(as_given, functions):
+        equations = [with_real_moduli(equation, marked) for equation in as_given]
         conjugation = Conjugation(equations, marked, functions)
         equations = [conjugation.split(equation) for equation in equations]
         mirrored = [conjugation.mirrored(equation) for equation in equations]

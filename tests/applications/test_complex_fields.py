@@ -5,7 +5,14 @@ import sympy as sp
 from support import is_zero
 from sympy import Abs, I, conjugate
 
-from sympy_syzint import InputError, VectorField, conservation_laws, first_integrals, lie_symmetries
+from sympy_syzint import (
+    InputError,
+    UnsupportedError,
+    VectorField,
+    conservation_laws,
+    first_integrals,
+    lie_symmetries,
+)
 
 t, x, e = sp.symbols("t x e", real=True)
 u, v = (sp.Function(name)(t, x) for name in "uv")
@@ -123,3 +130,39 @@ def test_what_is_not_real_is_said_or_refused(cubic):
     assert found.dimension == 7 and not found.is_real and "no real basis" in str(found)
     with pytest.raises(InputError, match="real parameter"):
         cubic.generators[2].transform({u: sp.exp(I * t)}, I)
+
+
+def test_the_derivative_of_a_shifted_modulus_leaves_a_variable_real():
+    found = lie_symmetries(u.diff(t) - (Abs(u - 1) * u.diff(x)).diff(x))
+    assert (found.dimension, found.functions) == (4, (u,))  # the porous medium equation in u - 1
+
+
+def test_each_variable_is_real_or_complex_in_all_equations():
+    found = lie_symmetries([I * u.diff(t) + u.diff(x, 2) - u * v, v.diff(t) + (Abs(v) * v).diff(x)])
+    assert (found.dimension, found.functions) == (5, (u, v, conjugate(u)))
+    first = u.diff(t) - u.diff(x, 2) + u**2 * conjugate(u) + u * v
+    found = lie_symmetries([first, v.diff(t) - v.diff(x, 2) - (Abs(u) ** 2).diff(x, 2)])
+    assert (found.dimension, found.functions) == (4, (u, v, conjugate(u)))
+
+
+def test_a_modulus_in_a_denominator_leaves_an_equation_real():
+    saturated = Abs(u) ** 2 / (1 + Abs(u) ** 2)
+    laws = conservation_laws(
+        [I * u.diff(t) + u.diff(x, 2) - v * u, v.diff(t) - saturated.diff(x, 2)], order=0
+    )
+    assert (laws.dimension, laws.functions) == (3, (u, v, conjugate(u)))  # of |u|**2, v and x*v
+
+
+@pytest.mark.parametrize("part", [sp.im(u), sp.im(u) ** 2, sp.re(u)], ids=str)
+def test_a_part_beside_the_derivative_of_a_modulus_is_the_users_own(part):
+    assert conjugate(u) in lie_symmetries(u.diff(t) - u.diff(x, 2) - part * (Abs(u) ** 2).diff(x)).functions
+
+
+def test_a_change_of_phase_keeps_the_modulus_of_a_square():
+    phase = VectorField((u, conjugate(u)), (I * u, -I * conjugate(u)))
+    assert abs(sp.N(phase(Abs(u**2)).subs(u, 1 + 2 * I))) < 1e-12
+
+
+def test_a_given_function_of_the_field_is_not_real_if_its_conjugate_occurs():
+    with pytest.raises(UnsupportedError, match="complex function"):
+        conservation_laws(I * u.diff(t) + u.diff(x, 2) + conjugate(sp.Function("K")(Abs(u) ** 2)) * u, u)
