@@ -159,16 +159,14 @@ class PDESolution(Splittable):
         constants = [item for item in self.free if item.is_Symbol]
         if any(condition.has(*constants) for condition in self.conditions):
             raise InputError("the remaining conditions tie the free constants, so they give no basis")
-        if self._domain or any(value.has(sp.Piecewise) for value in self.values.values()):
-            return [{unknown: value.diff(c) for unknown, value in self._values} for c in constants]
         terms: dict[sp.Expr, dict[sp.Expr, list[sp.Expr]]] = {
             c: {u: [] for u in self.unknowns} for c in constants
         }
         for unknown, value in self._values:
             for term in sp.Add.make_args(value):
-                for factor in sp.Mul.make_args(term):
-                    if factor in terms:
-                        terms[factor][unknown].append(term / factor)
+                for c in term.free_symbols.intersection(terms):
+                    # Dividing is much faster, but a constant may also stand in a bracket or a Piecewise.
+                    terms[c][unknown].append(term / c if c in sp.Mul.make_args(term) else term.diff(c))
         return [{unknown: sp.Add(*parts) for unknown, parts in terms[c].items()} for c in constants]
 
     @public

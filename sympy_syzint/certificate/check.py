@@ -118,6 +118,10 @@ def checkpdesol_system(
         )
     if verdict.sound is False and is_opaque:
         verdict = Certificate(method="undecided: a part of the answer was taken for an independent parameter")
+    elif is_opaque and (verdict.general or verdict.redundant is False):  # That part may be zero.
+        verdict = Certificate(
+            verdict.sound, method="undecided: a part of the answer was taken for an independent parameter"
+        )
     claim = equations, shown[0], free_items, shown[1], problem.variables
     is_basis, own = verdict.redundant is False, Budget(witness_timeout(timeout))
     finding = consult(lambda graph: check_answer(graph, *claim, independent=is_basis), THOROUGH, own)

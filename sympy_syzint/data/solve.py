@@ -16,6 +16,7 @@ from ..reading.problem import Problem
 from ..solution import Fit, PDESolution
 from ..writing.names import renamed
 from .constants import Solve
+from .domain import suggested
 from .fitting import Fitting
 from .ode_fitting import OdeFitting
 from .odes import Odes
@@ -62,7 +63,8 @@ def solve_with_jumps(problem: Problem, budget: Budget, solve: Solve, solve_part:
         if found is not None:
             assumed = tuple(fitting.order.inequalities())
             return dataclasses.replace(found, nonzero=fitting.nonzero(found), inequalities=assumed)
-        whole = {problem.variables[0]: (-sp.oo, sp.oo)}  # Such an answer has to state its domain.
+        (x,) = problem.variables
+        whole = {x: suggested(x, (), fitting.order)}  # Such an answer has to state its domain.
         return solve_with_data(problem, (), whole, budget, solve, solve_part)
     except OutOfTime:
         return unsolved(problem, "interrupted")

@@ -9,7 +9,7 @@ from data_problems import verdict
 from mpmath import mp
 from sympy import DiracDelta, Eq, Heaviside, Limit, Rational, SingularityFunction, cos, exp, oo, pi, sin, sqrt
 
-from sympy_syzint import InputError, InputTypeError, pdsolve_system
+from sympy_syzint import InputError, InputTypeError, checkpdesol_system, pdsolve_system
 
 x, t, s, a, b = sp.symbols("x t s a b")
 L = sp.Symbol("L", positive=True)
@@ -419,3 +419,22 @@ def test_a_convergent_integral_meets_data_at_infinity():
 def test_an_extreme_is_a_source_without_data_too():
     slope_of = solved(y1 - sp.Max(x, 1))[y].diff(x)
     assert [slope_of.subs(x, p) for p in (0, 2)] == [1, 2]
+
+
+def test_a_basis_keeps_the_responses_to_steps():
+    for member in pdsolve_system(y2 + y - (a + b * x) * Heaviside(x), [y, a, b]).basis():
+        rest = member[y].diff(x, 2) + member[y] - member[a] - member[b] * x
+        assert sp.simplify(rest.subs(x, 1)) == 0
+
+
+def test_a_step_in_a_negative_variable_is_answered_there():
+    r = sp.Symbol("r", negative=True)
+    equation = Y(r).diff(r) + Y(r) / r - Heaviside(r + 1)
+    rest = equation.subs(Y(r), pdsolve_system(equation)[Y(r)]).doit()
+    assert [sp.simplify(rest.subs(r, p)) for p in (-2, -Rational(1, 2))] == [0, 0]
+
+
+def test_an_answer_is_not_called_general_for_a_factor_that_may_be_zero():
+    zero = sp.Integral(t * exp(-(t**2)), (t, -oo, oo))
+    certificate = checkpdesol_system(y2, {y: a + b * x * zero}, [a, b])
+    assert certificate.sound and not certificate.general
