@@ -19,7 +19,7 @@ from ..reading.containers import expression, expressions, items
 from ..reading.floats import exact
 from ..reading.inventory import inventory_of
 from ..reading.problem import Problem, parse
-from ..reading.stand_ins import is_coordinate, stand_ins_for
+from ..reading.stand_ins import is_coordinate, is_dynamic, stand_ins_for
 from .claim import Claim, Unreadable
 from .generality import freedom, has_dimension_at_most, is_finite, lost_relation
 from .jumps import without_jumps
@@ -27,6 +27,8 @@ from .results import Certificate
 from .second_opinion import consult, reconciled, witness_timeout
 from .witness.answers import check_answer
 from .witness.verdict import THOROUGH, Finding
+
+_OPAQUE = "a part of the answer or the equations was taken for an independent parameter"
 
 
 @public
@@ -116,17 +118,20 @@ def checkpdesol_system(
         verdict = Certificate(
             jumps_hold, method="undecided: the part of the answer that jumps is not proved right"
         )
-    if verdict.sound is False and is_opaque:
-        verdict = Certificate(method="undecided: a part of the answer was taken for an independent parameter")
+    # An object of the equations such as a Sum has a value, which the proof does not know.
+    valued = [s for s, item in stand_ins.pairs if item.args and not (is_coordinate(item) or is_dynamic(item))]
+    is_blind = is_opaque or any(e.has(*valued) for e in equations)
+    if verdict.sound is False and (
+        is_opaque or (verdict.witness is not None and verdict.witness.has(*valued))
+    ):
+        verdict = Certificate(method=f"undecided: {_OPAQUE}")
     elif is_opaque and (verdict.general or verdict.redundant is False):  # That part may be zero.
-        verdict = Certificate(
-            verdict.sound, method="undecided: a part of the answer was taken for an independent parameter"
-        )
+        verdict = Certificate(verdict.sound, method=f"undecided: {_OPAQUE}")
     claim = equations, shown[0], free_items, shown[1], problem.variables
     is_basis, own = verdict.redundant is False, Budget(witness_timeout(timeout))
     finding = consult(lambda graph: check_answer(graph, *claim, independent=is_basis), THOROUGH, own)
-    if finding.holds is False and is_opaque:
-        finding = Finding(None, "a part of the answer was taken for an independent parameter")
+    if finding.holds is False and (is_opaque or (is_blind and verdict.sound is None)):
+        finding = Finding(None, _OPAQUE)
     if finding.position is not None and verdict.sound is None:
         verdict = replace(verdict, witness=equations[finding.position].xreplace(shown[0]))
     # The witness looks at single points, and so cannot see whether a jump has the right height.

@@ -8,16 +8,19 @@ from functools import partial
 
 import sympy as sp
 from flint import acb
+from sympy.core.function import AppliedUndef
 
 from ..budget import GaveUp
 from ..errors import InputError, InternalError, UnsupportedError
+from ..expressions.assumptions import distinct
 from ..field.ball import value_at
 from ..forms.linalg import determinant
-from ..line.order import Order
+from ..line.jumps import with_jumps_shown
+from ..line.order import CannotTell, Order, is_number
 from ..reading.problem import Problem, parse
 from ..reading.stand_ins import mapped
 from ..solution import PDESolution
-from ..writing.names import fresh_names, named
+from ..writing.names import fresh_names, named, names_in
 
 _MAX_SIZE = 6  # of a determinant that is expanded
 Solve = Callable[[Problem], PDESolution]
@@ -64,6 +67,26 @@ class Constants:
             return None
         self.order.nonzero += found.nonzero
         return dict(found.values)
+
+    def nonzero(
+        self, general: PDESolution, given: sp.Tuple, unknowns: Sequence[sp.Expr]
+    ) -> tuple[sp.Expr, ...]:
+        """All that was assumed not to vanish, for the input that is `given`.
+
+        Numbers were shown not to vanish and are left out, as is what holds a free item.
+        """
+        free = [*general.free, *(u for u in unknowns if not u.args)]
+
+        def is_ours(expr: sp.Expr) -> bool:
+            is_stray = any(s.is_Dummy for s in expr.free_symbols - given.free_symbols)
+            return is_stray or bool(names_in(expr) & self.made) or expr.has(*free)
+
+        more = (e for e in self.order.nonzero if not is_number(e) and not is_ours(e))
+        more = (e.as_independent(*e.atoms(sp.Symbol, AppliedUndef), as_Add=False)[1] for e in more)
+        found = tuple(e for e in distinct([*general.nonzero, *more]) if not isinstance(e, sp.gamma))
+        if any(with_jumps_shown(e) != e for e in found):
+            raise CannotTell("a step was taken for an arbitrary function")
+        return found
 
     def _answer(
         self, equations: Sequence[sp.Expr], unknowns: Sequence[sp.Expr], running: Sequence[sp.Symbol]

@@ -8,14 +8,12 @@ from functools import partial
 from typing import Any
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from ..budget import Budget, OutOfTime
 from ..certificate.fitted import witness_of_fit
 from ..certificate.second_opinion import consult
 from ..certificate.witness.verdict import QUICK
 from ..expressions.algebra import Algebra
-from ..expressions.assumptions import distinct
 from ..expressions.restriction import Singular, at_point
 from ..field.plan import Plan
 from ..field.undefined_functions import placeholder
@@ -27,7 +25,6 @@ from ..reading.domain import Domain
 from ..reading.problem import Problem
 from ..shortcuts import CANONICAL
 from ..solution import Derivation, Fit, PDESolution, Step
-from ..writing.names import names_in
 from .constants import Constants, Solve
 from .domain import fixed_places, suggested
 from .relations import Contradiction, Fitter, Group
@@ -152,22 +149,6 @@ class Fitting:
             self.budget.check_time()  # A fit that there was no time to check is not returned.
         return holds
 
-    def nonzero(self, general: PDESolution) -> tuple[sp.Expr, ...]:
-        """Without the numbers, which were shown not to vanish, and without what holds a free item."""
-        given = sp.Tuple(*self.problem.equations, *(d.expr for d in self.data), *self.asked.values())
-        free = [*general.free, *(u for u in self.problem.unknowns if not u.args)]
-
-        def is_ours(expr: sp.Expr) -> bool:
-            is_stray = any(s.is_Dummy for s in expr.free_symbols - given.free_symbols)
-            return is_stray or bool(names_in(expr) & self.solver.made) or expr.has(*free)
-
-        more = (e for e in self.order.nonzero if not is_number(e) and not is_ours(e))
-        more = (e.as_independent(*e.atoms(sp.Symbol, AppliedUndef), as_Add=False)[1] for e in more)
-        found = tuple(e for e in distinct([*general.nonzero, *more]) if not isinstance(e, sp.gamma))
-        if any(with_jumps_shown(e) != e for e in found):
-            raise CannotTell("a step was taken for an arbitrary function")
-        return found
-
     def _result(
         self, general: PDESolution, outcome: dict[str, Any], unfitted: int, inequalities: Sequence[sp.Basic]
     ) -> PDESolution:
@@ -184,10 +165,11 @@ class Fitting:
             is_constant = not power.base.has(*algebra.variables, sp.Dummy, sp.Integral, *JUMPING)
             if power.exp.is_negative and is_constant and not is_number(power.base):  # Tidying may bring one.
                 self.order.nonzero += algebra.assumptions(power.base)
+        given = sp.Tuple(*self.problem.equations, *(d.expr for d in self.data), *self.asked.values())
         return dataclasses.replace(
             result,
             equations=self.problem.equations,
-            nonzero=self.nonzero(general),
+            nonzero=self.solver.nonzero(general, given, self.problem.unknowns),
             steps=Derivation((*general.steps, *[step] * bool(self.data))),
             data=tuple(datum.expr for datum in self.data),
             _domain=tuple(self.domain.items()),

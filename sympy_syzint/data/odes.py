@@ -7,9 +7,12 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Sequence
+from itertools import chain
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
+from ..certificate.jumps import without_jumps
 from ..errors import UnsupportedError
 from ..expressions.reality import has_complex_part
 from ..expressions.restriction import at_point
@@ -24,14 +27,16 @@ from ..reading.problem import Problem
 from ..solution import PDESolution
 from .constants import Constants, Solve
 from .continuation import Values
-from .domain import reaching, regular_part
+from .domain import reaching, regular_part, suggested
 from .responses import response
 from .smooth import Equation, Smooth
+from .step_integrals import with_jumping_sources, with_primitives
 
 
 class Odes:
     def __init__(self, problem: Problem, equations: list[Equation], solve: Solve, solver: Constants) -> None:
         self.problem, self.equations, self.solver, self.order = problem, equations, solver, solver.order
+        self._solve = solve
         self.smooth = Smooth(problem, equations, solve, solver)
         self.x, self.line = self.smooth.x, self.smooth.line
         self.jumps: dict[Part, list[sp.Expr]] = {}  # with the coefficient in each equation
@@ -69,20 +74,53 @@ class Odes:
         )
 
     def local_solution(self) -> PDESolution | None:
-        """The general solution where no domain is asked for. None if a response ends at a singular point."""
+        """The general solution without a domain, or None if it needs one. May raise CannotTell."""
         self.split_off_jumps((-sp.oo, sp.oo))
-        general = self.smooth.solved(tuple(e.expr() for e in self.equations), self.problem.unknowns)
-        for place, _ in self.jumps:
-            if any(
-                self.line.vanishes(g, place) for g in self.smooth.singular_without_sources(self.equations)
-            ):
-                raise UnsupportedError(
-                    f"the source jumps at {self.x} = {place}, where the solution is singular"
-                )
-        if general.status != "solved":
+        singular = self.smooth.singular_without_sources(self.equations)
+        spoilt = [place for place, _ in self.jumps if any(self.line.vanishes(g, place) for g in singular)]
+        with self.order.tentatively():
+            general = self.smooth.solved(tuple(e.expr() for e in self.equations), self.problem.unknowns)
+            if general.status != "solved" or spoilt:
+                raise CannotTell
+            found, (_, high) = self._with_responses(general, dict(general.values), (-sp.oo, sp.oo))
+            if high == sp.oo and not self.order.provisos:
+                return found
+            given = sp.Tuple(*(e.expr() for e in self.equations), *chain(*self.jumps.values()))
+            if not given.atoms(*KINKED) and not _has_branches(given, self.x):
+                raise CannotTell
+            return None
+        # Where a response meets a singular point or is not unique, the answer for any source still serves.
+        found, _ = with_jumping_sources(self.problem, self._solve)
+        if found.status != "solved":
+            self.order.budget.check_time()
             raise CannotTell("the equations are not solved")
-        found, (_, high) = self._with_responses(general, dict(general.values), (-sp.oo, sp.oo))
-        return found if high == sp.oo and not self.order.provisos else None
+        values = {u: self._collected(with_primitives(e, self.x, self.order)) for u, e in found.values.items()}
+        if spoilt and not self._holds_across_jumps(values):
+            raise UnsupportedError(
+                f"the source jumps at {self.x} = {spoilt[0]}, where the solution is singular"
+            )
+        return dataclasses.replace(found, _values=tuple(values.items()))
+
+    def around_the_first_jump(self) -> Range:
+        first = self.order.sorted(place for place, _ in self.jumps)[:1]
+        singular = self.smooth.singular_without_sources(self.equations)
+        singular += criticals(sp.Tuple(*chain(*self.jumps.values())), [self.x])
+        return regular_part(self.line, singular, suggested(self.x, (), self.order), first)
+
+    def _collected(self, value: sp.Expr) -> sp.Expr:
+        """`value` with one term for each step."""
+        if any(has_jumps([integral], [self.x]) for integral in value.atoms(sp.Integral)):
+            return value
+        steps, shortest = Steps(self.line, self.problem.names), self.order.algebra.shortest
+        smooth, parts = steps.parts(steps.hidden(value))
+        terms = (written(shortest(c), self.x, p, brackets=self._has_brackets) for p, c in parts.items())
+        return sp.Add(smooth, *terms)
+
+    def _holds_across_jumps(self, values: Values) -> bool:
+        """Whether the delta functions cancel in the equations."""
+        if any(has_jumps([i], [self.x]) for value in values.values() for i in value.atoms(sp.Integral)):
+            return False
+        return without_jumps(self.problem, values, (), self.order.budget)[-1] is True
 
     def solution_on(
         self, within: Range, places: Sequence[sp.Expr], side: int | None
@@ -212,3 +250,11 @@ class Odes:
                 values[u] += c * sp.Heaviside(place - self.x) if is_before else after
         whole = dataclasses.replace(general, _values=tuple(values.items()), equations=self.problem.equations)
         return whole, (reach[0], reach[1])
+
+
+def _has_branches(expr: sp.Basic, x: sp.Symbol) -> bool:
+    """Whether a formula for one side of a singular point may fail on the other."""
+    plain = (sp.exp, sp.sin, sp.cos, sp.tan, sp.cot, sp.sinh, sp.cosh, sp.tanh, AppliedUndef)
+    return any(p.base.has(x) and not p.exp.is_integer for p in expr.atoms(sp.Pow)) or any(
+        call.has(x) and not isinstance(call, plain) for call in expr.atoms(sp.Function)
+    )

@@ -28,12 +28,10 @@ from .writing import tidied
 class PdeFitting(Fitting):
     def _general(self, solve: Solve) -> PDESolution:
         problem = self.problem
-        is_jumping = has_jumps(problem.equations, problem.variables, kinks=True)
-        general = (
-            with_jumping_sources(problem, self.order, solve, self.solver.systems)
-            if is_jumping
-            else solve(problem)
-        )
+        if has_jumps(problem.equations, problem.variables, kinks=True):
+            general, own = with_jumping_sources(problem, solve)
+        else:
+            general = own = solve(problem)
         has_functions = any(item.args for item in general.free)
         self.data = [read_datum(datum.expr, problem, has_free_functions=has_functions) for datum in self.data]
         running = [s for datum in self.data for s in datum.running]
@@ -46,9 +44,7 @@ class PdeFitting(Fitting):
         self.order.facts += self._box
         self._settled = len(self.order.facts)
         self.data = beside_jumps(self.data, problem.equations, self.domain, self.order)
-        self.record = Fit(
-            self.solver.systems.pop() if is_jumping and self.solver.systems else general, (), ()
-        )
+        self.record = Fit(own, (), ())
         general = from_the_data(general, self.data)
         values = ((u, integrated_steps(e, problem.variables, self.order)) for u, e in general.values.items())
         return dataclasses.replace(general, _values=tuple(values))

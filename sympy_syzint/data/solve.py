@@ -8,16 +8,17 @@ from collections.abc import Sequence
 import sympy as sp
 
 from ..budget import Budget, GaveUp, OutOfTime
+from ..expressions.algebra import Algebra
 from ..expressions.restriction import Singular
+from ..field.plan import Plan
+from ..line.order import Order
 from ..linear.assemble import unsolved
 from ..reading.data import Datum
 from ..reading.domain import Domain
 from ..reading.problem import Problem
 from ..solution import Fit, PDESolution
 from ..writing.names import renamed
-from .constants import Solve
-from .domain import suggested
-from .fitting import Fitting
+from .constants import Constants, Solve
 from .ode_fitting import OdeFitting
 from .odes import Odes
 from .pde_fitting import PdeFitting
@@ -55,19 +56,19 @@ def restated(problem: Problem, data: Sequence[Datum], asked: Domain, status: str
 
 def solve_with_jumps(problem: Problem, budget: Budget, solve: Solve, solve_part: Solve) -> PDESolution:
     """The general solution, where sources jump and there is neither data nor a domain."""
-    fitting = Fitting(problem, (), {}, budget, solve_part)
+    order = Order(Algebra(problem.variables, budget, Plan(whole_logs=True)))
+    solver = Constants(solve_part, problem.names, order)
     try:
         if (equations := as_odes(problem)) is None:
-            return with_jumping_sources(problem, fitting.order, solve)
-        found = Odes(problem, equations, solve, fitting.solver).local_solution()
-        if found is not None:
-            assumed = tuple(fitting.order.inequalities())
-            return dataclasses.replace(found, nonzero=fitting.nonzero(found), inequalities=assumed)
-        (x,) = problem.variables
-        whole = {x: suggested(x, (), fitting.order)}  # Such an answer has to state its domain.
-        return solve_with_data(problem, (), whole, budget, solve, solve_part)
+            return with_jumping_sources(problem, solve)[0]
+        odes = Odes(problem, equations, solve, solver)
+        if (found := odes.local_solution()) is None:
+            return solve_with_data(
+                problem, (), {odes.x: odes.around_the_first_jump()}, budget, solve, solve_part
+            )
+        nonzero = solver.nonzero(found, sp.Tuple(*problem.equations), problem.unknowns)
+        return dataclasses.replace(found, nonzero=nonzero, inequalities=tuple(order.inequalities()))
     except OutOfTime:
         return unsolved(problem, "interrupted")
     except (Singular, GaveUp):
-        pass
-    return unsolved(problem, "interrupted" if budget.remaining() == 0 else "partial")
+        return unsolved(problem, "interrupted" if budget.remaining() == 0 else "partial")

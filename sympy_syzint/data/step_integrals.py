@@ -9,12 +9,13 @@ import sympy as sp
 
 from ..errors import UnsupportedError
 from ..expressions.assumptions import assumptions
-from ..expressions.restriction import Singular, at_point
+from ..expressions.restriction import Singular
 from ..field.differential import Frac
 from ..field.undefined_functions import outermost, substituted
 from ..integration.quadrature.antiderivative import antiderivative
 from ..line.breaks import criticals
 from ..line.jumps import JUMPING, KINKED, Steps, has_jumps, with_jumps_hidden, with_jumps_shown, written
+from ..line.limits import limit_of
 from ..line.order import CannotTell, Order
 from ..line.zeros import Line
 from ..linear.assemble import unsolved
@@ -27,10 +28,8 @@ from ..writing.tidy import tidy
 from .constants import Solve
 
 
-def with_jumping_sources(
-    problem: Problem, order: Order, solve: Solve, kept: list[PDESolution] | None = None
-) -> PDESolution:
-    """The general solution. The solver's own answer, which holds for any function as a step, is `kept`."""
+def with_jumping_sources(problem: Problem, solve: Solve) -> tuple[PDESolution, PDESolution]:
+    """The general solution, and the solver's own answer, which holds for any function as a step."""
     variables, functions, equations = problem.variables, [u.func for u in problem.unknowns if u.args], []
     for equation in problem.equations:
         marks = {node: sp.Dummy() for node in calls_in(equation, functions)}
@@ -47,7 +46,8 @@ def with_jumping_sources(
         else:
             equations.append(sp.Add(with_jumps_hidden(source, variables), *map(sp.Mul, weights, marks)))
     if tuple(equations) == problem.equations:
-        return solve(problem)
+        found = solve(problem)
+        return found, found
     hidden = parse(equations, problem.unknowns, variables)
     found = hidden.stand_ins.restored(solve(dataclasses.replace(hidden, names=hidden.names | problem.names)))
     shown: PDESolution = mapped(found, with_jumps_shown)
@@ -55,10 +55,9 @@ def with_jumping_sources(
     nodes = {node for node in nodes if node.has(*JUMPING, *KINKED)}
     # A contradiction or a division may hold for arbitrary functions only, and a step has no complex argument.
     if found.status != "solved" or shown.nonzero != found.nonzero or any(n.has(sp.I) for n in nodes):
-        return unsolved(problem, "interrupted" if found.status == "interrupted" else "partial")
-    if kept is not None:
-        kept.append(found)
-    return dataclasses.replace(shown, equations=problem.equations)
+        plain = unsolved(problem, "interrupted" if found.status == "interrupted" else "partial")
+        return plain, plain
+    return dataclasses.replace(shown, equations=problem.equations), found
 
 
 def integrated_steps(expr: sp.Expr, variables: Sequence[sp.Symbol], order: Order) -> sp.Expr:
@@ -78,7 +77,21 @@ def integrated_steps(expr: sp.Expr, variables: Sequence[sp.Symbol], order: Order
     return with_jumps_shown(expr).replace(lambda e: isinstance(e, sp.Integral), integrated)
 
 
-def _primitive(integrand: sp.Expr, s: sp.Symbol, order: Order) -> sp.Expr:
+def with_primitives(expr: sp.Expr, x: sp.Symbol, order: Order) -> sp.Expr:
+    """`expr` with the indefinite integrals of steps carried out, where that has a closed form."""
+
+    def integrated(integral: sp.Expr) -> sp.Expr:
+        integrand, bound, ends = outermost(integral)
+        if not ends and bound == x and has_jumps([integrand], [x]) and not integrand.has(sp.Integral):
+            with order.tentatively():
+                return _primitive(integrand, x, order, is_local=True)
+        return integral
+
+    return expr.replace(lambda e: isinstance(e, sp.Integral), integrated)
+
+
+def _primitive(integrand: sp.Expr, s: sp.Symbol, order: Order, *, is_local: bool = False) -> sp.Expr:
+    """An antiderivative that is continuous at the steps and, unless it `is_local`, everywhere else."""
     algebra = order.algebra
     algebra.variables += [s] * (s not in algebra.variables)
 
@@ -87,7 +100,7 @@ def _primitive(integrand: sp.Expr, s: sp.Symbol, order: Order) -> sp.Expr:
 
     def of_smooth(c: sp.Expr) -> sp.Expr:
         found, nonzero = (algebra.compute(c, compute) if c.has(s) else (c * s, [])) or (sp.Integral(c, s), [])
-        if found.has(sp.Integral) or criticals(found, [s]):
+        if found.has(sp.Integral) or (not is_local and criticals(found, [s])):
             raise CannotTell
         order.nonzero += nonzero
         return found
@@ -97,7 +110,12 @@ def _primitive(integrand: sp.Expr, s: sp.Symbol, order: Order) -> sp.Expr:
         smooth, parts = steps.parts(steps.hidden(integrand))
         terms = [of_smooth(smooth)]
         for (place, k), c in parts.items():
-            weight = c if k else (own := of_smooth(c)) - at_point(own, {s: place})
+            weight = c if k else of_smooth(c)
+            if not k:
+                start = limit_of(weight, s, place, 1, (), order)
+                if start.needed:
+                    raise CannotTell
+                weight -= start.value
             terms.append(written(weight, s, (place, max(k - 1, 0))))
     except (Singular, UnsupportedError):
         raise CannotTell from None

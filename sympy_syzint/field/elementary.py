@@ -338,7 +338,8 @@ def log(argument: Frac) -> Frac:
     if field.plan.whole_logs:
         for p, k in factors:
             # A square is there to serve for both signs, so only a declared sign counts for it.
-            if own := proved_sign(as_presumed(field.poly_expr(p))) if k % 2 else declared_sign(field, p):
+            presumed = as_presumed(field.poly_expr(p), field.variable_number)
+            if own := proved_sign(presumed) if k % 2 else declared_sign(field, p):
                 total, rest = total + _logarithm(field.lift(p * own)) * k, rest / field.lift(p * own) ** k
         return total + (_logarithm(rest) if rest.traits else log(rest))
     oriented = [(_oriented(field, p), k) for p, k in factors]

@@ -145,9 +145,14 @@ def _simplifies_away(expr: sp.Expr) -> bool:
         if root.exp.is_Rational and root.exp.q == 2 and root.base.is_Pow and root.base.exp == 2:
             values = (sign * root.base.base**root.exp.p for sign in (1, -1))
             return all(_simplifies_away(expr.xreplace({root: value})) for value in values)
-    # SymPy would ask for the sign of such a number, by a quadrature that cannot be stopped.
-    numbers = {integral: sp.Dummy() for integral in expr.atoms(sp.Integral) if integral.is_number}
+    numbers = {integral: _closed_form(integral) for integral in expr.atoms(sp.Integral) if integral.is_number}
     return bool(sp.simplify(expr.xreplace(numbers)) == 0)
+
+
+def _closed_form(number: sp.Integral) -> sp.Expr:
+    """The value, or a symbol. SymPy would seek an integral's sign by a quadrature that cannot be stopped."""
+    value = number if number.function.has(sp.Integral) else number.doit()
+    return sp.Dummy() if value.has(sp.Integral, sp.nan, sp.zoo, sp.oo, -sp.oo) else value
 
 
 def _directions(primitive: Generator) -> list[dict[int, Frac]]:

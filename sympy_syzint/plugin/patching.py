@@ -182,7 +182,8 @@ def _helper_simplify(eq: Any, hint: str, func: Any, order: Any, match: Any, solv
     attempt = partial(_original("_helper_simplify"), eq, hint, func, order, match, solvefun)
     if not isinstance(match, _Timed):  # The caller has not come through `_desolve`.
         return attempt()
-    if hint != HINT:
+    # SymPy would give its free function the name of a given one.
+    if hint != HINT and not (match.fallback and eq.has(solvefun)):
         try:
             answer = match.watching(attempt)
             if not (match.fallback and is_refuted(match.fallback["eq"], answer, match.budget)):

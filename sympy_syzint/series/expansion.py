@@ -166,7 +166,9 @@ def taylor_polynomials(
         with suppress(SingularPoint):
             priority = [*range(first, count), *range(first)]
             return with_restarts(
-                partial(_polynomials, problem, data, point, order, priority, budget), generic=True
+                partial(_polynomials, problem, data, point, order, priority, budget),
+                Plan(whole_logs=True),
+                generic=True,
             )
     where = ", ".join(f"{v} = {value}" for v, value in point.items())
     raise InputError(f"{where} is a singular point of the equations or the data; choose another with at=")
@@ -295,9 +297,15 @@ def expanded(
             limit_of(piece_at(expr, x, place, s, order).diff(x, len(index)), x, place, s, (), order)
             for s in sides
         )
-        if first.needed or any(o.needed or not order.algebra.is_zero(o.value - first.value) for o in others):
+        # A symbolic place of a jump is generic, and so is not the point itself.
+        value, *rest = (
+            own.value.replace(sp.Heaviside, lambda z, _: sp.Heaviside(z)) for own in (first, *others)
+        )
+        if any(own.needed for own in (first, *others)) or not all(
+            order.algebra.is_zero(e - value) for e in rest
+        ):
             raise Singular
-        return first.value
+        return value
 
     result = {}
     for unknown, value in values.items():

@@ -438,3 +438,45 @@ def test_an_answer_is_not_called_general_for_a_factor_that_may_be_zero():
     zero = sp.Integral(t * exp(-(t**2)), (t, -oo, oo))
     certificate = checkpdesol_system(y2, {y: a + b * x * zero}, [a, b])
     assert certificate.sound and not certificate.general
+
+
+@pytest.mark.parametrize(
+    ("equation", "particular"),
+    [
+        (y1 + y / x - Heaviside(x), x * Heaviside(x) / 2),
+        (y2 + y1 / x - Heaviside(x), x**2 * Heaviside(x) / 4),
+        (y1 + y / x - DiracDelta(x + 1), -Heaviside(x + 1) / x),
+        (y1 + sp.tan(x) * y - DiracDelta(x - 2), cos(x) * Heaviside(x - 2) / cos(2)),
+    ],
+)
+def test_a_local_answer_keeps_jumps_at_and_before_singular_points(equation, particular):
+    solution = pdsolve_system(equation)
+    assert solution.verify()
+    assert sp.simplify(solution[y].subs(dict.fromkeys(solution.free, 0)) - particular) == 0
+
+
+def test_an_underdetermined_ode_with_a_step():
+    solution = pdsolve_system(y1 - f(x).diff(x) - f(x) - Heaviside(x))
+    assert solution.status == "solved"
+    assert solution.verify()
+
+
+def test_a_series_beside_a_symbolic_jump():
+    series = sp.expand(pdsolve_system(y2 + y - Heaviside(x - a)).series(2)[y].subs(a, 1))
+    assert sp.simplify(2 * series.coeff(x, 2) + series.coeff(x, 0)) == 0
+
+
+@pytest.mark.parametrize(("source", "expected"), [(sp.log(x * t), 0), ((x * t) ** a, 1)])
+def test_a_series_at_a_negative_point_splits_no_logarithm(source, expected):
+    series = pdsolve_system(u.diff(x) - source).series(1, at=[-1, -1])[u]
+    assert sp.simplify(series.diff(x)) == expected
+
+
+@pytest.mark.parametrize("one", [sp.Integral(exp(-t), (t, 0, oo)), sp.Sum(2**-t, (t, 1, oo))])
+def test_a_number_without_a_known_value_refutes_nothing(one):
+    assert checkpdesol_system(y1 - one * y, {y: a * exp(x)}, [a]).sound is not False
+
+
+def test_a_definite_integral_is_its_value():
+    third = sp.Integral(t**2, (t, 0, 1))
+    assert checkpdesol_system(y1 - third * y, {y: a * exp(x / 3)}, [a])

@@ -191,3 +191,10 @@ def test_complex_characteristics_on_which_sympy_divides_by_zero():
     w = sp.Function("w")(r, s)
     for equation in (w.diff(r) + sp.I * w.diff(s), w.diff(r) + sp.I * w.diff(s) - w):
         assert sp.simplify(equation.subs(w, sp.pdsolve(equation, w).rhs).doit()) == 0
+
+
+def test_the_free_function_is_not_a_given_one():
+    p, q = sp.symbols("p q")
+    u, given = sp.Function("u")(p, q), sp.Function("F")
+    answer = sp.pdsolve(u.diff(p) + u.diff(q) - given(p), u).rhs
+    assert answer.replace(given, lambda _: 0).doit().has(p, q)
