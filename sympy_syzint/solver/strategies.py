@@ -12,6 +12,7 @@ from .steps.find_vanishing import find_vanishing
 from .steps.finite_type import solve_finite_type
 from .steps.integrate import integrate_directly, integrate_exact, integrate_partially, solve_ode
 from .steps.integrate_combination import integrate_combination
+from .steps.integrate_layers import integrate_layers
 from .steps.integrate_monomial import integrate_monomial
 from .steps.integrate_syzygy import drop_redundant, integrate_syzygy, integrate_whole_syzygy
 from .steps.laplace_cascade import laplace_cascade
@@ -34,11 +35,17 @@ _BEYOND_THE_PAPER = (
     *(absorb_source, integrate_combination, reduce_further, solve_matrix_system, laplace_cascade),
 )
 
-_FOR_SPEED = (null_coordinates, substitute_lower, integrate_directly, integrate_whole_syzygy)
+_FOR_SPEED = (
+    integrate_layers,
+    null_coordinates,
+    substitute_lower,
+    integrate_directly,
+    integrate_whole_syzygy,
+)
 
 # The default strategy, in three parts.
 _WITHOUT_SWELL = (
-    *(substitute_short, integrate_monomial, separate, substitute_lower),
+    *(substitute_short, integrate_monomial, separate, substitute_lower, integrate_layers),
     *(drop_redundant, integrate_directly, integrate_whole_syzygy),
 )
 _COMPLETING = (null_coordinates, reduce, solve_finite_type, find_vanishing, reduce_further)
@@ -66,7 +73,7 @@ HINTS: Mapping[str, tuple[str, ...]] = MappingProxyType(
         "default": tuple(step.__name__ for step in (*_WITHOUT_SWELL, *_COMPLETING, *_INTEGRATING)),
         "groebner_first": _run(1, 2, 3, 4, 8, 9, 7, 10),
         "conventional": _run(1, 2, 3, 4, 7, 8, 9, 10),
-        "syzygy_integrate": _run(1, 2, 3, 4, 5, 8, 6, 9, 7, 10),
+        "syzygy_integrate": (*_run(1, 2, 3, 4)[:4], "integrate_layers", *_run(5, 8, 6, 9, 7, 10)),
     }
 )
 

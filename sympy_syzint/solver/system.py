@@ -88,6 +88,19 @@ class System:
     def containing(self, unknown: int) -> Iterable[Equation]:
         return self._occurrences.get(unknown, {})
 
+    def groups(self) -> list[list[Equation]]:
+        """The equations, sorted so that no two groups share an unknown. Those in few variables come first."""
+        groups, seen = [], set()
+        for first in sorted(self.equations, key=lambda e: e.arguments.bit_count()):
+            if first not in seen:
+                seen.add(first)
+                groups.append(group := [first])
+                for equation in group:
+                    for other in (o for u in equation.unknowns for o in self.containing(u) if o not in seen):
+                        seen.add(other)
+                        group.append(other)
+        return groups
+
     @property
     def unknown_count(self) -> int:
         return len(self._occurrences)

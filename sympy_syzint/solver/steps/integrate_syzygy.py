@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from itertools import combinations
 
 from ...forms.calculus import algebraic_keys, unknowns_of
 from ...forms.linalg import cleared, solved_for
 from ...forms.space import UNKNOWN
-from ...integration.exact.divergence import curls, currents
+from ...integration.exact.divergence import curls, current_in, currents, differentiated_in
 from ...integration.exact.divint import Potentials, Tensor
 from ...integration.exact.syzygy_integral import integrate_potentials, potentials_of, solved_unknowns
 from ..ledger import Syzygy
@@ -62,7 +64,8 @@ def _conservation_laws(
         syzygy = ledger.log[search.position]
         search.position += 1
         if syzygy.alive and suitable([syzygy]):
-            yield from ((current, syzygy) for current in currents(space, syzygy.terms, range(2, 3)))
+            found = (current_in(space, syzygy.terms, pair) for pair in _promising_pairs(system, syzygy))
+            yield from ((current, syzygy) for current in found if current and len(current) == 2)
     # A current with more than two components brings functions of all variables. A curl brings fewer of
     # them, so wait until all syzygies are known.
     if system.completion.next_price() is not None or not system.is_new(search, len(ledger.log)):
@@ -80,6 +83,34 @@ def _conservation_laws(
     for syzygy in syzygies:
         if suitable([syzygy]) and system.is_new(_Integrals, syzygy):
             yield from ((current, syzygy) for current in currents(space, syzygy.terms, range(3, 7)))
+
+
+def _promising_pairs(system: System, syzygy: Syzygy) -> Iterator[tuple[int, int]]:
+    """The variables in which a current may have an integral with a new leader. This spares most of DivInt.
+
+    The highest derivative that cancels in the syzygy is that leader, differentiated in both variables.
+    """
+    space, ledger, basis = system.space, system.ledger, system.completion.basis
+    top = max(ledger.equations[key & UNKNOWN].lead + space.index(key) for key in syzygy.terms)
+    shared = {v for v, _ in space.counts(top)}.intersection(differentiated_in(space, syzygy.terms))
+    for a, b in combinations(sorted(shared), 2):
+        if basis.reducer(top - space.step[a] - space.step[b]) is None and not (
+            _has_inexact_term(system, syzygy, a, b) or _has_inexact_term(system, syzygy, b, a)
+        ):
+            yield a, b
+
+
+def _has_inexact_term(system: System, syzygy: Syzygy, a: int, b: int) -> bool:
+    """Whether P^a holds a function of b alone among the two, for whose integral DivInt would need a name."""
+    space, equations = system.space, system.ledger.equations
+    holders = Counter(u for key in syzygy.terms for u in equations[key & UNKNOWN].unknowns)
+    return any(
+        space.mask(key) & (1 << a | 1 << b) == 1 << b
+        and not space.count(key, b)
+        and holders[key & UNKNOWN] == equation.unknowns[key & UNKNOWN] == 1  # Nothing can cancel it.
+        for equation in (equations[key & UNKNOWN] for key in syzygy.terms if not space.count(key, b))
+        for key in equation.form
+    )
 
 
 def _is_underdetermined(system: System, syzygy: Syzygy) -> bool:

@@ -2,7 +2,8 @@
 
 Take the terms that depend on a variable y, and the variables that none of their functions has. The
 y-derivative splits in those, so each coefficient is a new function free of y. Every resulting equation
-has fewer variables than the old one, so this ends. Other cases are left to integrability conditions.
+has fewer variables than the old one. A reduction can put the parts together again, so no sum of the same
+derivatives is split twice. Other cases are left to integrability conditions.
 """
 
 from __future__ import annotations
@@ -23,6 +24,8 @@ def separate_indirectly(system: System) -> str | None:
 
 def _separate(system: System, equation: Equation) -> str | None:
     space, field = system.space, system.field
+    if not system.is_new(separate_indirectly, frozenset(equation.form)):
+        return None
     best: tuple[int, Form, dict[tuple[int, ...], Form], list[int]] | None = None
     support = field.support(*equation.form.values())
     for variable in bits(equation.variables):

@@ -13,7 +13,7 @@ from ...elimination.completion.hilbert import cones, dimension
 from ...elimination.groebner import renaming
 from ...elimination.modular.modular import multi_indices
 from ...field.traits import bits
-from ...forms.calculus import diff_form, unknowns_of
+from ...forms.calculus import diff_form
 from ...forms.linalg import Echelon, Form, primitive
 from ...forms.space import UNKNOWN
 from ..system import System
@@ -25,11 +25,15 @@ _MAX_PDE_ORDER = 4  # Without a finite dimension nothing else would end the sear
 
 
 def uncouple(system: System) -> str | None:
-    basis = system.completion.basis
-    unknowns = sorted(basis.members, key=lambda u: (system.space.masks[u].bit_count(), u))
-    if len(system.equations) < 2 or not system.is_new(uncouple, *system.equations):
-        return None
-    size = dimension(cones(basis, unknowns_of(key for e in basis for key in e.form)))
+    """Each group of coupled equations is searched once, for as long as it stays the same."""
+    groups = (group for group in system.groups() if len(group) > 1 and system.is_new(uncouple, *group))
+    return next(filter(None, (_uncouple(system, group) for group in groups)), None)
+
+
+def _uncouple(system: System, group: list[Equation]) -> str | None:
+    basis, own = system.completion.basis, {u for e in group for u in e.unknowns}
+    unknowns = sorted(own & basis.members.keys(), key=lambda u: (system.space.masks[u].bit_count(), u))
+    size = dimension(cones(basis, sorted(own)))
     searches = [_Search(system, u, 1 << v) for u in unknowns for v in bits(system.space.masks[u])]
     found = _lowest_first(system, searches, _MAX_PDE_ORDER if size is None else min(size, _MAX_ODE_ORDER))
     if text := system.first_success(found, lambda e: carry_out(system, e, plan_in_one_variable(e))):
