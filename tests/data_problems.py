@@ -2,7 +2,7 @@
 
 import random
 import time
-from functools import partial
+from functools import partial, reduce
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -222,6 +222,13 @@ def numeric(expr, *variables):
     """SymPy's own translation to mpmath. Roots of polynomials are numbers first."""
     plain = expr.xreplace({root: root.eval_approx(30) for root in expr.atoms(sp.CRootOf)})
     plain = plain.replace(DiracDelta, lambda *_: 0)
+    # SymPy would translate an integral over a triangle as one over a box.
+    plain = plain.replace(
+        lambda e: isinstance(e, sp.Integral) and len(e.limits) > 1,
+        lambda e: reduce(
+            lambda inner, limit: sp.Integral(sp.UnevaluatedExpr(inner), limit), e.limits, e.function
+        ),
+    )
     extra = {"airyaiprime": partial(mp.airyai, derivative=1), "airybiprime": partial(mp.airybi, derivative=1)}
     extra |= {"quad": quad, "Heaviside": lambda z, *_: int(z > 0)}
     constants = [i for i in plain.atoms(sp.Integral) if i.is_number] if variables else []

@@ -8,8 +8,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ..errors import InputError, UnsupportedError
-from ..field.undefined_functions import with_meanings
-from ..reading.coefficients import carried_out
+from ..field.undefined_functions import carried_out, differentiated, with_meanings
 from ..reading.containers import natural_key
 
 
@@ -59,8 +58,8 @@ def applied(
             return moves[jet]
         *lower, last = jet.variables
         previous = jet.expr.diff(*lower) if lower else jet.expr
-        return rate(previous).diff(last) - sp.Add(
-            *(previous.diff(x) * moves[x].diff(last) for x in independent)
+        return differentiated(rate(previous), last) - sp.Add(
+            *(previous.diff(x) * differentiated(moves[x], last) for x in independent)
         )
 
     total = sp.Add(*(moves[x] * plain.diff(x) for x in independent))

@@ -18,7 +18,7 @@ from ..budget import Budget, GaveUp, OutOfTime, Undecided, check_timeout
 from ..errors import UnsupportedError
 from ..expressions.algebra import Algebra
 from ..expressions.restriction import Singular
-from ..field.plan import Plan
+from ..field.plan import plan_for_both_signs
 from ..line.data_values import beside_jumps, relations_of, with_sides
 from ..line.jumps import has_jumps, piece_at, places_of, with_jumps_hidden, with_jumps_shown
 from ..line.limits import limit_of
@@ -118,7 +118,7 @@ def check_fit(
     """
     budget, equations = Budget(check_timeout(timeout)), equations or answer.equations
     variables = dict.fromkeys([*answer.variables, *(s for datum in data for s in datum.running)])
-    order = Order(Algebra(variables, budget, Plan(whole_logs=True)), facts)
+    order = Order(Algebra(variables, budget, plan_for_both_signs()), facts)
     verdicts = [part.verify(timeout=budget.remaining()) for part in parts]
     general = True if all(verdicts) else None
     method = "the general solution, and the answer to each system for its free items, are proved general"

@@ -46,9 +46,16 @@ class Constants:
             *([] if running else [self._with_opaque_entries]),
         ]
         # The field would only rearrange the integrands of constant integrals, and slowly.
-        if any(e.has(sp.Integral) for e in equations):
+        if has_integrals := any(e.has(sp.Integral) for e in equations):
             ways.reverse()
-        found = next((found for way in ways if (found := way(equations, unknowns)) is not None), None)
+        # SymPy may start a quadrature whenever it builds an expression with one.
+        answers = (
+            self.order.budget.watching(partial(way, equations, unknowns))
+            if has_integrals
+            else way(equations, unknowns)
+            for way in ways
+        )
+        found = next((found for found in answers if found is not None), None)
         is_unique = found is not None and found.status == "solved" and not found.free and not running
         if found is None or not (
             is_unique and found.nonzero and len(equations) == len(unknowns) <= _MAX_SIZE

@@ -15,7 +15,7 @@ from ..certificate.second_opinion import consult
 from ..certificate.witness.verdict import QUICK
 from ..expressions.algebra import Algebra
 from ..expressions.restriction import Singular, at_point
-from ..field.plan import Plan
+from ..field.plan import plan_for_both_signs
 from ..field.undefined_functions import placeholder
 from ..line.data_values import relations_of
 from ..line.jumps import JUMPING, with_jumps_shown
@@ -40,7 +40,7 @@ class Fitting:
     ) -> None:
         self.problem, self.asked, self.budget = problem, asked, budget
         self.data = [read_datum(expr, problem, has_free_functions=False) for expr in given]
-        self.order = Order(Algebra(problem.variables, budget, Plan(whole_logs=True)))
+        self.order = Order(Algebra(problem.variables, budget, plan_for_both_signs()))
         self.solver = Constants(solve, problem.names, self.order)
         self.domain: Domain = {}
         self.places: dict[sp.Symbol, list[sp.Expr]] = {}

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import sympy as sp
 
 from ..budget import Budget
+from ..certificate.fitted import witness_of_fit
+from ..certificate.second_opinion import consult
+from ..certificate.witness.verdict import QUICK
+from ..line.breaks import criticals
 from ..line.data_values import relations_of, with_sides
 from ..line.jumps import has_jumps
 from ..line.order import CannotTell
@@ -46,6 +52,8 @@ class OdeFitting(Fitting):
             region.avoid_breaks(general.values.values())
             ends = region.box[x]
         self.domain[x] = ends
+        if odes.jumps:  # Another order of the points would put the jumps elsewhere.
+            self._settled = 0
         self.data = with_sides(self.data, ends, {place for place, _ in odes.jumps}, self.order)
         beyond = [
             (end, side)
@@ -56,7 +64,19 @@ class OdeFitting(Fitting):
             d for d in self.data if any(t.approach and t.approach[1:3] in beyond for t in d.terms)
         ]
         self.record = Fit(odes.general or general, (), (), equations=odes.written_equations())
-        return from_the_data(general, self.data)
+        general = from_the_data(general, self.data)
+        # A fit that leaves no solution, or only zero, would hide a formula that is on the wrong branch.
+        if self.data and general.status == "solved" and criticals(sp.Tuple(*general.values.values()), [x]):
+            claim = dataclasses.replace(
+                general,
+                equations=self.problem.equations,
+                _domain=((x, ends),),
+                inequalities=tuple(self.order.inequalities()),
+            )
+            check = partial(witness_of_fit, claim, (), 0, self.order, thorough=False)
+            if consult(check, QUICK, self.budget).holds is False:
+                raise CannotTell
+        return general
 
     def _may_hide_a_solution(self, general: PDESolution, fitter: Fitter, found: Contradiction) -> bool:
         return bool(self._outward)

@@ -178,7 +178,9 @@ class Odes:
 
     def _real_side(self, places: Sequence[sp.Expr], singular: Sequence[sp.Expr]) -> int:
         """Above a singular point, unless the equations or their solutions are real only below it."""
-        if len(places) != 1 or not places[0].is_finite or not places[0].is_number:
+        if len(places) != 1 or places[0].is_infinite:
+            return 1
+        if (model := self.order.model(symbols=places[0].free_symbols)) is None:
             return 1
         exprs = sp.Tuple(*(e.expr() for e in self.equations))
         if places[0].is_positive and any(self.line.vanishes(g, places[0]) for g in singular):
@@ -186,7 +188,7 @@ class Odes:
         nodes = [n for n in exprs.atoms(sp.Pow, sp.Function) if n.has(self.x) and not n.has(sp.Integral)]
 
         def complex_parts(side: int) -> int:
-            near = {self.x: places[0] + sp.Rational(side, 1000)}
+            near = {**model, self.x: places[0].xreplace(model) + sp.Rational(side, 1000)}
             values = (value_at(with_meanings(node, near), 0, self.order.budget) for node in nodes)
             return sum(value is not None and not value.imag.contains(0) for value in values)
 

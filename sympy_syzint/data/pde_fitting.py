@@ -10,7 +10,7 @@ import sympy as sp
 
 from ..line.breaks import criticals
 from ..line.data_values import beside_jumps
-from ..line.jumps import has_jumps
+from ..line.jumps import has_jumps, with_heavisides
 from ..line.order import CannotTell, gap
 from ..reading.data import read_datum
 from ..solution import Fit, PDESolution
@@ -43,10 +43,17 @@ class PdeFitting(Fitting):
             self._box += [gap(a, b) for a, b in ((v, low), (high, v)) if not (a.is_infinite or b.is_infinite)]
         self.order.facts += self._box
         self._settled = len(self.order.facts)
+        impulses = sp.Tuple(*(with_heavisides(e, problem.variables) for e in problem.equations)).atoms(
+            sp.DiracDelta
+        )
+        is_struck = beside_jumps(self.data, impulses, self.domain, self.order) != self.data
         self.data = beside_jumps(self.data, problem.equations, self.domain, self.order)
         self.record = Fit(own, (), ())
         general = from_the_data(general, self.data)
-        values = ((u, integrated_steps(e, problem.variables, self.order)) for u, e in general.values.items())
+        values = [(u, integrated_steps(e, problem.variables, self.order)) for u, e in general.values.items()]
+        integrals = (i for _, value in values for i in value.atoms(sp.Integral))
+        if is_struck and any(i.has(sp.Heaviside, sp.DiracDelta) for i in integrals):
+            raise CannotTell("the two sides of an impulse on the data cannot be told apart under an integral")
         return dataclasses.replace(general, _values=tuple(values))
 
     def _may_hide_a_solution(self, general: PDESolution, fitter: Fitter, found: Contradiction) -> bool:
@@ -55,6 +62,8 @@ class PdeFitting(Fitting):
         """
         if found.group.direction and fitter.directions - {found.group.direction}:
             return True
+        if any(criticals(datum.source, datum.running) for datum in self.data):
+            return True  # Such a datum is meant only for a part of its curve.
         variables, whole = list(self.domain), (-sp.oo, sp.oo)
         is_flat = all(_is_affine(arg, variables) for item in general.free for arg in item.args)
         if not fitter.directions:

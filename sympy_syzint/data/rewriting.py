@@ -68,7 +68,11 @@ class Rewriting:
                     node.args[1], point
                 )
                 if is_signed or self._meets_zero(node.args[1], point):
-                    return visit(bessel_as_series(node))
+                    series = bessel_as_series(node)
+                    lowers = sorted((b for h in series.atoms(sp.hyper) for b in h.bq), key=CANONICAL)
+                    order = self.line.order
+                    order.nonzero += [1 / sp.gamma(b) for b in lowers if order.known(b) != 1]
+                    return visit(series)
             if isinstance(node, _INVERSES) and self._may_shift:
                 node = self._continuous(node, point)
             return self._real(node, point)

@@ -11,12 +11,11 @@ import sympy as sp
 
 from ..budget import allowances
 from ..elimination.groebner import groebner
-from ..field.plan import Plan, with_restarts
-from ..field.undefined_functions import as_call
+from ..field.plan import Plan, plan_for_both_signs, with_restarts
+from ..field.undefined_functions import with_derivatives_done
 from ..forms.linalg import determinant
 from ..line.breaks import criticals
 from ..line.zeros import Line
-from ..reading.coefficients import carried_out
 from ..reading.data import calls_in
 from ..reading.domain import Range
 from ..reading.input_system import InputSystem
@@ -46,9 +45,7 @@ def as_odes(problem: Problem) -> list[Equation] | None:
     if len(problem.variables) != 1 or not functions:
         return None
     for equation in problem.equations:
-        plain = equation.replace(
-            lambda e: isinstance(e, sp.Derivative | sp.Subs) and as_call(e) is None, carried_out
-        )
+        plain = with_derivatives_done(equation)
         calls = calls_in(plain, functions)
         marks = {node: sp.Dummy() for node in calls}
         marked = plain.xreplace(marks)
@@ -107,7 +104,7 @@ class Smooth:
             return [1 / system.field.poly_expr(e.form[e.lead]) for e in basis]
 
         # The parameters at which a coefficient vanishes are the solver's to list.
-        found = problem.stand_ins.restored(with_restarts(leads, Plan(whole_logs=True), generic=True))
+        found = problem.stand_ins.restored(with_restarts(leads, plan_for_both_signs(), generic=True))
         own = [1 / c for e in rows for (_, k), c in e.terms.items() if k and c != 0]
         return criticals(sp.Tuple(*entries, *found, *own), [self.x])
 

@@ -10,7 +10,7 @@ import sympy as sp
 from ..budget import Budget, GaveUp, OutOfTime
 from ..expressions.algebra import Algebra
 from ..expressions.restriction import Singular
-from ..field.plan import Plan
+from ..field.plan import plan_for_both_signs
 from ..line.order import Order
 from ..linear.assemble import unsolved
 from ..reading.data import Datum
@@ -56,7 +56,7 @@ def restated(problem: Problem, data: Sequence[Datum], asked: Domain, status: str
 
 def solve_with_jumps(problem: Problem, budget: Budget, solve: Solve, solve_part: Solve) -> PDESolution:
     """The general solution, where sources jump and there is neither data nor a domain."""
-    order = Order(Algebra(problem.variables, budget, Plan(whole_logs=True)))
+    order = Order(Algebra(problem.variables, budget, plan_for_both_signs()))
     solver = Constants(solve_part, problem.names, order)
     try:
         if (equations := as_odes(problem)) is None:

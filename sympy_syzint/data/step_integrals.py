@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Sequence
+from itertools import product
 
 import sympy as sp
 
@@ -23,6 +24,7 @@ from ..reading.data import calls_in
 from ..reading.inventory import shortened
 from ..reading.problem import Problem, parse
 from ..reading.stand_ins import mapped
+from ..shortcuts import CANONICAL
 from ..solution import PDESolution
 from ..writing.tidy import tidy
 from .constants import Solve
@@ -65,6 +67,10 @@ def integrated_steps(expr: sp.Expr, variables: Sequence[sp.Symbol], order: Order
 
     def integrated(integral: sp.Expr) -> sp.Expr:
         integrand, bound, ends = outermost(integral)
+        if len(integral.limits) > 1 and integrand.has(sp.DiracDelta):  # SymPy joins nested integrals.
+            integral = sp.Integral(integrand := integrated(integrand), (bound, *ends))
+        if len(ends) == 2 and (found := _with_impulse(integrand, bound, ends, variables)) is not None:
+            return found.replace(lambda e: isinstance(e, sp.Integral), integrated)
         if len(ends) == 2 and has_jumps([integrand], [bound], kinks=True) and not integrand.has(sp.Integral):
             count = len(order.facts)
             with order.tentatively():
@@ -72,9 +78,41 @@ def integrated_steps(expr: sp.Expr, variables: Sequence[sp.Symbol], order: Order
                 if any(fact.has(*variables) for fact in order.facts[count:]):
                     raise CannotTell
                 return substituted(found, bound, ends[1]) - substituted(found, bound, ends[0])
+        for delta, end in product(integrand.atoms(sp.DiracDelta), ends):
+            if sp.expand(delta.args[0].xreplace({bound: end})) == 0:
+                raise CannotTell("a delta function is at the limit of an integral")
         return integral
 
     return with_jumps_shown(expr).replace(lambda e: isinstance(e, sp.Integral), integrated)
+
+
+def _with_impulse(
+    integrand: sp.Expr, s: sp.Symbol, ends: Sequence[sp.Expr], variables: Sequence[sp.Symbol]
+) -> sp.Expr | None:
+    """The integral with the part done that a delta function at a fixed limit brings."""
+    mark = sp.Dummy()
+    inner = [v for integral in integrand.atoms(sp.Integral) for v in integral.variables]
+    for delta in sorted(integrand.atoms(sp.DiracDelta), key=CANONICAL):
+        place = sp.expand(s - delta.args[0])
+        marked = integrand.xreplace({delta: mark})
+        weight = marked.diff(mark)
+        others = (n.args[0] for n in weight.atoms(*JUMPING, *KINKED))
+        if (
+            place.has(s, *inner, *variables)
+            or any(delta.args[1:])
+            or not any(sp.expand(end - place) == 0 for end in ends)
+            or weight.has(mark, sp.Piecewise)
+            or any(sp.expand(g.xreplace({s: place})) == 0 for g in others)
+        ):
+            continue
+        rest = marked.xreplace({mark: sp.S.Zero}).replace(
+            lambda e: isinstance(e, sp.Integral) and e.function == 0, lambda e: sp.S.Zero
+        )
+        low, high = (sp.Heaviside(sp.expand(end - place)) for end in ends)
+        return substituted(weight, s, place) * (high - low) + (
+            sp.Integral(rest, (s, *ends)) if rest != 0 else 0
+        )
+    return None
 
 
 def with_primitives(expr: sp.Expr, x: sp.Symbol, order: Order) -> sp.Expr:

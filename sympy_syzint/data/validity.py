@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from itertools import combinations, product
 
@@ -10,6 +10,7 @@ import sympy as sp
 
 from ..expressions.algebra import Algebra, jacobian
 from ..expressions.restriction import Singular, at_point
+from ..field.undefined_functions import as_call
 from ..forms.linalg import determinant
 from ..line.breaks import criticals
 from ..line.jumps import KINKED
@@ -51,12 +52,19 @@ def is_contradiction_sure(general: PDESolution, data: Sequence[Datum], algebra: 
     """Whether every solution near the data has the form of `general`, with the same free functions all over.
 
     That is in doubt where a coefficient of a derivative vanishes on the data. Between separate data it is
-    in doubt unless the arguments of the free functions have connected level sets, and the formula no break.
+    in doubt unless the arguments of the free functions have connected level sets, the formula no break,
+    and each equation a highest derivative whose coefficient never vanishes.
     """
     functions = [u.func for u in general.unknowns if u.args]
     variables, items = general.variables, [item for item in general.free if item.args]
     if not items and len(variables) == 1:
         return True  # The solution of an ODE has been continued.
+    is_one_place = len({point for datum in data for point in datum.points}) == 1
+    real = {v: sp.Dummy(real=True) if v.is_real is None else v for v in variables}
+
+    def is_unit(c: sp.Expr) -> bool:
+        return bool(c.as_independent(*variables, as_Add=False)[1].xreplace(real).is_nonzero)
+
     for equation in general.equations:
         marks = {node: sp.Dummy() for node, call in calls_in(equation, functions).items() if any(call.counts)}
         marked = equation.xreplace(marks)
@@ -68,10 +76,15 @@ def is_contradiction_sure(general: PDESolution, data: Sequence[Datum], algebra: 
                     return False
             except Singular:
                 return False
-    if not items and len({point for datum in data for point in datum.points}) == 1:
+        if (
+            not is_one_place
+            and marks
+            and not any(is_unit(marked.diff(marks[node])) for node in _highest(marks))
+        ):
+            return False
+    if not items and is_one_place:
         return True
     with suppress(CannotTell):
-        real = {v: sp.Dummy(real=True) if v.is_real is None else v for v in variables}
         found = criticals(sp.Tuple(*general.values.values()), variables)
         is_smooth = all(g.xreplace(real).is_nonzero for g in found)
         arguments = [arg for item in items for arg in item.args]
@@ -79,6 +92,11 @@ def is_contradiction_sure(general: PDESolution, data: Sequence[Datum], algebra: 
             any(_is_monotonic(arg, v, variables) for v in variables) for arg in arguments
         )
     return False
+
+
+def _highest(derivatives: Collection[sp.Expr]) -> list[sp.Expr]:
+    orders = {node: sum(call.counts) for node in derivatives if (call := as_call(node))}
+    return [node for node, order in orders.items() if order == max(orders.values())]
 
 
 def _is_monotonic(argument: sp.Expr, v: sp.Symbol, variables: Sequence[sp.Symbol]) -> bool:

@@ -311,7 +311,7 @@ def _is_real_exponent(argument: Frac) -> bool:
     field = argument.field
     generators = field.support(argument.num, argument.den)
     if field.plan.whole_logs:
-        return all(as_presumed(g.expr).is_real for g in generators)
+        return all(as_presumed(g.expr, unsigned=field.plan.unsigned).is_real for g in generators)
     return all(
         g.expr.is_real if is_against_presumption(g.expr) or g.expr.is_number else g.expr.is_real is not False
         for g in generators
@@ -338,7 +338,7 @@ def log(argument: Frac) -> Frac:
     if field.plan.whole_logs:
         for p, k in factors:
             # A square is there to serve for both signs, so only a declared sign counts for it.
-            presumed = as_presumed(field.poly_expr(p), field.variable_number)
+            presumed = as_presumed(field.poly_expr(p), unsigned=field.plan.unsigned)
             if own := proved_sign(presumed) if k % 2 else declared_sign(field, p):
                 total, rest = total + _logarithm(field.lift(p * own)) * k, rest / field.lift(p * own) ** k
         return total + (_logarithm(rest) if rest.traits else log(rest))

@@ -80,6 +80,8 @@ def _by_norm(field: Field, radicand: Poly, p: int, tower: Sequence[Generator]) -
         norm = _norm(field, field.reduce((z - shift) ** p - radicand), tower)
         if _least_degree(norm) > degree:
             return None
+        # A norm has many factors modulo every prime, and FLINT tries their products.
+        field.budget.spend(len(norm) * (p * degree) ** 2)
         factors = field.factors(norm)[1]
         factors = [(factor, k) for factor, k in factors if factor.degrees()[SCRATCH_ROOT]]
         for factor, _ in factors:

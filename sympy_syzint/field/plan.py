@@ -23,11 +23,17 @@ class Plan:
     units: Mapping[Hashable, Fraction] = dataclasses.field(default_factory=dict)
     split_logs: bool = False
     whole_logs: bool = False  # whether only factors that are positive everywhere may leave a logarithm
+    unsigned: bool = False  # whether, with whole logarithms, a symbol without assumptions may be negative
     split_angles: bool = False  # whether the addition formula applies to every sum
     restarts: int = 0
     # Given functions of one variable that obey an ODE: each with a derivative, and the value of that.
     rules: Mapping[Any, tuple[Any, Any]] = dataclasses.field(default_factory=dict)
     record: Record = dataclasses.field(default_factory=Record)  # where the field notes what it assumes
+
+
+def plan_for_both_signs() -> Plan:
+    """For results that are claimed on a domain or at a point, where a symbol may well be negative."""
+    return Plan(whole_logs=True, unsigned=True)
 
 
 class Restart(Exception):

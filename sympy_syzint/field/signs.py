@@ -5,8 +5,6 @@ A presumed sign only chooses between two forms that are both right, such as a si
 
 from __future__ import annotations
 
-from collections.abc import Container
-
 import sympy as sp
 
 from .ball import value_at
@@ -23,10 +21,10 @@ def is_against_presumption(expr: sp.Expr) -> bool:
     return any(symbol.is_positive is False for symbol in expr.free_symbols)
 
 
-def as_presumed(expr: sp.Expr, unsigned: Container[sp.Expr] = ()) -> sp.Expr:
-    """Symbols that are declared neither real nor complex become real, and positive unless `unsigned`."""
-    open_symbols = (s for s in expr.free_symbols if s.is_real is None)
-    return expr.xreplace({s: sp.Dummy(real=True, positive=s not in unsigned or None) for s in open_symbols})
+def as_presumed(expr: sp.Expr, *, unsigned: bool = False) -> sp.Expr:
+    """Symbols that are declared neither real nor complex become positive, or just real if `unsigned`."""
+    fact = {"real" if unsigned else "positive": True}
+    return expr.xreplace({s: sp.Dummy(**fact) for s in expr.free_symbols if s.is_real is None})
 
 
 def proved_sign(expr: sp.Expr) -> int:

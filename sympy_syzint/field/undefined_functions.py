@@ -157,3 +157,53 @@ def with_meanings(expr: sp.Basic, meanings: Mapping[sp.Symbol, sp.Expr], *, dire
         return node.func(*map(rewritten, node.args)) if node.args else meanings.get(node, node)
 
     return rewritten(expr)
+
+
+def differentiated(expr: sp.Expr, *variables: sp.Expr) -> sp.Expr:
+    """The total derivative. That of SymPy 1.14 has a false term for a slope of F(q(t), q'(t))."""
+    for x in variables:
+        expr = _slope(expr, x) if x.is_Symbol else expr.diff(x)
+    return expr
+
+
+def _slope(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    marks: dict[Call, sp.Expr] = {}
+
+    def marked(node: sp.Basic) -> sp.Basic:
+        if not node.has(AppliedUndef) or isinstance(node, sp.Integral | sp.Sum | sp.Product):
+            return node
+        if (call := as_call(node)) is None:
+            if isinstance(node, sp.Derivative | sp.Subs):
+                return node if (done := carried_out(node)) == node else marked(done)
+            return node.func(*map(marked, node.args))
+        if len(call.args) < 2 or not any(arg.has(AppliedUndef) for arg in call.args):
+            return node
+        return marks.setdefault(call, sp.Function(f"call {len(marks)}", real=node.is_real)(x))
+
+    plain = marked(expr)
+    if not marks:
+        return plain.diff(x)
+    rule = {mark: call.expr(direct=True) for call, mark in marks.items()}
+    for call, mark in marks.items():
+        slopes = (
+            call.differentiated(k).expr(direct=True) * _slope(arg, x) for k, arg in enumerate(call.args)
+        )
+        rule[mark.diff(x)] = sp.Add(*slopes)
+    return plain.diff(x).xreplace(rule)
+
+
+def carried_out(expr: sp.Expr) -> sp.Expr:
+    """An unevaluated derivative or substitution done, with integrals left alone."""
+    if (call := as_call(expr)) is not None and len(call.args) > 1 and sp.Tuple(*call.args).has(AppliedUndef):
+        return expr
+    if not isinstance(expr, sp.Derivative):
+        return expr.expr.subs(list(zip(expr.variables, expr.point, strict=True)), simultaneous=True)
+    is_nested = any(len(c.args) > 1 and sp.Tuple(*c.args).has(AppliedUndef) for c in expr.atoms(AppliedUndef))
+    if is_nested and all(k.is_Integer for _, k in expr.variable_count):
+        return differentiated(expr.expr, *expr.variables)
+    return expr.expr.diff(*expr.variable_count)
+
+
+def with_derivatives_done(expr: sp.Expr) -> sp.Expr:
+    """`expr`, in which only undefined functions themselves are differentiated."""
+    return expr.replace(lambda e: isinstance(e, sp.Derivative | sp.Subs) and as_call(e) is None, carried_out)

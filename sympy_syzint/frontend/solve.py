@@ -13,6 +13,7 @@ from ..budget import Budget, OutOfTime
 from ..data.solve import restated, solve_with_data, solve_with_jumps
 from ..door import public
 from ..errors import NonlinearError, SolveInterrupted
+from ..field.plan import Plan, plan_for_both_signs
 from ..line.jumps import has_jumps
 from ..linear.cross_check import cross_checked, maxima_session
 from ..linear.options import Options, options_of
@@ -101,11 +102,12 @@ def pdsolve_system(
 def _solve(
     problem: Problem, data: list[sp.Expr], asked: Domain, options: Options, budget: Budget, report: Reporter
 ) -> PDESolution:
-    general = partial(solve_problem, options=options, budget=budget, report=report)
+    plan = plan_for_both_signs() if data or asked else None
+    general = partial(solve_problem, options=options, budget=budget, report=report, plan=plan)
 
     def part(problem: Problem) -> PDESolution:
         plain = dataclasses.replace(options, strategy=HINTS["default"], max_steps=None, cross_check=None)
-        solution = solve_problem(problem, plain, budget, Reporter(False))
+        solution = solve_problem(problem, plain, budget, Reporter(False), plan)
         if solution.status == "interrupted":
             raise OutOfTime
         return solution
@@ -121,9 +123,11 @@ def _solve(
     return general(problem)
 
 
-def solve_problem(problem: Problem, options: Options, budget: Budget, report: Reporter) -> PDESolution:
+def solve_problem(
+    problem: Problem, options: Options, budget: Budget, report: Reporter, plan: Plan | None = None
+) -> PDESolution:
     with maxima_session(options.cross_check, options.timeout) as session:
-        run = Run(problem, options, budget, report)
+        run = Run(problem, options, budget, report, plan)
         solution = run.solution()
         if run.ctrl_c:
             raise SolveInterrupted(solution)

@@ -15,6 +15,7 @@ from ..budget import Budget
 from ..errors import UnsupportedError
 from ..expressions.algebra import Algebra
 from ..expressions.reality import MIRRORED, has_complex_part, is_declared_complex, is_on_cut
+from ..field.undefined_functions import with_derivatives_done
 from ..reading.stand_ins import is_coordinate, is_dynamic
 from ..writing.names import named, names_in, unused_name
 
@@ -49,7 +50,7 @@ def _has_own_parts(equation: sp.Expr, functions: set[sp.Expr]) -> bool:
     moved = {
         p: c * p + s * sp.im(z) if isinstance(p, sp.re) else s * sp.re(z) - c * p for p, z in parts.items()
     }
-    change = (equation.xreplace(moved) - equation).doit(integrals=False)
+    change = with_derivatives_done(equation.xreplace(moved) - equation).doit(integrals=False)
     atoms = change.atoms(sp.re, sp.im, sp.sign, sp.Abs, sp.Derivative, AppliedUndef)
     return Algebra((), Budget()).is_zero(change.xreplace({atom: sp.Dummy() for atom in atoms})) is False
 
@@ -129,7 +130,7 @@ def is_multiple(equation: sp.Expr, other: sp.Expr) -> bool:
     rows = []
     for expr in (equation, other):
         row: dict[sp.Expr, sp.Expr] = {}
-        for term in sp.Add.make_args(sp.expand(expr.doit(deep=True, integrals=False))):
+        for term in sp.Add.make_args(sp.expand(with_derivatives_done(expr).doit(deep=True, integrals=False))):
             factor, rest = term.as_independent(AppliedUndef, as_Add=False)
             row[rest] = row.get(rest, sp.S.Zero) + factor
         rows.append(row)
@@ -140,7 +141,7 @@ def is_multiple(equation: sp.Expr, other: sp.Expr) -> bool:
     ):
         return True
     # With functions in a denominator, equal expressions can have different terms.
-    difference = (equation - other).doit(integrals=False)
+    difference = with_derivatives_done(equation - other).doit(integrals=False)
     jets = {jet: sp.Dummy() for jet in difference.atoms(sp.Derivative, sp.Subs, AppliedUndef)}
     return bool(algebra.is_zero(difference.xreplace(jets)))
 

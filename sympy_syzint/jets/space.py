@@ -16,9 +16,9 @@ from ..field.differential import Frac
 from ..field.plan import Plan
 from ..field.ring import Poly
 from ..field.traits import Kind, bits
-from ..field.undefined_functions import placeholder, with_meanings
+from ..field.undefined_functions import as_call, carried_out, placeholder, with_meanings
 from ..forms.linalg import Form, Linear, add_term, size
-from ..reading.coefficients import carried_out, coefficient
+from ..reading.coefficients import coefficient
 from ..reading.inventory import shortened
 from ..reading.problem import Problem
 from ..reading.reader import new_space
@@ -95,8 +95,11 @@ class JetSpace:
         for function in range(len(self.functions)):
             self.variable(self.base(function))
         self.equations = [self.read(equation) for equation in problem.equations]
-        sizes = map(self.read, sorted(sp.Tuple(*problem.equations).atoms(sp.Abs, sp.sign), key=str))
-        self.moduli = {g for size in sizes for g in self.field.support(size.num) if g.kind == Kind.ROOT}
+        nodes = sp.Tuple(*problem.equations).atoms(sp.Abs, sp.sign, sp.Pow)
+        sizes = map(self.read, sorted((n for n in nodes if not n.is_Pow or _is_root_of_square(n)), key=str))
+        self.moduli = {
+            g for size in sizes for g in self.field.support(size.num, size.den) if g.kind == Kind.ROOT
+        }
         # Whether what stands under an absolute value is taken to keep its sign. At a jump or a pole it must.
         below = self.field.variables_of(self.field.joined(e.den for e in self.equations))
         self.keeps_signs = any((g.variables & below) >> self.dimension for g in self.moduli)
@@ -159,6 +162,9 @@ class JetSpace:
             return self.field.variables[self.variable(jet)].expr
         if not (expr.is_Add or expr.is_Mul or expr.has(*(f.func for f in self.functions))):
             return expr
+        call = as_call(expr)
+        if call is not None and all(call.function != f.func for f in self.functions):
+            return call._replace(args=tuple(map(self.in_symbols, call.args))).expr()
         if isinstance(expr, sp.Derivative | sp.Subs) and (done := carried_out(expr)) != expr:
             return self.in_symbols(done)
         is_moved = isinstance(expr, sp.Subs) and any(
@@ -311,3 +317,9 @@ class JetSpace:
     def parameter(self) -> int:
         """A further variable, on which no dependent variable depends."""
         return self.field.add_variable(placeholder(f"lambda{len(self.field.variables)}"))
+
+
+def _is_root_of_square(power: sp.Pow) -> bool:
+    """Whether it is another way to write an absolute value, as sqrt(x**2) is."""
+    is_even_root = power.exp.is_Rational and power.exp.q % 2 == 0
+    return is_even_root and any(f.is_Pow and f.exp.is_even for f in sp.Mul.make_args(power.base))

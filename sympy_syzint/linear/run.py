@@ -44,7 +44,10 @@ class _Progress:
 
 
 class Run:
-    def __init__(self, problem: Problem, options: Options, budget: Budget, report: Reporter) -> None:
+    def __init__(
+        self, problem: Problem, options: Options, budget: Budget, report: Reporter, plan: Plan | None = None
+    ) -> None:
+        self._plan = plan or Plan()
         self.problem, self.options, self.budget, self.report = problem, options, budget, report
         self.ctrl_c = False
         self._strategy = options.strategy
@@ -55,8 +58,9 @@ class Run:
     def systems(self) -> list[System]:
         return self._state.systems
 
-    def solution(self, *, tidy: bool = True, plan: Plan | None = None) -> PDESolution:
+    def solution(self, *, tidy: bool = True, whole_logs: bool = False) -> PDESolution:
         """If the answer cannot be written in the user's variables, it solves again without changing them."""
+        plan = dataclasses.replace(self._plan, whole_logs=True) if whole_logs else self._plan
         try:
             found = with_restarts(partial(self._attempt, tidy=tidy), plan)
         except MixedCoordinates:

@@ -7,7 +7,6 @@ from ..certificate.second_opinion import consult
 from ..certificate.witness.answers import check_answer
 from ..certificate.witness.verdict import QUICK, Finding
 from ..errors import RefutedWarning, warn
-from ..field.plan import Plan
 from ..field.traits import Kind
 from ..solution import PDESolution
 from .assemble import unsolved
@@ -25,7 +24,7 @@ def witnessed_solution(solution: PDESolution, run: Run) -> PDESolution:
         return solution
     finding = _finding(solution, run.budget)
     if finding.is_local and not run.ctrl_c:
-        careful = run.solution(plan=Plan(whole_logs=True))
+        careful = run.solution(whole_logs=True)
         second = _finding(careful, run.budget)
         if second.holds and not second.is_local and (careful.status == solution.status or not finding.holds):
             return careful

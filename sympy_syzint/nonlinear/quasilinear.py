@@ -18,12 +18,11 @@ from ..errors import InputError, UnsupportedError, warn
 from ..expressions.algebra import Algebra
 from ..expressions.isolation import roots_for
 from ..expressions.restriction import Singular, at_point
-from ..field.undefined_functions import with_meanings
+from ..field.undefined_functions import carried_out, with_meanings
 from ..forms.linalg import determinant
 from ..line.breaks import criticals
 from ..line.jumps import JUMPING, KINKED
 from ..line.order import CannotTell
-from ..reading.coefficients import carried_out
 from ..reading.data import parse_with_data
 from ..reading.problem import Problem
 from ..writing.names import fresh_names

@@ -10,6 +10,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ..reading.stand_ins import coordinate_system
 from ..shortcuts import CANONICAL
 from ..writing.names import fresh_names, named, names_in
 
@@ -39,7 +40,8 @@ def _parts(node: sp.Basic) -> Sequence[sp.Basic]:
     """The arguments in which a part may be replaced by its name."""
     if isinstance(node, sp.Subs):
         return tuple(node.args[2:])
-    return () if isinstance(node, sp.Derivative | sp.CRootOf) else node.args
+    is_whole = isinstance(node, sp.Derivative | sp.CRootOf) or coordinate_system(node) is not None
+    return () if is_whole else node.args
 
 
 def _replaced(node: sp.Basic, old: sp.Basic | None, new: sp.Basic) -> sp.Basic:

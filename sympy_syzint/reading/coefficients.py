@@ -16,7 +16,7 @@ from ..field.differential import Field, Frac
 from ..field.radicals import imaginary_unit, is_whole, parity, polynomial_root, power
 from ..field.signs import as_presumed
 from ..field.traits import ALGEBRAIC, DOUBTFUL, GIVEN, INTEGRAL, TRAIT_BITS, TRANSCENDENTAL, Kind
-from ..field.undefined_functions import Call, as_call, bound_symbol, outermost, substituted
+from ..field.undefined_functions import Call, as_call, bound_symbol, carried_out, outermost, substituted
 from ..forms.linalg import combination
 from .holonomic import read_hyper, read_meijerg, read_root_sum
 from .stand_ins import NOT_ANALYTIC
@@ -77,13 +77,6 @@ def coefficient(field: Field, expr: sp.Expr) -> Frac:
     if isinstance(expr, sp.Function) and not isinstance(expr, NOT_ANALYTIC):
         return _function(field, expr)
     raise UnsupportedError(f"{expr} is not supported as a coefficient; coefficients must be analytic")
-
-
-def carried_out(expr: sp.Expr) -> sp.Expr:
-    """An unevaluated derivative or substitution done, with integrals left alone."""
-    if isinstance(expr, sp.Derivative):
-        return expr.expr.diff(*expr.variable_count)
-    return expr.expr.subs(list(zip(expr.variables, expr.point, strict=True)), simultaneous=True)
 
 
 def _power(field: Field, expr: sp.Pow) -> Frac:

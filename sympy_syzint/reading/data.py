@@ -15,9 +15,8 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ..errors import InputError, NonlinearError, UnsupportedError
-from ..field.undefined_functions import Call, as_call, with_meanings
+from ..field.undefined_functions import Call, as_call, with_derivatives_done, with_meanings
 from ..shortcuts import forget_namesakes
-from .coefficients import carried_out
 from .containers import expression, expressions, items
 from .floats import exact
 from .inventory import inventory_of, shortened
@@ -187,9 +186,7 @@ def _linear_parts(expr: sp.Expr, problem: Problem, place: str) -> tuple[list[Ter
     limits = {e: sp.Dummy() for e in sorted(expr.atoms(sp.Limit), key=str) if e.has(*unknowns)}
     if any(limit.args[0].has(sp.Limit) for limit in limits):
         raise UnsupportedError(f"{place}: a limit is under another")
-    plain = expr.xreplace(limits).replace(
-        lambda e: isinstance(e, sp.Derivative | sp.Subs) and as_call(e) is None, carried_out
-    )
+    plain = with_derivatives_done(expr.xreplace(limits))
     calls = calls_in(plain, unknowns)
     marks = {
         node: sp.Dummy() for node in (*calls, *(u for u in problem.unknowns if not u.args and plain.has(u)))
@@ -213,9 +210,7 @@ def _linear_parts(expr: sp.Expr, problem: Problem, place: str) -> tuple[list[Ter
 def _under_a_limit(limit: sp.Limit, weight: sp.Expr, problem: Problem, place: str) -> list[Term]:
     inner, variable, end, direction = limit.args
     symbol = sp.Dummy(variable.name)
-    inner = inner.replace(
-        lambda e: isinstance(e, sp.Derivative | sp.Subs) and as_call(e) is None, carried_out
-    )
+    inner = with_derivatives_done(inner)
     terms, source = _linear_parts(with_meanings(inner, {variable: symbol}), problem, place)
     if len(problem.variables) == 1 and any(term.point not in ((), (symbol,)) for term in terms):
         raise UnsupportedError(f"{place}: under the limit, write each unknown as a function of {variable}")

@@ -11,11 +11,11 @@ from ..errors import DegenerateError, InputError, NonlinearError, UnsupportedErr
 from ..field.construction import new_field
 from ..field.differential import Frac
 from ..field.plan import Plan
-from ..field.undefined_functions import Call, as_call
+from ..field.undefined_functions import Call, as_call, carried_out
 from ..forms.calculus import diff_by
 from ..forms.linalg import Linear, add_into, scaled
 from ..forms.space import ONE, Space
-from .coefficients import carried_out, coefficient
+from .coefficients import coefficient
 from .inventory import shortened
 
 

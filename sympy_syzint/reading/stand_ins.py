@@ -60,7 +60,7 @@ def coordinate_system(node: sp.Basic) -> Any:
     if name == "BaseScalar":
         return node.system
     if name in ("BaseScalarField", "CoordinateSymbol"):
-        return node.args[0]
+        return node.coord_sys if node.is_Symbol else node.args[0]
     return node.frame if name == "CoordinateSym" else None
 
 

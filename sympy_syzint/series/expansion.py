@@ -24,7 +24,7 @@ from ..expressions.special_values import is_possible
 from ..field.ball import is_zero_at_sample
 from ..field.construction import new_field
 from ..field.differential import Frac
-from ..field.plan import Plan, with_restarts
+from ..field.plan import Plan, plan_for_both_signs, with_restarts
 from ..field.undefined_functions import placeholder, with_meanings
 from ..forms.linalg import Echelon, Linear, add_into, add_term, cleared, lifted, solved_for
 from ..forms.space import ONE, UNKNOWN, Space
@@ -121,7 +121,7 @@ def series_of(
     located = [(datum, parameters_at(datum, point, budget)) for datum in data]
     away = [datum for datum, values in located if values is None]
     facts = [i.gts - i.lts for i in inequalities if not isinstance(i, sp.Ne) and not i.has(*point)]
-    order_of_points = Order(Algebra(problem.variables, budget, Plan(whole_logs=True)), facts)
+    order_of_points = Order(Algebra(problem.variables, budget, plan_for_both_signs()), facts)
     is_from_formula = closed_form is not None and (
         away or has_jumps(problem.equations, problem.variables, kinks=bool(domain))
     )
@@ -167,7 +167,7 @@ def taylor_polynomials(
             priority = [*range(first, count), *range(first)]
             return with_restarts(
                 partial(_polynomials, problem, data, point, order, priority, budget),
-                Plan(whole_logs=True),
+                plan_for_both_signs(),
                 generic=True,
             )
     where = ", ".join(f"{v} = {value}" for v, value in point.items())

@@ -207,3 +207,9 @@ def test_open_families_show_members():
     assert (1, 0) in [member.components for member in found.members] and found.verify()
     laws = conservation_laws(SYSTEMS["pendulum"][0], order=1)
     assert rank([laws.members[0].current[0], *SYSTEMS["pendulum"][1]]) == 1 and laws.verify()
+
+
+def test_the_root_of_a_square_is_an_absolute_value():
+    time = sp.Symbol("t")
+    place = sp.Function("x")(time)
+    assert first_integrals(place.diff(time, 2) + place / sp.sqrt(place**2)).branch

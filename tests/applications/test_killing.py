@@ -186,3 +186,15 @@ def test_a_two_form():
 def test_bad_metrics(metric, message):
     with pytest.raises(InputError, match=message):
         killing_vectors(metric, [x, y])
+
+
+def test_a_namesake_of_a_coordinate_is_refused():
+    from sympy.diffgeom.rn import R2_p
+
+    time, radius, angle = sp.symbols("t rho theta")
+    moving = [sp.Function(name)(time) for name in ("rho", "theta")]
+    scalars = R2_p.base_scalars()
+    for entry, coords in ((radius, scalars), (scalars[0], [radius, angle]), (radius, moving)):
+        with pytest.raises(InputError, match="one object for both"):
+            killing_vectors(sp.diag(1, entry**2), coords)
+    assert killing_vectors(sp.diag(1, R2_p.symbols[0] ** 2), R2_p.symbols).dimension == 3

@@ -31,11 +31,17 @@ def is_trivial(jets: JetSpace, family: Part) -> bool:
 
 
 def dimension_beside_identities(
-    jets: JetSpace, counted: int | sp.Expr, finite: Sequence[Values], families: Sequence[Part]
+    jets: JetSpace,
+    counted: int | sp.Expr,
+    finite: Sequence[Values],
+    families: Sequence[Part],
+    *,
+    is_restricted: bool,
 ) -> int | sp.Expr | None:
     """The dimension, where `counted` may include trivial laws and `families` are those not shown trivial."""
     if not families:
-        return len(finite)
+        # With more equations than functions, an ansatz may cut a trivial family down to a few laws.
+        return None if is_restricted and finite else len(finite)
     # Within an order, an identity may also give free functions of fewer variables.
     if not has_identities(jets) and not all(family.conditions for family in families):
         return sp.oo

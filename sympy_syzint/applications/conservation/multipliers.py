@@ -103,7 +103,10 @@ def _laws(
     ]
     families = [family for family in every if family not in trivial]
     if dimension is not None and (trivial or has_identities(jets) or pde.own < len(problem.equations)):
-        dimension = dimension_beside_identities(jets, dimension, finite, families)
+        is_restricted = wanted is not None and not trivial and pde.own > len(jets.functions)
+        dimension = dimension_beside_identities(
+            jets, dimension, finite, families, is_restricted=is_restricted
+        )
 
     assumed: list[sp.Expr] = []  # what the currents divide by
 

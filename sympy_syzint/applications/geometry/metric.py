@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ...errors import DegenerateError, InputError, InputTypeError
 from ...field.differential import Field, Frac
@@ -18,7 +19,7 @@ from ...reading.containers import expression, items
 from ...reading.floats import exact
 from ...reading.problem import parse
 from ...reading.reader import new_space
-from ...reading.stand_ins import StandIns
+from ...reading.stand_ins import StandIns, is_coordinate, name_of
 from ...solution import PDESolution
 from ...writing.names import unused_name
 from ..determining import Determining, Part, Values, dimension_of, parts_of, tensor_system
@@ -55,6 +56,7 @@ class Metric:
             raise InputError(
                 f"the metric must be a square matrix with one row for each of the {size} coordinates"
             )
+        _refuse_namesakes(sp.Tuple(*entries), {name_of(c): c for c in coordinates})
         problem = parse([exact(entry, denoised=True) for entry in entries], [], coordinates)
         if len(problem.variables) != size:
             raise InputError("the coordinates must be distinct")
@@ -163,6 +165,19 @@ class Metric:
         return with_restarts(generate)
 
 
+def _refuse_namesakes(node: sp.Basic, coordinates: Mapping[str, Any]) -> None:
+    """Another object with the name of a coordinate would be taken for a constant."""
+    if node in coordinates.values():
+        return
+    is_whole = is_coordinate(node)
+    if is_whole or isinstance(node, AppliedUndef):
+        other = coordinates.get(name_of(node), node)
+        if type(other) is not type(node):  # Two symbols with one name are refused as for any equation.
+            raise InputError(f"{node} in the metric is not the coordinate {other}; use one object for both")
+    for arg in () if is_whole else node.args:
+        _refuse_namesakes(arg, coordinates)
+
+
 def _from_two_form(form: sp.Expr, coords: Any) -> tuple[sp.Matrix, list[sp.Symbol]]:
     from sympy.diffgeom import BaseScalarField, CoordSystem, covariant_order, twoform_to_matrix
 
@@ -179,8 +194,11 @@ def _from_two_form(form: sp.Expr, coords: Any) -> tuple[sp.Matrix, list[sp.Symbo
     (system,) = systems
     scalars = system.base_scalars()
     given = scalars if coords is None or coords == system else list(items(coords, "coordinates"))
-    if len(given) != len(scalars) or (
-        any(isinstance(c, BaseScalarField) for c in given) and given != scalars
+    names = [s.name for s in system.symbols]
+    if (
+        len(given) != len(scalars)
+        or (any(isinstance(c, BaseScalarField) for c in given) and given != scalars)
+        or any(name_of(c) in names and name_of(c) != own for c, own in zip(given, names, strict=True))
     ):
         raise InputError(f"the coordinates must stand for {scalars}, in this order")
     symbols = [sp.Symbol(s.name, real=True) for s in system.symbols] if given == scalars else given

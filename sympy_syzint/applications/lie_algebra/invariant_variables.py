@@ -22,10 +22,10 @@ from ...field.differential import Field, Frac
 from ...field.radicals import shares_factor
 from ...field.ring import Poly
 from ...field.traits import ALGEBRAIC, Kind
-from ...field.undefined_functions import with_meanings
+from ...field.undefined_functions import carried_out, with_meanings
 from ...forms.linalg import adjugate, combination, content, determinant
 from ...jets.space import Jet
-from ...reading.coefficients import carried_out, coefficient
+from ...reading.coefficients import coefficient
 
 Components = dict[sp.Symbol, sp.Expr]
 

@@ -45,7 +45,11 @@ def check_answer(
         vectors = [[graph.diff(node, constant) for node in nodes] for constant in constants]
         if not are_independent(expressions, vectors, coordinates):
             return Finding(False, DEPENDENT)
-    if (position := failure_in_region(expressions, residuals[: len(equations)], given)) is not None:
+    if (failure := failure_in_region(expressions, residuals[: len(equations)], given)) is not None:
+        position, is_everywhere = failure
+        if is_everywhere:
+            reason = f"equation {position + 1} holds only where it is not real"
+            return Finding(False, reason, position, is_local=True)
         if any(symbol.is_real for symbol in symbols_in(given)):
             reason = f"equation {position + 1} holds only in a part of what the assumptions allow"
             return Finding(False, reason, position, is_local=True)

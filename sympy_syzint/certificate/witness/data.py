@@ -37,6 +37,8 @@ _VALUES = (
     -1.69,
     23.3,
 )
+# A term below this size, such as exp(-x**2) far out, is lost beside others that then cancel.
+_SWALLOWED = 2.0**-120
 _SCALES = (4, 7, 10, 20, 40)  # the powers of 2 at which a limit is watched for growth
 
 
@@ -124,7 +126,9 @@ def misses(
     for aside in (False, True):
         with suppress(*BAD_POINT):
             node = residual_of(expressions, values, relation, graph.constant(SMALL), aside=aside)
-            return failure_at(expressions, [node], settle, 0) is not None
+            if failure_at(expressions, [node], settle, 0) is None:
+                return False
+            return bool(abs(stable_value(expressions, node, settle)) > _SWALLOWED)
     sizes = []
     with suppress(*BAD_POINT):
         for k in _SCALES:

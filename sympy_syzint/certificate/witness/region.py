@@ -37,12 +37,16 @@ def symbols_in(nodes: Sequence[Node]) -> list[sp.Symbol]:
 
 def failure_in_region(
     expressions: Expressions, residuals: Sequence[Node], given: Sequence[Node]
-) -> int | None:
-    """The position of a residual that does not vanish somewhere. `given` are the user's equations alone."""
+) -> tuple[int, bool] | None:
+    """The position of a residual that does not vanish somewhere, and whether none was seen to hold.
+
+    `given` are the user's equations alone.
+    """
     if not any(map(may_branch, parts(*residuals))):
         return None
     trials = REGION + (SIGNED_REGION if any(map(has_both_signs, symbols_in(residuals))) else ())
     functions, cuts = list(filter(may_branch, parts(*given))), {}
+    failures, has_held = list[int](), False
     with suppress(CannotEvaluate):  # The work is used up, and what was seen so far has held.
         for trial in trials:
             with suppress(*BAD_POINT), precision(_BITS) as mp:
@@ -51,9 +55,13 @@ def failure_in_region(
         for trial, own in cuts.items():
             if not any(other < own for other in cuts.values()):
                 with suppress(*BAD_POINT):
-                    if (position := failure_at(expressions, residuals, lambda p: p, trial)) is not None:
-                        return position
-    return None
+                    position = failure_at(expressions, residuals, lambda p: p, trial)
+                    failures += [] if position is None else [position]
+                    has_held |= position is None
+            if failures and has_held:
+                break
+    is_cut = len(set(map(frozenset, cuts.values()))) > 1
+    return (failures[0], is_cut and not has_held and len(failures) > 1) if failures else None
 
 
 def is_on_cut(point: Point, node: Node) -> bool:

@@ -127,7 +127,12 @@ def _over_root(a: Frac, slope: Frac, discriminant: Frac, radical: Frac) -> Frac:
         root = any_root(a, 2)
         return log(radical + slope / (root * 2)) / root
     root = any_root(-a, 2)
-    if (discriminant.rational() or Fraction(0)) > 0 and a.rational() is not None:
+    if (
+        (discriminant.rational() or Fraction(0)) > 0
+        and a.rational() is not None
+        and a.field.expr(radical).is_Pow
+    ):
         return -_applied(sp.asin, slope / any_root(discriminant, 2)) / root
-    # Unlike the arc sine, this form holds on both branches of the radical.
+    # Unlike the arc sine, this form holds on both branches of the radical. That of a quotient is a root times
+    # the denominator, and may be negative.
     return -_applied(sp.atan, slope / (root * radical * 2)) / root

@@ -88,15 +88,18 @@ def _conservation_laws(
 def _promising_pairs(system: System, syzygy: Syzygy) -> Iterator[tuple[int, int]]:
     """The variables in which a current may have an integral with a new leader. This spares most of DivInt.
 
-    The highest derivative that cancels in the syzygy is that leader, differentiated in both variables.
+    The highest derivative that cancels in the syzygy is the integral's highest term, differentiated in both
+    variables. That term must not reduce to other functions alone. In a syzygy that an integration has left,
+    higher terms may cancel, so this is not asked there.
     """
     space, ledger, basis = system.space, system.ledger, system.completion.basis
     top = max(ledger.equations[key & UNKNOWN].lead + space.index(key) for key in syzygy.terms)
-    shared = {v for v, _ in space.counts(top)}.intersection(differentiated_in(space, syzygy.terms))
-    for a, b in combinations(sorted(shared), 2):
-        if basis.reducer(top - space.step[a] - space.step[b]) is None and not (
-            _has_inexact_term(system, syzygy, a, b) or _has_inexact_term(system, syzygy, b, a)
-        ):
+    variables = differentiated_in(space, syzygy.terms)
+    for a, b in combinations([v for v in variables if syzygy.integrated or space.count(top, v)], 2):
+        if _has_inexact_term(system, syzygy, a, b) or _has_inexact_term(system, syzygy, b, a):
+            continue
+        highest = {top - space.step[a] - space.step[b]: system.field.one}
+        if syzygy.integrated or top & UNKNOWN in unknowns_of(basis.reduce(highest)):
             yield a, b
 
 

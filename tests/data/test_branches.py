@@ -1,0 +1,83 @@
+"""Formulas that are right on one branch or for one sign only, and the verdicts that would rest on them."""
+
+import pytest
+import sympy as sp
+from mpmath import mp
+from sympy import DiracDelta, Eq, Heaviside, log, pi, sqrt
+
+from sympy_syzint import checkpdesol_system, pdsolve_system
+
+x, t, a, b = sp.symbols("x t a b")
+L = sp.Symbol("L", positive=True)
+Y, W = sp.Function("y"), sp.Function("u")
+y, u = Y(x), W(x, t)
+
+
+@pytest.mark.parametrize("source", [sqrt(1 / (1 - x**2)), sqrt(x / (1 - x)), sqrt((1 + x) / (1 - x))])
+def test_the_root_of_a_quotient_is_integrated_on_its_own_branch(source):
+    value = pdsolve_system(y.diff(x) - source)[y]
+    assert abs(sp.N((value.diff(x) - source).subs(x, sp.Rational(1, 3)))) < 1e-12
+
+
+def test_an_answer_that_holds_only_where_the_equation_is_complex_is_refuted():
+    certificate = checkpdesol_system(y.diff(x) - sqrt(1 / (1 - x**2)), {y: a - sp.asin(x)}, [a])
+    assert not certificate.numerical.startswith("agreed")
+
+
+@pytest.mark.parametrize(
+    ("equation", "ics"),
+    [
+        (y.diff(x) - sqrt(x / (1 - x)), {Y(0): 0, Y(1): pi / 2}),
+        (y.diff(x) - log(x**2 - 1), {Y(-2): 0, Y(-3): 2 + 3 * log(3) - 10 * log(2)}),
+        (y.diff(x) - log(x**2) + 2 * log(-x), {Y(-1): 0, Y(-2): 0}),
+        (y.diff(x, 2) - DiracDelta(x - a), {Y(0): 0, Y(1): 0, Y(a): -a * (1 - a)}),
+        (x * u.diff(x) - 4 * u, {W(1, t): 1, W(-1, t): 0}),
+        (u.diff(t) + u.diff(x), {W(x, 0): sqrt(x), W(1, 5): 0}),
+    ],
+)
+def test_data_that_can_be_met_is_not_called_inconsistent(equation, ics):
+    assert pdsolve_system(equation, ics=ics).status != "inconsistent"
+
+
+def test_a_coefficient_of_mean_zero_leaves_periodic_solutions():
+    solution = pdsolve_system(y.diff(x) - (sqrt(x / (1 - x)) - pi / 2) * y, ics=[Eq(Y(0), Y(1))])
+    assert solution.free
+
+
+def test_parameters_in_logarithms_may_be_negative():
+    solution = pdsolve_system(y.diff(x) - log(a * x) - log(b * x), ics={Y(-1): 0})
+    assert not solution.inequalities
+    assert abs(sp.N(solution[y].subs({a: -1, b: -1, x: -2}).doit() - 2 + 4 * log(2))) < 1e-9
+
+
+def test_the_poles_of_a_rewritten_bessel_function_are_excluded():
+    ics = {Y(-1): 1, y.diff(x).subs(x, -1): 0}
+    solution = pdsolve_system(y.diff(x, 2) + L * y.diff(x) / x + y, ics=ics)
+    assert all(any(e.subs(L, n) == 0 for e in solution.nonzero) for n in (3, 5))
+    right = mp.odefun(lambda r, v: [v[1], -2.5 * v[1] / r - v[0]], 1, [1, 0])(2)[0]
+    assert abs(sp.N(solution[y].subs({L: sp.Rational(5, 2), x: -2})) - right) < 1e-8
+
+
+def test_an_impulse_at_the_start_acts_in_full():
+    impulse = DiracDelta(x) * DiracDelta(t)
+    carried = pdsolve_system(u.diff(t) + u.diff(x) - impulse, ics={W(x, 0): 0})[u]
+    assert sp.simplify(carried - DiracDelta(x - t) * Heaviside(t)) == 0
+    ics = {W(x, 0): 0, u.diff(t).subs(t, 0): 0}
+    wave = pdsolve_system(u.diff(t, 2) - u.diff(x, 2) - impulse, ics=ics)
+    assert wave.status == "partial" or wave[u].subs({x: 0, t: 1}).doit() == sp.S.Half
+
+
+def test_the_real_side_of_a_symbolic_singular_point():
+    assert pdsolve_system(y.diff(x) - sqrt(x / (L - x)), ics={Y(L): 0}).domain[x] == (0, L)
+
+
+def test_an_impulse_of_any_shape_gives_its_whole_velocity():
+    shape = sp.Function("f")
+    ics = {W(x, 0): 0, u.diff(t).subs(t, 0): 0}
+    wave = pdsolve_system(u.diff(t, 2) - u.diff(x, 2) - DiracDelta(t) * shape(x), u, ics=ics)
+    assert wave.status == "partial" or wave[u].replace(shape, lambda _: 1).subs({x: 0, t: 1}).doit() == 1
+
+
+def test_data_that_is_tiny_far_out_is_met():
+    ics = {W(x, 0): sp.exp(-(x**2)), u.diff(t).subs(t, 0): x**2}
+    assert pdsolve_system(u.diff(t, 2) - u.diff(x, 2) - 1, ics=ics).status == "solved"
