@@ -17,7 +17,7 @@ from .certificate.fitted import check_fit
 from .certificate.results import Certificate
 from .door import public
 from .errors import InputError
-from .printing.display import Ranges, Section, abridged, assumed_section, undifferentiated
+from .printing.display import Ranges, Remark, Section, abridged, assumed_section, undifferentiated
 from .printing.jet_notation import JetNotation
 from .reading.containers import natural
 from .reading.data import Datum, read_datum, with_data
@@ -127,6 +127,9 @@ class PDESolution(Splittable):
     inequalities: tuple[sp.Basic, ...] = ()
     """What was assumed of the signs of parameters and of the order of points. An inequality that holds a
     variable narrows ``domain``: the answer reaches from the data for as far as it is true."""
+    cut_short: str | None = field(default=None, compare=False)
+    """The allowance of work on which the solver stopped, if it did. The conditions are then still equivalent
+    to the input, but may have further consequences or contradict each other."""
 
     @property
     def domain(self) -> Mapping[sp.Symbol, tuple[sp.Expr, sp.Expr]]:
@@ -255,7 +258,8 @@ class PDESolution(Splittable):
         ]
 
     def _sections(self) -> list[Section]:
-        assumed = self._assumed()
+        remark = Remark(f"(cut short: {self.cut_short}, so the conditions may simplify further)")
+        assumed = [*self._assumed(), ("", [remark] * bool(self.cut_short))]
         if self.status == "inconsistent":
             return [
                 ("no solution, since it would need", [sp.Eq(self.obstruction, 0, evaluate=False)]),

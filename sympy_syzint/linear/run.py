@@ -110,21 +110,21 @@ class Run:
     def _take_steps(self) -> bool:
         """Run the loop on each subsystem. The result is False if `max_steps` stopped it."""
         steps = self._state.steps
-        equations = sum(len(system.equations) for system in self.systems)
+        equations = sum(system.equation_count for system in self.systems)
         unknowns = sum(system.unknown_count for system in self.systems)
         for system in self.systems:
-            equations, unknowns = equations - len(system.equations), unknowns - system.unknown_count
+            equations, unknowns = equations - system.equation_count, unknowns - system.unknown_count
             taken = steps_taken(system, self._strategy)
-            while system.equations and system.obstruction is None:
+            while (system.equations or system.waiting) and system.obstruction is None:
                 if len(steps) == self.options.max_steps:
                     return False
                 if (step := next(taken, None)) is None:
                     break
-                steps.append(Step(*step, equations + len(system.equations), unknowns + system.unknown_count))
+                steps.append(Step(*step, equations + system.equation_count, unknowns + system.unknown_count))
                 self.report.step(len(steps), steps[-1])
             if system.obstruction is not None:
                 break
-            equations, unknowns = equations + len(system.equations), unknowns + system.unknown_count
+            equations, unknowns = equations + system.equation_count, unknowns + system.unknown_count
         return True
 
     def _finish(self, no_step_is_left: bool, tidy: bool) -> None:
@@ -151,7 +151,7 @@ class Run:
         """Bring an interrupted run to a consistent state, and say whether that is worth writing out."""
         for system in self.systems:
             system.recover()
-        forms = (f for s in self.systems for f in (*(e.form for e in s.equations), *s.values.values()))
+        forms = (f for s in self.systems for f in (*s.all_forms(), *s.values.values()))
         swollen = sum(map(size, forms)) > max(_LARGE, sum(s.effort.scale for s in self.systems))
         return self._state.is_read and (self.ctrl_c or not swollen)
 
@@ -160,7 +160,7 @@ class Run:
         if (system := self._obstructed()) is not None:
             return inconsistent(self.problem, system, steps)
         answers = state.answers or [Answer.of(system) for system in self.systems]
-        return assemble(
+        found = assemble(
             self.problem,
             state.unknowns,
             answers,
@@ -169,6 +169,8 @@ class Run:
             state.is_finished,
             state.input_generators,
         )
+        reasons = (system.allowance_met for system in self.systems) if found.conditions else ()
+        return dataclasses.replace(found, cut_short=next(filter(None, reasons), None))
 
     def _check_branches(self, solution: PDESolution) -> None:
         """An inverse that is not rational may have left its branch on the way back to the old variables."""

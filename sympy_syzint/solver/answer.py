@@ -10,6 +10,7 @@ from fractions import Fraction
 import sympy as sp
 
 from ..budget import GaveUp
+from ..elimination.completion.equation import Equation
 from ..field.differential import Frac
 from ..field.traits import bits
 from ..forms.calculus import Substitution, unknowns_of
@@ -45,11 +46,11 @@ class Answer:
     @classmethod
     def of(cls, system: System) -> Answer:
         values = {unknown: system.value(unknown) for unknown in system.values}
-        conditions = [equation.form for equation in system.equations]
+        conditions = system.all_forms()
         answer = cls(system.space, values, conditions, system.changes, system.potentials, system.initial)
         answer.is_basis = system.integrations <= 1
         if system.changes:
-            for equation in system.equations:
+            for equation in (Equation(system.space, form) for form in conditions):
                 if any(
                     equation.variables >> c.new & 1 and equation.variables & _replaced(c, system)
                     for c in system.changes

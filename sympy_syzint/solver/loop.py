@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from ..budget import GaveUp
@@ -11,6 +11,9 @@ from ..forms.linalg import Form, Linear
 from ..forms.notation import Notation
 from .strategies import AUXILIARY, RECORDED_AS, STEPS
 from .system import System
+
+SWELL = "completion swelled beyond its allowance of work"
+STEP_LIMIT = "the allowance of steps was used up"
 
 
 def new_system(
@@ -31,6 +34,15 @@ def steps_taken(system: System, strategy: Sequence[str]) -> Iterator[tuple[str, 
     steps = [(RECORDED_AS.get(name, name), STEPS[name]) for name in strategy]
     if "reduce" in strategy and "reduce_further" not in strategy:
         steps.append(("reduce", STEPS["reduce_further"]))
+    yield from _on_one_group(system, steps)
+    while system.waiting and system.obstruction is None:
+        system.turn_to_next()
+        yield from _on_one_group(system, steps)
+
+
+def _on_one_group(
+    system: System, steps: Sequence[tuple[str, Callable[[System], str | None]]]
+) -> Iterator[tuple[str, str]]:
     budget = system.field.budget
     for _ in range(system.effort.max_steps):
         if not system.equations or system.obstruction is not None:
@@ -46,7 +58,11 @@ def steps_taken(system: System, strategy: Sequence[str]) -> Iterator[tuple[str, 
                 yield name, text
                 break
         else:
+            if any(name == "reduce" for name, _ in steps) and system.completion.next_price() is not None:
+                system.allowance_met = system.allowance_met or SWELL
             return
+    if system.equations and system.obstruction is None:
+        system.allowance_met = STEP_LIMIT
 
 
 def _solve_auxiliary(

@@ -45,7 +45,7 @@ _FOR_SPEED = (
 
 # The default strategy, in three parts.
 _WITHOUT_SWELL = (
-    *(substitute_short, integrate_monomial, separate, substitute_lower, integrate_layers),
+    *(substitute_short, integrate_layers, integrate_monomial, separate, substitute_lower),
     *(drop_redundant, integrate_directly, integrate_whole_syzygy),
 )
 _COMPLETING = (null_coordinates, reduce, solve_finite_type, find_vanishing, reduce_further)
@@ -64,8 +64,9 @@ RECORDED_AS: Mapping[str, str] = MappingProxyType(
 )
 
 
-def _run(*numbers: int) -> tuple[str, ...]:
-    return tuple(step.__name__ for step in (*(_MODULES[n - 1] for n in numbers), *_BEYOND_THE_PAPER))
+def _run(*modules: int | Callable[[System], str | None]) -> tuple[str, ...]:
+    steps = (_MODULES[m - 1] if isinstance(m, int) else m for m in modules)
+    return tuple(step.__name__ for step in (*steps, *_BEYOND_THE_PAPER))
 
 
 HINTS: Mapping[str, tuple[str, ...]] = MappingProxyType(
@@ -73,7 +74,7 @@ HINTS: Mapping[str, tuple[str, ...]] = MappingProxyType(
         "default": tuple(step.__name__ for step in (*_WITHOUT_SWELL, *_COMPLETING, *_INTEGRATING)),
         "groebner_first": _run(1, 2, 3, 4, 8, 9, 7, 10),
         "conventional": _run(1, 2, 3, 4, 7, 8, 9, 10),
-        "syzygy_integrate": (*_run(1, 2, 3, 4)[:4], "integrate_layers", *_run(5, 8, 6, 9, 7, 10)),
+        "syzygy_integrate": _run(1, 2, integrate_layers, 3, 4, 5, 8, 6, 9, 7, 10),
     }
 )
 
@@ -83,6 +84,7 @@ _NOT_AUXILIARY = (
     "integrate_syzygy",
     "integrate_whole_syzygy",
     "integrate_combination",
+    "integrate_layers",
     "null_coordinates",
     *CHANGES_OF_VARIABLES,
 )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from heapq import heappop, heappush
+from itertools import chain
 from typing import Any, TypeVar, cast
 
 from ..budget import GaveUp, Undecided
@@ -46,6 +47,12 @@ class System:
         self.field = space.field
         self.solve_auxiliary = solve_auxiliary
         self.equations: dict[Equation, None] = {}
+        # Groups of equations that share no unknown with any other. Steps work on one at a time, so that
+        # its functions of integration are gone before the next one brings its own.
+        self.waiting: list[list[Form]] = []
+        self._finished: list[Form] = []
+        self._resting = 0  # how many unknowns those two hold
+        self.allowance_met: str | None = None  # the allowance on which the work has ended, if on one
         self.obstruction: Poly | None = None
         self.changes: list[Change] = []
         self.potentials: set[int] = set()  # unknowns whose gauge freedom is meant to stay
@@ -103,7 +110,40 @@ class System:
 
     @property
     def unknown_count(self) -> int:
-        return len(self._occurrences)
+        return len(self._occurrences) + self._resting
+
+    @property
+    def equation_count(self) -> int:
+        return len(self.equations) + len(self._finished) + sum(map(len, self.waiting))
+
+    def all_forms(self) -> list[Form]:
+        """All equations, also those on which no step works at present."""
+        return [*self._finished, *(e.form for e in self.equations), *chain.from_iterable(self.waiting)]
+
+    def turn_to_next(self) -> None:
+        """Set the present equations aside as finished, and take up a waiting group."""
+        done, group = list(self.equations), self.waiting[-1]
+        come = [e for e in map(self._equation, group) if e]
+        finished, waiting = [*self._finished, *(e.form for e in done)], self.waiting[:-1]
+
+        def commit() -> None:
+            self.equations, self._finished, self.waiting = dict.fromkeys(come), finished, waiting
+
+        self._resting += len(self._occurrences) - len(unknowns_of(chain.from_iterable(group)))
+        self._commit(commit)
+        self._index(done, come, {}, False)
+        self.ledger.replace({e.label: None for e in done if self.ledger.mentions(e)})
+        self.integrations += 1
+
+    def forget_other_groups(self) -> None:
+        """For a step that has solved the whole input anew, so that no value holds their unknowns."""
+        self.waiting, self._finished, self._resting = [], [], 0
+
+    def _commit(self, action: Callable[[], None]) -> None:
+        """`action` can be repeated, so that `recover` can finish it."""
+        self._unfinished = action
+        action()
+        self._unfinished = None
 
     def value(self, unknown: int) -> Linear:
         form = self.values[unknown]
@@ -123,11 +163,13 @@ class System:
         values: Mapping[int, Form] | None = None,
         coordinates: Sequence[Change] = (),
         reduced: bool = False,
+        waiting: Sequence[list[Form]] = (),
         carried: Callable[[list[Equation | None]], dict[int, Linear | None]] | None = None,
     ) -> list[Equation | None]:
         """Remove and add equations, and substitute in all others. Returns the added equations.
 
         `carried` gives the labels of removed equations in terms of the others, for the syzygies.
+        `waiting` are further equations, in groups with unknowns of their own.
         """
         removed = dict.fromkeys(remove)
         added = [self._equation(form) for form in add]
@@ -150,18 +192,17 @@ class System:
             if self.ledger.mentions(old):
                 labels[old.label] = self.in_terms_of(new, form, den)
         gone, come = [*removed, *replaced], [e for e in (*added, *(r[0] for r in replaced.values())) if e]
-        changes = [*self.changes, *coordinates]
+        changes, groups = [*self.changes, *coordinates], [*self.waiting, *waiting]
 
         def commit() -> None:
             for equation in gone:
                 self.equations.pop(equation, None)
             self.equations.update(dict.fromkeys(come))
             self.values.update(new_values)
-            self.changes = changes
+            self.changes, self.waiting = changes, groups
 
-        self._unfinished = commit
-        commit()
-        self._unfinished = None
+        self._commit(commit)
+        self._resting += sum(len(unknowns_of(chain.from_iterable(group))) for group in waiting)
         self._index(gone, come, new_values, reduced)
         if labels:
             with suppress(GaveUp):

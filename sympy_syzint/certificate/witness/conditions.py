@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from .graph import CannotEvaluate, Node, Op, parts
 from .reading import Expressions, Rule
@@ -23,13 +25,19 @@ def impose(
     becomes a rule for the highest derivative. The items of any other condition are set to zero.
     """
     graph = expressions.graph
-    holders = {item: [c for c in conditions if c.has(item.func if item.args else item)] for item in free}
-    others, owners = [], {}
+    items = {item.func if item.args else item: item for item in free}
+    held: dict[sp.Expr, list[sp.Expr]] = {}
     for condition in conditions:
+        graph.spend(len(items))
+        names = {*condition.free_symbols, *(call.func for call in condition.atoms(AppliedUndef))}
+        held[condition] = [item for name, item in items.items() if name in names]
+    holders = Counter(item for own in held.values() for item in own)
+    others, owners = [], {}
+    for condition in held:
         own = [
             item
-            for item in free
-            if holders[item] == [condition]
+            for item in held[condition]
+            if holders[item] == 1
             and _is_plain(item)
             and condition.free_symbols.intersection(variables) <= set(item.args)
             and not any(integral.has(item.func) for integral in condition.atoms(sp.Integral))
@@ -38,7 +46,7 @@ def impose(
             owners[condition] = own[0]
         else:
             others.append(condition)
-    dropped = [item for item in free if any(condition in others for condition in holders[item])]
+    dropped = list(dict.fromkeys(item for condition in others for item in held[condition]))
     if dropped:
         expressions.define(dropped, [graph.zero] * len(dropped))
     if others and first_failure(expressions, list(map(expressions.read, others))) is not None:

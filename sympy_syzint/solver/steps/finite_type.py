@@ -107,5 +107,6 @@ def _take(system: System, solutions: list[Linear]) -> str:
                 values[unknown][key] = value
     assume_generic(space, system.initial)
     system.change(list(system.equations), values={u: system.value_form(value) for u, value in values.items()})
+    system.forget_other_groups()
     bound = len(solutions) - (particular is not None)
     return f"the dimension is at most {bound}, and an ansatz gives that many solutions"

@@ -64,12 +64,12 @@ def _integrate(system: System, unknown: int) -> str | None:
     ):
         return None
     value: Linear = {}
-    added: list[Form] = []
+    groups: list[list[Form]] = []
     for part in _parts(space, unknown, _Part(system.field.ONE, mask, forms, ())):
         new = space.new(part.mask)
         value[space.keys[new]] = part.factor
-        added += [renaming(space, {unknown: new}).form(form)[0] for form in part.forms]
-    system.change(equations, added, {unknown: value})
+        groups.append([renaming(space, {unknown: new}).form(form)[0] for form in part.forms])
+    system.change(equations, substitute={unknown: value}, waiting=[group for group in groups if group])
     return f"{len(equations)} equations together give {system.assignments({unknown: value})}"
 
 

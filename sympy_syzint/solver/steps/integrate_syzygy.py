@@ -8,7 +8,7 @@ from itertools import combinations
 
 from ...forms.calculus import algebraic_keys, unknowns_of
 from ...forms.linalg import cleared, solved_for
-from ...forms.space import UNKNOWN
+from ...forms.space import ONE, UNKNOWN
 from ...integration.exact.divergence import curls, current_in, currents, differentiated_in
 from ...integration.exact.divint import Potentials, Tensor
 from ...integration.exact.syzygy_integral import integrate_potentials, potentials_of, solved_unknowns
@@ -93,7 +93,16 @@ def _promising_pairs(system: System, syzygy: Syzygy) -> Iterator[tuple[int, int]
     higher terms may cancel, so this is not asked there.
     """
     space, ledger, basis = system.space, system.ledger, system.completion.basis
-    top = max(ledger.equations[key & UNKNOWN].lead + space.index(key) for key in syzygy.terms)
+    terms = ((ledger.equations[key & UNKNOWN].lead, key) for key in syzygy.terms)
+    # A function's derivative in a variable that it lacks is zero.
+    top = max(
+        (
+            lead + space.index(key)
+            for lead, key in terms
+            if not space.index(key) & space.index_bits(space.mask(key) & ~space.mask(lead))
+        ),
+        default=ONE,
+    )
     variables = differentiated_in(space, syzygy.terms)
     for a, b in combinations([v for v in variables if syzygy.integrated or space.count(top, v)], 2):
         if _has_inexact_term(system, syzygy, a, b) or _has_inexact_term(system, syzygy, b, a):
