@@ -243,6 +243,23 @@ class Grammar:
 
         return [sum(term() for _ in range(self.rng.randint(1, 3))) for _ in range(2)], unknowns
 
+    def graded(self):
+        """Derivatives in z and w of equations in x and y, so that they can be integrated in layers."""
+        x, y, z, w = self.x, self.y, self.z, sp.Symbol("w")
+        u = sp.Function("u")(x, y, z, w)
+
+        def equation():
+            own = [
+                u,
+                u.diff(x),
+                u.diff(x, 2) + self.constant() * u,
+                u.diff(y) + self.coefficient([x], 0.6) * u,
+            ]
+            orders = self.rng.choice([(0, 1), (1, 0), (1, 1), (1, 2), (2, 1), (0, 2), (2, 0)])
+            return self.rng.choice(own).diff(*zip((z, w), orders, strict=True))
+
+        return [equation() for _ in range(self.rng.randint(3, 4))], [u]
+
     def data(self, unknown):
         """Values at a point, or on a line on which the last variable is constant."""
         *others, last = unknown.args
@@ -303,7 +320,7 @@ APPLICATIONS = [("evolution", lie_symmetries), ("evolution", conservation_laws),
 def problem(seed):
     grammar = Grammar(seed)
     if seed % 8:
-        kind = grammar.rng.choice(LINEAR)
+        kind = "graded" if seed % 16 == 7 else grammar.rng.choice(LINEAR)
         function, options = pdsolve_system, {"variables": [grammar.x]}
     else:
         (kind, function), options = grammar.rng.choice(APPLICATIONS), {}

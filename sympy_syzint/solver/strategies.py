@@ -18,7 +18,7 @@ from .steps.integrate_syzygy import drop_redundant, integrate_syzygy, integrate_
 from .steps.laplace_cascade import laplace_cascade
 from .steps.null_coordinates import null_coordinates
 from .steps.parametrize import parametrize
-from .steps.reduce import reduce, reduce_further
+from .steps.reduce import reduce, reduce_further, seek_syzygies
 from .steps.separate import separate
 from .steps.separate_indirectly import separate_indirectly
 from .steps.solve_matrix_system import solve_matrix_system
@@ -37,6 +37,7 @@ _BEYOND_THE_PAPER = (
 
 _FOR_SPEED = (
     integrate_layers,
+    seek_syzygies,
     null_coordinates,
     substitute_lower,
     integrate_directly,
@@ -60,7 +61,7 @@ STEPS: Mapping[str, Callable[[System], str | None]] = MappingProxyType(
 
 # Steps that only restrict or extend one of the paper's modules are recorded under its name.
 RECORDED_AS: Mapping[str, str] = MappingProxyType(
-    {"integrate_whole_syzygy": "integrate_syzygy", "reduce_further": "reduce"}
+    {"integrate_whole_syzygy": "integrate_syzygy", "reduce_further": "reduce", "seek_syzygies": "reduce"}
 )
 
 
@@ -74,7 +75,7 @@ HINTS: Mapping[str, tuple[str, ...]] = MappingProxyType(
         "default": tuple(step.__name__ for step in (*_WITHOUT_SWELL, *_COMPLETING, *_INTEGRATING)),
         "groebner_first": _run(1, 2, 3, 4, 8, 9, 7, 10),
         "conventional": _run(1, 2, 3, 4, 7, 8, 9, 10),
-        "syzygy_integrate": _run(1, 2, integrate_layers, 3, 4, 5, 8, 6, 9, 7, 10),
+        "syzygy_integrate": _run(1, 2, integrate_layers, 3, 4, 5, 8, 6, seek_syzygies, 7, 9, 10),
     }
 )
 

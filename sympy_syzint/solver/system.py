@@ -59,6 +59,7 @@ class System:
         self.integrals: list[tuple[Linear, int, Linear]] = []
         self.completion = Completion(space)
         self.wants_syzygies = False
+        self.is_integrated_conventionally = False  # whether module 7 has worked on the present group
         self.integrations = 0  # how often unknowns were replaced
         self.ledger = Ledger(space)
         self._states: dict[Hashable, object] = {}
@@ -134,6 +135,7 @@ class System:
         self._index(done, come, {}, False)
         self.ledger.replace({e.label: None for e in done if self.ledger.mentions(e)})
         self.integrations += 1
+        self.is_integrated_conventionally = False
 
     def forget_other_groups(self) -> None:
         """For a step that has solved the whole input anew, so that no value holds their unknowns."""

@@ -24,7 +24,9 @@ def integrate_exact(system: System) -> str | None:
         return (*_rank(equation, path), len(path)) if path and solvable else None
 
     equations = system.unseen("exact", priority)
-    return system.first_success(equations, lambda e: carry_out(system, e, plan_exact(e, exact_path(e)[0])))
+    text = system.first_success(equations, lambda e: carry_out(system, e, plan_exact(e, exact_path(e)[0])))
+    system.is_integrated_conventionally |= text is not None
+    return text
 
 
 def integrate_partially(system: System) -> str | None:

@@ -27,6 +27,15 @@ def reduce(system: System) -> str | None:
     return _advance(system, system.effort.usual_price)
 
 
+def seek_syzygies(system: System) -> str | None:
+    """Reduce for the sake of the syzygies, until conventional integration has begun.
+
+    That puts functions of fewer variables into all equations. For nearly every later syzygy DivInt would have
+    to name their integrals, so completing the system again is not worth its cost.
+    """
+    return None if system.is_integrated_conventionally else reduce(system)
+
+
 def reduce_further(system: System) -> str | None:
     """Do a hard task while the allowance for those lasts. When none is left, check all pairs once more."""
     completion, budget, state = system.completion, system.field.budget, system.state(_HardTasks)

@@ -1,0 +1,83 @@
+"""Systems of high order, which are integrated in layers and one group at a time."""
+
+import pytest
+import sympy as sp
+from high_order import high_order_system
+from support import assert_proved
+
+from sympy_syzint import pdsolve_system
+from sympy_syzint.solver import effort
+
+x, y, z, w, a = sp.symbols("x y z w a")
+f = sp.Function("f")(x, y, z, w)
+
+
+def peak(solution):
+    return max(step.unknowns for step in solution.steps)
+
+
+@pytest.mark.parametrize("hint", ["default", "syzygy_integrate"])
+@pytest.mark.parametrize("seed", range(12))
+def test_the_answer_is_sound_and_general(seed, hint):
+    solution = pdsolve_system(*high_order_system(seed, 7), hint=hint)
+    assert solution.cut_short is None
+    assert_proved(solution)
+
+
+@pytest.mark.parametrize("steps", [1, 2, 5, 9, 20])
+def test_groups_that_wait_stay_among_the_conditions(steps):
+    assert_proved(pdsolve_system(*high_order_system(2, 7), max_steps=steps))
+
+
+def test_mixed_derivatives_bring_no_redundant_function():
+    solution = pdsolve_system([f.diff(x, y, y), f.diff(y, z), f.diff(x, z, w), f.diff(w, w, x)])
+    assert [step.name for step in solution.steps] == ["integrate_layers"]
+    assert solution.statistics.free_before_removal == solution.statistics.free_after_removal
+    assert_proved(solution)
+
+
+def test_fewer_functions_are_held_than_by_conventional_integration():
+    systems = [high_order_system(seed, 8) for seed in range(4)]
+    ours, theirs = (
+        sum(peak(pdsolve_system(*system, hint=hint)) for system in systems)
+        for hint in ("syzygy_integrate", "conventional")
+    )
+    assert ours < 0.6 * theirs
+
+
+def test_a_layer_that_a_parameter_would_bring_back_is_noted():
+    equations = [(a * f.diff(x) + f).diff(z), (a * f.diff(x) + f).diff(w, 2), (f.diff(x) + f).diff(z, w)]
+    solution = pdsolve_system(equations)
+    assert_proved(solution)
+    assert any(e.subs(a, 1) == 0 for e in solution.nonzero)
+
+
+def test_separating_and_reducing_do_not_undo_each_other_for_ever():
+    g = sp.Function("g")(*(v := sp.symbols("x1:8")))
+    equations = [
+        g.diff(v[0], 2) + g.diff(v[1], v[2]),
+        g.diff(*v[:3], v[5]),
+        g.diff(v[2], v[3], 3, v[4]),
+        g.diff(v[3], 2, v[6]),
+        g.diff(v[0], *v[4:]),
+    ]
+    strategy = [
+        "separate",
+        "substitute_short",
+        "integrate_monomial",
+        "eliminate",
+        "drop_redundant",
+        "separate_indirectly",
+        "integrate_syzygy",
+        "reduce",
+    ]
+    assert pdsolve_system(equations, strategy=strategy).cut_short is None
+
+
+def test_a_run_that_ends_on_its_allowance_says_so(monkeypatch):
+    monkeypatch.setattr(effort, "_STEPS", 2)
+    monkeypatch.setattr(effort, "_STEPS_PER_TERM", 0)
+    solution = pdsolve_system([f.diff(y, z, z), f.diff(x, 2) + f.diff(z)])
+    assert "steps" in solution.cut_short
+    assert "cut short" in str(solution)
+    assert_proved(solution)
