@@ -3,10 +3,12 @@
 import pytest
 import sympy as sp
 from high_order import high_order_system
+from problem_files import load
 from support import assert_proved
 
 from sympy_syzint import pdsolve_system
 from sympy_syzint.solver import effort
+from sympy_syzint.solver.strategies import HINTS
 
 x, y, z, w, a = sp.symbols("x y z w a")
 f = sp.Function("f")(x, y, z, w)
@@ -53,25 +55,14 @@ def test_a_layer_that_a_parameter_would_bring_back_is_noted():
 
 
 def test_separating_and_reducing_do_not_undo_each_other_for_ever():
-    g = sp.Function("g")(*(v := sp.symbols("x1:8")))
-    equations = [
-        g.diff(v[0], 2) + g.diff(v[1], v[2]),
-        g.diff(*v[:3], v[5]),
-        g.diff(v[2], v[3], 3, v[4]),
-        g.diff(v[3], 2, v[6]),
-        g.diff(v[0], *v[4:]),
-    ]
     strategy = [
-        "separate",
-        "substitute_short",
-        "integrate_monomial",
-        "eliminate",
-        "drop_redundant",
-        "separate_indirectly",
-        "integrate_syzygy",
-        "reduce",
+        name
+        for name in HINTS["syzygy_integrate"]
+        if name not in ("separate_indirectly", "seek_syzygies", "reduce")
     ]
-    assert pdsolve_system(equations, strategy=strategy).cut_short is None
+    place = strategy.index("integrate_exact")
+    strategy[place:place] = ["reduce", "separate_indirectly"]
+    assert load("paper/c4").solve(strategy=strategy, max_steps=1500).status == "partial"
 
 
 def test_a_run_that_ends_on_its_allowance_says_so(monkeypatch):
