@@ -107,7 +107,7 @@ def other_branches(values: sp.Tuple, roots: Collection[sp.Expr], data: Sequence[
             out_of = _with_root(out_of, base, sp.sqrt(sp.expand(sp.cancel(base * inside**2))) / inside)
         for term in (datum.terms[0] for datum in data):
             with suppress(Singular):
-                outside = _square_part(at_point(base, dict(zip(term.unknown.args, term.point, strict=True))))
+                outside = _square_part(at_point(base, term.place))
                 if outside != 1 and outside.free_symbols <= values.free_symbols:
                     into = _with_root(into, base, outside * sp.sqrt(sp.expand(base / outside**2)))
     return (other for other in (into, out_of) if other != values)

@@ -21,7 +21,7 @@ def fixed_places(v: sp.Symbol, data: Sequence[Datum], asked: Range | None, order
         end
         for datum in data
         for term in datum.terms
-        for own, end in zip(term.unknown.args, term.point, strict=True)
+        for own, end in term.place.items()
         if own == v and not end.has(*datum.running)
     ]
     if any(place.is_extended_real is False for place in places):

@@ -108,7 +108,7 @@ def from_the_data(general: PDESolution, data: Sequence[Datum]) -> PDESolution:
         for datum in data:
             for term in datum.terms:
                 with suppress(Singular):
-                    value = at_point(upper, dict(zip(term.unknown.args, term.point, strict=True)))
+                    value = at_point(upper, term.place)
                     if not value.has(*datum.running, *general.variables):
                         yield value
 

@@ -76,7 +76,7 @@ class PdeFitting(Fitting):
                 for datum in self.data
                 if datum.running
                 for term in datum.terms
-                for v, end in zip(term.unknown.args, term.point, strict=True)
+                for v, end in term.place.items()
             )
             or any(s.is_nonnegative or s.is_nonpositive for datum in self.data for s in datum.running)
         )

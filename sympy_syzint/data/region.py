@@ -70,7 +70,7 @@ class Region:
                 continue
             for s in datum.running:
                 own = [g for g in found if not g.has(*(other for other in datum.running if other != s))]
-                pairs = (pair for t in datum.terms for pair in zip(t.unknown.args, t.point, strict=True))
+                pairs = (pair for t in datum.terms for pair in t.place.items())
                 v = next((v for v, end in pairs if end == s), None)
                 whole = suggested(s, [], self.order) if v is None else self.box[v]
                 if (ends := self._met(left, own, Line(s, self.order), whole)) != whole:
@@ -141,7 +141,7 @@ class Region:
             real_and_imaginary(node.args[0])[1],
             (t for d in self.data for t in d.terms if t.point),
         )
-        places = (dict(zip(term.unknown.args, term.point, strict=True)) for term in terms)
+        places = (term.place for term in terms)
         return imaginary.has(*self.box) and any(self._signs(imaginary, place) == 0 for place in places)
 
     def _off_the_cut(self, node: sp.Expr) -> sp.Expr:
@@ -174,9 +174,7 @@ class Region:
         for datum in self.data:
             for term in (term for term in datum.terms if term.point):
                 try:
-                    there = self.order.algebra.shortest(
-                        at_point(g, dict(zip(term.unknown.args, term.point, strict=True)))
-                    )
+                    there = self.order.algebra.shortest(at_point(g, term.place))
                 except Singular:
                     continue
                 if there != 0:

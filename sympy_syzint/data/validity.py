@@ -31,7 +31,7 @@ def is_regular_on(general: PDESolution, datum: Datum, algebra: Algebra) -> bool:
         value = general[term.unknown]
         if not item.args or not value.has(item.func):
             continue
-        place = dict(zip(term.unknown.args, term.point, strict=True))
+        place = term.place
         try:
             if chart_of([at_point(arg, place) for arg in item.args], datum.running, algebra) is not None:
                 continue
@@ -70,9 +70,7 @@ def is_contradiction_sure(general: PDESolution, data: Sequence[Datum], algebra: 
         marked = equation.xreplace(marks)
         for c, term in product((marked.diff(m) for m in marks.values()), (t for d in data for t in d.terms)):
             try:
-                if items and algebra.is_zero(
-                    at_point(c, dict(zip(term.unknown.args, term.point, strict=True)))
-                ):
+                if items and algebra.is_zero(at_point(c, term.place)):
                     return False
             except Singular:
                 return False

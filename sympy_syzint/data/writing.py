@@ -36,7 +36,7 @@ def as_limits(datum: Datum, values: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
             expr = term.coefficient * at_point(expr, dict(zip(term.unknown.args, term.path, strict=True)))
             limits[term.approach] = limits.get(term.approach, term.approach.source) + expr
             continue
-        moved = {v: end for v, end in zip(term.unknown.args, term.point, strict=True) if v != end}
+        moved = {v: end for v, end in term.place.items() if v != end}
         spare = {v: sp.Dummy(v.name) if sp.Tuple(*moved.values()).has(v) else v for v in moved}
         expr = at_point(expr, spare)
         for variable, end in moved.items():

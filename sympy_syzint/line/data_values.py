@@ -44,7 +44,7 @@ def beside_jumps(
     jumps = {n for e in exprs for n in with_heavisides(e, list(domain)).atoms(sp.Heaviside, sp.DiracDelta)}
 
     def placed(term: Term) -> Term:
-        place = dict(zip(term.unknown.args, term.point, strict=True))
+        place = term.place
         moved = [v for v, end in place.items() if end != v]
         if term.approach or len(moved) != 1 or not any(_lies_on(node, place) for node in jumps):
             return term
@@ -61,7 +61,7 @@ def _lies_on(jump: sp.Expr, place: Mapping[sp.Symbol, sp.Expr]) -> bool:
 
 def _off_the_surface(value: sp.Expr, term: Term, order: Order) -> sp.Expr:
     """`value` with the jumps that lie on the data as constants, as they are on the side of its limit."""
-    place, rule = dict(zip(term.unknown.args, term.point, strict=True)), {}
+    place, rule = term.place, {}
     value = with_heavisides(value, list(place))
     for node in (n for n in value.atoms(sp.Heaviside, sp.DiracDelta) if _lies_on(n, place)):
         if term.approach is None:

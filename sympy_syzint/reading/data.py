@@ -48,6 +48,11 @@ class Term(NamedTuple):
     approach: Approach | None = None
     path: Point = ()
 
+    @property
+    def place(self) -> dict[sp.Symbol, sp.Expr]:
+        """The value of each of the unknown's variables."""
+        return dict(zip(self.unknown.args, self.point, strict=True))
+
 
 class Datum(NamedTuple):
     """The terms and the source add up to zero, for all values of the running symbols."""

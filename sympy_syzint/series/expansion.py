@@ -79,11 +79,7 @@ def parameters_at(
     ):
         return None
     marks = {s: sp.Dummy(real=True) for s in datum.running}
-    gaps = {
-        sp.expand(end.xreplace(marks) - point[v])
-        for t in datum.terms
-        for v, end in zip(t.unknown.args, t.point, strict=True)
-    }
+    gaps = {sp.expand(end.xreplace(marks) - point[v]) for t in datum.terms for v, end in t.place.items()}
     gaps.discard(sp.S.Zero)
     if any(not gap.has(*marks.values()) for gap in gaps):
         return None
