@@ -18,7 +18,8 @@ from ..field.undefined_functions import with_meanings
 from ..printing.display import Printable
 from ..reading.containers import expression, items
 from ..reading.floats import exact
-from ..reading.stand_ins import name_of
+from ..reading.lookalikes import items_in, refuse_namesakes, refuse_other_charts
+from ..reading.stand_ins import in_coordinates, name_of
 from .plain_field import plain_form, with_conjugates
 from .prolongation import applied
 from .transformations import PointField
@@ -125,6 +126,12 @@ class VectorField(Printable):
     def __call__(self, expr: Any) -> sp.Expr:
         """The derivative of ``expr`` along the field, prolonged to the derivatives that occur in it."""
         own = expression(expr, "expressions")
+        held = list(items_in(in_coordinates(own, self.coordinates)))
+        # A symbol stands for the coordinate of its name, and so does a function if that is a symbol.
+        others = [x for x in self.coordinates if not x.is_Symbol]
+        heads = {x.func for x in others if isinstance(x, AppliedUndef)}  # Other arguments are refused later.
+        refuse_namesakes([item for item in held if not (item.is_Symbol or item.func in heads)], others)
+        refuse_other_charts(held, [*self.coordinates, *self.components, *(f for _, f in self._meanings)])
         return self._completed([own])._applied(own, self._meanings)
 
     def _completed(self, exprs: Sequence[sp.Expr]) -> VectorField:

@@ -167,3 +167,15 @@ def test_kerr_has_one_killing_yano_tensor():
 def test_conformal_killing_tensors_have_no_trace():
     found = killing_tensors(sp.eye(3), [x, y, z], conformal=True)
     assert found.dimension == 35 and all(tensor.trace().expand() == 0 for tensor in found) and found.verify()
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_ansatz_is_invariant_where_the_generator_holds_a_logarithm(sign):
+    time, place, z = sp.symbols("t x z")
+    v = sp.Function("u")(time, place)
+    generator = {time: 2 * time, place: place, v: sign * v * sp.log(v)}
+    reduction = lie_symmetries(v.diff(time) - v.diff(place, 2) + v.diff(place) ** 2 / v).reduce(generator)
+    form = reduction.ansatz[v].replace(reduction.unknowns[0].func, sp.Lambda(z, 2 + z**2))
+    rest = generator[v].subs(v, form) - 2 * time * form.diff(time) - place * form.diff(place)
+    assert abs(rest.subs({time: 0.7, place: 0.3})) < 1e-10
+    assert "the ansatz is local" in str(reduction)

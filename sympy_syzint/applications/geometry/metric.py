@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from ...errors import DegenerateError, InputError, InputTypeError
 from ...field.differential import Field, Frac
@@ -17,9 +16,10 @@ from ...jets.space import KEEPS_SIGNS
 from ...reading.coefficients import coefficient
 from ...reading.containers import expression, items
 from ...reading.floats import exact
+from ...reading.lookalikes import items_in, refuse_namesakes
 from ...reading.problem import parse
 from ...reading.reader import new_space
-from ...reading.stand_ins import StandIns, is_coordinate, name_of
+from ...reading.stand_ins import StandIns, name_of
 from ...solution import PDESolution
 from ...writing.names import unused_name
 from ..determining import Determining, Part, Values, dimension_of, parts_of, tensor_system
@@ -56,7 +56,12 @@ class Metric:
             raise InputError(
                 f"the metric must be a square matrix with one row for each of the {size} coordinates"
             )
-        _refuse_namesakes(sp.Tuple(*entries), {name_of(c): c for c in coordinates})
+        # Two symbols with one name are refused as in any equation.
+        symbols = {c.name for c in coordinates if type(c) is sp.Symbol}
+        held = (item for entry in entries for item in items_in(entry))
+        refuse_namesakes(
+            [i for i in held if not (i.is_Dummy or (type(i) is sp.Symbol and i.name in symbols))], coordinates
+        )
         problem = parse([exact(entry, denoised=True) for entry in entries], [], coordinates)
         if len(problem.variables) != size:
             raise InputError("the coordinates must be distinct")
@@ -163,19 +168,6 @@ class Metric:
             return tensor_system(space, bracket.values(), names)
 
         return with_restarts(generate)
-
-
-def _refuse_namesakes(node: sp.Basic, coordinates: Mapping[str, Any]) -> None:
-    """Another object with the name of a coordinate would be taken for a constant."""
-    if node in coordinates.values():
-        return
-    is_whole = is_coordinate(node)
-    if is_whole or isinstance(node, AppliedUndef):
-        other = coordinates.get(name_of(node), node)
-        if type(other) is not type(node):  # Two symbols with one name are refused as for any equation.
-            raise InputError(f"{node} in the metric is not the coordinate {other}; use one object for both")
-    for arg in () if is_whole else node.args:
-        _refuse_namesakes(arg, coordinates)
 
 
 def _from_two_form(form: sp.Expr, coords: Any) -> tuple[sp.Matrix, list[sp.Symbol]]:

@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 
 from ...budget import Budget, GaveUp
-from ...errors import InputTypeError
+from ...errors import InputError, InputTypeError
 from ...expressions.algebra import Algebra
 from ...field.differential import Frac
 from ...field.plan import Plan, with_restarts
@@ -20,8 +20,10 @@ from ...jets.leaders import solve_for_leaders
 from ...jets.space import Jet, JetSpace
 from ...reading.containers import expression
 from ...reading.floats import exact
+from ...reading.lookalikes import items_in, refuse_namesakes, refuse_other_charts
 from ...reading.problem import Problem, plan_for
-from ...reading.stand_ins import StandIns, in_coordinates
+from ...reading.stand_ins import StandIns, in_coordinates, stand_ins_for
+from ...writing.names import names_in
 from ...writing.tidy import tidy
 from ..vector_field import VectorField, components_along
 
@@ -45,10 +47,12 @@ def as_mapping(given: Any) -> dict[sp.Expr, sp.Expr]:
 
 def given_components(given: Any, coordinates: Sequence[sp.Expr], stand_ins: StandIns) -> list[sp.Expr]:
     """A user's field along the `coordinates` of a metric."""
-    plain = {
-        stand_ins.plain(x): in_coordinates(stand_ins.plain(c), coordinates)
-        for x, c in as_mapping(given).items()
-    }
+    own, users = as_mapping(given), stand_ins.restored(tuple(coordinates))
+    stand_ins_for(list(own.values()), users, ())  # This refuses a sum that hides a coordinate.
+    plain = {stand_ins.plain(x): in_coordinates(stand_ins.plain(c), coordinates) for x, c in own.items()}
+    items = [item for c in plain.values() for item in items_in(c) if not item.is_Dummy]
+    refuse_namesakes(items, coordinates)
+    refuse_other_charts(items, [meaning for _, meaning in stand_ins.pairs])
     return components_along(coordinates, plain)
 
 
@@ -57,7 +61,19 @@ def point_components(given: Any, pde: DifferentialEquations) -> dict[sp.Symbol, 
     functions = pde.problem.unknowns
     coordinates = [*functions[0].args, *(sp.Symbol(f.name) for f in functions)]
     own = {pde.plain(x): c for x, c in as_mapping(given).items()}
+    ours = {partner.name for partner in pde.conjugation.partners.values()} if pde.conjugation else set()
+    for name in sorted(ours & names_in(*own.values())):
+        raise InputError(
+            f"the name {name} is used here for a conjugate; write conjugate(...), or choose another name"
+        )
     own = {x: pde.with_named_jets(pde.plain(in_coordinates(c, coordinates))) for x, c in own.items()}
+    items = [item for c in own.values() for item in items_in(c) if not item.is_Dummy]
+    heads = {f.func for f in functions}
+    refuse_namesakes(
+        [item for item in items if not (item.is_Symbol or item.func in heads)],
+        [*functions[0].args, *functions],
+    )
+    refuse_other_charts(items, [meaning for _, meaning in pde.problem.stand_ins.pairs])
     return dict(zip(coordinates, components_along(coordinates, pde.with_conjugates(own)), strict=True))
 
 

@@ -59,12 +59,25 @@ class Reduction(Displayed):
         old = list(self.ansatz)  # For ODEs these are derivatives, and the manual states the loss.
         is_partial = not old[0].is_Derivative and any(value.has(*old) for _, value in self._variables)
         remark = Remark("(without the solutions on which the new variables are constant or dependent)")
+        heads = [unknown.func if unknown.args else unknown for unknown in self.unknowns]
+        is_local = not old[0].is_Derivative and not all(_is_affine(e, heads) for e in self.ansatz.values())
+        local = Remark(
+            "(the ansatz is local, and misses the solutions at its poles or on its other branches)"
+        )
         return [
             ("", [sp.Eq(*pair, evaluate=False) for pair in self._ansatz]),
             ("with", [sp.Eq(*pair, evaluate=False) for pair in self._variables if pair[0] != pair[1]]),
             ("where", [sp.Eq(equation, 0, evaluate=False) for equation in self.equations]),
-            ("", [remark] * is_partial),
+            ("", [remark] * is_partial + [local] * is_local),
         ]
+
+
+def _is_affine(expr: sp.Expr, heads: Sequence[sp.Basic]) -> bool:
+    """Whether the functions and symbols `heads` occur only linearly."""
+    if not expr.has(*heads) or expr in heads or expr.func in heads:
+        return True
+    holders = [arg for arg in expr.args if arg.has(*heads)]
+    return (expr.is_Add or (expr.is_Mul and len(holders) == 1)) and all(_is_affine(e, heads) for e in holders)
 
 
 def in_symbols(components: Components, functions: Sequence[sp.Expr]) -> Components:
@@ -87,7 +100,7 @@ def reduction_of(pde: DifferentialEquations, fields: Sequence[Components], budge
         base, fibre = _canonical_coordinates(problem, fields, algebra)
     else:
         _check_subalgebra(fields, xs, budget)
-        base, fibre = _split(_joint_invariants(fields, xs, budget), us, algebra)
+        base, fibre = _split(_joint_invariants(fields, xs, budget), fields, us, algebra)
         shadows = [{x: field[x] for x in xs} for field in fields]
         if sp.Tuple(*base).has(*us) and not any(c.has(*us) for own in shadows for c in own.values()):
             # A new variable that holds an unknown would lose the solutions on which it is constant.
@@ -194,9 +207,16 @@ def _joint_invariants(
 
 
 def _split(
-    invariants: Sequence[sp.Expr], us: Sequence[sp.Symbol], algebra: Algebra
+    invariants: Sequence[sp.Expr], fields: Sequence[Components], us: Sequence[sp.Symbol], algebra: Algebra
 ) -> tuple[list[sp.Expr], list[sp.Expr]]:
     """The new independent variables, and the invariants that can be solved for the dependent ones."""
+
+    def simplest(invariant: sp.Expr) -> sp.Expr:
+        """A weight or an exponent that is taken away must itself be an invariant."""
+        other = _linear_in(invariant, us)
+        rates = (sp.Add(*(c * other.diff(x) for x, c in field.items())) for field in fields)
+        return other if other == invariant or all(map(algebra.is_zero, rates)) else invariant
+
     choices = sorted(
         combinations(invariants, len(us)),
         key=lambda own: sum(sp.count_ops(i.diff(u)) for i in own for u in us),
@@ -204,7 +224,7 @@ def _split(
     for fibre in choices:
         if algebra.is_zero(determinant(jacobian(fibre, us))) is False:
             return [i for i in invariants if i not in fibre], sorted(
-                (_linear_in(i, us) for i in fibre), key=lambda i: [not i.has(u) for u in us]
+                map(simplest, fibre), key=lambda i: [not i.has(u) for u in us]
             )
     raise UnsupportedError("the invariants cannot be solved for the dependent variables")
 
