@@ -101,8 +101,10 @@ def joined(terms: dict[sp.Expr, sp.Expr], algebra: Algebra) -> dict[sp.Expr, sp.
     return terms
 
 
-def from_the_data(general: PDESolution, data: Sequence[Datum]) -> PDESolution:
-    """The general solution with integrals that start at the data."""
+def from_the_data(
+    general: PDESolution, data: Sequence[Datum], inside: Mapping[sp.Symbol, sp.Expr]
+) -> PDESolution:
+    """The general solution with integrals that start at the data, or else at a point `inside` the domain."""
 
     def start(upper: sp.Expr) -> Iterator[sp.Expr]:
         for datum in data:
@@ -111,6 +113,8 @@ def from_the_data(general: PDESolution, data: Sequence[Datum]) -> PDESolution:
                     value = at_point(upper, term.place)
                     if not value.has(*datum.running, *general.variables):
                         yield value
+        if upper in inside:
+            yield inside[upper]
 
     if not any(
         len(own) < 3

@@ -64,7 +64,7 @@ class OdeFitting(Fitting):
             d for d in self.data if any(t.approach and t.approach[1:3] in beyond for t in d.terms)
         ]
         self.record = Fit(odes.general or general, (), (), equations=odes.written_equations())
-        general = from_the_data(general, self.data)
+        general = from_the_data(general, self.data, {})
         # A fit that leaves no solution, or only zero, would hide a formula that is on the wrong branch.
         if self.data and general.status == "solved" and criticals(sp.Tuple(*general.values.values()), [x]):
             claim = dataclasses.replace(

@@ -12,6 +12,7 @@ from ..line.breaks import criticals
 from ..line.data_values import beside_jumps
 from ..line.jumps import has_jumps, with_heavisides
 from ..line.order import CannotTell, gap
+from ..line.zeros import Line
 from ..reading.data import read_datum
 from ..solution import Fit, PDESolution
 from .arguments import other_branches
@@ -49,7 +50,13 @@ class PdeFitting(Fitting):
         is_struck = beside_jumps(self.data, impulses, self.domain, self.order) != self.data
         self.data = beside_jumps(self.data, problem.equations, self.domain, self.order)
         self.record = Fit(own, (), ())
-        general = from_the_data(general, self.data)
+        lacking_zero = (
+            v
+            for v, (low, high) in self.domain.items()
+            if 1 in map(self.order.known, (low, -high)) or high == 0
+        )
+        inside = {v: Line(v, self.order).between(*self.domain[v]) for v in lacking_zero}
+        general = from_the_data(general, self.data, inside)
         values = [(u, integrated_steps(e, problem.variables, self.order)) for u, e in general.values.items()]
         integrals = (i for _, value in values for i in value.atoms(sp.Integral))
         if is_struck and any(i.has(sp.Heaviside, sp.DiracDelta) for i in integrals):

@@ -7,21 +7,25 @@ from contextlib import suppress
 from itertools import pairwise
 
 import sympy as sp
+from flint import acb
 
+from ..certificate.jumps import in_steps, vanishes_with_jumps
+from ..errors import UnsupportedError
 from ..expressions.restriction import Singular, at_point
 from ..field.ball import value_at
-from ..field.undefined_functions import with_meanings
+from ..field.undefined_functions import outermost, with_meanings
 from ..line.breaks import criticals, real_and_imaginary
 from ..line.data_values import relations_of
 from ..line.jumps import with_jumps_hidden, with_jumps_shown
-from ..line.order import CannotTell, Order, as_inequality, balls
-from ..line.zeros import Line, Zero
+from ..line.order import CannotTell, Model, Order, as_inequality, balls, gap
+from ..line.zeros import Line, Zero, period_of
 from ..reading.data import Datum
 from ..reading.domain import Domain, Range
 from ..shortcuts import CANONICAL
 from .domain import regular_part, suggested
 
 _MAX_STRETCHES = 5  # on each side
+_NOISE = 1e-20  # The value of an integral is no more accurate, compared with its size.
 
 
 class Region:
@@ -59,17 +63,20 @@ class Region:
         """
         for datum in self.data:
             try:
-                left = with_jumps_shown(relations_of(datum, values, constants, self.box, self.order)[-1])
+                left = relations_of(datum, values, constants, self.box, self.order)[-1]
             except Singular:
                 raise CannotTell from None
-            if (
-                not datum.running
-                or not (found := criticals(left, datum.running))
-                or self.order.algebra.is_zero(left)
-            ):
+            shown = with_jumps_shown(left)
+            if not datum.running or (shown == left and not criticals(left, datum.running)):
                 continue
+            if self.order.algebra.is_zero(left) or (shown != left and self._steps_cancel(shown)):
+                continue
+            # A step stays hidden as an arbitrary function, since a single point would not show it.
+            found = criticals(left, datum.running)
+            if any(len(g.free_symbols.intersection(datum.running)) > 1 for g in found):
+                raise CannotTell("the branch changes along a curve within the data")
             for s in datum.running:
-                own = [g for g in found if not g.has(*(other for other in datum.running if other != s))]
+                own = [g for g in found if g.has(s)]
                 pairs = (pair for t in datum.terms for pair in t.place.items())
                 v = next((v for v, end in pairs if end == s), None)
                 whole = suggested(s, [], self.order) if v is None else self.box[v]
@@ -77,6 +84,14 @@ class Region:
                     if v is None or not may_narrow:
                         raise CannotTell
                     self.box[v] = ends
+
+    def _steps_cancel(self, left: sp.Expr) -> bool:
+        variables = list(self.order.algebra.variables)
+        with suppress(UnsupportedError), self.order.tentatively():
+            if not vanishes_with_jumps(in_steps(left, variables, self.order), variables, self.order):
+                raise CannotTell
+            return True
+        return False
 
     def _met(self, left: sp.Expr, breaks: Sequence[sp.Expr], line: Line, whole: Range) -> Range:
         """The interval on which `left` vanishes, around the first stretch on which it does."""
@@ -91,18 +106,16 @@ class Region:
                 if not zero.is_exact:
                     break
             else:
-                # Beyond so many stretches, the rest is taken to repeat them.
                 places += [end] * (len(places) <= _MAX_STRETCHES)
         points = [*walks[0][:0:-1], *walks[1][1:]]
         model = order.model(symbols=sp.Tuple(left, *points).free_symbols - {line.x})
         if model is None:
             raise CannotTell
         middles = (line.between(a, b) for a, b in pairwise(points))
-        numbers = (value_at(with_meanings(left, {line.x: p}), 0, order.budget, balls(model)) for p in middles)
-        is_met = [number is None or bool(number.contains(0) or abs(number) < 1e-20) for number in numbers]
-        if all(is_met) and all(
-            len(own) > _MAX_STRETCHES or own[-1] == e for own, e in zip(walks, whole, strict=True)
-        ):
+        is_met = [self._vanishes(left, line.x, middle, model) for middle in middles]
+        reached = [own[-1] == end for own, end in zip(walks, whole, strict=True)]
+        span = (points[-1] - points[0]).xreplace(model)
+        if all(is_met) and (all(reached) or (span.is_number and period_of(left, line.x) < float(span))):
             return whole
         if not any(is_met):
             raise CannotTell
@@ -115,10 +128,27 @@ class Region:
             last += 1
         return points[first], points[last + 1]
 
+    def _vanishes(self, left: sp.Expr, s: sp.Symbol, place: sp.Expr, model: Model) -> bool:
+        """Whether `left` is zero at the place, and that does not hang on the values of the parameters."""
+
+        def value(expr: sp.Expr) -> acb | None:
+            return value_at(with_meanings(expr, {s: place}), 0, self.order.budget, balls(model))
+
+        # The phase of a negative base depends on the exponent.
+        for power in (p for p in left.atoms(sp.Pow) if p.base.has(s) and not p.exp.is_number):
+            if (base := value(power.base)) is None or not (base.imag.contains(0) and base.real > 0):
+                return False
+        number, sizes = value(left), (value(term) for term in sp.Add.make_args(left))
+        return number is not None and bool(
+            number.contains(0) or any(size is not None and abs(number) < _NOISE * abs(size) for size in sizes)
+        )
+
     def avoid_breaks(self, exprs: Iterable[sp.Expr]) -> None:
         """May raise CannotTell, as it does if a break lies between two parallel pieces of the data."""
         variables = list(self.box)
         whole = sp.Tuple(*(with_jumps_hidden(e, variables) for e in exprs))
+        for integral in sorted(whole.atoms(sp.Integral), key=CANONICAL):
+            self._keep_convergent(integral)
         found = criticals(whole.replace(self._is_real_on_the_data, self._off_the_cut), variables)
         for g in dict.fromkeys(map(sp.factor_terms, found)):
             own = [v for v in variables if g.has(v)]
@@ -130,6 +160,32 @@ class Region:
             ):
                 sign = self._sign_on_the_data(g)
                 self.inequalities.append(as_inequality(sign * g) if sign else sp.Ne(g, 0, evaluate=False))
+
+    def _keep_convergent(self, integral: sp.Integral) -> None:
+        """The limit that moves must stay on the same side of the integrand's breaks as the fixed one."""
+        integrand, bound, ends = outermost(integral)
+        moving, fixed = sp.sift(ends, lambda end: bool(end.has(*self.box)), binary=True)
+        if (
+            not (moving and fixed)
+            or fixed[0].is_infinite
+            or any(s.is_Dummy for s in sp.Tuple(*ends).free_symbols)
+        ):
+            return
+        breaks, line = (
+            [g for g in criticals(integrand, [bound]) if not g.has(*self.box)],
+            Line(bound, self.order),
+        )
+        if not breaks or any(line.vanishes(g, fixed[0]) for g in breaks):
+            return
+        low, high = regular_part(line, breaks, (-sp.oo, sp.oo), fixed)
+        for g in (gap(moving[0], low), gap(high, moving[0])):
+            sign = (
+                1 if g.is_infinite else self._signs(g, {v: self._inside(v, nonzero=False) for v in self.box})
+            )
+            if sign in (-1, 0):
+                raise CannotTell("an integral starts beyond a singular point")
+            if sign is None:
+                self._keep_positive(g)
 
     def _is_real_on_the_data(self, node: sp.Basic) -> bool:
         """Whether it is a complex root or logarithm whose cut may lie along the data."""

@@ -9,6 +9,7 @@ from itertools import combinations, product
 import sympy as sp
 
 from ..expressions.algebra import Algebra, jacobian
+from ..expressions.reality import has_complex_part, is_declared_complex
 from ..expressions.restriction import Singular, at_point
 from ..field.undefined_functions import as_call
 from ..forms.linalg import determinant
@@ -117,7 +118,8 @@ def require_real_arguments(
     """
     for node in (*answer.atoms(sp.Heaviside, sp.DiracDelta, sp.atan, sp.asinh, *KINKED), *more):
         is_step = isinstance(node, (sp.Heaviside, sp.DiracDelta, *KINKED))
-        if is_step and node.has(sp.I) and not (isinstance(node, sp.Abs) and given.has(sp.I)):
+        is_complex = node.has(sp.I) or any(map(is_declared_complex, node.free_symbols))
+        if is_step and is_complex and not (isinstance(node, sp.Abs) and has_complex_part(given)):
             raise CannotTell
         for root in sorted(node.atoms(sp.Pow), key=CANONICAL) if node.has(*order.algebra.variables) else ():
             is_constant = not root.exp.is_integer and not root.base.has(*order.algebra.variables, sp.Dummy)

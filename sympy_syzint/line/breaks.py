@@ -28,7 +28,8 @@ _DENOMINATORS = {
     **dict.fromkeys((sp.tanh, sp.sech), sp.cosh),
     **dict.fromkeys((sp.coth, sp.csch), sp.sinh),
 }
-# The singular points of functions in their last argument. All their cuts lie on the real axis.
+# The singular points of functions in their last argument. Their cuts lie on the real axis, but for
+# those of acot and acsch.
 _BRANCH_POINTS = {
     **dict.fromkeys((sp.log, sp.Ei, sp.Ci, sp.Chi, sp.expint, sp.uppergamma, sp.lowergamma), (0,)),
     **dict.fromkeys((*BESSEL, sp.hankel1, sp.hankel2, sp.jn, sp.yn, sp.Abs, sp.sign, sp.acot), (0,)),
@@ -49,6 +50,9 @@ def _inside(node: sp.Basic, variables: Sequence[sp.Symbol]) -> Iterator[sp.Expr]
         return
     if isinstance(node, sp.Integral):
         integrand, bound, ends = outermost(node)
+        for end in (end for end in ends if has_complex_part(end) and end.has(*variables)):
+            if criticals(substituted(integrand, bound, end), variables):
+                raise CannotTell(f"{node} depends on its path in the complex plane")
         for g in criticals(integrand, [*variables, bound]):
             if g.has(bound) and len(ends) == 2 and not sp.Tuple(*ends).has(*variables):
                 if g.has(*variables):
@@ -78,6 +82,8 @@ def own_criticals(node: sp.Basic, variables: Sequence[sp.Symbol]) -> list[sp.Exp
     if not isinstance(node, sp.Function) or isinstance(node, _ENTIRE):
         return []
     z = node.args[-1]
+    if isinstance(node, sp.atan2 | sp.acot | sp.acsch) and has_complex_part(node):
+        raise CannotTell(f"the cuts of {node} are not known")
     if isinstance(node, sp.atan2):
         return [node.args[0]]
     if sp.Tuple(*node.args[:-1]).has(*variables) or (isinstance(node, sp.log) and node.args[1:]):

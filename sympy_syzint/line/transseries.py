@@ -101,6 +101,8 @@ class Transseries:
         if any(map(is_declared_complex, c.free_symbols)):
             raise CannotTell(f"the real part of {c} is not known")
         for root in (p for p in c.atoms(sp.Pow) if not p.exp.is_Integer):
+            if root.exp.is_integer:  # (-1)**n is real if its base is.
+                continue
             if root.is_number and not root.is_real and (plain := sp.expand_complex(root)) != root:
                 return self._real_part(sp.expand(c.xreplace({root: plain})))
             if self.order.sign(root.base) < 0:

@@ -13,6 +13,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ..expressions.isolation import solutions
+from ..expressions.reality import has_complex_part
 from ..expressions.restriction import Singular, at_point
 from ..shortcuts import CANONICAL
 from .breaks import BESSEL
@@ -108,7 +109,7 @@ class Line:
             order.nonzero.append(norm)  # So x + sqrt(x**2 + c**2) has no zero.
             return None
         is_plain = f.free_symbols == {x} and not f.has(AppliedUndef)
-        if is_plain and not _period(f, x) < _SHORT_PERIOD:
+        if is_plain and not period_of(f, x) < _SHORT_PERIOD:
             return self._nearest(self._by_intervals(f, start, end, side), start, end, side)
         anywhere, onward = sp.Dummy(real=True), sp.Dummy(positive=True)
         if order.known(f.xreplace({x: anywhere})) or (
@@ -168,12 +169,14 @@ class Line:
             if any(self.order.compare(zero.place, start, s) != s for s, zero in around):
                 raise CannotTell(f"the place of {start} is not known")
             return [zero for s, zero in around if s == side]
+        if has_complex_part(sp.Tuple(start, end)):
+            raise CannotTell(f"{start} or {end} is not on the real line")
         a, b = float(start), float(end) if end.is_number else side * float("inf")
         length = min(1, abs(b - a))
         aside = self._aside(f, start, side, length) if self.vanishes(f, start) else 0
         is_at_end = not isinf(b) and self.vanishes(f, end)
         a, last = a + aside, b + self._aside(f, end, -side, length) if is_at_end else b
-        period = 1.01 * _period(f, self.x)
+        period = 1.01 * period_of(f, self.x)
         doubt = self._doubt(f, self.x, a, last if abs(last - a) < period else a + side * period)
         if doubt is None:
             return []
@@ -181,8 +184,9 @@ class Line:
         if is_at_end and abs(doubt - b) < _CLOSE * length and self._has_sign_of(f, doubt, end, -side):
             return []
         for place in self._closed_forms(f, doubt):
-            is_near = abs(float(place) - doubt) <= _CLOSE * max(abs(doubt), 0.1)
-            if is_near and place != end and (float(place) - a) * side > 0 and self.vanishes(f, place):
+            value = complex(place)  # Rounding may leave an imaginary part.
+            is_near = abs(value - doubt) <= _CLOSE * max(abs(doubt), 0.1)
+            if is_near and place != end and (value.real - a) * side > 0 and self.vanishes(f, place):
                 return [Zero(place)]
         if abs(doubt - a) < 100 * abs(aside) or doubt == a:
             raise CannotTell(f"the zeros of {f} near {start} are not known")
@@ -235,7 +239,7 @@ class Line:
         self.order.provisos.append(f)
 
 
-def _period(f: sp.Expr, x: sp.Symbol) -> float:
+def period_of(f: sp.Expr, x: sp.Symbol) -> float:
     """A period, if x occurs only in waves whose frequencies have rational ratios. Else it is infinite."""
     waves = [w for w in f.atoms(sp.sin, sp.cos, sp.tan, sp.cot) if w.has(x) and w.args[0].diff(x).is_number]
     speeds = [w.args[0].diff(x) for w in waves]

@@ -136,11 +136,26 @@ def series_of(
             f"the datum {shortened(away[0].expr)} = 0 is not at the point, and there is no closed form"
         )
     try:
-        return taylor_polynomials(problem, [(d, own or {}) for d, own in located], point, order, budget)
+        found = taylor_polynomials(problem, [(d, own or {}) for d, own in located], point, order, budget)
     except InputError:  # A solution may be smooth where its equation is singular.
         if closed_form is None or not data:
             raise
         return expanded(closed_form, point, order, domain, order_of_points)
+    # Where the data touches a characteristic, it fixes a coefficient only by its higher derivatives.
+    if closed_form is not None and any(datum.running for datum in data):
+        given = sp.Tuple(*problem.equations, *(d.expr for d in data), *point.values()).free_symbols
+        is_open = [not sp.Tuple(*own.values()).free_symbols <= given for own in (found, closed_form)]
+        if is_open == [True, False]:
+            return expanded(closed_form, point, order, domain, order_of_points)
+    return found
+
+
+def _is_at_rest(datum: Datum, values: Mapping[sp.Symbol, sp.Expr]) -> bool:
+    """Whether a running symbol moves the datum, but with the speed zero at these values."""
+    ends = sp.Tuple(*(end for term in datum.terms for end in term.point))
+    return any(
+        ends.has(s) and all(with_meanings(end.diff(s), values) == 0 for end in ends) for s in datum.running
+    )
 
 
 def taylor_polynomials(
@@ -154,11 +169,12 @@ def taylor_polynomials(
     count = len(problem.variables)
     # The field would take the value of acot or atan2 at a jump for a limit from both sides.
     places = [(sp.Tuple(*problem.equations), point), *((datum.source, own) for datum, own in data)]
-    is_at_jump = any(
+    is_singular = any(
         with_meanings(n.args[0], own) == 0 for e, own in places for n in e.atoms(sp.acot, sp.atan2)
     )
+    is_singular |= any(_is_at_rest(datum, own) for datum, own in data)
     # A leading coefficient may vanish at a regular point, and then another ranking does better.
-    for first in range(0 if is_at_jump else count or 1):
+    for first in range(0 if is_singular else count or 1):
         with suppress(SingularPoint):
             priority = [*range(first, count), *range(first)]
             return with_restarts(
@@ -200,7 +216,8 @@ def _polynomials(
             echelon.add(cleared(field, jets.of(row))[0])
     if ONE in echelon.rows:
         raise InputError(
-            "the data contradict the equations or each other at this point, so there is no series"
+            "at this point the data contradict the equations or each other, at least for generic "
+            "parameters and given functions, so there is no series"
         )
     fixed = {pivot: solved_for(lifted(field, row), pivot) for pivot, row in echelon.reduced_rows().items()}
     terms: dict[sp.Expr, list[tuple[sp.Expr, Linear]]] = {}

@@ -81,3 +81,73 @@ def test_an_impulse_of_any_shape_gives_its_whole_velocity():
 def test_data_that_is_tiny_far_out_is_met():
     ics = {W(x, 0): sp.exp(-(x**2)), u.diff(t).subs(t, 0): x**2}
     assert pdsolve_system(u.diff(t, 2) - u.diff(x, 2) - 1, ics=ics).status == "solved"
+
+
+def is_claimed(solution, point):
+    """Whether the result says that its formula holds at the point, which gives the parameters too."""
+    return (
+        solution.status == "solved"
+        and all(low <= point[v] <= high for v, (low, high) in solution.domain.items())
+        and all(i.subs(point) for i in solution.inequalities)
+    )
+
+
+N = sp.Symbol("n", positive=True, integer=True)
+SHEARED = u.diff(t) + t * u.diff(x)
+
+
+@pytest.mark.parametrize(
+    ("equation", "place", "datum", "point"),
+    [
+        (x * u.diff(x) + L * t * u.diff(t), (1, t), t, {x: 1, t: -2, L: sp.S.Half}),
+        (SHEARED, (0, t), t**N, {x: 0, t: -2, N: 3}),
+        (SHEARED, (0, t), Heaviside(t - 10), {x: 0, t: -12}),
+        (SHEARED, (0, t), sp.exp(-((t - 20) ** 2)), {x: 0, t: -20}),
+        (u.diff(t) + sp.sin(x) * u.diff(x), (x, 0), Heaviside(x - 50), {x: 51, t: 0}),
+        (u.diff(t) + t**2 * u.diff(x), (0, t), Heaviside(t - 1), {x: 0, t: -2}),
+    ],
+)
+def test_an_inverse_is_claimed_only_on_its_own_branch(equation, place, datum, point):
+    solution = pdsolve_system(equation, ics={W(*place): datum})
+    assert not is_claimed(solution, point) or abs(sp.N((solution[u] - datum).subs(point))) < 1e-12
+
+
+def test_an_impulse_in_the_data_is_not_lost_on_another_branch():
+    solution = pdsolve_system(u.diff(t) + x**3 * u.diff(x), ics={W(x, 0): DiracDelta(x + 1)})
+    assert not is_claimed(solution, {x: -1, t: 0}) or solution[u].subs({x: -1, t: 0}) != 0
+
+
+def test_a_branch_that_changes_within_a_surface_of_data():
+    w = W(x, a, t)
+    solution = pdsolve_system(w.diff(t) + (t + a + 10) * w.diff(x), ics={W(0, a, t): t})
+    point = {x: 0, a: 0, t: -15}
+    assert not is_claimed(solution, point) or solution[w].subs(point) == -15
+
+
+def test_an_integral_does_not_cross_a_pole_outside_the_domain():
+    rate = sp.exp(sp.sin(x)) / (x - 1)
+    solution = pdsolve_system(u.diff(t) + u.diff(x) + rate * u, ics={W(x, 0): 1}, domain={x: (2, sp.oo)})
+    right = mp.exp(-mp.quad(sp.lambdify(x, rate, "mpmath"), [3, 4]))
+    assert is_claimed(solution, {x: 4, t: 1})
+    assert abs(solution[u].subs({x: 4, t: 1}).n() - right) < 1e-8
+
+
+@pytest.mark.parametrize(
+    ("value", "slope"), [(sp.acot(x), 0), (sp.atan2(1, x), 0), (0, sp.atan(x) * sp.exp(-(x**2)))]
+)
+def test_harmonic_functions_are_not_claimed_across_a_cut(value, slope):
+    ics = {W(x, 0): value, u.diff(t).subs(t, 0): slope}
+    assert not is_claimed(pdsolve_system(u.diff(x, 2) + u.diff(t, 2), ics=ics), {x: 0, t: 2})
+
+
+def test_a_step_does_not_travel_at_a_complex_speed():
+    speed = sp.Symbol("c", imaginary=True)
+    assert pdsolve_system(u.diff(t) + speed * u.diff(x), ics={W(x, 0): Heaviside(x)}).status == "partial"
+
+
+def test_a_series_where_the_data_touches_a_characteristic():
+    assert pdsolve_system(SHEARED, ics={W(0, t): t**2}).series(1)[u] == -2 * x
+
+
+def test_a_rate_of_either_sign():
+    assert pdsolve_system(y.diff(x) + (-1) ** N * y, ics={Y(sp.oo): 0}).status == "partial"
