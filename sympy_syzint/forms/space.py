@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from ..budget import Exhausted
+from ..errors import UnsupportedError
 from ..field.differential import Field
 from ..field.traits import bits
 
@@ -103,3 +104,8 @@ class Space:
         """Give up if an order is so high that differentiating further could overflow its bits in a key."""
         if keys_or & (self._guard | self._guard >> 1):
             raise Exhausted
+
+    def refuse_overflow(self, keys: Iterable[int]) -> None:
+        """Orders add up in a chain of substitutions, and a key has no room for a count above this."""
+        if max(map(self.order, keys)) > _COUNT:
+            raise UnsupportedError(f"the answer would hold a derivative of an order above {_COUNT}")

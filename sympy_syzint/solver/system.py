@@ -185,6 +185,7 @@ class System:
                 replaced[equation] = self._equation(form), form, den
             for owner in sorted({owner for u in substitute for owner in self._value_users.get(u, ())}):
                 form = substitution.form(self.values[owner])[0]
+                self.space.refuse_overflow(form)
                 common = content(self.field, form.values())
                 new_values[owner] = form if common.is_one() else {key: c / common for key, c in form.items()}
         labels: dict[int, Linear | None] = {e.label: None for e in removed if self.ledger.mentions(e)}

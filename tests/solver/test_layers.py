@@ -1,12 +1,14 @@
 """Systems of high order, which are integrated in layers and one group at a time."""
 
+from itertools import pairwise
+
 import pytest
 import sympy as sp
 from high_order import high_order_system
 from problem_files import load
 from support import assert_proved
 
-from sympy_syzint import pdsolve_system
+from sympy_syzint import UnsupportedError, pdsolve_system
 from sympy_syzint.solver import effort
 from sympy_syzint.solver.strategies import HINTS
 
@@ -72,3 +74,9 @@ def test_a_run_that_ends_on_its_allowance_says_so(monkeypatch):
     assert "steps" in solution.cut_short
     assert "cut short" in str(solution)
     assert_proved(solution)
+
+
+def test_orders_that_add_up_do_not_overflow():
+    chain = [sp.Function(f"u{k}")(x, y) for k in range(33)]
+    with pytest.raises(UnsupportedError, match="order above"):
+        pdsolve_system([b - c.diff(y, 32) for c, b in pairwise(chain)])

@@ -44,7 +44,7 @@ def _exponential(integrand: Frac, generator: Generator, variable: int) -> Known:
             slope = u.diff(variable)
             yield value * slope / u, partial(_applied, sp.Ei, u)
             if (bend := slope.diff(variable)) and not bend.diff(variable):
-                yield value, partial(_gaussian, bend / 2, field.variables[variable].value)
+                yield value, partial(_completed, u, slope / bend, bend / 2)
 
 
 def _shifted_gaussians(integrand: Frac, exponentials: list[Generator], variable: int) -> Known:

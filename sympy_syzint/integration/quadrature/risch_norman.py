@@ -6,10 +6,12 @@ factors. What it finds is right by construction; it may miss an elementary integ
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 from math import prod
 
+from ...budget import Undecided
 from ...field.differential import Field, Frac, Generator
 from ...field.elementary import log_up_to_constant
 from ...field.ring import Poly
@@ -67,7 +69,11 @@ def risch_norman(integrand: Frac, variable: int, *, quick: bool = False) -> Prim
     for i, c in found.items():
         field.assume(c.den)
         if i < len(arcs):
-            result.plain += c * arcs[i][1]()
+            slope, integral = arcs[i][0], arcs[i][1]()
+            with suppress(Undecided):  # Its new roots may be related to the old ones in a hidden way.
+                if not (integral.diff(variable) - slope).is_zero():
+                    return None
+            result.plain += c * integral
         elif i < len(arcs) + len(logs):
             result.logs.append((c, logs[i - len(arcs)]))
         else:
