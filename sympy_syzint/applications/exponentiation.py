@@ -15,11 +15,12 @@ from ..certificate.witness.verdict import THOROUGH, Finding
 from ..errors import UnsupportedError, warn
 from ..expressions.algebra import Algebra
 from ..expressions.isolation import solutions
+from ..expressions.reality import moduli_in
 from ..expressions.restriction import Singular, at_point
 from ..field.ball import value_at
 from ..field.differential import Frac
 from ..field.radicals import any_root
-from ..field.undefined_functions import with_meanings
+from ..field.undefined_functions import bound_symbol, substituted, with_meanings
 from ..frontend.solve import pdsolve_system
 from ..nonlinear.flows import integrals_of
 from ..writing.tidy import tidy
@@ -34,12 +35,11 @@ def flow_of(
     algebra = Algebra([eps, *components], budget)
     local, seen = None, []
     moving = [x for x, c in components.items() if c != 0]
-    if any(node.has(*moving) for node in sp.Tuple(*components.values()).atoms(sp.Abs, sp.sign)):
+    if any(node.has(*moving) for node in moduli_in(sp.Tuple(*components.values()))):
         warn("the formula for the flow holds for as long as each absolute value keeps its sign")
+    is_analytic = not sp.Tuple(*components.values()).find(_varies_in_branch)
     for raw in _candidates(components, eps, algebra):
-        for images in _forms(
-            raw, eps, algebra, is_analytic=not sp.Tuple(*components.values()).find(_varies_in_branch)
-        ):
+        for images in _forms(raw, eps, algebra, is_analytic=is_analytic):
             if images in seen or (everywhere := _starts_at_the_point(images, eps, algebra)) is False:
                 continue
             seen.append(images)
@@ -48,6 +48,8 @@ def flow_of(
             budget.check_time()
             if finding.holds is not False and not everywhere:
                 finding = Finding(False, "it may fail where a coordinate is negative", is_local=True)
+            if finding.holds is None and not is_analytic:
+                finding = Finding(False, "its branch could not be checked numerically", is_local=True)
             if finding.holds is not False:
                 return {x: images[x] for x in components}
             if finding.is_local and local is None:
@@ -59,16 +61,33 @@ def flow_of(
 
 
 def _candidates(components: Components, eps: sp.Symbol, algebra: Algebra) -> Iterator[Components]:
-    images = {x: x for x, c in components.items() if c == 0}
-    while left := [x for x in components if x not in images]:
-        block = min((_block(components, x, left) for x in left), key=len)
-        found = _by_linear_odes({x: components[x] for x in block}, images, eps, algebra.budget)
-        if found is None:
-            break
-        images |= {x: algebra.shortest(image) for x, image in found.items()}
-    else:
+    if (images := _by_blocks(components, eps, algebra, is_formal=False)) is not None:
         yield images
     yield from _by_integrals(components, eps, algebra)
+    # A closed form may be on the wrong branch where the integral itself cannot be.
+    if images is not None and (formal := _by_blocks(components, eps, algebra, is_formal=True)) is not None:
+        yield formal
+
+
+def _by_blocks(
+    components: Components, eps: sp.Symbol, algebra: Algebra, *, is_formal: bool
+) -> Components | None:
+    """One group of coupled coordinates after the other. If `is_formal`, quadratures with roots stay."""
+    images = {x: x for x, c in components.items() if c == 0}
+    while left := [x for x in components if x not in images]:
+        x, *others = block = min((_block(components, x, left) for x in left), key=len)
+        speed = components[x]
+        if is_formal and not others and not speed.has(x) and speed.find(_varies_in_branch):
+            bound = bound_symbol(len(images))
+            images[x] = x + sp.Integral(
+                substituted(with_meanings(speed, images), eps, bound), (bound, 0, eps)
+            )
+            continue
+        found = _by_linear_odes({x: components[x] for x in block}, images, eps, algebra.budget)
+        if found is None:
+            return None
+        images |= {x: algebra.shortest(image) for x, image in found.items()}
+    return images
 
 
 def _forms(

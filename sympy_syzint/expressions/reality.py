@@ -40,3 +40,13 @@ def has_complex_part(expr: sp.Basic) -> bool:
         or (isinstance(node, sp.Pow | sp.Function | sp.CRootOf) and node.is_number and _is_complex(node))
         for node in sp.preorder_traversal(expr)
     )
+
+
+def moduli_in(expr: sp.Basic) -> list[sp.Expr]:
+    """The absolute values and signs, with the roots that stand for one, as sqrt(x**2) does."""
+
+    def is_root_of_square(power: sp.Pow) -> bool:
+        is_even_root = power.exp.is_Rational and power.exp.q % 2 == 0
+        return is_even_root and any(f.is_Pow and f.exp.is_even for f in sp.Mul.make_args(power.base))
+
+    return sorted([*expr.atoms(sp.Abs, sp.sign), *filter(is_root_of_square, expr.atoms(sp.Pow))], key=str)

@@ -11,6 +11,7 @@ import sympy as sp
 from ..budget import Budget, DivisionByZero, GaveUp
 from ..budget.limits import MAX_VARIABLES
 from ..errors import DegenerateError, InputError
+from ..expressions.reality import moduli_in
 from ..expressions.substitution import composed
 from ..field.differential import Frac
 from ..field.plan import Plan
@@ -95,8 +96,7 @@ class JetSpace:
         for function in range(len(self.functions)):
             self.variable(self.base(function))
         self.equations = [self.read(equation) for equation in problem.equations]
-        nodes = sp.Tuple(*problem.equations).atoms(sp.Abs, sp.sign, sp.Pow)
-        sizes = map(self.read, sorted((n for n in nodes if not n.is_Pow or _is_root_of_square(n)), key=str))
+        sizes = map(self.read, moduli_in(sp.Tuple(*problem.equations)))
         self.moduli = {
             g for size in sizes for g in self.field.support(size.num, size.den) if g.kind == Kind.ROOT
         }
@@ -317,9 +317,3 @@ class JetSpace:
     def parameter(self) -> int:
         """A further variable, on which no dependent variable depends."""
         return self.field.add_variable(placeholder(f"lambda{len(self.field.variables)}"))
-
-
-def _is_root_of_square(power: sp.Pow) -> bool:
-    """Whether it is another way to write an absolute value, as sqrt(x**2) is."""
-    is_even_root = power.exp.is_Rational and power.exp.q % 2 == 0
-    return is_even_root and any(f.is_Pow and f.exp.is_even for f in sp.Mul.make_args(power.base))

@@ -179,3 +179,11 @@ def test_the_ansatz_is_invariant_where_the_generator_holds_a_logarithm(sign):
     rest = generator[v].subs(v, form) - 2 * time * form.diff(time) - place * form.diff(place)
     assert abs(rest.subs({time: 0.7, place: 0.3})) < 1e-10
     assert "the ansatz is local" in str(reduction)
+
+
+def test_a_slow_coordinate_of_a_flow_has_its_sign():
+    p, q, eps = sp.symbols("x y epsilon")
+    rate = 1 / (p * sp.sqrt(p**2 - 100))
+    image = VectorField((p, q), (1, rate)).flow(eps)[q]
+    right = (sp.acos(sp.Rational(10, 12)) - sp.acos(sp.Rational(10, 11))) / 10
+    assert abs((image.subs({p: 11, q: 0, eps: 1}) - right).n()) < 1e-8

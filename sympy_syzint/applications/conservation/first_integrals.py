@@ -78,6 +78,7 @@ class FirstIntegrals(Displayed):
 
     def _sections(self) -> list[Section]:
         count = f"{len(self.generators)} of {'unknown' if self.order is None else self.order}"
+        count += "" if self.complete else " found"
         prefix = unused_prefix("I", names_in(*self.generators, *self.dependent, *self.nonzero))
         lines = [Labelled(f"{prefix}{n}", i) for n, i in enumerate((*self.generators, *self.dependent), 1)]
         return [

@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 
 from ...errors import DegenerateError, InputError, InputTypeError
+from ...expressions.reality import moduli_in
 from ...field.differential import Field, Frac
 from ...field.plan import Plan, with_restarts
 from ...forms.linalg import Linear, add_term, inverted
@@ -108,7 +109,7 @@ class Metric:
         finite, families = parts_of(solution)
         if basis is None:
             basis = tidy_values(task, self.coordinates, finite, solution.nonzero, self.entries)
-        has_moduli = any(node.has(*self.coordinates) for node in self.matrix.atoms(sp.Abs, sp.sign))
+        has_moduli = any(node.has(*self.coordinates) for node in moduli_in(sp.Tuple(*self.entries)))
         found = kind(
             tuple(map(generator, basis)),
             tuple(Family(generator(f.values), f.free, f.conditions) for f in families),

@@ -182,8 +182,9 @@ def _check_subalgebra(fields: Sequence[Components], xs: Sequence[sp.Symbol], bud
         raise InputError("the generator is zero, and gives no reduction")
     if shifts < whole:
         raise InputError(
-            "there is no invariant solution to look for, since a generator "
-            "or a combination of them moves only the dependent variables"
+            "a generator, or a combination of them at each point, moves only the dependent variables, so the "
+            "invariants give no reduction. An invariant solution must make that motion vanish; put this "
+            "condition into the equations first"
         )
 
 

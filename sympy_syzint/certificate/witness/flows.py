@@ -26,6 +26,7 @@ _FIRST_STEP, _LONGEST_STEP, _SHORTEST_STEP, _MAX_STEPS = 0.02, 0.5, 2e-3, 50
 # A step counts if halving it changes the result by less than the first share of the way. The formula must
 # then agree with it to the second share.
 _TRUSTED, _TOLERANCE = 1e-4, 1e-2
+_NOISE = 1e-9  # of the fastest coordinate's way
 
 
 def check_flow(
@@ -100,6 +101,7 @@ def _follow(
     For a fast field the `unit` of the steps is less than 1.
     """
     value, step, sign = 0.0, _FIRST_STEP * unit, 1 if end > 0 else -1
+    is_bounded = abs(end) < inf  # The formula then has an integral, whose rule fails near a singularity.
     for _ in range(_MAX_STEPS):
         if step < _SHORTEST_STEP * max(unit, abs(value) / 10) or abs(value) > abs(end):
             break
@@ -107,15 +109,24 @@ def _follow(
             rough = runge_kutta(speed, state, sign * step)
             fine = runge_kutta(speed, runge_kutta(speed, state, sign * step / 2), sign * step / 2)
         except BAD_POINT:
+            if is_bounded:
+                break
             step /= 4
             continue
         way = _distance(fine, state) + 1e-12 * (1 + max(map(abs, state)))
         if _distance(rough, fine) > _TRUSTED * way:
+            if is_bounded and value:
+                break
             step /= 2
             continue
         value += sign * step
-        state, step = image(value), min(2 * step, max(_LONGEST_STEP, abs(value) / 2))
-        if _distance(state, fine) > _TOLERANCE * way:
+        start, state, step = state, image(value), min(2 * step, max(_LONGEST_STEP, abs(value) / 2))
+        # Each coordinate is judged by its own way, or a fast one would hide the sign of a slow one.
+        noise = _NOISE * way + 1e-12 * (1 + max(map(abs, start)))
+        if any(
+            abs(new - good) > _TOLERANCE * abs(good - old) + 10 * abs(good - poor) + noise
+            for old, poor, good, new in zip(start, rough, fine, state, strict=True)
+        ):
             return value, True
     return value, False
 
