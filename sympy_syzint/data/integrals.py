@@ -113,8 +113,9 @@ def from_the_data(
                     value = at_point(upper, term.place)
                     if not value.has(*datum.running, *general.variables):
                         yield value
-        if upper in inside:
-            yield inside[upper]
+        if upper.has(*inside):
+            with suppress(Singular):
+                yield at_point(upper, {**dict.fromkeys(general.variables, sp.S.Zero), **inside})
 
     if not any(
         len(own) < 3

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import sympy as sp
 from flint import acb
+from sympy.core.function import AppliedUndef
 
 from ..certificate.jumps import in_steps, vanishes_with_jumps
 from ..errors import UnsupportedError
 from ..expressions.restriction import Singular, at_point
 from ..field.ball import value_at
-from ..field.undefined_functions import outermost, with_meanings
+from ..field.undefined_functions import outermost, substituted, with_meanings
 from ..line.breaks import criticals, real_and_imaginary
 from ..line.data_values import relations_of
 from ..line.jumps import with_jumps_hidden, with_jumps_shown
@@ -67,7 +68,8 @@ class Region:
             except Singular:
                 raise CannotTell from None
             shown = with_jumps_shown(left)
-            if not datum.running or (shown == left and not criticals(left, datum.running)):
+            has_roots = any(not p.exp.is_integer and not p.base.is_number for p in left.atoms(sp.Pow))
+            if not datum.running or (shown == left and not has_roots and not criticals(left, datum.running)):
                 continue
             if self.order.algebra.is_zero(left) or (shown != left and self._steps_cancel(shown)):
                 continue
@@ -86,6 +88,8 @@ class Region:
                     self.box[v] = ends
 
     def _steps_cancel(self, left: sp.Expr) -> bool:
+        if self.order.algebra.is_zero(left):
+            return True
         variables = list(self.order.algebra.variables)
         with suppress(UnsupportedError), self.order.tentatively():
             if not vanishes_with_jumps(in_steps(left, variables, self.order), variables, self.order):
@@ -111,8 +115,16 @@ class Region:
         model = order.model(symbols=sp.Tuple(left, *points).free_symbols - {line.x})
         if model is None:
             raise CannotTell
-        middles = (line.between(a, b) for a, b in pairwise(points))
+        middles = [line.between(a, b) for a, b in pairwise(points)]
         is_met = [self._vanishes(left, line.x, middle, model) for middle in middles]
+        for symbol in sorted(model.keys() - {*self.box, *sp.Tuple(*points).free_symbols}, key=str):
+            mirrored = {**model, symbol: -model[symbol]}
+            if order.known(symbol) is None and not all(
+                self._vanishes(left, line.x, middle, mirrored) for middle in compress(middles, is_met)
+            ):
+                order.chosen(symbol, 1)  # The branch is right for one sign only, so that is assumed openly.
+        for symbol in sorted(sp.Tuple(*points).free_symbols - self.box.keys(), key=str):
+            order.chosen(symbol, 1)
         reached = [own[-1] == end for own, end in zip(walks, whole, strict=True)]
         span = (points[-1] - points[0]).xreplace(model)
         if all(is_met) and (all(reached) or (span.is_number and period_of(left, line.x) < float(span))):
@@ -162,27 +174,32 @@ class Region:
                 self.inequalities.append(as_inequality(sign * g) if sign else sp.Ne(g, 0, evaluate=False))
 
     def _keep_convergent(self, integral: sp.Integral) -> None:
-        """The limit that moves must stay on the same side of the integrand's breaks as the fixed one."""
+        """No break of the integrand may lie on the path. Those at its ends are found with all the others."""
         integrand, bound, ends = outermost(integral)
+        if len(integral.limits) > 1:  # SymPy joins nested integrals.
+            self._keep_convergent(integrand)
+        anywhere = {v: self._inside(v, nonzero=False) for v in self.box}
+        breaks = [
+            g
+            for g in criticals(integrand, [bound])
+            if not (g.has(AppliedUndef) or self._signs(g, {**anywhere, bound: sp.Dummy(real=True)}))
+        ]
+        is_inner = any(s.is_Dummy and s not in self.box for s in sp.Tuple(*ends).free_symbols)
+        # A zero of a linear function can enter the path only through an end.
+        if any(is_inner or (g.has(*self.box) and g.diff(bound).has(bound)) for g in breaks):
+            raise CannotTell(f"{integral} may diverge")
         moving, fixed = sp.sift(ends, lambda end: bool(end.has(*self.box)), binary=True)
+        breaks, line = [g for g in breaks if not g.has(*self.box)], Line(bound, self.order)
         if (
-            not (moving and fixed)
+            not (breaks and moving and fixed)
             or fixed[0].is_infinite
-            or any(s.is_Dummy for s in sp.Tuple(*ends).free_symbols)
+            or any(line.vanishes(g, fixed[0]) for g in breaks)
         ):
             return
-        breaks, line = (
-            [g for g in criticals(integrand, [bound]) if not g.has(*self.box)],
-            Line(bound, self.order),
-        )
-        if not breaks or any(line.vanishes(g, fixed[0]) for g in breaks):
-            return
         low, high = regular_part(line, breaks, (-sp.oo, sp.oo), fixed)
-        for g in (gap(moving[0], low), gap(high, moving[0])):
-            sign = (
-                1 if g.is_infinite else self._signs(g, {v: self._inside(v, nonzero=False) for v in self.box})
-            )
-            if sign in (-1, 0):
+        self.order.provisos[:] = [substituted(g, bound, moving[0]) for g in self.order.provisos]
+        for g in (g for g in (gap(moving[0], low), gap(high, moving[0])) if not g.is_infinite):
+            if (sign := self._signs(g, anywhere)) in (-1, 0) or self._sign_on_the_data(g) == -1:
                 raise CannotTell("an integral starts beyond a singular point")
             if sign is None:
                 self._keep_positive(g)

@@ -81,6 +81,8 @@ def pdsolve_system(
     if ranges := given_domain(domain):
         problem = with_data(problem, [end for ends in ranges.values() for end in ends])
     asked = plain_domain(ranges, problem)
+    if asked:
+        problem = dataclasses.replace(problem, lengths=tuple(sp.Tuple(*asked.values()).free_symbols))
     with Reporter(options.progress) as report:
         try:
             solution = problem.stand_ins.restored(_solve(problem, data, asked, options, budget, report))

@@ -230,7 +230,8 @@ def is_number(expr: sp.Expr) -> bool:
 
 def factored(expr: sp.Expr) -> sp.Expr:
     """SymPy would take exp(1000*x) for a power of exp(x), and factor a polynomial of that degree."""
-    marks = {e: sp.Dummy() for e in expr.atoms(sp.exp) if abs(e.args[0].as_coeff_Mul()[0].p) > 4}
+    terms = {e: sp.Add.make_args(sp.expand(e.args[0])) for e in expr.atoms(sp.exp)}
+    marks = {e: sp.Dummy() for e, own in terms.items() if any(abs(t.as_coeff_Mul()[0].p) > 4 for t in own)}
     return sp.factor(expr.xreplace(marks)).xreplace({mark: e for e, mark in marks.items()})
 
 

@@ -250,7 +250,8 @@ def _running(
     room = min(map(len, points), default=0) - 1 - sum(inside.has(v) for v in running)
     new = (
         inside.atoms(sp.Symbol)
-        & inside.free_symbols - sp.Tuple(*problem.equations, *problem.variables).free_symbols
+        & inside.free_symbols
+        - sp.Tuple(*problem.equations, *problem.variables, *problem.lengths).free_symbols
     )
     signs = {s: outside.has(s) + any(sum(arg.has(s) for arg in point) > 1 for point in points) for s in new}
     found = sorted((s for s in new if signs[s] >= (1 if has_free_functions else 2)), key=str)

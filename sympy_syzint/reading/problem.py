@@ -33,6 +33,7 @@ class Problem:
     may_jump: bool = False  # It is false if every function in the equations is analytic.
     has_floats: bool = False  # They were in the input, and are exact numbers here.
     is_derived: bool = False  # whether the equations are our own, as determining equations are
+    lengths: tuple[sp.Symbol, ...] = ()  # the symbols in the ends of a given domain, which are constants
 
     def reader(self, plan: Plan, budget: Budget, extra_room: int = 0) -> Reader:
         """A reader on a fresh space; the unknowns are not yet declared."""

@@ -127,6 +127,10 @@ def series_of(
                 f"{v} = {point[v]} is outside the domain from {low} to {high}; choose another with at="
             )
     if closed_form is not None and is_from_formula:
+        for i in (i for i in inequalities if i.has(*point) and len(away) == len(data) > 0):
+            # Only a half space is sure to be reached from the data.
+            if isinstance(i, sp.Ne) or any((i.gts - i.lts).diff(v).has(*point) for v in point):
+                raise InputError(f"it is not known whether {i} holds on the way from the data to this point")
         for i in (i for i in inequalities if not isinstance(i, sp.Ne)):
             if order_of_points.known(with_meanings(i.gts - i.lts, point)) == -1:
                 raise InputError("the point is outside the region of the answer; choose another with at=")

@@ -5,7 +5,7 @@ import sympy as sp
 from mpmath import mp
 from sympy import DiracDelta, Eq, Heaviside, log, pi, sqrt
 
-from sympy_syzint import checkpdesol_system, pdsolve_system
+from sympy_syzint import InputError, checkpdesol_system, pdsolve_system
 
 x, t, a, b = sp.symbols("x t a b")
 L = sp.Symbol("L", positive=True)
@@ -151,3 +151,39 @@ def test_a_series_where_the_data_touches_a_characteristic():
 
 def test_a_rate_of_either_sign():
     assert pdsolve_system(y.diff(x) + (-1) ** N * y, ics={Y(sp.oo): 0}).status == "partial"
+
+
+def test_a_branch_for_one_sign_of_a_parameter_says_so():
+    equation = t * u.diff(x) - a**2 * x * u.diff(t)
+    solution = pdsolve_system(equation, ics={W(x, 0): x}, domain={x: (0, sp.oo)})
+    assert is_claimed(solution, {x: 1, t: 0, a: 2})
+    assert not is_claimed(solution, point := {x: 1, t: 0, a: -2}) or solution[u].subs(point) == 1
+
+
+def test_no_region_holds_a_path_through_a_pole():
+    hill = pdsolve_system(u.diff(t) - sp.exp(-(t**2)) / (x**2 + (t - 2) ** 2), ics={W(x, 0): 0})
+    assert not is_claimed(hill, {x: 0, t: 3})
+    ics = {W(x, 0): 0, u.diff(t).subs(t, 0): 0}
+    wave = pdsolve_system(u.diff(t, 2) - u.diff(x, 2) - sp.Function("f")(x) / x, u, ics=ics)
+    assert not (is_claimed(wave, {x: -3, t: 1}) and is_claimed(wave, {x: 3, t: 1}))
+
+
+def test_an_integral_up_to_a_sum_starts_inside_the_domain():
+    equation = u.diff(t) + u.diff(x) - u * sp.Function("f")(x + t) / (x + t - 2)
+    assert is_claimed(pdsolve_system(equation, u, ics={W(x, 0): 1}, domain={x: (3, 10)}), {x: 5, t: 1})
+
+
+def test_a_given_speed():
+    equation = u.diff(t) + sp.Function("f")(x) * u.diff(x)
+    assert pdsolve_system(equation, u, ics={W(0, t): t}).status == "solved"
+
+
+def test_no_series_beyond_the_reach_of_the_data():
+    solution = pdsolve_system(u.diff(t) + u.diff(x) - 1 / x, ics={W(x, 0): 0})
+    with pytest.raises(InputError, match="on the way from the data"):
+        solution.series(0, at={x: 1, t: 2})
+
+
+def test_a_corner_of_the_domain_is_a_point():
+    equation, box = u.diff(t) + 2 * u.diff(x), {x: (0, L), t: (0, L)}
+    assert pdsolve_system(equation, ics={W(L, L): 1}, domain=box).free
