@@ -9,6 +9,7 @@ from types import MappingProxyType
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from .budget import Budget, check_timeout
 from .budget.limits import MAX_ORDER
@@ -232,7 +233,10 @@ class PDESolution(Splittable):
     def _notation(self) -> JetNotation:
         is_cut = self.status == "interrupted"  # Then not all values are shown.
         shown = self.unknowns if self._own_names() else () if is_cut else self.values.values()
-        return JetNotation(frozenset(), undifferentiated(shown))
+        given = sp.Tuple(*self.equations, *self.data, *self.unknowns, *self.variables, *self.domain.values())
+        return JetNotation(
+            frozenset(), undifferentiated(shown), frozenset(given.atoms(sp.Symbol, AppliedUndef))
+        )
 
     def _is_rounded(self) -> bool:
         return self._has_floats

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -45,6 +46,11 @@ class JetNotation:
         return name, subscripts, 0, () if is_named and bare in self.dependent | self.introduced else call.args
 
 
+def _has_long_positions(subscripts: Sequence[sp.Expr], arguments: Sequence[sp.Expr]) -> bool:
+    """Whether the subscripts are positions that need a separator, lest 11 be read as twice 1."""
+    return bool(subscripts[0].is_Integer) and len(arguments) > 9
+
+
 class JetStrPrinter(StrPrinter):  # type: ignore[misc]
     def __init__(self, notation: JetNotation) -> None:
         super().__init__()
@@ -56,8 +62,9 @@ class JetStrPrinter(StrPrinter):  # type: ignore[misc]
         name, subscripts, primes, arguments = parts
         names = list(map(self._print, subscripts))
         if names:
-            name += "_" + subscript_of(
-                names, [str(arg) for call in expr.atoms(AppliedUndef) for arg in call.args]
+            rivals = [str(arg) for call in expr.atoms(AppliedUndef) for arg in call.args]
+            name += "_" + (
+                "_".join(names) if _has_long_positions(subscripts, arguments) else subscript_of(names, rivals)
             )
         name += "'" * primes if primes <= _MAX_PRIMES else f"^({primes})"
         return name + (f"({self.stringify(arguments, ', ')})" if arguments else "")
@@ -86,7 +93,8 @@ class JetLatexPrinter(LatexPrinter):  # type: ignore[misc]
         text = self._print(sp.Symbol(name))
         text = f"{{{text}}}" if "_" in text else text
         if subscripts:
-            text += f"_{{{' '.join(map(self._print, subscripts))}}}"
+            separator = "," if _has_long_positions(subscripts, arguments) else " "
+            text += f"_{{{separator.join(map(self._print, subscripts))}}}"
         text += "'" * primes if primes <= _MAX_PRIMES else f"^{{({primes})}}"
         if arguments:
             text += rf"\left({', '.join(map(self._print, arguments))}\right)"
