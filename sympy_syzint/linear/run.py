@@ -93,7 +93,17 @@ class Run:
             return None
         except GaveUp:
             return None
+        if solution.status == "interrupted" and self._holds_new_variables(solution):
+            self._state.otherwise = "interrupted"
+            return None
         return solution
+
+    def _holds_new_variables(self, solution: PDESolution) -> bool:
+        """A run that stops within a change of variables may have no form in the user's own."""
+        variables = self.systems[0].field.variables if self.systems else ()
+        new = {variable.expr for variable in variables}.difference(self.problem.variables)
+        exprs = (*solution.values.values(), *solution.conditions, *solution.nonzero) if new else ()
+        return any(not new.isdisjoint(expr.free_symbols) for expr in exprs)
 
     def _read(self, plan: Plan) -> None:
         state, given = self._state, InputSystem(self.problem, plan, self.budget)

@@ -187,3 +187,10 @@ def test_a_slow_coordinate_of_a_flow_has_its_sign():
     image = VectorField((p, q), (1, rate)).flow(eps)[q]
     right = (sp.acos(sp.Rational(10, 12)) - sp.acos(sp.Rational(10, 11))) / 10
     assert abs((image.subs({p: 11, q: 0, eps: 1}) - right).n()) < 1e-8
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_exact_flow_with_a_fast_decay_gets_no_warning():
+    p, q, r, eps = sp.symbols("t x u epsilon")
+    image = VectorField((p, q, r), (0, 2 * p, -q * r)).flow(eps)[r]
+    assert sp.simplify(image - r * sp.exp(-eps * q - eps**2 * p)) == 0

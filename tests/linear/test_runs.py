@@ -18,6 +18,8 @@ from support import a, assert_proved, functions, is_zero, x, y
 from sympy_syzint import InputError, SolveInterrupted, Symmetries, pdsolve_system
 from sympy_syzint.budget import Budget, OutOfTime
 from sympy_syzint.printing.display import Displayed, plain_text
+from sympy_syzint.reading.coefficients import coefficient
+from sympy_syzint.solver.trial import Trial
 
 SAMPLE = [
     "paper/introductory",
@@ -177,3 +179,19 @@ def test_output_does_not_depend_on_the_hash_seed():
         for seed in ("0", "1", "42")
     }
     assert len(outputs) == 1
+
+
+def test_a_run_that_stops_within_a_change_of_variables_leaves_none_of_ours(monkeypatch):
+    p, q, k = sp.symbols("p q k")
+    w = sp.Function("w")(p, q)
+
+    def stop(trial):
+        field = trial.system.field
+        new = field.variables[trial.changes[-1].new].expr
+        field.assume(coefficient(field, sp.gamma(k * new) - 2).num)
+        raise OutOfTime
+
+    monkeypatch.setattr(Trial, "commit", stop)
+    solution = pdsolve_system(w.diff(p) + k * q * w.diff(q))
+    assert solution.status == "interrupted"
+    assert not sp.Tuple(*solution.nonzero, *solution.conditions).atoms(sp.Dummy)

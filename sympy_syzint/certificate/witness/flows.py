@@ -26,6 +26,7 @@ _FIRST_STEP, _LONGEST_STEP, _SHORTEST_STEP, _MAX_STEPS = 0.02, 0.5, 2e-3, 50
 # A step counts if halving it changes the result by less than the first share of the way. The formula must
 # then agree with it to the second share.
 _TRUSTED, _TOLERANCE = 1e-4, 1e-2
+_NEAR = 0.2  # the parameter up to which each coordinate is judged by itself
 _NOISE = 1e-9  # of the fastest coordinate's way
 
 
@@ -114,6 +115,7 @@ def _follow(
             step /= 4
             continue
         way = _distance(fine, state) + 1e-12 * (1 + max(map(abs, state)))
+        noise = _NOISE * way + 1e-12 * (1 + max(map(abs, state)))
         if _distance(rough, fine) > _TRUSTED * way:
             if is_bounded and value:
                 break
@@ -122,10 +124,13 @@ def _follow(
         value += sign * step
         start, state, step = state, image(value), min(2 * step, max(_LONGEST_STEP, abs(value) / 2))
         # Each coordinate is judged by its own way, or a fast one would hide the sign of a slow one.
-        noise = _NOISE * way + 1e-12 * (1 + max(map(abs, start)))
-        if any(
-            abs(new - good) > _TOLERANCE * abs(good - old) + 10 * abs(good - poor) + noise
-            for old, poor, good, new in zip(start, rough, fine, state, strict=True)
+        # That is done for short steps only, since both values of a long one can be wrong alike.
+        if _distance(state, fine) > _TOLERANCE * way or (
+            abs(value) <= _NEAR * unit
+            and any(
+                abs(new - good) > _TOLERANCE * abs(good - old) + 10 * abs(good - poor) + noise
+                for old, poor, good, new in zip(start, rough, fine, state, strict=True)
+            )
         ):
             return value, True
     return value, False
