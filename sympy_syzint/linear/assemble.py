@@ -58,7 +58,9 @@ def assemble(
     after = census(answers)
     for answer in answers:
         coefficients = [c for value in answer.values.values() for c in value.values()]
-        assume_finite(answer.space.field, [*coefficients, *answer.arguments.values()], input_generators)
+        field = answer.space.field
+        coefficients += [field.lift(c) for form in answer.conditions for c in form.values()]
+        assume_finite(field, [*coefficients, *answer.arguments.values()], input_generators)
     changes = [change for answer in answers for change in answer.changes]
     return PDESolution(
         "interrupted" if not finished else "partial" if conditions else "solved",

@@ -80,3 +80,15 @@ def test_orders_that_add_up_do_not_overflow():
     chain = [sp.Function(f"u{k}")(x, y) for k in range(33)]
     with pytest.raises(UnsupportedError, match="order above"):
         pdsolve_system([b - c.diff(y, 32) for c, b in pairwise(chain)])
+
+
+@pytest.mark.parametrize("order", [1, 2])
+def test_the_slope_of_an_euler_equation_is_assumed(order):
+    g = sp.Function("g")(x)
+    assert a in pdsolve_system(((a * x + 1) ** (2 * order - 1) * g.diff(x, order)).diff(x, order)).nonzero
+
+
+def test_a_value_at_which_a_condition_is_singular_is_excluded():
+    g = sp.Function("g")(x, y, z)
+    heat = g.diff(y, 2) - g.diff(z)
+    assert a in pdsolve_system(a**2 * heat.diff(x, 2) + 2 * a * heat.diff(x) + heat).nonzero

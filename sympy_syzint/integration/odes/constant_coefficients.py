@@ -149,6 +149,7 @@ def euler_solutions(operator: Operator, variable: int) -> list[Frac]:
     scaled = [c * (field.lift(factors[0]) / slope) ** (order - k) for k, c in enumerate(operator)]
     if any(c.diff(variable) for c in scaled):
         return []
+    field.assume(slope.num)
     root = field.ctx.gen(SCRATCH_ROOT)
     indicial = sum((c * field.lift(falling(root, k)) for k, c in enumerate(scaled)), field.ZERO)
     exponents = [own.rational() for own in roots_in_field(field, indicial.num)]
