@@ -188,7 +188,7 @@ def solved_within(system: Determining, ansatz: Ansatz | None, task: Task) -> Sol
     finite = tidy_values(task, arguments, images, None)
     if not ansatz.is_injective:  # For special values of the parameters the ansatz may lose a constant.
         pivots: list[sp.Expr] = task.attempt(
-            "applying the ansatz", partial(independence_assumptions, arguments, images, len(finite), task), []
+            "applying the ansatz", partial(independence_assumptions, arguments, images, finite, task), []
         )
         nonzero = tuple(distinct((*solution.nonzero, *pivots)))
         solution = dataclasses.replace(solution, nonzero=nonzero, _presumed=(*solution._presumed, *pivots))

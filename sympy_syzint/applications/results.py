@@ -110,7 +110,9 @@ class Generators(Splittable):
     solution: PDESolution
     """The solution of the determining equations."""
     members: tuple[Any, ...] = field(default=(), kw_only=True)
-    """Simple explicit members of ``families`` that stay under conditions. They are no part of the basis."""
+    """Simple explicit generators beyond the basis, if ``families`` stay under conditions. Each is a sum of
+    members of those and of a combination of the ``generators``.
+    """
     ansatz: str | None = field(default=None, kw_only=True)
     """The ansatz in words, if there was one. The result is then complete within it only."""
     branch: str | None = field(default=None, kw_only=True)
@@ -228,7 +230,7 @@ class Generators(Splittable):
             remark = Remark("(the free functions are complex; a member plus its conjugate is real)")
             sections.append(("", [remark]))
         numbered = enumerate(self.members, len(self.generators) + len(self.families) + 1)
-        sections.append(("for example", [line for n, g in numbered for line in self._lines(g, str(n))]))
+        sections.append(("further examples", [line for n, g in numbered for line in self._lines(g, str(n))]))
         return [*sections, *self.solution._assumed()]
 
 

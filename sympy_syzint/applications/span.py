@@ -7,8 +7,11 @@ from itertools import islice
 
 import sympy as sp
 
-from ..budget import GaveUp
+from ..budget import Budget, GaveUp
 from ..certificate.classify import classify_problem
+from ..certificate.second_opinion import consult
+from ..certificate.witness.applications import check_basis
+from ..certificate.witness.verdict import THOROUGH
 from ..errors import UnsupportedError
 from ..expressions.algebra import with_field
 from ..expressions.assumptions import assumptions
@@ -159,10 +162,19 @@ def tidy_values(
     )
 
 
+def seem_independent(vectors: Sequence[Values], variables: Sequence[sp.Symbol], budget: Budget) -> bool | None:
+    """The witness's opinion. It sees relations that the field does not, such as those between integrals."""
+    return consult(lambda read: check_basis(read, vectors, variables), THOROUGH, budget).holds
+
+
 def independence_assumptions(
-    variables: Sequence[sp.Symbol], vectors: Sequence[Values], dimension: int, task: Task
+    variables: Sequence[sp.Symbol], vectors: Sequence[Values], basis: Sequence[Values], task: Task
 ) -> list[sp.Expr]:
-    """What must not vanish for the span of `vectors` to keep its `dimension`."""
+    """What must not vanish for the span of `vectors` to keep the dimension that its `basis` shows."""
+    dimension = len(basis)
+    dependent = UnsupportedError("the terms of the ansatz are linearly dependent; leave out the needless ones")
+    if seem_independent(basis, variables, task.budget) is False:
+        raise dependent
 
     def compute(field: Field) -> list[sp.Expr]:
         rows = Coordinates(field, [read_vector(field, values) for values in vectors]).rows()
@@ -174,9 +186,7 @@ def independence_assumptions(
             columns = (cleared(field, read_vector(field, own))[0] for own in zip(*vectors, strict=True))
             added = Echelon(field, record=True).add_with_derivatives(columns, (1 << len(variables)) - 1)
             if len(list(islice(added, dimension))) < dimension:
-                raise UnsupportedError(
-                    "the terms of the ansatz are linearly dependent; leave out the needless ones"
-                )
+                raise dependent
         return assumptions(field)
 
     return with_field(variables, [c for values in vectors for c in values], compute, task.budget)

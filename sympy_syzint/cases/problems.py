@@ -26,7 +26,7 @@ from ..applications.results import (
     Origin,
     Symmetries,
 )
-from ..applications.span import Coordinates, read_vector
+from ..applications.span import Coordinates, read_vector, seem_independent
 from ..applications.symmetries.lie import symmetries_of
 from ..applications.task import Task
 from ..applications.vector_field import VectorField
@@ -298,28 +298,31 @@ def added_generators(general: Result, special: Result, rule: Rule, budget: Budge
         return ()
     old = [tuple(specialised(c, rule) for c in _components(g)) for g in general.generators]
     old = [values for values in old if not sp.Tuple(*values).has(sp.nan, sp.zoo)]
-    if any(c.has(sp.Integral) for values in old for c in values):  # With values, these may have closed forms.
-        with suppress(OutOfTime):
-            old = budget.call_sympy(lambda: [tuple(c.doit() for c in row) for row in old], afresh=True) or old
     rows = [*old, *map(_components, special.generators)]
     # Derivatives of the dependent variables are coordinates, as the variables are.
     plain = special._plain or special
     jets = {jet: symbol for symbol, jet in getattr(special, "_jets", ())}
     rows = [tuple(special._stand_ins.plain(c.xreplace(jets)) for c in row) for row in rows]
 
-    def compute(field: Field) -> tuple[Any, ...]:
+    variables = plain._arguments or plain.solution.variables
+
+    def compute(field: Field) -> list[int]:
         echelon = Echelon(field)
-        is_new = [
-            bool(echelon.add(row)) for row in Coordinates(field, [read_vector(field, r) for r in rows]).rows()
-        ]
-        return tuple(g for g, new in zip(special.generators, is_new[len(old) :], strict=True) if new)
+        forms = Coordinates(field, [read_vector(field, r) for r in rows]).rows()
+        return [n for n, form in enumerate(forms) if echelon.add(form)]
 
     try:
-        return with_field(
-            plain._arguments or plain.solution.variables, [c for row in rows for c in row], compute, budget
-        )
+        kept = with_field(variables, [c for row in rows for c in row], compute, budget)
     except (GaveUp, OutOfTime, InputError, UnsupportedError):
         return None
+    if len(kept) > len(special.generators):
+        # The old generators are special ones too, so they lie in a family or are only written differently.
+        candidates, kept = kept, []
+        for n in candidates:
+            if (is_new := seem_independent([rows[k] for k in (*kept, n)], variables, budget)) is None:
+                return None
+            kept += [n] * is_new
+    return tuple(special.generators[n - len(old)] for n in kept if n >= len(old))
 
 
 def _components(generator: Any) -> tuple[sp.Expr, ...]:

@@ -12,7 +12,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ..budget import Budget
-from ..errors import UnsupportedError
+from ..errors import UnsupportedError, warn
 from ..expressions.algebra import Algebra
 from ..expressions.reality import MIRRORED, has_complex_part, is_declared_complex, is_on_cut
 from ..field.undefined_functions import with_derivatives_done
@@ -108,10 +108,16 @@ def _holds_its_conjugates(equations: Sequence[sp.Expr], functions: Sequence[sp.E
     if conjugation.partners:
         return False
     mirrored = [conjugation.mirrored(e) for e in equations]
-    return any(
-        all(any(is_multiple(m.xreplace(swap), e) for e in equations) for m in mirrored)
-        for swap in _pairings(functions if len(functions) <= _MAX_PAIRED else ())
-    )
+    pairable = [f for f in functions if not is_declared_complex(f)] if len(functions) <= _MAX_PAIRED else []
+    for swap in _pairings(pairable):
+        if all(any(is_multiple(m.xreplace(swap), e) for e in equations) for m in mirrored):
+            if pairs := [(f, swap[f]) for f in functions if f in swap]:
+                warn(
+                    f"{pairs[0][1]} is taken as the conjugate of {pairs[0][0]}, since the equations allow it; "
+                    "declare the functions with complex=True if they are independent"
+                )
+            return True
+    return False
 
 
 def _pairings(functions: Sequence[sp.Expr]) -> Iterator[dict[sp.Expr, sp.Expr]]:

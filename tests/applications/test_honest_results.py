@@ -557,3 +557,20 @@ def test_a_solution_is_moved_as_a_whole_and_keeps_its_bound_symbols():
         shift.transform({u.subs(t, 0): x**2}, e)
     with pytest.raises(InputError, match="integral transform"):
         shift.transform({u: x * sp.LaplaceTransform(sp.exp(-t), t, 1)}, e)
+
+
+def test_an_overlapping_ansatz_does_not_count_a_generator_twice():
+    # The solutions of y' = exp(sin(x))*y span one dimension, however they are split into f(x) + a.
+    with pytest.raises(UnsupportedError, match="linearly dependent"):
+        lie_symmetries(y.diff(x) - sp.exp(sp.sin(x)) * y, ansatz={y: K(x) + a})
+    assert lie_symmetries(y.diff(x) - x * y, ansatz={y: K(x) + a}).dimension == 1
+
+
+def test_a_conjugate_pair_is_announced_and_can_be_undone():
+    def spin(**declared):
+        up, down = (sp.Function(name, **declared)(t) for name in "pq")
+        return first_integrals([sp.I * up.diff(t) - a * up, sp.I * down.diff(t) + a * down])
+
+    with pytest.warns(UserWarning, match="taken as the conjugate"):
+        assert spin().order == 2
+    assert spin(complex=True).order == 4

@@ -267,3 +267,12 @@ def test_a_condition_with_a_square_root_is_split_by_its_norm():
     f = sp.Function("f")(x, s)
     table = pdsolve_system([f.diff(x) - (sp.sqrt(c) - 2) * s * f, f.diff(s)]).cases()
     assert table.complete and table.at({c: 4}).dimension == 1
+
+
+@pytest.mark.parametrize(
+    "ode, value", [(Y.diff(x, 3) + a * Y.diff(x) + b * Y, 0), (Y.diff(x, 3) - 4 * x * Y.diff(x) - b * Y, 2)]
+)
+def test_a_generic_generator_in_another_spelling_is_not_added(ode, value):
+    generic = lie_symmetries(ode)
+    case = generic.cases().at({b: value})
+    assert len(case.added) == case.dimension - generic.dimension > 0
