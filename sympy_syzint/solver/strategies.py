@@ -46,7 +46,7 @@ _FOR_SPEED = (
 
 # The default strategy, in three parts.
 _WITHOUT_SWELL = (
-    *(substitute_short, integrate_layers, integrate_monomial, separate, substitute_lower),
+    *(substitute_short, integrate_monomial, integrate_layers, separate, substitute_lower),
     *(drop_redundant, integrate_directly, integrate_whole_syzygy),
 )
 _COMPLETING = (null_coordinates, reduce, solve_finite_type, find_vanishing, reduce_further)
@@ -75,7 +75,7 @@ HINTS: Mapping[str, tuple[str, ...]] = MappingProxyType(
         "default": tuple(step.__name__ for step in (*_WITHOUT_SWELL, *_COMPLETING, *_INTEGRATING)),
         "groebner_first": _run(1, 2, 3, 4, 8, 9, 7, 10),
         "conventional": _run(1, 2, 3, 4, 7, 8, 9, 10),
-        "syzygy_integrate": _run(1, 2, integrate_layers, 3, 4, 5, 8, 6, seek_syzygies, 7, 9, 10),
+        "syzygy_integrate": _run(1, 2, 3, integrate_layers, 4, 5, 8, 6, seek_syzygies, 7, 9, 10),
     }
 )
 

@@ -59,7 +59,8 @@ class System:
         self.integrals: list[tuple[Linear, int, Linear]] = []
         self.completion = Completion(space)
         self.wants_syzygies = False
-        self.is_integrated_conventionally = False  # whether module 7 has worked on the present group
+        # Whether module 3 or 7 has put several functions of integration into the present group.
+        self.is_integrated_conventionally = False
         self.integrations = 0  # how often unknowns were replaced
         self.ledger = Ledger(space)
         self._states: dict[Hashable, object] = {}

@@ -28,6 +28,9 @@ def integrate_monomial(system: System) -> str | None:
         ((variable, count),) = space.counts(higher.lead)
         x, mask = system.field.variables[variable].value, space.mask(higher.lead) & ~(1 << variable)
         values[higher.lead & UNKNOWN] = {space.new_key(mask): x**k for k in range(count)}
+        system.is_integrated_conventionally |= any(
+            e is not higher for e in system.containing(higher.lead & UNKNOWN)
+        )
         system.integrals.append(({higher.lead: one}, variable, {higher.lead - space.step[variable]: one}))
     system.change(substitute=values)
     return system.assignments(values)
