@@ -215,7 +215,7 @@ def _split(
     def simplest(invariant: sp.Expr) -> sp.Expr:
         """A weight or an exponent that is taken away must itself be an invariant."""
         other = _linear_in(invariant, us)
-        rates = (sp.Add(*(c * other.diff(x) for x, c in field.items())) for field in fields)
+        rates = (transport_equation(field, other) for field in fields)
         return other if other == invariant or all(map(algebra.is_zero, rates)) else invariant
 
     choices = sorted(
