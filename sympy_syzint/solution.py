@@ -218,7 +218,7 @@ class PDESolution(Splittable):
 
     def _table_entries(self, added: Sequence[Any]) -> list[Any]:
         conditions = [sp.Eq(c, 0, evaluate=False) for c in self.conditions]
-        ranges = [Ranges(self._domain)] * bool(self._domain)
+        ranges = [*[Ranges(self._domain)] * bool(self._domain), *self._remarks()]
         return ["no solution", *ranges] if self.status == "inconsistent" else [*self, *conditions, *ranges]
 
     def _plain_input(self) -> tuple[Problem, list[Datum]]:
@@ -261,9 +261,12 @@ class PDESolution(Splittable):
             ("for generic", [sp.Tuple(*self.generic)] if len(self.generic) > 1 else self.generic),
         ]
 
+    def _remarks(self) -> list[Remark]:
+        cut = f"cut short: {self.cut_short}, so the conditions may simplify further"
+        return [Remark(f"({words})") for words in [cut] * bool(self.cut_short)]
+
     def _sections(self) -> list[Section]:
-        remark = Remark(f"(cut short: {self.cut_short}, so the conditions may simplify further)")
-        assumed = [*self._assumed(), ("", [remark] * bool(self.cut_short))]
+        assumed = [*self._assumed(), ("", self._remarks())]
         if self.status == "inconsistent":
             return [
                 ("no solution, since it would need", [sp.Eq(self.obstruction, 0, evaluate=False)]),

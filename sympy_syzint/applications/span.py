@@ -162,7 +162,9 @@ def tidy_values(
     )
 
 
-def seem_independent(vectors: Sequence[Values], variables: Sequence[sp.Symbol], budget: Budget) -> bool | None:
+def seem_independent(
+    vectors: Sequence[Values], variables: Sequence[sp.Symbol], budget: Budget
+) -> bool | None:
     """The witness's opinion. It sees relations that the field does not, such as those between integrals."""
     return consult(lambda read: check_basis(read, vectors, variables), THOROUGH, budget).holds
 
@@ -172,7 +174,9 @@ def independence_assumptions(
 ) -> list[sp.Expr]:
     """What must not vanish for the span of `vectors` to keep the dimension that its `basis` shows."""
     dimension = len(basis)
-    dependent = UnsupportedError("the terms of the ansatz are linearly dependent; leave out the needless ones")
+    dependent = UnsupportedError(
+        "the terms of the ansatz are linearly dependent; leave out the needless ones"
+    )
     if seem_independent(basis, variables, task.budget) is False:
         raise dependent
 

@@ -98,6 +98,10 @@ class PdeFitting(Fitting):
         require_real_arguments(
             short, sp.Tuple(*(datum.expr for datum in self.data)), order, criticals(short, list(box))
         )
+        if not is_whole and (criticals(short, list(box)) or short.has(sp.Abs)):
+            raise CannotTell("the branch cannot be checked against the data while conditions remain")
+        # A step of a constant stands for a jump before or after the data. On the data another rule holds.
+        order.nonzero += [h.args[0] for h in sorted(short.atoms(sp.Heaviside), key=str) if not h.has(*box)]
         forms = [short, *other_branches(short, fitter.roots, self.data)]
         constants = [item for item in fitter.free if isinstance(item, sp.Symbol)]
         # The last resort is a form that meets a part of the data, on a domain without the rest.

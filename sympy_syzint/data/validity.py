@@ -32,6 +32,8 @@ def is_regular_on(general: PDESolution, datum: Datum, algebra: Algebra) -> bool:
         value = general[term.unknown]
         if not item.args or not value.has(item.func):
             continue
+        if term.approach is not None and term.coefficient.has(term.approach.symbol):
+            return False  # Such a limit is asked of what is not smooth, as in x*u -> 1.
         place = term.place
         try:
             if chart_of([at_point(arg, place) for arg in item.args], datum.running, algebra) is not None:
@@ -67,9 +69,11 @@ def is_contradiction_sure(general: PDESolution, data: Sequence[Datum], algebra: 
         return bool(c.as_independent(*variables, as_Add=False)[1].xreplace(real).is_nonzero)
 
     for equation in general.equations:
-        marks = {node: sp.Dummy() for node, call in calls_in(equation, functions).items() if any(call.counts)}
-        marked = equation.xreplace(marks)
-        for c, term in product((marked.diff(m) for m in marks.values()), (t for d in data for t in d.terms)):
+        calls = calls_in(equation, functions)
+        marks = {node: sp.Dummy() for node, call in calls.items() if any(call.counts)}
+        leading = marks or {node: sp.Dummy() for node in calls}
+        marked = equation.xreplace(leading)
+        for c, term in product(map(marked.diff, leading.values()), (t for d in data for t in d.terms)):
             try:
                 if items and algebra.is_zero(at_point(c, term.place)):
                     return False

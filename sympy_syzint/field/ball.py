@@ -238,6 +238,8 @@ class _Sample:
 
     def _estimate(self, expr: sp.Expr, arguments: Iterable[sp.Expr] | None = None) -> acb:
         """A function that Arb lacks: SymPy's value to 40 digits, of which only 25 are trusted."""
+        if expr in expr.free_symbols:  # a coordinate that is no symbol, such as X[1]
+            return self(sp.Symbol(str(expr)))
         if arguments is None:
             is_plain = isinstance(expr, sp.Function) and all(isinstance(arg, sp.Expr) for arg in expr.args)
             arguments = expr.args if is_plain else expr.free_symbols

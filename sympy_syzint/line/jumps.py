@@ -20,15 +20,17 @@ from ..expressions.restriction import Singular, at_point
 from ..field.undefined_functions import Call
 from ..reading.data import calls_in
 from ..reading.domain import Range
+from ..shortcuts import CANONICAL
 from ..writing.names import fresh_names
 from .breaks import criticals
 from .order import CannotTell, Order, gap
 from .zeros import Line
 
-_MAX_STEPS = 60
+_MAX_STEPS, _MAX_KINKS = 60, 8
 JUMPING = (sp.Heaviside, sp.DiracDelta, sp.SingularityFunction, sp.Piecewise)
 
 KINKED = (sp.Abs, sp.sign, sp.Max, sp.Min)
+STAIRS = (sp.floor, sp.ceiling, sp.frac, sp.Mod, sp.arg, sp.KroneckerDelta)  # These are not written as steps.
 Part = tuple[sp.Expr, int]  # where a step is, and how often it is differentiated
 
 
@@ -67,10 +69,12 @@ def with_heavisides(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> sp.Expr:
             return 1 - indicator(condition.args[0]) if condition.is_Not else indicator(condition.to_nnf())
         if not condition.has(*variables):
             return sp.Piecewise((1, condition), (0, True))
+        if not condition.is_Relational or _may_be_flat(condition, variables):
+            raise UnsupportedError(
+                f"the condition {condition} is not supported in a Piecewise; compare a variable with a value"
+            )
         if isinstance(condition, sp.Eq | sp.Ne):  # A single point does not matter.
             return sp.Integer(isinstance(condition, sp.Ne))
-        if not condition.is_Relational:
-            raise UnsupportedError(f"the condition {condition} is not supported in a Piecewise")
         return sp.Heaviside(condition.gts - condition.lts)
 
     def rewritten(node: sp.Expr) -> sp.Expr:
@@ -88,6 +92,25 @@ def with_heavisides(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> sp.Expr:
 
     return expr.replace(
         lambda e: isinstance(e, sp.Piecewise | sp.SingularityFunction) and e.has(*variables), rewritten
+    )
+
+
+def _may_be_flat(relation: sp.Basic, variables: Sequence[sp.Symbol]) -> bool:
+    """Whether the two sides may be equal on a whole interval, where it would matter if it is strict."""
+
+    def may_vanish(g: sp.Expr) -> bool:
+        if not (nodes := sorted((n for n in g.atoms(*KINKED) if n.has(*variables)), key=CANONICAL)):
+            return bool(sp.expand(g) == 0)
+        node, size = nodes[0], nodes[0].args[0] if isinstance(nodes[0], sp.Abs) else sp.S.One
+        branches = node.args if isinstance(node, sp.Max | sp.Min) else (size, -size)
+        return len(nodes) > _MAX_KINKS or any(may_vanish(g.xreplace({node: b})) for b in branches)
+
+    g = relation.lhs - relation.rhs
+    factor = sp.factor_terms(g).as_independent(*variables, as_Add=False)[0]
+    return (
+        any(node.has(*variables) for node in g.atoms(*JUMPING, *STAIRS))
+        or (isinstance(relation, sp.Eq | sp.Ne) and not factor.is_nonzero)
+        or may_vanish(g)
     )
 
 
@@ -216,9 +239,9 @@ class Steps:
 def written(c: sp.Expr, x: sp.Symbol, part: Part, *, brackets: bool = False) -> sp.Expr:
     """`c` times a step or a delta function. With `brackets` it is in SingularityFunction, if it can be."""
     place, order = part
-    if brackets and order:
+    if brackets and 0 < order <= 4:  # SymPy has none of a higher order.
         return c * sp.SingularityFunction(x, place, -order)
-    if brackets and c.is_polynomial(x):
+    if brackets and not order and c.is_polynomial(x):
         powers = sp.Poly(c.subs(x, x + place), x).terms()
         return sp.Add(*(sp.factor(k) * sp.SingularityFunction(x, place, n) for (n,), k in powers))
     return c * (sp.DiracDelta(x - place, order - 1) if order else sp.Heaviside(x - place))

@@ -10,11 +10,14 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ..budget import GaveUp, allowances
+from ..expressions.reality import has_complex_part
 from ..expressions.restriction import Singular, at_point
+from .breaks import BESSEL, own_criticals, real_and_imaginary
 from .expansions import Expansions
-from .jumps import JUMPING, piece_at, without_kinks
+from .jumps import JUMPING, STAIRS, piece_at, without_kinks
 from .order import CannotTell, Order
 from .transseries import ONE, Series, TooShort, times
+from .zeros import Line
 
 _LENGTHS = (3, 6, 12)  # of the series; a longer one is taken only if a shorter one cannot tell
 
@@ -31,9 +34,7 @@ def limit_of(
     budget = order.budget
     if any(node.has(x) for node in expr.atoms(sp.sign, *JUMPING)):  # The value at a jump is no limit.
         expr = piece_at(without_kinks(expr, [x]), x, end, side, order)
-    if any(
-        n.has(x) and not n.args[1].is_positive and n.args[0].subs(x, end) == 0 for n in expr.atoms(sp.atan2)
-    ):
+    if any(node.has(x) and _may_jump(node, x, end, order) for node in expr.atoms(sp.Function, sp.Pow)):
         raise Singular
     with suppress(Singular):
         return Limit(budget.watching(lambda: at_point(expr, {x: end})), [])
@@ -53,6 +54,26 @@ def limit_of(
                 return budget.watching(lambda length=length: attempt(length))  # type: ignore[misc]
     budget.spend(0)
     raise Singular
+
+
+def _may_jump(node: sp.Expr, x: sp.Symbol, end: sp.Expr, order: Order) -> bool:
+    """Whether the function may be at a step or on a cut there, so that its value need not be its limit."""
+    if isinstance(node, STAIRS):
+        return True
+    if isinstance(node, sp.atan2):
+        return not node.args[1].is_positive and node.args[0].subs(x, end) == 0
+    z = node.base if node.is_Pow else node.args[-1]
+    if end.is_infinite or not has_complex_part(z) or (node.is_Pow and node.exp.is_integer):
+        return False
+    try:
+        real, imaginary = real_and_imaginary(z)
+        if not any(g.has(x) and Line(x, order).vanishes(g, end) for g in own_criticals(node, [x])):
+            return False
+        size = at_point(imaginary if isinstance(node, sp.atan | sp.asinh) else real, {x: end})
+    except (GaveUp, Singular):
+        return not isinstance(node, sp.Abs)
+    has_left_cut = node.is_Pow or isinstance(node, (sp.log, sp.Ei, sp.Ci, sp.Chi, sp.expint, *BESSEL))
+    return order.known(size if has_left_cut else 1 - size**2) not in (0, 1)
 
 
 def _of_series(expansions: Expansions, series: Series, constants: Sequence[sp.Symbol]) -> Limit:

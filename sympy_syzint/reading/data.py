@@ -17,6 +17,7 @@ from sympy.core.function import AppliedUndef
 from ..errors import InputError, NonlinearError, UnsupportedError
 from ..field.undefined_functions import Call, as_call, with_derivatives_done, with_meanings
 from ..shortcuts import forget_namesakes
+from ..writing.names import head_of
 from .containers import expression, expressions, items
 from .floats import exact
 from .inventory import inventory_of, shortened
@@ -140,7 +141,13 @@ def parse_with_data(eqs: Any, funcs: Any, variables: Any, ics: Any) -> tuple[Pro
     )
     if not data:
         return problem, []
-    problem = with_data(problem, data)
+    known, problem = problem.stand_ins, with_data(problem, data)
+    heads = [head_of(unknown) for unknown in known.restored(problem.unknowns)]
+    for _, meaning in problem.stand_ins.pairs[len(known.pairs) :]:
+        if meaning.has(*heads):  # It would pass for a parameter.
+            raise UnsupportedError(
+                f"in the data: an unknown stands inside {meaning}; write a linear relation"
+            )
     return problem, [
         problem.stand_ins.plain(expr) for datum in data if datum != 0 for expr in _one_sided(datum)
     ]
@@ -186,8 +193,8 @@ def read_datum(expr: sp.Expr, problem: Problem, *, has_free_functions: bool) -> 
 def _linear_parts(expr: sp.Expr, problem: Problem, place: str) -> tuple[list[Term], sp.Expr]:
     """The terms and the source."""
     unknowns = {u.func: u for u in problem.unknowns if u.args}
-    if any(integral.has(*unknowns) for integral in expr.atoms(sp.Integral)):
-        raise UnsupportedError(f"{place}: an unknown is under an integral")
+    if any(integral.has(*unknowns) for integral in expr.atoms(sp.Integral, sp.Sum, sp.Product)):
+        raise UnsupportedError(f"{place}: an unknown is under an integral, or a sum that is not written out")
     limits = {e: sp.Dummy() for e in sorted(expr.atoms(sp.Limit), key=str) if e.has(*unknowns)}
     if any(limit.args[0].has(sp.Limit) for limit in limits):
         raise UnsupportedError(f"{place}: a limit is under another")
@@ -253,6 +260,7 @@ def _running(
         & inside.free_symbols
         - sp.Tuple(*problem.equations, *problem.variables, *problem.lengths).free_symbols
     )
+    new = {s for s in new if not s.is_integer}
     signs = {s: outside.has(s) + any(sum(arg.has(s) for arg in point) > 1 for point in points) for s in new}
     found = sorted((s for s in new if signs[s] >= (1 if has_free_functions else 2)), key=str)
     # Of several, that runs which shows both signs, or else that of which nothing is declared.

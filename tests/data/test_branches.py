@@ -187,3 +187,45 @@ def test_no_series_beyond_the_reach_of_the_data():
 def test_a_corner_of_the_domain_is_a_point():
     equation, box = u.diff(t) + 2 * u.diff(x), {x: (0, L), t: (0, L)}
     assert pdsolve_system(equation, ics={W(L, L): 1}, domain=box).free
+
+
+@pytest.mark.parametrize("value", [sp.Sum(Y(a), (a, 1, 3)), sp.Max(Y(1), 0), sp.re(Y(1))])
+def test_an_unknown_inside_another_function_is_no_parameter(value):
+    with pytest.raises(NotImplementedError, match="an unknown"):
+        pdsolve_system(y.diff(x) - 1, ics=[Eq(Y(0), value)])
+
+
+@pytest.mark.parametrize("condition", [sp.Min(x, 2) < 2, Eq(sp.floor(x), 3), abs(x) > x, sp.Ne(a * x, 0)])
+def test_a_condition_whose_sides_may_agree_on_an_interval_is_refused(condition):
+    with pytest.raises(NotImplementedError, match="compare a variable"):
+        pdsolve_system(y.diff(x) - sp.Piecewise((1, condition), (0, True)), ics={Y(0): 0})
+
+
+def test_the_value_on_a_cut_or_a_step_is_no_limit():
+    found = pdsolve_system(y.diff(x) - sqrt(a + sp.I * x), ics={Y(0): 0}, domain={x: (-1, 0)})
+    if found.status == "solved" and all(i.subs(a, -1) for i in found.inequalities):
+        right = mp.quad(lambda z: mp.sqrt(-1 + 1j * z), [0, -0.5])
+        assert abs(complex(found[y].subs({a: -1, x: -0.5})) - right) < 1e-9
+    data = [Eq(sp.Limit(y - sp.floor(x), x, 0, "-"), 0), Eq(Y(-1), -1)]
+    assert pdsolve_system(y.diff(x), ics=data).status != "inconsistent"
+
+
+def test_a_free_function_may_be_singular_at_an_end():
+    found = pdsolve_system(u.diff(t), ics=[Eq(sp.Limit(x * u, x, 0), 1)], domain={x: (0, 1)})
+    assert found.status == "partial"  # 1/x solves it.
+
+
+def test_no_datum_is_missed_while_other_conditions_remain():
+    v = sp.Function("v")
+    system = [t * u.diff(x) - x * u.diff(t), v(x, t).diff(t) - v(x, t).diff(x, 2) * sp.exp(x * t)]
+    value = pdsolve_system(system, ics={W(x, 0): x, v(x, 0): x})[u].subs({x: -1, t: 0})
+    assert not value.is_number or value == -1
+
+
+def test_an_impulse_at_a_symbolic_time_is_taken_to_miss_the_data():
+    assert a in pdsolve_system(u.diff(t) + u.diff(x) - DiracDelta(t - a), ics={W(x, 0): 0}).nonzero
+
+
+def test_an_integer_does_not_run_along_the_data():
+    n = sp.Symbol("n", integer=True)
+    assert pdsolve_system(u.diff(t) + u.diff(x), ics={W(n, 0): n}).free

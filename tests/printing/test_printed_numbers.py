@@ -72,3 +72,9 @@ def test_a_bound_variable_does_not_capture_the_users():
     solution = pdsolve_system(y.diff(x) + y / tau - f(x), y, ics={y.subs(x, 0): 0})
     (integral,) = solution[y].atoms(sp.Integral)
     assert integral.has(tau) and sp.latex(integral.variables[0]) != sp.latex(tau)
+
+
+def test_floats_print_beside_indexed_variables():
+    X = sp.IndexedBase("X")
+    g = sp.Function("g")(X[1], X[2])
+    assert "X[1]" in str(pdsolve_system(g.diff(X[1]) - 0.5 * g.diff(X[2])))
