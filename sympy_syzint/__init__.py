@@ -23,7 +23,9 @@ from .cases import splitting as _splitting  # noqa: F401  (It registers the resu
 from .certificate.check import checkpdesol_system
 from .certificate.classify import classify_pde_system
 from .certificate.results import Certificate, Classification
+from .eigenvalues import nth_root
 from .errors import (
+    AccuracyWarning,
     CrossCheckError,
     DegenerateError,
     InputError,
@@ -43,6 +45,7 @@ from .solution import PDESolution, Statistics, Step
 from .tables import Case, Cases
 
 __all__ = [
+    "AccuracyWarning",
     "Case",
     "Cases",
     "Certificate",
@@ -85,6 +88,7 @@ __all__ = [
     "killing_vectors",
     "killing_yano_tensors",
     "lie_symmetries",
+    "nth_root",
     "pdsolve_system",
     "register",
     "syzygies",

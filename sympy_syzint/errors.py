@@ -43,6 +43,10 @@ class RefutedWarning(RuntimeWarning):
     """The numerical witness refuted an answer, so a less finished one was returned. Please report it."""
 
 
+class AccuracyWarning(RuntimeWarning):
+    """Some values of a function from ``numeric`` miss the tolerance, or lie outside the domain."""
+
+
 class SolveInterrupted(KeyboardInterrupt):
     """Ctrl-C during a solve. ``partial`` is the result so far, still equivalent to the input."""
 

@@ -3,27 +3,31 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from numbers import Real
 from types import MappingProxyType
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from . import numeric
 from .budget import Budget, check_timeout
-from .budget.limits import MAX_ORDER
+from .budget.limits import MAX_ORDER, MAX_TERMS
 from .certificate.check import checkpdesol_system
+from .certificate.expansions import check_expansion
 from .certificate.fitted import check_fit
 from .certificate.results import Certificate
 from .door import public
-from .errors import InputError
+from .errors import InputError, UnsupportedError
 from .printing.display import Ranges, Remark, Section, abridged, assumed_section, undifferentiated
 from .printing.jet_notation import JetNotation
 from .reading.containers import natural
 from .reading.data import Datum, read_datum, with_data
 from .reading.problem import Problem, parse
 from .series.expansion import series_of
+from .series.truncation import first_terms
 from .tables import Splittable
 from .writing.names import renamed
 
@@ -82,6 +86,7 @@ class Fit:
     asked: tuple[tuple[sp.Symbol, tuple[sp.Expr, sp.Expr]], ...] = ()  # the domain that the user gave
     facts: tuple[sp.Expr, ...] = ()  # what was taken to be positive
     equations: tuple[sp.Expr, ...] = ()  # as ODEs read on the domain, with unit steps for all that jumps
+    is_expansion: bool = False  # whether the answer comes from modes and kernels, and not from `general`
 
 
 @dataclass(frozen=True, repr=False)
@@ -131,6 +136,10 @@ class PDESolution(Splittable):
     cut_short: str | None = field(default=None, compare=False)
     """The allowance of work on which the solver stopped, if it did. The conditions are then still equivalent
     to the input, but may have further consequences or contradict each other."""
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    """For a boundary problem, in words: what is asked of the solution beside the data, such as being
+    bounded, or why the problem stays open."""
+    _is_exact: bool = field(default=True, compare=False)  # It is not if its series were truncated.
 
     @property
     def domain(self) -> Mapping[sp.Symbol, tuple[sp.Expr, sp.Expr]]:
@@ -179,6 +188,9 @@ class PDESolution(Splittable):
         if self._fit is not None:
             problem, data = self._plain_input()
             plain = problem.stand_ins.plain_result(dataclasses.replace(self, _fit=None))
+            if self._fit.is_expansion:
+                facts = problem.stand_ins.plain_result(self._fit.facts)
+                return problem.stand_ins.restored(check_expansion(plain, data, facts, timeout))
             parts = (self._fit.general, *self._fit.systems)
             how = problem.stand_ins.plain_result((self._fit.unfitted, self._fit.facts, self._fit.equations))
             return problem.stand_ins.restored(check_fit(plain, data, parts, *how, timeout))
@@ -204,10 +216,61 @@ class PDESolution(Splittable):
         if self.status == "inconsistent":
             raise InputError("the system has no solution, and so no series")
         problem, data = self._plain_input()
+        if self._fit and self._fit.is_expansion and sp.Tuple(*self.values.values()).has(sp.Sum, sp.Integral):
+            raise UnsupportedError(
+                "this answer is a series of modes or an integral; use truncated or numeric"
+            )
         is_explicit = self.status == "solved" and not any(item.args for item in self.free)
         closed_form = problem.stand_ins.plain_result(dict(self._values)) if is_explicit else None
         region = problem.stand_ins.plain_result((dict(self._domain), self.inequalities))
         return problem.stand_ins.restored(series_of(problem, data, closed_form, degree, at, budget, *region))
+
+    @public
+    def truncated(self, terms: int) -> PDESolution:
+        """The same result with so many terms of each series, in each of its indices, written out."""
+        count = natural(terms, "terms", 0, MAX_TERMS)
+        values = tuple((u, first_terms(value, count)) for u, value in self._values)
+        if values == self._values:
+            return self
+        note = f"only an approximation, with {count} terms of each series"
+        return dataclasses.replace(self, _values=values, notes=(*self.notes, note), _is_exact=False)
+
+    @public
+    def numeric(self, values: Any = None, *, tolerance: float = 1e-8) -> dict[sp.Expr, Callable[..., Any]]:
+        """Each unknown as a function of NumPy arrays, in the order of its arguments.
+
+        :param values: a number for each parameter and free constant, and a ``Lambda`` for each given or free
+            function.
+        :param tolerance: the error that is allowed, relative to the largest value that one call returns.
+            Where it is not met there is an :class:`AccuracyWarning`.
+        :raises InputError: if the answer is not solved, or a value is missing or breaks an assumption.
+        """
+        numeric.require("numpy", "scipy")
+        from .numeric.answers import functions_of
+        from .numeric.values import Values
+
+        if isinstance(tolerance, bool) or not isinstance(tolerance, Real) or not 0 < float(tolerance) < 1:
+            raise InputError(f"tolerance must be a number between 0 and 1, not {tolerance!r}")
+        self._require_explicit()
+        return dict(functions_of(self, Values.of(values), float(tolerance), is_exact=self._is_exact))
+
+    @public
+    def plot(self, values: Any = None) -> Any:
+        """A Matplotlib figure: curves for one variable, and a map beside some profiles for two.
+
+        :param values: as for :meth:`numeric`. A variable may be in it too, with a number that fixes it or
+            with the pair ``(low, high)`` to show.
+        """
+        numeric.require("numpy", "scipy", "matplotlib")
+        from .numeric.plots import figure_of
+
+        self._require_explicit()
+        times = [v for v in self.variables if str(v) in ("t", "tau")]
+        return figure_of(self, values, times, is_exact=self._is_exact)
+
+    def _require_explicit(self) -> None:
+        if self.status != "solved":
+            raise InputError(f"only a solved result has numerical values, and this one is {self.status}")
 
     _TABLE_HEADING = "solution"
 
@@ -263,7 +326,7 @@ class PDESolution(Splittable):
 
     def _remarks(self) -> list[Remark]:
         cut = f"cut short: {self.cut_short}, so the conditions may simplify further"
-        return [Remark(f"({words})") for words in [cut] * bool(self.cut_short)]
+        return [Remark(f"({words})") for words in (*[cut] * bool(self.cut_short), *self.notes)]
 
     def _sections(self) -> list[Section]:
         assumed = [*self._assumed(), ("", self._remarks())]

@@ -17,8 +17,8 @@ from ..expressions.algebra import Algebra
 from ..expressions.isolation import solutions
 from ..expressions.reality import moduli_in
 from ..expressions.restriction import Singular, at_point
-from ..field.ball import value_at
 from ..field.differential import Frac
+from ..field.plan import plan_for_both_signs
 from ..field.radicals import any_root
 from ..field.undefined_functions import bound_symbol, substituted, with_meanings
 from ..frontend.solve import pdsolve_system
@@ -47,7 +47,7 @@ def flow_of(
             finding = consult(check, THOROUGH, budget)
             budget.check_time()
             if finding.holds is not False and not everywhere:
-                finding = Finding(False, "it may fail where a coordinate is negative", is_local=True)
+                finding = Finding(False, "it may fail where the base of a root is negative", is_local=True)
             if finding.holds is None and not is_analytic:
                 finding = Finding(False, "its branch could not be checked numerically", is_local=True)
             if finding.holds is not False:
@@ -168,8 +168,9 @@ def _starts_at_the_point(images: Components, eps: sp.Symbol, algebra: Algebra) -
         return False
     if not all(algebra.is_zero(e) or algebra.is_zero(e.xreplace(positive)) for e in starts):
         return False
-    values = (value_at(e, point, algebra.budget) for e in starts for point in (1, 3))
-    return all(value is None or value.contains(0) for value in values) or None
+    # A root that the field does not have itself may change its branch anywhere, so no sample can clear it.
+    anywhere = Algebra(images, algebra.budget, plan_for_both_signs())
+    return all(not e.find(_varies_in_branch) or anywhere.is_zero(e) for e in starts) or None
 
 
 def _block(components: Components, start: sp.Symbol, left: list[sp.Symbol]) -> list[sp.Symbol]:

@@ -13,7 +13,7 @@ from ..budget import Budget, OutOfTime, check_timeout
 from ..errors import InputError, UnsupportedError
 from ..expressions.algebra import Algebra
 from ..expressions.reality import has_complex_part
-from ..field.plan import Plan
+from ..field.plan import plan_for_both_signs
 from ..field.undefined_functions import with_meanings
 from ..nonlinear.flows import invariants_of
 from ..reading.floats import exact
@@ -110,7 +110,7 @@ class PointField:
             raise InputError(
                 "the solution must give each dependent variable, and the others must move without those"
             )
-        algebra = Algebra(back, Budget(check_timeout(timeout)), Plan(whole_logs=True))
+        algebra = Algebra(back, Budget(check_timeout(timeout)), plan_for_both_signs())
         moved = (with_meanings(with_meanings(images[x], graph), back) for x in keys)
         results = self.stand_ins.restored([algebra.shortest(e.replace(_is_root, _cancelled)) for e in moved])
         return [_at(result, step, value) for result in results]

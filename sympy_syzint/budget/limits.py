@@ -9,3 +9,4 @@ MAX_NESTING = 100  # levels of an expression tree
 MAX_JET_ORDER = 30  # the `order` of symmetries and multipliers
 MAX_RANK = 20  # of a Killing tensor
 MAX_COMPONENTS = 1_000_000  # of a Killing tensor, counted without its symmetry
+MAX_TERMS = 20_000  # of a series that is written out

@@ -44,6 +44,7 @@ from ..field.plan import Plan, with_restarts
 from ..forms.linalg import Echelon
 from ..frontend.solve import pdsolve_system
 from ..jets.equations import Reading
+from ..jets.space import KEEPS_SIGNS
 from ..reading.floats import exact
 from ..reading.input_system import InputSystem
 from ..reading.problem import Problem, parse, parse_derived
@@ -266,7 +267,10 @@ def counted_under(
 def is_same(general: Result, special: Result, rule: Rule, budget: Budget) -> bool:
     """Whether `special` is only `general` with the values in it. For generators, their number decides."""
     if isinstance(general, Generators):
-        return _size(general) == _size(cast(Generators, special))
+        own = cast(Generators, special)
+        # A count on one side of a kink cannot be compared with a count for both sides.
+        is_comparable = KEEPS_SIGNS not in (general.branch or "") or KEEPS_SIGNS in (own.branch or "")
+        return is_comparable and _size(general) == _size(own)
     special = cast(PDESolution, special)
     if general.status != special.status or general.status == "inconsistent":
         return general.status == special.status

@@ -89,6 +89,8 @@ def is_contradiction_sure(general: PDESolution, data: Sequence[Datum], algebra: 
         return True
     with suppress(CannotTell):
         found = criticals(sp.Tuple(*general.values.values()), variables)
+        rates = (e.xreplace(dict.fromkeys(calls_in(e, functions), sp.Dummy())) for e in general.equations)
+        found += [] if is_one_place else criticals(sp.Tuple(*rates), variables)
         is_smooth = all(g.xreplace(real).is_nonzero for g in found)
         arguments = [arg for item in items for arg in item.args]
         return is_smooth and all(

@@ -33,6 +33,7 @@ _EXPONENTIALS = 12  # how many make up the concrete function that stands for a g
 
 _UNARY = {
     **{name: name for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "gamma")},
+    **{name: name for name in ("sinc", "sec", "csc", "sech", "csch", "coth")},
     **{name: name for name in ("asin", "acos", "atan", "asinh", "acosh", "atanh", "erf", "erfc", "erfi")},
     **{name: name.lower() for name in ("Ei", "Si", "Ci", "Shi", "Chi", "LambertW")},
     "airyai": "airy_ai",
@@ -244,7 +245,10 @@ class _Sample:
             is_plain = isinstance(expr, sp.Function) and all(isinstance(arg, sp.Expr) for arg in expr.args)
             arguments = expr.args if is_plain else expr.free_symbols
         values = {part: self(part) for part in arguments if not part.is_Rational}
-        if not all(abs(value) < _LARGEST_ARGUMENT for value in values.values()):
+        # One value says nothing about a wide ball.
+        if not all(
+            abs(z) < _LARGEST_ARGUMENT and z.rad() <= 1e-22 * (abs(z.mid()) + 1) for z in values.values()
+        ):
             return acb("nan")
         point = {part: _as_float(z.real) + sp.I * _as_float(z.imag) for part, z in values.items()}
         self.budget.spend(100_000)

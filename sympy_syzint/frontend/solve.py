@@ -9,12 +9,13 @@ from typing import Any
 
 import sympy as sp
 
+from ..boundary.solve import solve_on_a_box
 from ..budget import Budget, OutOfTime
 from ..data.solve import restated, solve_with_data, solve_with_jumps
 from ..door import public
 from ..errors import NonlinearError, SolveInterrupted
 from ..field.plan import Plan, plan_for_both_signs
-from ..line.jumps import has_jumps
+from ..line.jumps import has_jumps, with_impulses
 from ..linear.cross_check import cross_checked, maxima_session
 from ..linear.options import Options, options_of
 from ..linear.progress import Reporter
@@ -114,8 +115,16 @@ def _solve(
             raise OutOfTime
         return solution
 
+    if data or asked or (problem.may_jump and has_jumps(problem.equations, problem.variables)):
+        equations = tuple(with_impulses(e, problem.variables) for e in problem.equations)
+        problem = dataclasses.replace(problem, equations=equations)
     if data or asked:
-        return solve_with_data(problem, data, asked, budget, general, part)
+        data = [with_impulses(e, problem.variables) for e in data]
+        fitted = solve_with_data(problem, data, asked, budget, general, part)
+        is_open = fitted.status == "partial" or (
+            fitted.status == "solved" and any(f.args for f in fitted.free)
+        )
+        return solve_on_a_box(problem, data, asked, budget, part, fitted) if data and is_open else fitted
     # Without a domain, Abs and sign are analytic at generic points. The field cannot read Max and Min.
     extremes = (node for e in problem.equations for node in e.atoms(sp.Max, sp.Min))
     if problem.may_jump and (

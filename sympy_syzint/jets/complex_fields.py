@@ -113,7 +113,7 @@ def _holds_its_conjugates(equations: Sequence[sp.Expr], functions: Sequence[sp.E
         if all(any(is_multiple(m.xreplace(swap), e) for e in equations) for m in mirrored):
             if pairs := [(f, swap[f]) for f in functions if f in swap]:
                 warn(
-                    f"{pairs[0][1]} is taken as the conjugate of {pairs[0][0]}, since the equations allow it; "
+                    f"{pairs[0][1]} is taken as the conjugate of {pairs[0][0]}, as the equations allow; "
                     "declare the functions with complex=True if they are independent"
                 )
             return True

@@ -100,9 +100,7 @@ class JetSpace:
         self.moduli = {
             g for size in sizes for g in self.field.support(size.num, size.den) if g.kind == Kind.ROOT
         }
-        # Whether what stands under an absolute value is taken to keep its sign. At a jump or a pole it must.
-        below = self.field.variables_of(self.field.joined(e.den for e in self.equations))
-        self.keeps_signs = any((g.variables & below) >> self.dimension for g in self.moduli)
+        self.keeps_signs = False  # whether what stands under an absolute value is taken to keep its sign
 
     def base(self, function: int) -> Jet:
         return Jet(function, (0,) * self.dimension)
@@ -210,7 +208,12 @@ class JetSpace:
         sides = (map(tidy, pair) for pair in (solved if self.is_branch else ()))
         parts = [" = ".join(shortened(stand_ins.restored(side)) for side in pair) for pair in sides]
         signs = KEEPS_SIGNS + " (listed is what holds for either sign of the derivatives)" * self.joins_signs
-        return ", ".join(parts + [signs] * self.keeps_signs) or None
+        # At a jump or a pole the sign must be kept, also if that shows only once the leader stands alone.
+        below = self.field.variables_of(
+            self.field.joined(e.den for e in (*self.equations, *self.rules.values()))
+        )
+        is_kept = self.keeps_signs or any((g.variables & below) >> self.dimension for g in self.moduli)
+        return ", ".join(parts + [signs] * is_kept) or None
 
     def divide_by(self, poly: Poly) -> None:
         self.field.assume(poly)

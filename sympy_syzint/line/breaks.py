@@ -53,6 +53,9 @@ def _inside(node: sp.Basic, variables: Sequence[sp.Symbol]) -> Iterator[sp.Expr]
         for end in (end for end in ends if has_complex_part(end) and end.has(*variables)):
             if criticals(substituted(integrand, bound, end), variables):
                 raise CannotTell(f"{node} depends on its path in the complex plane")
+        exponents = sp.Tuple(*(p.exp for p in integrand.atoms(sp.Pow) if p.base.has(bound)))
+        if (integrand if sp.Tuple(*ends).has(sp.oo, -sp.oo) else exponents).has(*set(variables) - {bound}):
+            raise CannotTell(f"it is not known where {node} converges")
         for g in criticals(integrand, [*variables, bound]):
             if g.has(bound) and len(ends) == 2 and not sp.Tuple(*ends).has(*variables):
                 if g.has(*variables):

@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb
 from mpmath.ctx_iv import MPIntervalContext
+from sympy.functions.special.mathieu_functions import MathieuBase
 
 from ..budget import Budget
 from ..field.ball import value_at
@@ -51,6 +52,8 @@ def _is_clear(g: sp.Expr, x: sp.Symbol, a: float, b: float, budget: Budget) -> b
 
 
 def _ball(expr: sp.Expr, x: sp.Symbol, a: float, b: float, budget: Budget) -> acb | None:
+    if expr.has(MathieuBase):  # Their balls are those of stand-ins, which serve only the zero test.
+        return None
     return value_at(expr, 0, budget, {x: acb(arb(a).union(arb(b)))})
 
 
@@ -61,7 +64,7 @@ def _enclosure(node: sp.Expr, x: sp.Symbol, box: Any, budget: Budget) -> Any:
     if node.is_Rational:
         return _IV.mpf(node.p) / node.q
     if node.has(x):
-        if isinstance(node, sp.cosh | sp.sinh | sp.tanh | sp.tan | sp.cot):
+        if isinstance(node, sp.cosh | sp.sinh | sp.tanh | sp.sech | sp.tan | sp.cot):
             return _enclosure(node.rewrite(sp.exp if "h" in node.func.__name__ else sp.sin), x, box, budget)
         if isinstance(node, sp.Add | sp.Mul | sp.Pow | sp.exp | sp.log | sp.sin | sp.cos | sp.Abs | sp.Min):
             return _combined(node, [_enclosure(arg, x, box, budget) for arg in node.args])

@@ -137,7 +137,9 @@ class Steps:
                 return node
             if isinstance(node, sp.Integral):
                 return sp.Integral(visit(node.function), *node.limits)
-            if isinstance(node, sp.Derivative | sp.Subs):
+            if isinstance(node, sp.Sum | sp.Product) and (terms := _written_out(node)) is not None:
+                return visit(with_heavisides(terms, [self.x]))
+            if isinstance(node, sp.Derivative | sp.Subs | sp.Sum | sp.Product):
                 raise UnsupportedError(f"a function that jumps may not stand inside {node}")
             args = list(map(visit, node.args))
             is_polynomial = (
@@ -234,6 +236,30 @@ class Steps:
             raise UnsupportedError(
                 f"the source jumps at {self.x} = {place}, where the solution is singular"
             ) from None
+
+
+def _written_out(node: sp.Sum | sp.Product) -> sp.Expr | None:
+    """A sum or a product term by term, if its range is short."""
+    *inner, (index, first, last) = node.limits
+    if not ((count := last - first + 1).is_Integer and 0 <= count <= _MAX_STEPS):
+        return None
+    term = node.func(node.function, *inner) if inner else node.function
+    return (sp.Add if isinstance(node, sp.Sum) else sp.Mul)(
+        *(term.subs(index, first + k) for k in range(count))
+    )
+
+
+def with_impulses(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> sp.Expr:
+    """`expr` with the derivatives of jumps and kinks carried out. SymPy would go piece by piece."""
+
+    def is_derived_jump(node: sp.Basic) -> bool:
+        return isinstance(node, sp.Derivative) and has_jumps([node.expr], node.variables, kinks=True)
+
+    def derived(node: sp.Derivative) -> sp.Expr:
+        own = [*variables, *node.variables]
+        return without_kinks(with_heavisides(node.expr, own), own).diff(*node.variable_count)
+
+    return expr.replace(is_derived_jump, derived)
 
 
 def written(c: sp.Expr, x: sp.Symbol, part: Part, *, brackets: bool = False) -> sp.Expr:

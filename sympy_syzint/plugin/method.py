@@ -20,6 +20,7 @@ from ..door import public
 from ..errors import USER_ERRORS, InputTypeError, NonlinearError, UnsupportedError, warn
 from ..field.plan import with_restarts
 from ..frontend.solve import pdsolve_system
+from ..line.jumps import has_jumps
 from ..nonlinear.quasilinear import as_quasilinear, solve_quasilinear
 from ..reading.containers import is_vector
 from ..reading.data import parse_with_data, with_data
@@ -148,7 +149,11 @@ def pde_syzygy_integrate(eq: Any, func: Any, order: Any, match: Mapping[str, Any
     if solution.status == "partial" and _only_renames(solution):
         raise UnsupportedError(f"pdsolve: cannot solve {eq}: {_obstacle(solution, budget)}")
     asked = solution._fit.asked if solution._fit else ()
-    if solution.inequalities or any(solution.domain[v] != ends for v, ends in asked):
+    if (
+        solution.inequalities
+        or any(solution.domain[v] != ends for v, ends in asked)
+        or _ends_unseen(solution)
+    ):
         limits = [
             *(f"{low} < {v} < {high}" for v, (low, high) in solution.domain.items()),
             *solution.inequalities,
@@ -160,8 +165,30 @@ def pde_syzygy_integrate(eq: Any, func: Any, order: Any, match: Mapping[str, Any
     return result[0] if len(result) == 1 and not is_system(eq, func) else result
 
 
+def _ends_unseen(solution: PDESolution) -> bool:
+    """Whether an inferred domain says something that the formula does not: an order, or an end at a kink."""
+    asked = dict(solution._fit.asked) if solution._fit else {}
+    places = {
+        arg
+        for datum in solution.data
+        for call in datum.atoms(AppliedUndef, sp.Subs)
+        for arg in getattr(call, "point", call.args)
+    }
+    return any(
+        (not (low.is_infinite or high.is_infinite) and not (high - low).is_positive)
+        or (
+            has_jumps(solution.equations, [v], kinks=True)
+            and any(e.is_finite and e not in places for e in (low, high))
+        )
+        for v, (low, high) in solution.domain.items()
+        if v not in asked
+    )
+
+
 def _obstacle(solution: PDESolution, budget: Budget) -> str:
     """Why nothing was gained, and what to try instead."""
+    if solution.notes:
+        return solution.notes[-1].removeprefix("left open: ")
     general, restated = solution, "so the answer would only restate the input"
     if solution.data:
         general = pdsolve_system(

@@ -14,6 +14,7 @@ from sympy.printing.latex import latex_escape
 from sympy.printing.pretty.stringpict import prettyForm
 
 from .abbreviations import abbreviated
+from .eigenvalues import with_named_roots
 from .jet_notation import JetLatexPrinter, JetNotation, JetStrPrinter
 from .rounding import rounded
 
@@ -100,15 +101,21 @@ class Displayed(Printable):
         """The sections, with rounded numbers and with abbreviations where those apply."""
         sections, exprs = self._sections(), list[sp.Basic]()
         _mapped(sections, exprs.append)
-        inexact, digits = rounded(exprs) if self._is_rounded() else (exprs, 0)
+        named, roots = with_named_roots(exprs)
+        exact = [*named, *(root.lhs for root in roots)]
+        inexact, digits = rounded(exact) if self._is_rounded() else (exact, 0)
         short, names = abbreviated(inexact)
         if short == exprs:
             return sections
         replacements = iter(short)
         return [
             *_mapped(sections, lambda expr: next(replacements)),
+            (
+                "with the positive roots, in their order, of",
+                [sp.Eq(e, 0, evaluate=False) for e in short[len(exprs) :]],
+            ),
             ("with", [sp.Eq(name, meaning, evaluate=False) for name, meaning in names]),
-            ("", [Remark(f"(printed to {digits} digits; the values are exact)")] * (inexact != exprs)),
+            ("", [Remark(f"(printed to {digits} digits; the values are exact)")] * (inexact != exact)),
         ]
 
     def _text(self, render: Callable[[Any], str], gap: str = "\n") -> str:

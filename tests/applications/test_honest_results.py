@@ -574,3 +574,15 @@ def test_a_conjugate_pair_is_announced_and_can_be_undone():
     with pytest.warns(UserWarning, match="taken as the conjugate"):
         assert spin().order == 2
     assert spin(complex=True).order == 4
+
+
+def test_a_flow_that_starts_on_another_branch_somewhere_warns():
+    with pytest.warns(UserWarning, match="flow"):
+        VectorField((x,), (sp.sqrt(441 - (x + 20) ** 2) / (10 * (x + 20)),)).flow(e)
+
+
+@pytest.mark.parametrize(
+    "ode", [abs(y.diff(x)) * y.diff(x, 2) + y.diff(x), y.diff(x) * y.diff(x, 2) + abs(y.diff(x))]
+)
+def test_a_sign_with_its_denominator_cleared_still_names_the_branch(ode):
+    assert "keeps its sign" in lie_symmetries(ode).branch

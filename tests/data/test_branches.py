@@ -229,3 +229,48 @@ def test_an_impulse_at_a_symbolic_time_is_taken_to_miss_the_data():
 def test_an_integer_does_not_run_along_the_data():
     n = sp.Symbol("n", integer=True)
     assert pdsolve_system(u.diff(t) + u.diff(x), ics={W(n, 0): n}).free
+
+
+@pytest.mark.parametrize(
+    ("source", "place", "right"),
+    [
+        (sp.Max(sp.sech(x), sp.S.Half), 5, 2.88871860),  # pi/3 + (5 - acosh(2))/2
+        (sp.Sum(Heaviside(x - sp.Symbol("n")), (sp.Symbol("n"), 1, 3)), 4, 6),
+        (sp.Derivative(sp.Piecewise((0, x < 1), (5, True)), x), 2, 5),
+        (sp.Derivative(abs(x - 1), x, 2), 2, 2),
+    ],
+)
+def test_no_jump_of_a_source_is_missed(source, place, right):
+    try:
+        found = pdsolve_system(y.diff(x) - source, ics={Y(0): 0})
+    except NotImplementedError:
+        assert source.has(sp.sech)  # Its kinks may have no closed form that we find.
+    else:
+        assert found.domain[x][1] < place or abs(found[y].subs(x, place).evalf() - right) < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("source", "pole"),
+    [
+        (1 / sp.sinc(x), pi),
+        (1 / sp.mathieuc(1, 1, x), 3),
+        (sp.Integral(sp.exp(a * (x - 2)), (a, 0, sp.oo)), 2),
+    ],
+)
+def test_no_domain_runs_across_a_pole(source, pole):
+    found = pdsolve_system(y.diff(x) - source, ics={Y(1): 0})
+    assert found.status == "partial" or found.domain[x][1] <= pole
+
+
+def test_a_pole_between_two_data_leaves_the_verdict_open():
+    found = pdsolve_system(u.diff(t) + u.diff(x) - 2 * u / t, ics={W(x, -1): 1, W(x, 1): 2})
+    assert found.status != "inconsistent"
+
+
+@pytest.mark.parametrize(
+    ("equation", "ics"),
+    [(y.diff(x, 2) - abs(x), {Y(0): 0, Y(a): 0}), (y.diff(x) - abs(sp.sin(x)), {Y(0): 0})],
+)
+def test_pdsolve_warns_of_a_domain_that_it_cannot_show(equation, ics):
+    with pytest.warns(UserWarning, match="holds only for"):
+        sp.pdsolve(equation, y, ics=ics)

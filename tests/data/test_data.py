@@ -160,10 +160,10 @@ def test_given_functions_that_meet_at_a_corner_must_agree_there():
 @pytest.mark.parametrize(
     ("equation", "ics"),
     [
-        (U.diff(t) - U.diff(x, 2), {u(x, 0): sin(x)}),
+        (U.diff(t) - sp.exp(x * t) * U.diff(x, 2), {u(x, 0): sin(x)}),
         (transport, {u(s + sin(s), 0): s}),
         # Each of these has a solution that the general one does not show.
-        (unit_wave, {u(x, 0): x * (pi - x), speed: 0, u(0, t): 0, u(pi, t): 0}),
+        (unit_wave, {u(x, 0): x * (pi - x), speed: 0, u(0, t): 0, u(pi + t / 2, t): 0}),
         (t * y1 - 3 * y0, {Y(-1): 1, Y(1): 1}),
         (y * P.diff(y) - x * P.diff(x) - P, {u(x, 0): 1 / x, u(0, y): 0}),
     ],

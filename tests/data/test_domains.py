@@ -228,7 +228,7 @@ def test_a_box_source_and_a_hat_travel():
 @pytest.mark.parametrize(
     ("equation", "ics"),
     [
-        (u.diff(t) + u.diff(x), {W(x, 0): 0, W(0, t): 1}),
+        (u.diff(t) + u.diff(x), {W(x, 0): 0, W(-t, t): 1}),
         (u.diff(x, 2) + u.diff(t, 2), {W(x, 0): Heaviside(x), u.diff(t).subs(t, 0): 0}),
         (x * f(x).diff(x) - y, {Y(0): 1}),
         (u.diff(t) + x * u.diff(x), {W(1, t): 0, W(-1, 0): 1}),  # Its characteristics do not cross x = 0.

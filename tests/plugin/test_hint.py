@@ -174,7 +174,9 @@ def test_we_take_over_where_sympy_hangs_or_crashes(k):
 
 def test_an_error_names_the_real_obstacle():
     with pytest.raises(NotImplementedError, match="the equation, not the data"):
-        pdsolve(u.diff(y) - u.diff(x, 2), u, ics={u.subs(y, 0): sp.Function("g")(x)})
+        pdsolve(u.diff(y) - u.diff(x, 2), u, ics={u.subs(y, x**2): sp.Function("g")(x)})
+    with pytest.raises(NotImplementedError, match="ill-posed"):
+        pdsolve(u.diff(y) + u.diff(x, 2), u, ics={u.subs(y, 0): abs(x)}, domain={y: (0, 1)})
 
 
 def test_a_solvefun_that_evaluates_and_a_derivative_that_is_not_evaluated():
