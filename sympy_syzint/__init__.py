@@ -39,6 +39,7 @@ from .errors import (
 from .frontend.blocks.completion import groebner_basis, syzygies
 from .frontend.blocks.exactness import divergence_form, divint, integrate_exact
 from .frontend.blocks.syzygy_step import syzygy_integrate
+from .frontend.products import ProductSolution, separated_solutions
 from .frontend.solve import pdsolve_system
 from .plugin.patching import register, unregister
 from .solution import PDESolution, Statistics, Step
@@ -67,6 +68,7 @@ __all__ = [
     "NonlinearError",
     "PDESolution",
     "Potentials",
+    "ProductSolution",
     "Reduction",
     "RefutedWarning",
     "SolveInterrupted",
@@ -91,6 +93,7 @@ __all__ = [
     "nth_root",
     "pdsolve_system",
     "register",
+    "separated_solutions",
     "syzygies",
     "syzygy_integrate",
     "unregister",

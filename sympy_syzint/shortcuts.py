@@ -130,3 +130,10 @@ def latex_settings(printer: Any) -> dict[str, Any]:
     """The options that the user gave to `latex`, as another printer takes them."""
     settings, known = getattr(printer, "_settings", {}), getattr(LatexPrinter, "_default_settings", ())
     return {key: settings[key] for key in known if key in settings}
+
+
+def differentiated(expr: sp.Expr, by: Iterable[sp.Symbol]) -> sp.Expr:
+    """One derivative after another. For a higher one SymPy would simplify, which takes far longer."""
+    for variable in by:
+        expr = expr.diff(variable)
+    return expr

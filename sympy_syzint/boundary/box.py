@@ -12,6 +12,7 @@ import sympy as sp
 from ..budget import GaveUp
 from ..expressions.restriction import at_point
 from ..reading.domain import Domain
+from ..shortcuts import differentiated
 
 
 class Unsolved(GaveUp):
@@ -45,10 +46,7 @@ class Row(NamedTuple):
 
     def applied(self, values: Sequence[sp.Expr]) -> sp.Expr:
         """The left side for these unknowns. It raises Singular if that has no value on the face."""
-        slopes = (
-            (key, c, values[key.unknown].diff(*key.by) if key.by else values[key.unknown])
-            for key, c in self.terms.items()
-        )
+        slopes = ((key, c, differentiated(values[key.unknown], key.by)) for key, c in self.terms.items())
         return sp.Add(
             *(c * (e if k.place is None else at_point(e, {self.variable: k.place})) for k, c, e in slopes)
         )

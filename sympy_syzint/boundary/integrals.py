@@ -36,15 +36,9 @@ def integral(
         return _of_smooth(work, piece, kernel, x, own, exact)
 
     for (place, order), c in parts.items():
-        if order:
-            is_after = (
-                1 - beyond(low, place)
-                if work.varies(gap(place, low))
-                else work.chosen(gap(place, low), 1) >= 0
-            )
-            inside = beyond(high, place) * sp.sympify(
-                int(is_after) if isinstance(is_after, bool) else is_after
-            )
+        after = gap(place, low)  # An impulse at a fixed lower end comes just after it.
+        if order and (work.varies(after) or work.chosen(after, 1) >= 0):
+            inside = beyond(high, place) * (unit_step(work, after) if work.varies(after) else 1)
             if inside != 0:
                 total += (-1) ** (order - 1) * c * at_point(kernel.diff(x, order - 1), {x: place}) * inside
     if not steps or not work.varies(sp.Tuple(low, high, *steps)):
@@ -54,9 +48,9 @@ def integral(
         if (early := beyond(low, place)) == 1:
             total += of_smooth(c, ends)
         elif (late := beyond(high, place)) != 0:
-            found = late * of_smooth(c, (place, high)) - (
-                0 if early == 0 else early * of_smooth(c, (place, low))
-            )
+            # Each piece is written so that it holds no term that only another piece cancels.
+            found = late * (1 if early == 0 else beyond(place, low)) * of_smooth(c, (place, high))
+            found += 0 if early == 0 else early * of_smooth(c, ends)
             # Outside the ends the kernel may have no value.
             total += (
                 _unevaluated(work, c * sp.Heaviside(x - place) * kernel, x, ends)

@@ -22,6 +22,7 @@ from .modes.fourier import fourier_family, line_family
 from .modes.interval import interval_family
 from .modes.normal_form import NormalForm
 from .modes.polynomials import hermite_family, jacobi_family
+from .modes.regular import regular_family
 from .modes.spectrum import shared_conditions
 from .pieces import POLYNOMIAL, growth_of
 from .separation import separation_of
@@ -101,7 +102,7 @@ def _self_adjoint_family(work: Work, box: Box, x: sp.Symbol, *, on_the_line: boo
     ):
         return None
     form = NormalForm(work, x, separation)
-    finders = (hermite_family,) if on_the_line else (interval_family, jacobi_family)
+    finders = (hermite_family,) if on_the_line else (interval_family, jacobi_family, regular_family)
     return next(filter(None, (finder(form, separation, conditions) for finder in finders)), None)
 
 

@@ -54,7 +54,7 @@ def separation_of(work: Work, equations: Sequence[Row], x: sp.Symbol) -> Separat
         return None
     rests = [
         {
-            k: short(operator.get(k, 0) - operator.get(order, 0) * main.get(k, 0))
+            k: short(operator.get(k, sp.S.Zero) - operator.get(order, 0) * main.get(k, 0))
             for k in {0, *operator, *main}
         }
         for operator in operators

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
-from ..budget import Budget, GaveUp, OutOfTime
+from ..budget import Budget, GaveUp, OutOfTime, allowances
 from ..data.constants import Constants, Solve
 from ..data.solve import restated
 from ..expressions.algebra import Algebra
 from ..expressions.assumptions import distinct
 from ..expressions.restriction import Singular
 from ..field.plan import plan_for_both_signs
+from ..line.jumps import JUMPING, KINKED
 from ..line.order import Order, as_inequality, gap, is_number
 from ..reading.data import Datum, read_datum
 from ..reading.domain import Domain
@@ -26,6 +29,7 @@ from .methods import solved
 from .modes.expansion import added
 from .pieces import on_the_domain, require_integrable
 from .reading import NoBox, box_of
+from .terms import tidied
 from .work import Work
 
 
@@ -35,34 +39,54 @@ def solve_on_a_box(
     asked: Domain,
     budget: Budget,
     solve: Solve,
-    fitted: PDESolution,
+    fit: Callable[[], PDESolution],
 ) -> PDESolution:
-    """The answer by modes and kernels, or else what was `fitted`, with the reason if that is open."""
+    """The answer by modes and kernels, or the one that `fit` gets from the general solution.
+
+    Between two faces modes come first. Elsewhere the fit does, and they serve where it leaves a choice.
+    """
+    if len(problem.variables) < 2:
+        return fit()
     data = [read_datum(expr, problem, has_free_functions=False) for expr in given]
-    order = Order(Algebra(problem.variables, budget, plan_for_both_signs()))
+    order, fitted = Order(Algebra(problem.variables, budget, plan_for_both_signs())), cache(fit)
     try:
         box = box_of(problem, data, asked, order)
-        if fitted.status == "solved" and not _is_meant_bounded(box, asked):
-            return fitted
+        is_closed = any(len({p for row in box.on(x) for p in row.places}) > 1 for x in box.ranges)
+        if not is_closed and not _gives_way(fitted(), box, asked):
+            return fitted()
         work = Work(box.ranges, problem.names, Constants(solve, problem.names, order))
-        return budget.watching(lambda: _result(problem, data, asked, box, work))
+        found = budget.watching(lambda: _result(problem, data, asked, box, work))
     except OutOfTime:
-        return fitted if fitted.status == "solved" else restated(problem, data, asked, "interrupted")
+        return restated(problem, data, asked, "interrupted")
     except (GaveUp, Singular) as reason:
-        is_telling = (
-            isinstance(reason, Unsolved) and not isinstance(reason, NoBox) and fitted.status != "solved"
-        )
-        return dataclasses.replace(fitted, notes=(f"left open: {reason}",)) if is_telling else fitted
+        is_telling = isinstance(reason, Unsolved) and not isinstance(reason, NoBox) and _is_open(fitted())
+        words = "left open" if fitted().status == "partial" else "no single solution was chosen"
+        return dataclasses.replace(fitted(), notes=(f"{words}: {reason}",)) if is_telling else fitted()
+    if sp.Tuple(*found.values.values()).has(sp.Sum) and _may_be_elementary(box):
+        with budget.attempt(allowances.CLOSED_FORM):
+            if fitted().status == "solved" and not fitted().free and not fitted().inequalities:
+                return fitted()
+    return found
 
 
-def _is_meant_bounded(box: Box, asked: Domain) -> bool:
-    """Whether an answer with free functions should give way to the one that is bounded.
+def _is_open(fitted: PDESolution) -> bool:
+    return fitted.status == "partial" or (fitted.status == "solved" and any(f.args for f in fitted.free))
 
-    That is so if each variable either has its conditions on a given range, or no range to infer.
-    """
-    return all(x in asked or len(box.on(x)) > 1 for x in box.ranges) or not any(
-        end.is_infinite for ends in box.ranges.values() for end in ends
+
+def _gives_way(fitted: PDESolution, box: Box, asked: Domain) -> bool:
+    """An answer with free functions gives way to the bounded one if the region is given, or has a centre."""
+    is_meant = all(x in asked for x in box.ranges) or any(
+        not (low.is_infinite or high.is_infinite) for low, high in box.ranges.values()
     )
+    return _is_open(fitted) and (fitted.status == "partial" or is_meant)
+
+
+def _may_be_elementary(box: Box) -> bool:
+    """Whether the data could be the values of one formula, as it cannot if some of it is zero or given."""
+    values = sp.Tuple(*(row.value for row in box.rows if row.variable is not None))
+    is_plain = not values.has(AppliedUndef, *JUMPING, *KINKED) and all(row.value == 0 for row in box.on(None))
+    is_spread = len({row.variable for row in box.rows if row.value.has(sp.Function)}) > 1
+    return is_plain and is_spread and len(box.ranges) == 2
 
 
 def _values(work: Work, box: Box) -> list[sp.Expr]:
@@ -76,12 +100,17 @@ def _values(work: Work, box: Box) -> list[sp.Expr]:
     return added(box.size, [polynomial, solved(work, without(work, box, polynomial))])
 
 
+def _shorter(value: sp.Expr, box: Box) -> sp.Expr:
+    """What was lifted and what came back from a kernel often cancel in part."""
+    return value if value.has(sp.Sum) else min(value, tidied(value, box.ranges), key=sp.count_ops)
+
+
 def _result(problem: Problem, data: Sequence[Datum], asked: Domain, box: Box, work: Work) -> PDESolution:
     order, plain = work.order, restated(problem, data, asked, "partial")
     settled = len(order.facts)
     outcome: dict[str, object]
     try:
-        values = _values(work, box)
+        values = [_shorter(value, box) for value in _values(work, box)]
         outcome = {
             "status": "partial" if work.conditions else "solved",
             "_values": tuple(zip(problem.unknowns, values, strict=True)),
@@ -105,6 +134,7 @@ def _result(problem: Problem, data: Sequence[Datum], asked: Domain, box: Box, wo
     notes = [f"among the solutions that {' and '.join(dict.fromkeys(work.notes))}"] * bool(
         work.notes and values
     )
+    notes += ["the problem has a solution without data, with which the data does not balance"] * (not values)
     notes += [f"what is assumed holds for all {', '.join(counters)} from 1 on"] * bool(counters)
     assert plain._fit is not None
     return dataclasses.replace(

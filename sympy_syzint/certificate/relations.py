@@ -10,6 +10,7 @@ import sympy as sp
 from ..expressions.restriction import at_point
 from ..field.undefined_functions import with_derivatives_done
 from ..reading.data import Datum, calls_in
+from ..shortcuts import differentiated
 from .fitted import Answer
 
 
@@ -79,6 +80,6 @@ def left_of(
     found: dict[tuple[sp.Tuple, ...], sp.Expr] = {(): relation.source}
     for coefficient, unknown, by, place in relation.slopes:
         for limits, term in _parts(values[unknown], variables):
-            slope = at_point(term.diff(*by) if by else term, place)
+            slope = at_point(differentiated(term, by), place)
             found[limits] = found.get(limits, sp.S.Zero) + coefficient * slope
     return found

@@ -14,12 +14,14 @@ from ..expressions.restriction import Singular
 from ..numeric.evaluator import evaluated
 from ..numeric.scaled import Array
 from ..numeric.values import Values, evaluable
+from ..shortcuts import differentiated
 from .fitted import Answer
 from .relations import Relation, Slope, left_of
 
-_POINTS, _WORK = 9, 1.5e7
-_TOLERANCE, _MARGIN = 1e-7, 2e-4  # of the evaluation, and of a residual beside the size of its terms
-_NEAR, _FAR = 1e-11, 1e7  # how near a face a kernel is taken, and how far away infinity is
+_POINTS, _WORK = 9, 4e6
+_TOLERANCE, _MARGIN = 1e-6, 2e-4  # of the evaluation, and of a residual beside the size of its terms
+_DISTANCES = (1e-11, 1e-6, 1e-4)  # from a face, at which a kernel is tried
+_STEPS = (0.012, 0.006)
 
 
 class Residuals:
@@ -80,7 +82,7 @@ class Residuals:
         except Singular:
             parts = [(source, np.zeros(_POINTS)), *map(self._slope, slopes)]
         sizes = [source, *(value for value, _ in parts)]
-        if np.max(np.abs(np.nan_to_num(source))) == 0:  # Then nothing but the solution gives a scale.
+        if not np.any(np.nan_to_num(source)):  # Then nothing but the solution gives a scale.
             sizes += [self._at(s.coefficient * self.values[s.unknown], self.points, 1e-2)[0] for s in slopes]
         scale = np.max(np.abs(np.nan_to_num(sizes, posinf=0, neginf=0)))
         residual, error = np.abs(sum(value for value, _ in parts)), sum(own for _, own in parts)
@@ -90,31 +92,48 @@ class Residuals:
         return True if np.count_nonzero(is_stable) > _POINTS / 2 else None
 
     def _slope(self, slope: Slope) -> tuple[Array, Array]:
-        """One term by itself. The difference between two ways to it is its error."""
+        """One term by itself, extrapolated from two distances to the face or two steps of a difference."""
         value, weight = self.values[slope.unknown], self._at(slope.coefficient, self.points)[0]
-        if slope.place:
-            own = evaluable(value.diff(*slope.by)) if slope.by else value
-            found = [self._at(own, self.points | self._near(slope.place, k)) for k in (30, 1)]
-        else:
-            found = [self._differences(value, slope.by, step) for step in (0.012, 0.006)]
-        (rough, _), (fine, error) = found
         if not slope.place:
-            fine, rough = fine + (fine - rough) / 3, fine + (fine - rough) / 3 * (1 - 0.05)
-        return weight * fine, np.abs(weight) * (np.abs(fine - rough) + error)
+            (rough, _), (fine, error) = (
+                self._differences(value, slope.by, step, self.points) for step in _STEPS
+            )
+            return weight * (4 * fine - rough) / 3, np.abs(weight) * (np.abs(fine - rough) / 50 + error)
+        own, found = evaluable(differentiated(value, slope.by)), []
+        for distance in _DISTANCES:
+            (rough, _), (fine, error) = (
+                self._at(own, self.points | self._near(slope.place, k * distance)) for k in (2, 1)
+            )
+            found.append(
+                (weight * (2 * fine - rough), np.abs(weight) * (2 * np.abs(fine - rough) + 3 * error))
+            )
+            if np.median(found[-1][1]) < 1e-5 * np.max(np.abs(found[-1][0])):
+                break
+        else:  # The derivative of an integrand may have no value at the end of its range.
+            places = (self.points | self._near(slope.place, k * _STEPS[1] / 10) for k in (2, 1))
+            (rough, _), (fine, error) = (
+                self._differences(value, slope.by, _STEPS[1] / 10, own) for own in places
+            )
+            found.append(
+                (weight * (2 * fine - rough), np.abs(weight) * (np.abs(fine - rough) / 20 + 3 * error))
+            )
+        return min(found, key=lambda pair: np.median(np.nan_to_num(pair[1], nan=np.inf)))
 
-    def _near(self, place: Mapping[sp.Symbol, sp.Expr], factor: float) -> dict[sp.Symbol, Array]:
+    def _near(self, place: Mapping[sp.Symbol, sp.Expr], distance: float) -> dict[sp.Symbol, Array]:
         found = {}
         for v, end in place.items():
             side = 1 if float(end) == self.ranges[v][0] else -1
             own = (
-                -side * _FAR / factor
+                -side / distance
                 if end.is_infinite
-                else float(end) + side * factor * _NEAR * max(1, abs(float(end)))
+                else float(end) + side * distance * max(1, abs(float(end)))
             )
             found[v] = np.full(_POINTS, own)
         return found
 
-    def _differences(self, value: sp.Expr, by: tuple[sp.Symbol, ...], step: float) -> tuple[Array, Array]:
+    def _differences(
+        self, value: sp.Expr, by: tuple[sp.Symbol, ...], step: float, points: Mapping[sp.Symbol, Array]
+    ) -> tuple[Array, Array]:
         """A central difference, since the derivative of a singular integral is not that of its integrand."""
         orders = {v: by.count(v) for v in self.ranges}
         steps = {v: step * min(1, high - low) for v, (low, high) in self.ranges.items()}
@@ -131,7 +150,7 @@ class Residuals:
             ]
         )
         moved = {
-            v: self.points[v] + steps[v] * (orders[v] / 2 - np.array(column)[:, np.newaxis])
+            v: points[v] + steps[v] * (orders[v] / 2 - np.array(column)[:, np.newaxis])
             for v, column in zip(orders, zip(*stencil, strict=True), strict=True)
         }
         found, errors = self._at(value, moved, 1e-10)

@@ -120,11 +120,8 @@ def _solve(
         problem = dataclasses.replace(problem, equations=equations)
     if data or asked:
         data = [with_impulses(e, problem.variables) for e in data]
-        fitted = solve_with_data(problem, data, asked, budget, general, part)
-        is_open = fitted.status == "partial" or (
-            fitted.status == "solved" and any(f.args for f in fitted.free)
-        )
-        return solve_on_a_box(problem, data, asked, budget, part, fitted) if data and is_open else fitted
+        fit = partial(solve_with_data, problem, data, asked, budget, general, part)
+        return solve_on_a_box(problem, data, asked, budget, part, fit) if data else fit()
     # Without a domain, Abs and sign are analytic at generic points. The field cannot read Max and Min.
     extremes = (node for e in problem.equations for node in e.atoms(sp.Max, sp.Min))
     if problem.may_jump and (

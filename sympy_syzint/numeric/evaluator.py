@@ -16,6 +16,7 @@ from .scaled import Array, Scaled, power, product, total
 from .sums import summed
 from .task import Points, Task
 
+_DEAR = 500  # the work for a value that is computed by itself
 _RELATIONS = {
     "<": np.less,
     "<=": np.less_equal,
@@ -109,6 +110,7 @@ class _Evaluator:
         elif isinstance(node, nth_root):
             found = Scaled(self._roots(node, flat, len(first)))
         else:
+            self.task.work -= _DEAR * len(first)
             found = Scaled(self.task.budget.watching(lambda: pointwise(node, flat)))
         shape = arrays[0].shape if arrays else ()
         return Scaled(
@@ -129,7 +131,7 @@ class _Evaluator:
             fast = self._curve(curve)
             roots = zeros_of(curve, numbers[chosen].max(), lambda z, fast=fast: float(np.real(fast(z))))  # type: ignore[misc]
             found[chosen] = np.array(roots)[numbers[chosen] - 1]
-            self.task.work -= 300 * np.count_nonzero(chosen)
+            self.task.work -= _DEAR * np.count_nonzero(chosen)
         return found
 
 

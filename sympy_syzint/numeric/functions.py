@@ -7,9 +7,13 @@ from functools import partial, reduce
 
 import numpy as np
 import sympy as sp
+from flint import acb
 from scipy import special
+from sympy.functions.special.mathieu_functions import MathieuBase
 
+from ..budget import Budget
 from ..errors import UnsupportedError
+from ..field.ball import value_at
 from .scaled import Array, Scaled, exponential, product
 
 
@@ -144,11 +148,17 @@ def applied(function: type, args: list[Array]) -> Scaled | None:
 
 
 def pointwise(expr: sp.Expr, values: dict[sp.Symbol, Array], digits: int = 17) -> Array:
-    """By SymPy's `evalf`, which raises its precision where terms cancel."""
+    """In ball arithmetic, or else by SymPy's `evalf`, which raises its precision where terms cancel."""
 
     def value(*point: complex) -> complex:
         if not np.all(np.isfinite(point)):
             return np.nan
+        if not expr.has(MathieuBase):  # Their balls are those of stand-ins.
+            ball = value_at(
+                expr, 0, Budget(), dict(zip(values, (acb(complex(z)) for z in point), strict=True))
+            )
+            if ball is not None and ball.rad() <= 1e-17 * abs(ball.mid()):
+                return complex(ball)
         exact = (sp.Rational(z.real) + sp.I * sp.Rational(z.imag) for z in map(complex, point))
         found = expr.xreplace(dict(zip(values, exact, strict=True))).evalf(digits, maxn=1000)
         try:

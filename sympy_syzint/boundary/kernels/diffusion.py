@@ -18,6 +18,7 @@ from ...reading.domain import Range
 from ..box import Box, Row, Unsolved
 from ..evolution import ILL_POSED, initial_values, primitive_between
 from ..integrals import gaussian_mean, integral
+from ..lifting import without
 from ..pieces import EXPONENTIAL, INTEGRABLE, POLYNOMIAL, Growth, growth_of, jumps_of, unit_step
 from ..terms import as_powers, collected, joined, short, tidied, waves_of
 from ..work import Work
@@ -45,6 +46,8 @@ def diffused(work: Work, box: Box) -> list[sp.Expr] | None:
         return None
     work.divide(lead.as_independent(t, as_Add=False)[0])
     level, box = without_far_conditions(work, box)
+    if not parts and not work.varies(start := initial_values(work, box, t)[0, 0]):
+        level, box = level + start, without(work, box, [start])  # A constant needs no kernel.
     axes = [_Axis(work, box, x, t, rates, parts.get(x, sp.S.Zero)) for x in space]
     work.steps.append(("convolve", f"with the kernel in {', '.join(map(str, space))}"))
     work.notes += [

@@ -11,6 +11,7 @@ from functools import partial
 
 import sympy as sp
 
+from ...budget import GaveUp
 from ...eigenvalues import nth_root
 from ...errors import UnsupportedError
 from ...expressions.restriction import at_point
@@ -65,7 +66,7 @@ class _Interval:
         self.ends = inner, outer = form.ends[::sign]  # in the order of xi
         start, stop = (form.limit(xi, end) for end in self.ends)
         if start is None or stop is None or form.is_singular(outer):
-            raise Unsolved(f"the spectrum in {self.x} is continuous")
+            raise GaveUp  # The spectrum is continuous, and a kernel may serve.
         self.is_singular = form.is_singular(inner)
         if order is None:
             xi, start, stop = short(xi - start), sp.S.Zero, short(stop - start)
