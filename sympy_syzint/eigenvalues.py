@@ -20,6 +20,7 @@ from .field.ball import value_at
 _SMALLEST = 1e-16  # No zero is sought below this.
 _MAX_STEPS = 20_000  # from one zero to the next
 _MAX_INDEX = 100_000
+_FLOAT_BITS = 40  # that are sure in a zero which was found in floats
 _LOCK = threading.RLock()
 
 Curve = Callable[[float], float]
@@ -48,15 +49,24 @@ class nth_root(sp.Function):  # type: ignore[misc]
         index, function = self.args
         if not self.is_number or not index.is_Number or index != int(index) or index < 1:
             return None
-        near = zeros_of(function, int(index))[-1]
-        with _LOCK, mpmath.workprec(prec + 60):
-            curve = sp.lambdify(function.variables, function.expr, "mpmath")
+        return _to_precision(function, int(index), prec)
+
+
+@lru_cache(maxsize=4096)
+def _to_precision(function: sp.Lambda, index: int, bits: int) -> sp.Float:
+    near = zeros_of(function, index)[-1]
+    if bits > _FLOAT_BITS:
+        with _LOCK, mpmath.workprec(bits + 60), suppress(ZeroDivisionError):
             pair = mpmath.mpf(near) * (1 - 1e-13), mpmath.mpf(near) * (1 + 1e-13)
-            with suppress(ZeroDivisionError):
-                exact = mpmath.findroot(curve, pair, solver="secant", verify=False).real
-                if abs(exact - near) < 1e-9 * near:
-                    return sp.Float(exact, precision=prec)
-        return sp.Float(near, precision=min(prec, 45))
+            exact = mpmath.findroot(_with_mpmath(function), pair, solver="secant", verify=False).real
+            if abs(exact - near) < 1e-9 * near:
+                return sp.Float(exact, precision=bits)
+    return sp.Float(near, precision=min(bits, _FLOAT_BITS))
+
+
+@lru_cache(maxsize=256)
+def _with_mpmath(function: sp.Lambda) -> Any:
+    return sp.lambdify(function.variables, function.expr, "mpmath")
 
 
 def zeros_of(function: sp.Lambda, count: int, fast: Curve | None = None) -> list[float]:

@@ -9,9 +9,10 @@ import sympy as sp
 from ..field.undefined_functions import with_meanings
 from ..line.jumps import written
 from .box import Box, Key, Row, Unsolved, summed
+from .factoring import short
 from .modes.expansion import Solver
 from .pieces import jumps_of
-from .terms import as_powers, short
+from .terms import as_powers
 from .work import Work
 
 Map = Callable[[sp.Expr], sp.Expr]

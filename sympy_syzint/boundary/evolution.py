@@ -10,13 +10,14 @@ from ..field.undefined_functions import with_meanings
 from ..line.breaks import criticals, real_and_imaginary
 from ..line.zeros import Line
 from .box import Box, Key, Unsolved
+from .factoring import short
 from .fundamental import fundamental_system
 from .integrals import integral
 from .laplace import Resolvent, S
 from .linear_algebra import reduced
 from .modes.indices import is_bounded_below
 from .pieces import jumps_of, unit_step
-from .terms import as_powers, collected, short
+from .terms import as_powers, collected
 from .work import Work
 
 ILL_POSED = "the problem is ill-posed, since ever finer modes grow ever faster"

@@ -12,8 +12,9 @@ from ..line.breaks import real_and_imaginary
 from ..line.order import gap
 from ..reading.domain import Range
 from ..shortcuts import CANONICAL
+from .factoring import short
 from .pieces import jumps_of, pieces_of, unit_step
-from .terms import Wave, Waves, as_exponentials, as_powers, collected, joined, short, swing, tidied, waves_of
+from .terms import Wave, Waves, as_exponentials, as_powers, collected, joined, swing, tidied, waves_of
 from .work import Work
 
 # The integral of one smooth term of the data against the kernel, if the caller knows it.

@@ -10,8 +10,9 @@ import sympy as sp
 
 from ..line.breaks import real_and_imaginary
 from .box import Box, Unsolved
+from .factoring import short
 from .modes.indices import is_bounded_below
-from .terms import Wave, collected, short, waves_of
+from .terms import Wave, collected, waves_of
 from .work import Proviso, Work
 
 S = sp.Dummy("s")

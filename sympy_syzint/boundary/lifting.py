@@ -9,9 +9,10 @@ from math import comb
 import sympy as sp
 
 from .box import Box, Row, Unsolved
+from .factoring import short
 from .linear_algebra import particular
 from .pieces import require_integrable
-from .terms import tidied
+from .terms import joined, tidied
 from .work import Work
 
 _MAX_COEFFICIENTS = 130
@@ -23,8 +24,20 @@ def without(work: Work, box: Box, values: Sequence[sp.Expr]) -> Box:
     for row in rows:
         if any(not work.varies(node) for node in row.value.atoms(sp.DiracDelta)):
             raise Unsolved("an impulse lies on an edge of the domain")
-        require_integrable(work, row.value)
-    return box.with_rows(rows)
+    require_no_pole(work, box := box.with_rows(rows))
+    return box
+
+
+def require_no_pole(work: Work, box: Box) -> None:
+    """At the centre of a disk or a ball a source counts with the radius, as it does in the volume."""
+    for row in box.rows:
+        value = row.value
+        for x, (low, _) in box.ranges.items() if row.variable is None and box.size == 1 else ():
+            if value.has(x) and row.coefficient(x, x) != 0 and not low.is_infinite:
+                power = short((x - low) * row.coefficient(x) / row.coefficient(x, x))
+                if power.is_Rational and power >= 1:
+                    value = tidied(value * (x - low), [x])
+        require_integrable(work, value)
 
 
 def lifted(work: Work, box: Box, x: sp.Symbol, lifts: Sequence[sp.Expr]) -> tuple[list[sp.Expr], Box]:
@@ -40,7 +53,7 @@ def lifted(work: Work, box: Box, x: sp.Symbol, lifts: Sequence[sp.Expr]) -> tupl
         whole = sp.Add(*(w * own[j] for w, own in zip(weights, candidates, strict=True)))
         pairs = ((row.value, mark) for row, mark in zip(box.on(x), marks, strict=True) if mark != 0)
         values.append(
-            sp.Add(*(value * sp.factor_terms(tidied(whole.diff(mark), [x])) for value, mark in pairs))
+            sp.Add(*(value * joined(sp.factor_terms(tidied(whole.diff(mark), [x]))) for value, mark in pairs))
         )
     rest = without(work, box.with_rows(box.across(x)), values)
     work.steps.append(("lift", f"the values on the faces of {x}"))

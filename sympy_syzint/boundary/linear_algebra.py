@@ -9,7 +9,7 @@ from sympy.core.function import AppliedUndef
 
 from ..line.order import is_number
 from .box import Unsolved
-from .terms import short
+from .factoring import short
 from .work import Work
 
 

@@ -11,6 +11,7 @@ from ..budget import GaveUp
 from .box import Box, Unsolved
 from .changes import logarithmic, mirrored
 from .evolution import evolved
+from .factoring import short
 from .kernels.diffusion import diffused
 from .kernels.potentials import potential
 from .kernels.signals import propagated, transported
@@ -27,7 +28,7 @@ from .modes.spectrum import shared_conditions
 from .pieces import POLYNOMIAL, growth_of
 from .separation import separation_of
 from .steady import TwoPoint
-from .terms import short, tidied
+from .terms import tidied
 from .work import Work
 
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import sympy as sp
 
 from .box import Key, Row, summed
-from .terms import collected, short
+from .factoring import short
+from .terms import collected
 from .work import Work
 
 Operator = Mapping[int, sp.Expr]  # the coefficient of each derivative in the one variable

@@ -23,11 +23,11 @@ from ..reading.domain import Domain
 from ..reading.problem import Problem
 from ..solution import Derivation, PDESolution, Step
 from .box import Box, Unsolved
-from .lifting import polynomial_part, without
+from .lifting import polynomial_part, require_no_pole, without
 from .linear_algebra import Incompatible
 from .methods import solved
 from .modes.expansion import added
-from .pieces import on_the_domain, require_integrable
+from .pieces import on_the_domain
 from .reading import NoBox, box_of
 from .terms import tidied
 from .work import Work
@@ -92,8 +92,7 @@ def _may_be_elementary(box: Box) -> bool:
 def _values(work: Work, box: Box) -> list[sp.Expr]:
     times = [t for t in box.ranges if box.is_initial(t)]
     box = box.with_rows(row._replace(value=on_the_domain(work, row.value, times)) for row in box.rows)
-    for row in box.rows:
-        require_integrable(work, row.value)
+    require_no_pole(work, box)
     if (polynomial := polynomial_part(work, box)) is None:
         return solved(work, box)
     work.steps.append(("lift", "a polynomial that meets the equations and the boundary values"))

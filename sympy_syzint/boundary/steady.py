@@ -15,12 +15,13 @@ from ..line.breaks import criticals
 from ..line.limits import Limit, limit_of
 from ..line.zeros import Line
 from .box import Box, Row, Unsolved
+from .factoring import short
 from .fundamental import fundamental_system
 from .integrals import integral
 from .laplace import Resolvent
 from .linear_algebra import general
 from .pieces import POLYNOMIAL, growth_of, jumps_of
-from .terms import collected, short
+from .terms import collected
 from .work import Proviso, Work
 
 _RADIATING = "the solutions oscillate towards infinity, and a condition of radiation is out of scope"

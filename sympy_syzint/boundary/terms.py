@@ -9,40 +9,9 @@ from typing import NamedTuple
 import sympy as sp
 
 from ..shortcuts import CANONICAL
+from .factoring import short
 
-_MAX_FACTORED = 250  # operations
 _MAX_POWER, _MAX_TERMS = 40, 400
-
-
-def short(expr: sp.Expr, *, always: bool = False) -> sp.Expr:
-    """`expr` factored, with each function in it as one symbol. Unless `always`, only if that is no longer."""
-    if expr.is_Atom:
-        return expr
-    marks: dict[sp.Expr, sp.Symbol] = {}
-
-    def hidden(node: sp.Expr) -> sp.Expr:
-        if node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer):
-            return node.func(*map(hidden, node.args))
-        if (
-            node.is_Pow
-            and node.base == -1
-            and node.exp.is_Add
-            and (k := node.exp.as_coeff_Add()[0]).is_Integer
-            and k
-        ):
-            return (-1) ** k * hidden((-1) ** (node.exp - k))
-        if node.is_Rational or node.is_Symbol or node is sp.I:
-            return node
-        return marks.setdefault(node, sp.Symbol(f"part {len(marks)}"))
-
-    plain = hidden(expr)
-    if (size := sp.count_ops(plain)) > _MAX_FACTORED:
-        return expr
-    unit = sp.Symbol("imaginary unit")  # Factoring over the Gaussian numbers is slow, and is not wanted.
-    product = sp.factor(plain.xreplace({sp.I: unit})).xreplace({unit: sp.I})
-    if not always and sp.count_ops(product) > 1.3 * size + 2:
-        return expr
-    return product.xreplace({mark: node for node, mark in marks.items()})
 
 
 def collected(expr: sp.Expr, symbols: Collection[sp.Symbol]) -> dict[sp.Expr, sp.Expr]:

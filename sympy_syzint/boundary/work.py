@@ -23,7 +23,8 @@ from ..reading.domain import Domain, Range
 from ..writing.names import fresh_names, names_in, unused_name
 from ..writing.tidy import tidy
 from .box import Unsolved
-from .terms import as_powers, short
+from .factoring import short
+from .terms import as_powers
 
 
 class Index(NamedTuple):

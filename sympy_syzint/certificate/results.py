@@ -13,7 +13,8 @@ from ..errors import InputError
 
 @dataclass(frozen=True, repr=False)
 class Certificate:
-    """The verdict on an answer. ``None`` means undecided, and ``True`` always rests on an exact proof.
+    """The verdict on an answer. ``None`` means undecided, and ``True`` rests on an exact proof. Only for a
+    series or a kernel of a boundary problem is a part checked numerically, which ``method`` names.
 
     A certificate is true exactly if the answer is proved both sound and general.
     """

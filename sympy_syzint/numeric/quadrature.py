@@ -17,7 +17,8 @@ from .scaled import Array, Scaled
 from .task import Points, Task, chosen
 
 _REACH = 4  # of the rule's own variable; the outermost nodes lie within 1e-37 of a cut
-_FIRST, _LAST = 8, 8192  # nodes for each unit of that variable
+# Nodes for each unit of that variable. With nested grids a fast oscillation would fool two rules alike.
+_DENSITIES = (10, 17, 29, 47, 79, 131, 211, 347, 563, 919, 1487, 2411, 3907, 6323)
 _EDGE = 2.9  # Beyond this the nodes meet a cut within rounding, and a value that is not finite counts as 0.
 _BLIND = 1e-13
 
@@ -35,17 +36,15 @@ def integrated(task: Task, node: sp.Integral, points: Points, count: int) -> Sca
     edges = np.sort([low, *(np.clip(cut, low, high) for cut in cuts), high], axis=0)
     value, size, noise = np.zeros(count, complex), np.zeros(count), np.zeros(count)
     error, shift, active = np.full(count, np.inf), np.zeros(count), np.arange(count)
-    density = _FIRST
-    while active.size and density <= _LAST:
-        numbers = np.arange(-_REACH * density, _REACH * density + 1)
-        steps = (numbers if density == _FIRST else numbers[1::2]) / density
-        if density > 4 * _FIRST and task.work < steps.size * (len(edges) - 1) * active.size:
+    for level, density in enumerate(_DENSITIES):
+        steps = np.arange(-_REACH * density, _REACH * density + 1) / density
+        if not active.size or (level > 2 and task.work < steps.size * (len(edges) - 1) * active.size):
             break
         for block in task.blocks(active.size, steps.size * (len(edges) - 1)):
             own = active[block]
             nodes, weights, is_edge = _rule(steps, edges[:, own])
             found = task.value(integrand, chosen(points, own) | {s: nodes})
-            if density == _FIRST and found.exponent is not None:
+            if not level and found.exponent is not None:
                 exponents = np.broadcast_to(found.exponent, nodes.shape)
                 is_felt = (weights > 0) & np.isfinite(exponents) & (found.size != 0) & np.isfinite(found.size)
                 shift[own] = np.nan_to_num(np.where(is_felt, exponents, -np.inf).max(axis=0), neginf=0.0)
@@ -59,18 +58,14 @@ def integrated(task: Task, node: sp.Integral, points: Points, count: int) -> Sca
                 np.where(is_idle, 0, terms),
                 np.where(is_idle | ~np.isfinite(errors) & is_edge, 0, errors),
             )
-            before, value[own] = value[own], value[own] / 2 + terms.sum(axis=0)
-            size[own], noise[own] = (
-                size[own] / 2 + np.abs(terms).sum(axis=0),
-                noise[own] / 2 + errors.sum(axis=0),
-            )
+            before, value[own] = value[own], terms.sum(axis=0)
+            size[own], noise[own] = np.abs(terms).sum(axis=0), errors.sum(axis=0)
             # What the outermost nodes still feel is the measure of a tail that the rule has cut off.
             tails = np.abs(terms[np.tile(np.abs(steps) > _REACH - 0.2, len(edges) - 1)]).sum(axis=0)
             error[own] = np.abs(value[own] - before) + tails
-        if density > 2 * _FIRST:
+        if level > 1:
             wanted = max(task.tolerance / 30, _BLIND) * size[active] + 3 * noise[active]
             active = active[(error[active] > wanted) & np.isfinite(value[active])]
-        density *= 2
     value = sign * (value if np.any(value.imag) else value.real)
     return Scaled(value, shift if np.any(shift) else None, error + noise)
 

@@ -82,7 +82,10 @@ def _best(plain: Array, shell: Array, tapered: Array) -> tuple[Array, Array]:
             break
         values.append(tapered[-1])
         # One small change may be an accident, so the one before counts a little too.
-        gaps.append(np.abs(tapered[-1] - tapered[-2]) + 1e-4 * np.abs(tapered[-2] - tapered[-3]))
+        gaps.append(
+            np.abs(tapered[-1] - tapered[-2])
+            + (0.005 if order == 1 else 0.05) * np.abs(tapered[-2] - tapered[-3])
+        )
         tapered = (2**order * tapered[1:] - tapered[:-1])[-7:] / (2**order - 1)
     best, columns = np.argmin(np.nan_to_num(gaps, nan=np.inf), axis=0), np.arange(len(plain))
     return np.array(values)[best, columns], np.array(gaps)[best, columns]

@@ -17,10 +17,11 @@ from ...line.zeros import Line
 from ...reading.domain import Range
 from ..box import Box, Row, Unsolved
 from ..evolution import ILL_POSED, initial_values, primitive_between
+from ..factoring import short
 from ..integrals import gaussian_mean, integral
 from ..lifting import without
 from ..pieces import EXPONENTIAL, INTEGRABLE, POLYNOMIAL, Growth, growth_of, jumps_of, unit_step
-from ..terms import as_powers, collected, joined, short, tidied, waves_of
+from ..terms import as_powers, collected, joined, tidied, waves_of
 from ..work import Work
 from .infinity import without_far_conditions
 

@@ -13,9 +13,9 @@ import sympy as sp
 from ...field.undefined_functions import with_meanings
 from ...reading.domain import Range
 from ..box import Box, Unsolved
+from ..factoring import short
 from ..integrals import integral
 from ..pieces import BOUNDED, INTEGRABLE, POLYNOMIAL, Growth, growth_of
-from ..terms import short
 from ..work import Work
 from .infinity import without_far_conditions
 

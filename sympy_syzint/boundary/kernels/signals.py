@@ -8,9 +8,10 @@ from ...expressions.restriction import at_point
 from ...field.undefined_functions import with_meanings
 from ..box import Box, Unsolved
 from ..evolution import initial_values
+from ..factoring import short
 from ..integrals import integral
 from ..pieces import jumps_of
-from ..terms import short, tidied
+from ..terms import tidied
 from ..work import Work
 from .infinity import without_far_conditions
 

@@ -9,8 +9,8 @@ import sympy as sp
 
 from ...eigenvalues import nth_root
 from ...writing.names import unused_name
+from ..factoring import short
 from ..separation import Separation
-from ..terms import short
 from ..work import Work
 from .expansion import Family, Series
 from .normal_form import Conditions

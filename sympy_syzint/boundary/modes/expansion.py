@@ -9,12 +9,13 @@ from typing import NamedTuple
 import sympy as sp
 
 from ..box import Box, Unsolved
-from ..terms import joined, tidied
+from ..factoring import short
+from ..terms import collected, joined
 from ..work import Index, Work
 from .indices import special_indices
 
 Solver = Callable[[Box], list[sp.Expr]]
-_MAX_APART = 60
+_MAX_APART, _MAX_CARRIED = 60, 25  # modes, and operations
 
 
 class Mode(NamedTuple):
@@ -58,12 +59,24 @@ def added(size: int, parts: Iterable[Sequence[sp.Expr]]) -> list[sp.Expr]:
 
 
 def _terms(work: Work, box: Box, mode: Mode, solve: Solver) -> list[sp.Expr]:
-    rows = (row._replace(value=tidied(row.value, work.ranges)) for row in mode.box.rows)
-    values = [sp.S.Zero] * box.size
+    hidden: dict[sp.Expr, sp.Symbol] = {}
+
+    def carried(c: sp.Expr) -> sp.Expr:
+        """A long coefficient of a general mode is only carried along, and so goes as one symbol."""
+        is_long = work.active and sp.count_ops(c := short(c)) > _MAX_CARRIED
+        return hidden.setdefault(c, sp.Dummy()) if is_long else short(c)
+
+    rows = [
+        row._replace(
+            value=sp.Add(*(carried(c) * part for part, c in collected(row.value, work.ranges).items()))
+        )
+        for row in mode.box.rows
+    ]
+    values, meanings = [sp.S.Zero] * box.size, {symbol: c for c, symbol in hidden.items()}
     amplitudes = solve(mode.box.with_rows(rows)) if mode.shapes else []
     for (unknown, shape), amplitude in zip(mode.shapes, amplitudes, strict=True):
         for limits, summand in _by_limits(amplitude).items():
-            term = joined(sp.factor_terms(summand, fraction=False) * shape)
+            term = joined(sp.factor_terms(summand, fraction=False) * shape).xreplace(meanings)
             values[unknown] += sp.Sum(term, *limits) if limits else term
     return values
 

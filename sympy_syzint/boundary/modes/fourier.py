@@ -13,9 +13,10 @@ from itertools import product
 import sympy as sp
 
 from ..box import Box, Key, Row, Unsolved, summed
+from ..factoring import short
 from ..integrals import integral
 from ..pieces import INTEGRABLE, growth_of, jumps_of, pieces_of
-from ..terms import collected, short, waves_of
+from ..terms import collected, waves_of
 from ..work import Work
 from .expansion import Family, Mode, Series
 

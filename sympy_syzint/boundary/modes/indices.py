@@ -8,7 +8,7 @@ import sympy as sp
 
 from ...line.order import is_number
 from ..box import Unsolved
-from ..terms import short
+from ..factoring import short
 from ..work import Index, Proviso, Work
 
 _MAX_POINTS = 600  # of the lattice of indices
@@ -102,7 +102,7 @@ def _by_search(
         if not is_number(there):
             work.for_all.append(divisor)
         elif any(own.stand_in for own in held):
-            rough = {s: value * (1 + sp.Rational(1, 10**7)) for s, value in point.items() if s.is_Dummy}
+            rough = {s: value * (1 + sp.Rational(1, 10**4)) for s, value in point.items() if s.is_Dummy}
             if abs(there.evalf()) < 1e-4 * abs(divisor.xreplace(point | rough).evalf()):
                 raise Unsolved("a mode is in resonance, or very close to it")
         elif work.is_zero(there):
@@ -126,7 +126,7 @@ def _doubtful_points(work: Work, enough: Sequence[sp.Expr], held: Sequence[Index
         point: Point = {own.symbol: sp.Integer(k) for own, k in zip(held, numbers, strict=True)}
         for own in reversed(held):
             if own.stand_in is not None:
-                point[own.stand_in] = sp.Rational(own.root.xreplace(point).evalf(20))
+                point[own.stand_in] = sp.Rational(own.root.xreplace(point).evalf(10))
         moved = (poly.shift_list([point[q].evalf(30) for q in quantities]) for poly in polys)
         if all(min(poly.coeffs()) > 0 and poly.coeff_monomial(1) > 1e-12 for poly in moved):
             continue

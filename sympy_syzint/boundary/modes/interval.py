@@ -18,9 +18,10 @@ from ...expressions.restriction import at_point
 from ...line.order import is_number
 from ...writing.names import unused_name
 from ..box import Unsolved
+from ..factoring import short
 from ..integrals import integral
 from ..separation import Separation
-from ..terms import collected, short
+from ..terms import collected
 from .expansion import Family, Series
 from .normal_form import Conditions, NormalForm
 from .spectrum import Eigenfunction, by_parts, modes_by, singles_of
@@ -224,7 +225,7 @@ class _Interval:
         root = sp.Dummy(unused_name("z", work.names), positive=True, dummy_index=1)
         left = self._left(self.outer, self._inner_solution(root / length, is_negative=is_negative), self.stop)
         factors = sp.Mul.make_args(short(left, always=True))
-        frequency = sp.Mul(*(f for f in factors if any(g.has(root) for g in f.atoms(sp.Function))))
+        frequency = sp.Mul(*(f for f in factors if f.has(root) and not work.order.known(f)))
 
         def make(w: sp.Expr) -> Eigenfunction:
             mu = short(w / length, always=True)
@@ -234,6 +235,9 @@ class _Interval:
         if frequency in (sp.sin(root), sp.cos(root)):
             shift = sp.S.Half if frequency.func is sp.cos else 0
             return Series(modes_by(work, self.x, separation, lambda n: make(sp.pi * (n - shift))))
+        if count == 1 and not (slope := frequency.diff(root)).has(root):
+            only = short(root - frequency / slope)
+            return Series(modes_by(work, self.x, separation, lambda _: make(only)), count)
         curve = sp.Lambda(root, frequency)
         if is_negative and is_number(nth_root(count, curve)):
             try:

@@ -14,8 +14,8 @@ from ...line.breaks import criticals
 from ...line.limits import limit_of
 from ...line.zeros import Line
 from ..box import Unsolved
+from ..factoring import short
 from ..separation import Separation
-from ..terms import short
 from ..work import Work
 
 Conditions = Mapping[sp.Expr, Sequence[Mapping[int, sp.Expr]]]

@@ -9,9 +9,10 @@ import sympy as sp
 
 from ...expressions.restriction import at_point
 from ...reading.domain import Range
+from ..factoring import short
 from ..integrals import gaussian_mean
 from ..separation import Separation
-from ..terms import Wave, joined, short, waves_of
+from ..terms import Wave, joined, waves_of
 from .expansion import Family, Series
 from .normal_form import Conditions, NormalForm
 from .spectrum import Eigenfunction, by_parts, modes_by, singles_of

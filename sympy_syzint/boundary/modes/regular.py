@@ -9,9 +9,9 @@ from ...expressions.restriction import at_point
 from ...field.ball import value_at
 from ...writing.names import unused_name
 from ..box import Unsolved
+from ..factoring import short
 from ..fundamental import fundamental_system
 from ..separation import Separation
-from ..terms import short
 from .expansion import Family, Series
 from .normal_form import Conditions, NormalForm
 from .spectrum import Eigenfunction, modes_by

@@ -11,9 +11,9 @@ import sympy as sp
 from ...expressions.restriction import Singular, at_point
 from ...reading.domain import Range
 from ..box import Box, Row
+from ..factoring import short
 from ..integrals import Exact, integral
 from ..separation import Separation
-from ..terms import short
 from ..work import Work
 from .expansion import Mode
 

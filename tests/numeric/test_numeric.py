@@ -1,0 +1,133 @@
+"""Answers as functions of arrays, as finite sums and as pictures."""
+
+import matplotlib
+import mpmath
+import numpy as np
+import pytest
+import sympy as sp
+from sympy import Lambda, exp, pi, sin
+
+from sympy_syzint import AccuracyWarning, InputError, InputTypeError, numeric, pdsolve_system
+
+matplotlib.use("Agg")
+pytestmark = pytest.mark.filterwarnings("error::sympy_syzint.AccuracyWarning")
+
+x, y, t, a = sp.symbols("x y t a")
+u, f = sp.symbols("u f", cls=sp.Function)
+U, Y = u(x, t), u(x)
+HEAT, WAVE = U.diff(t) - U.diff(x, 2), U.diff(t, 2) - U.diff(x, 2)
+
+
+def rod(start):
+    return pdsolve_system(HEAT, U, ics={u(x, 0): start, u(0, t): 0, u(1, t): 0})
+
+
+def string(start):
+    return pdsolve_system(WAVE, U, ics={u(x, 0): start, U.diff(t).subs(t, 0): 0, u(0, t): 0, u(1, t): 0})
+
+
+def test_a_grid_agrees_with_many_terms():
+    xs, ts = np.meshgrid(np.linspace(0, 1, 30), np.linspace(0.001, 0.3, 30))
+    n = np.arange(1, 400, 2)[:, None, None] * np.pi
+    right = (4 / n * np.sin(n * xs) * np.exp(-(n**2) * ts)).sum(axis=0)
+    assert np.max(np.abs(rod(1).numeric()[U](xs, ts) - right)) < 1e-8
+
+
+def test_a_slow_series_is_right_beside_a_kink_and_on_it():
+    found = string(1 - abs(2 * x - 1)).numeric()[U]
+    assert found(np.array([0.1, 0.29, 0.3, 0.5]), 0.2) == pytest.approx([0.2, 0.58, 0.6, 0.6], abs=1e-8)
+
+
+def test_it_warns_near_a_jump_and_outside_the_domain():
+    found = string(sp.Heaviside(x - sp.S.Half)).numeric()[U]
+    with pytest.warns(AccuracyWarning, match="tolerance"):
+        found(0.3 + 1e-6, 0.2)
+    with pytest.warns(AccuracyWarning, match="outside"):
+        assert np.isnan(found(2, 0.2))
+
+
+@pytest.mark.parametrize("is_given", [False, True])
+def test_fast_data_is_not_taken_for_zero(is_given):
+    start = sin(201 * pi * x / 2)
+    found = (
+        string(f(x)).numeric({f: Lambda(x, start)}, tolerance=1e-4) if is_given else string(start).numeric()
+    )
+    assert found[U](0.4, 0.1) == pytest.approx(np.sin(40.2 * np.pi) * np.cos(10.05 * np.pi), abs=1e-4)
+
+
+def test_quotients_of_huge_numbers():
+    P = u(x, y)
+    faces = {u(0, y): 0, u(1, y): 0, u(x, 0): 0, u(x, 300): 1}
+    found = pdsolve_system(P.diff(x, 2) + P.diff(y, 2), ics=faces).numeric()[P]
+    assert found(0.5, 299.9) == pytest.approx(2 / np.pi * np.arctan(1 / np.sinh(0.1 * np.pi)))
+
+
+def test_a_formula_that_cancels_is_computed_again():
+    found = pdsolve_system(Y.diff(x) - x**12 * exp(x), ics={u(0): 0}).numeric()[Y]
+    assert found(0.1) == pytest.approx(float(mpmath.quad(lambda s: s**12 * mpmath.exp(s), [0, 0.1])))
+
+
+@pytest.mark.parametrize(
+    ("equation", "rates"),
+    [
+        (Y.diff(x, 3) + Y.diff(x) + 3 * Y, lambda s, w: [w[1], w[2], -w[1] - 3 * w[0]]),
+        (Y.diff(x, 2) + x**2 * Y, lambda s, w: [w[1], -(s**2) * w[0]]),
+        (Y.diff(x) - exp(sin(x)) * Y, lambda s, w: [mpmath.exp(mpmath.sin(s)) * w[0]]),
+    ],
+    ids=str,
+)
+def test_roots_special_functions_and_integrals(equation, rates):
+    order = sp.ode_order(equation, Y)
+    found = pdsolve_system(equation, ics={Y.diff(x, k).subs(x, 0): 1 for k in range(order)}).numeric()[Y]
+    assert found(1.5) == pytest.approx(float(mpmath.odefun(rates, 0, [1] * order)(1.5)[0]))
+
+
+def test_free_items_take_values_too():
+    general = pdsolve_system(U.diff(t) + U.diff(x))
+    assert general.numeric({general.free[0].func: Lambda(x, x**2)})[U](3, 1) == 4
+
+
+@pytest.mark.parametrize(
+    ("values", "options", "message"),
+    [
+        ({}, {}, "give values for a, f"),
+        ({a: 1, f: 2}, {}, "must be a Lambda"),
+        ({a: "1"}, {}, "str"),
+        ({a: 1, x: 1}, {}, "is a variable"),
+        ([1], {}, "must be a mapping"),
+        ({a: 1, f: Lambda(x, x)}, {"tolerance": 0}, "tolerance"),
+    ],
+)
+def test_bad_values_are_named(values, options, message):
+    with pytest.raises((InputError, InputTypeError), match=message):
+        rod(a * f(x)).numeric(values, **options)
+
+
+def test_an_unfinished_answer_has_no_values():
+    with pytest.raises(InputError, match="partial"):
+        pdsolve_system(HEAT).numeric()
+
+
+def test_a_missing_extra_is_named(monkeypatch):
+    monkeypatch.setattr(numeric, "find_spec", lambda name: None)
+    with pytest.raises(ImportError, match=r"sympy-syzint\[numeric\]"):
+        rod(1).numeric()
+
+
+def test_a_truncated_series_is_a_formula_that_says_so():
+    short = rod(x).truncated(2)
+    assert (
+        sp.expand(
+            short[u] - (2 * exp(-(pi**2) * t) * sin(pi * x) - exp(-4 * pi**2 * t) * sin(2 * pi * x)) / pi
+        )
+        == 0
+    )
+    assert "approximation" in str(short) and short.numeric()[U](0.5, 0) == pytest.approx(2 / np.pi)
+
+
+def test_a_picture_shows_the_values():
+    figure = rod(x * (1 - x)).plot({t: (0, 0.5)})
+    xs, found = figure.axes[0].lines[0].get_data()
+    assert found == pytest.approx(xs * (1 - xs), abs=1e-3)
+    xs, found = rod(sin(pi * x)).plot({t: 0.1}).axes[0].lines[0].get_data()
+    assert found == pytest.approx(np.sin(np.pi * xs) * np.exp(-0.1 * np.pi**2))
