@@ -27,9 +27,9 @@ Curve = Callable[[float], float]
 
 
 class nth_root(sp.Function):  # type: ignore[misc]
-    """``nth_root(n, Lambda(z, f))`` is the n-th positive zero of f, counted from 1. ``evalf`` computes it.
+    """``nth_root(n, Lambda(z, f))`` is the n-th positive zero at which f changes its sign, from 1 on.
 
-    The function must be scaled so that its zeros are about pi apart in the end, as it is in our answers.
+    ``evalf`` computes it. As in our answers, f should have no poles, and zeros that end up about pi apart.
 
     >>> from sympy import Lambda, besselj, symbols
     >>> from sympy_syzint import nth_root
@@ -128,7 +128,8 @@ def _between(curve: Curve, points: list[tuple[float, float]]) -> Iterator[float]
         return
     (a, first), (_, middle), (c, last) = points[0], points[-2], points[-1]
     if (middle > 0) != (last > 0):
-        yield _refined(curve, points[-2][0], c)
+        z = _refined(curve, points[-2][0], c)
+        yield from [z] * (abs(curve(z)) <= max(abs(middle), abs(last)))  # At a pole the sign changes too.
     elif (first > 0) == (last > 0) and abs(middle) < 0.9 * min(abs(first), abs(last)):
         low, high, sign = a, c, 1 if last > 0 else -1
         while high - low > 1e-15 * high:

@@ -77,13 +77,18 @@ def _by_blocks(
     while left := [x for x in components if x not in images]:
         x, *others = block = min((_block(components, x, left) for x in left), key=len)
         speed = components[x]
-        if is_formal and not others and not speed.has(x) and speed.find(_varies_in_branch):
+        is_quadrature = not others and not speed.has(x)
+        stays = is_formal and is_quadrature and speed.find(_varies_in_branch)
+        found = (
+            None if stays else _by_linear_odes({x: components[x] for x in block}, images, eps, algebra.budget)
+        )
+        # The parts of an integral that is only half done may have poles which the whole has not.
+        if stays or (is_quadrature and found is not None and found[x].has(sp.Integral)):
             bound = bound_symbol(len(images))
             images[x] = x + sp.Integral(
                 substituted(with_meanings(speed, images), eps, bound), (bound, 0, eps)
             )
             continue
-        found = _by_linear_odes({x: components[x] for x in block}, images, eps, algebra.budget)
         if found is None:
             return None
         images |= {x: algebra.shortest(image) for x, image in found.items()}

@@ -173,6 +173,7 @@ def _on_the_line(work: Work, box: Box, reasons: list[GaveUp]) -> list[sp.Expr] |
         family = _self_adjoint_family(work, box, x, on_the_line=True) or line_family(
             work, box, x, is_finite=False
         )
-        if family is not None and all(growth_of(work, row.value, x) <= POLYNOMIAL for row in box.rows):
+        weighted = (tidied(row.value * family.weight, [x]) for row in box.rows) if family else ()
+        if family is not None and all(growth_of(work, value, x) <= POLYNOMIAL for value in weighted):
             return _expanded(work, box, family)
     return None

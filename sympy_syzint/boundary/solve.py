@@ -130,9 +130,7 @@ def _result(problem: Problem, data: Sequence[Datum], asked: Domain, box: Box, wo
     ]
     shown = {as_inequality(gap(high, low)) for low, high in box.ranges.values()}
     counters = sorted({s.name for e in work.for_all for s in e.free_symbols & ours})
-    notes = [f"among the solutions that {' and '.join(dict.fromkeys(work.notes))}"] * bool(
-        work.notes and values
-    )
+    notes = [f"among the solutions that {' and '.join(dict.fromkeys(work.notes))}"] * bool(work.notes)
     notes += ["the problem has a solution without data, with which the data does not balance"] * (not values)
     notes += [f"what is assumed holds for all {', '.join(counters)} from 1 on"] * bool(counters)
     assert plain._fit is not None

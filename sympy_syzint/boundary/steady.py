@@ -93,6 +93,16 @@ class TwoPoint:
             gain = sp.Add(*(sp.Abs(g) for g in gains))
             return (self.potential - gain * (gain + 1 / (self.ends[1] - self.ends[0])),)
         parts = collected(sp.expand(self.potential) if self.potential.has(x) else self.potential, [x])
+        if (
+            len(parts) == 2
+            and 1 in parts
+            and work.sign(parts[sp.S.One]) != 1
+            and not self.ends[1].is_infinite
+        ):
+            # A centrifugal term is least at the outer end, and may outweigh a negative constant there.
+            ((part, c),) = ((part, c) for part, c in parts.items() if part != 1)
+            if work.sign(c * part.diff(x)) == -1 and self.ends[1] not in self.open:
+                return (self.potential.xreplace({x: self.ends[1]}),)
         signs = {part: work.sign(part) for part in parts}
         return () if None in signs.values() else tuple(signs[part] * c for part, c in parts.items())
 
@@ -119,10 +129,15 @@ class TwoPoint:
         else:
             c, d = sp.Dummy(), sp.Dummy()
             needed = self._limit(c * first + d * second, end, [c, d]).needed
-            if len(needed) != 1:
-                raise Unsolved(
-                    _RADIATING if end.is_infinite else f"being bounded at {x} = {end} is not one condition"
-                )
+            if not needed:  # Both are bounded, and only a condition there can choose.
+                needed = [
+                    c * self._at(row, first, end) + d * self._at(row, second, end) for row in self.rows[end]
+                ]
+                needed = [e for e in needed if e != 0]
+            if len(needed) > 1 or (not needed and end.is_infinite and self.potential != 0):
+                raise Unsolved(_RADIATING if end.is_infinite else f"no solution is bounded at {x} = {end}")
+            if not needed:
+                raise Unsolved(f"being bounded at {x} = {end} leaves a choice; give a condition there")
             a, b = (short(needed[0].diff(s)) for s in (c, d))
             if end.is_infinite and work.indices_in(self.potential):
                 for e in self._maximum_principle() or [-sp.S.One]:
@@ -198,7 +213,7 @@ class TwoPoint:
         is_doubtful = any(i.has(sp.oo, -sp.oo) for i in found.atoms(sp.Integral) - source.atoms(sp.Integral))
         if is_doubtful and not (self.is_constant and self.potential != 0):
             raise Unsolved("it is not known whether the integral of the source converges")
-        for end in self.open if not self.is_constant else ():
+        for end in self.open if not self.is_constant or self.potential == 0 else ():
             if not found.has(sp.Integral) and self._limit(found, end).needed:
                 raise Unsolved(f"no solution is bounded at {x} = {end}")
         return found

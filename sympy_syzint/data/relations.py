@@ -124,7 +124,7 @@ class Fitter:
         if solution is None:
             return False
         if solution.obstruction is not None and not self._has_free(solution.obstruction):
-            if _is_compatibility(solution.obstruction, group):
+            if _is_compatibility(solution.obstruction, group) or any(map(self._has_free, solution.nonzero)):
                 return False
             self.nonzero += solution.nonzero
             self.systems.append(solution)

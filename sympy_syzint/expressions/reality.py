@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
@@ -25,9 +27,19 @@ def is_declared_complex(node: sp.Basic) -> bool:
 
 
 def is_on_cut(node: sp.Basic) -> bool:
-    """Whether `node` is a root or a logarithm of something that is declared negative."""
+    """Whether `node` is a root or a logarithm of something that is negative for all real values."""
     has_cut = isinstance(node, sp.log) or (node.is_Pow and not node.exp.is_integer)
-    return bool(has_cut and node.args[0].is_extended_negative)
+    return bool(has_cut and _is_negative(node.args[0]))
+
+
+@lru_cache(maxsize=1024)
+def _is_negative(expr: sp.Expr) -> bool:
+    if expr.is_extended_negative is not None or expr.is_Atom or not expr.could_extract_minus_sign():
+        return bool(expr.is_extended_negative)
+    loose = (s for s in expr.atoms(sp.Symbol) if s.is_real is None and not is_declared_complex(s))
+    return not expr.has(sp.Integral) and bool(
+        expr.xreplace({s: sp.Dummy(real=True) for s in loose}).is_negative
+    )
 
 
 def has_complex_part(expr: sp.Basic) -> bool:

@@ -102,7 +102,7 @@ class _Separator:
 
     def _solved_for_a_constant(self, expr: sp.Expr) -> dict[sp.Symbol, sp.Expr] | None:
         for c in reversed(self.constants):
-            if expr.has(c) and (slope := expr.diff(c)).is_number:
+            if expr.has(c) and not (slope := expr.diff(c)).has(*self.constants):
                 return {c: sp.expand(c - expr / slope)}
         return None
 
@@ -145,6 +145,7 @@ class _Separator:
         problem = self.problem
         constants, functions = (fresh_names(letter, problem.names) for letter in "CF")
         factors, free, conditions, nonzero = [], [], [], list(self.order.nonzero)
+        nonzero += [d for value in rule.values() if not (d := sp.denom(sp.together(value))).is_number]
         found = [self._factor(x, row, rule) for x, row in odes.items()]
         has_scale = any(len(own.free) > 1 or own.free[0].args for own in found if own.free)
         for own in found:

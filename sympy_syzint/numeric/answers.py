@@ -16,7 +16,7 @@ from .functions import pointwise
 from .scaled import Array
 from .values import Values, evaluable
 
-_INSIDE = 1e-10  # Where a formula has no value on the boundary, it is taken so far inside.
+_INSIDE = 1e-12  # Where a formula has no value on the boundary, it is taken so far inside.
 _MAX_EXACT = 2000  # points at which a formula that cancels is computed again with more digits
 _INDICES = 200  # of each series, at which the assumptions are tried
 
@@ -35,6 +35,8 @@ class Answer(Protocol):
     @property
     def inequalities(self) -> Sequence[sp.Basic]: ...
     @property
+    def equations(self) -> Sequence[sp.Expr]: ...
+    @property
     def data(self) -> Sequence[sp.Expr]: ...
 
 
@@ -44,12 +46,14 @@ def functions_of(
     """If the answer `is_exact`, its given values on the faces are used as they are."""
     if fixed := [v for v in answer.variables if v in values.numbers]:
         raise InputError(f"{fixed[0]} is a variable; pass its value to the function that is returned")
+    values = values.on(answer.domain, sp.Tuple(*answer.equations, *answer.data))
     _require_assumptions(answer, values)
     return {u: Function(answer, u, values, tolerance, is_exact=is_exact) for u in answer.values}
 
 
 def _require_assumptions(answer: Answer, values: Values) -> None:
-    indices = {n for e in answer.values.values() for node in e.atoms(sp.Sum) for n in node.variables}
+    given = sp.Tuple(*answer.equations, *answer.data).free_symbols
+    indices = {n for n in sp.Tuple(*answer.nonzero).free_symbols - given if n.is_integer}
     for relation in answer.inequalities:
         if not relation.has(*answer.variables) and values.put_in(relation) is sp.false:
             raise InputError(f"the answer assumes {relation}; solve again with these values in the problem")
@@ -132,14 +136,24 @@ class Function:
             if np.any(on := left & (flat[k] == place)):
                 value[on], error[on], _ = self._values(given, flat, on)
                 left &= ~(on & np.isfinite(value))
-        inward = [_inward(own, *ends) for own, ends in zip(flat, self.ranges, strict=True)]
         # The integral of a kernel has another value on the boundary than next to it.
-        has_kernel = any(
+        has_kernel = not self.expr.has(sp.Sum) and any(
             i.function.has(*self.symbols) for i in self.expr.atoms(sp.Integral)
-        ) and not self.expr.has(sp.Sum)
-        value[left], error[left], floor = self._values(self.expr, inward if has_kernel else flat, left)
-        if np.any(again := left & ~np.isfinite(value)) and not has_kernel:
-            value[again], error[again], _ = self._values(self.expr, inward, again)
+        )
+        is_edge = np.zeros(count, bool)
+        for own, ends in zip(flat, self.ranges, strict=True):
+            is_edge |= np.isin(own, ends)
+        inside = left & ~(is_edge & has_kernel)
+        value[inside], error[inside], floor = self._values(self.expr, flat, inside)
+        if np.any(again := left & is_edge & ~np.isfinite(value)):
+            places = (
+                [_inward(own, low, high, k) for own, (low, high) in zip(flat, self.ranges, strict=True)]
+                for k in (4, 1)
+            )
+            (rough, _, _), (value[again], own_error, _) = (
+                self._values(self.expr, own, again) for own in places
+            )
+            error[again] = own_error + np.abs(value[again] - rough)
         scale = max(floor, np.max(np.abs(value[np.isfinite(value)]), initial=0)) or 1.0
         rough = left & ~(error <= self.tolerance * scale)
         if 0 < np.count_nonzero(rough) <= _MAX_EXACT and not self.expr.has(sp.Sum, sp.Integral, sp.Lambda):
@@ -175,10 +189,10 @@ def _some(mask: Array, args: Sequence[Any]) -> str:
     return f"{np.count_nonzero(mask)} of {mask.size} points, such as ({first}),"
 
 
-def _inward(own: Array, low: float, high: float) -> Array:
+def _inward(own: Array, low: float, high: float, factor: int) -> Array:
     """The coordinates, with those on the boundary moved a little way in."""
-    finite = np.abs(own[np.isfinite(own)])
-    step = _INSIDE * (high - low if np.isfinite(high - low) else np.max(finite, initial=0) or 1)
+    ends = [abs(end) for end in (low, high, high - low) if np.isfinite(end)]
+    step = factor * _INSIDE * (max(ends, default=0) or 1)
     return np.where(own == low, low + step, np.where(own == high, high - step, own))
 
 

@@ -9,12 +9,13 @@ import numpy as np
 import sympy as sp
 from matplotlib import pyplot
 
-from ..errors import InputError
+from ..errors import AccuracyWarning, InputError, warn
 from .answers import Answer, Function, functions_of
 from .scaled import Array
 from .values import Values
 
 _TOLERANCE = 2e-3  # The eye sees no more.
+_LOST = 0.1  # A value with a larger error is not drawn.
 _CURVE, _MAP, _PROFILES = 400, 81, 5  # points, points on each side, curves
 _WINDOW = 4  # how far an infinite range is shown, if nothing suggests another length
 
@@ -46,7 +47,12 @@ def figure_of(answer: Answer, given: Any, times: Sequence[sp.Symbol], *, is_exac
 
         def at(points: Mapping[sp.Symbol, Array], function: Function = function) -> Array:
             whole = {**fixed, **points}
-            found = function.with_errors(*(whole[v] for v in function.unknown.args))[0]
+            found, relative, outside = function.with_errors(*(whole[v] for v in function.unknown.args))
+            if np.mean(is_lost := ~(relative < _LOST) & ~outside) > 0.05:
+                warn(
+                    f"parts of {function.unknown} could not be computed, and are left blank", AccuracyWarning
+                )
+            found = np.where(is_lost, np.nan, found)
             return np.broadcast_to(found, np.broadcast_shapes(*map(np.shape, points.values())))
 
         _draw(row, at, unknown, windows)

@@ -19,6 +19,8 @@ from .task import Points, Task, chosen
 _FIRST = 8  # terms in each index, in the first shell
 _MAX_TERMS = (2**16, 2**9, 2**6)  # in each index, by the number of infinite ones
 _SAMPLES = 200  # points at which the speed of an oscillation in the data is measured
+_STEEP = 64  # A shell that is so much larger than the last one is still on the way to a peak.
+_AHEAD = (256, 32, 16)  # terms in each index that are looked at first, by the number of infinite ones
 _STEEPNESS = 12  # of the taper, which is then 1 at its start and 0 at its end to the last digit
 _NOISE = 1e-5  # of the terms without their oscillation, below which no accuracy is sought
 
@@ -32,9 +34,10 @@ def summed(task: Task, node: sp.Sum, points: Points, count: int) -> Scaled:
     most = _MAX_TERMS[min(len(endless), 3) - 1] if endless else _FIRST
     sizes = _FIRST * 2 ** np.arange(int(np.log2(most // _FIRST)) + 1)
     least = 4 * max((_last_feature(task, node, n) for n in endless), default=0)
+    least = max(least, _last_rise(task, node, points, count) if endless else 0)
     tapered, plain = np.zeros((len(sizes), count), complex), np.zeros(count, complex)
     value, error, noise = np.zeros(count, complex), np.full(count, np.inf), np.zeros(count)
-    active, scale = np.arange(count), 0.0
+    active, scale, before = np.arange(count), 0.0, np.zeros(count)
     for level, size in enumerate(sizes):
         indices, offsets = _shell(node, int(size) // 2 if level else 0, int(size))
         if level and (not active.size or (level > 1 and task.work < offsets.shape[1] * active.size)):
@@ -53,6 +56,7 @@ def summed(task: Task, node: sp.Sum, points: Points, count: int) -> Scaled:
             noise[active] += np.sqrt((errors**2).sum(axis=0))
         if not endless:
             return Scaled(_real_if_it_is(plain), None, noise)
+        is_rising, before[active] = shell > _STEEP * before[active], shell
         if not level:
             task.floor = max(
                 task.floor,
@@ -61,7 +65,7 @@ def summed(task: Task, node: sp.Sum, points: Points, count: int) -> Scaled:
             continue
         found, gap = _best(plain[active], shell, tapered[: level + 1, active])
         # A later shell may be worse, if its own integrals are beyond the work that is left.
-        gap = np.where(size < least, np.inf, gap)
+        gap = np.where((size < least) | (is_rising & (shell > 1e-6 * np.abs(found))), np.inf, gap)
         is_better = ~(gap + noise[active] > 4 * error[active]) | ~(noise[active] > gap)
         value[active[is_better]] = found[is_better]
         error[active[is_better]] = (gap + noise[active])[is_better]
@@ -76,16 +80,24 @@ def _real_if_it_is(value: Array) -> Array:
 
 def _best(plain: Array, shell: Array, tapered: Array) -> tuple[Array, Array]:
     """Of the plain sum, the tapered one and its extrapolations, the one that has changed least."""
-    values, gaps = [plain], [shell]
+    values, gaps, last = [plain], [shell], np.abs(tapered[-1] - tapered[-2])
+    if len(tapered) > 2:
+        # Changes that double with the terms come from a jump nearby, which is not resolved yet.
+        is_near = (last > 1.7 * np.abs(tapered[-2] - tapered[-3])) & (
+            last > 1e-13 * np.maximum(np.abs(plain), shell)
+        )
     for order in range(1, 6):
         if len(tapered) < 3:
             break
-        values.append(tapered[-1])
         # One small change may be an accident, so the one before counts a little too.
-        gaps.append(
-            np.abs(tapered[-1] - tapered[-2])
-            + (0.005 if order == 1 else 0.05) * np.abs(tapered[-2] - tapered[-3])
+        gap = np.abs(tapered[-1] - tapered[-2]) + (0.005 if order == 1 else 0.05) * np.abs(
+            tapered[-2] - tapered[-3]
         )
+        # Extrapolation gives the value on a kink. The distance from that shows only as this mean.
+        gaps.append(
+            np.where(is_near, np.inf, gap if order == 1 else np.maximum(gap, 2 * np.sqrt(gap * last)))
+        )
+        values.append(tapered[-1])
         tapered = (2**order * tapered[1:] - tapered[:-1])[-7:] / (2**order - 1)
     best, columns = np.argmin(np.nan_to_num(gaps, nan=np.inf), axis=0), np.arange(len(plain))
     return np.array(values)[best, columns], np.array(gaps)[best, columns]
@@ -110,6 +122,26 @@ def _envelope(task: Task, node: sp.Sum, points: Points, indices: Points) -> floa
     at = {**points, **{n: k[:, np.newaxis] for n, k in indices.items()}}
     sizes = np.abs(task.value(node.function.xreplace(outside), at).value)
     return float(np.max(sizes[np.isfinite(sizes)], initial=0))
+
+
+def _last_rise(task: Task, node: sp.Sum, points: Points, count: int) -> int:
+    """How many terms it takes to get past a gap in the first ones, as seen at a few points."""
+    extremes = [pick(own) for own in points.values() for pick in (np.argmin, np.argmax)]
+    own = chosen(points, np.unique([*extremes, count // 3, count // 2]))
+    most = _AHEAD[min(sum(bool(last.is_infinite) for _, _, last in node.limits), 3) - 1]
+    is_nested = any(i.function.has(sp.Integral) or len(i.limits) > 1 for i in node.atoms(sp.Integral))
+    indices, offsets = _shell(node, 0, max(most // (4 if is_nested else 1), 2 * _FIRST))
+    found = task.value(node.function, own | {n: k[:, np.newaxis] for n, k in indices.items()}).plain()
+    terms, errors = (
+        np.nan_to_num(
+            np.abs(np.broadcast_to(e, (offsets.shape[1], np.shape(found[0])[-1] if np.ndim(found[0]) else 1)))
+        )
+        for e in found
+    )
+    levels = np.ceil(np.log2(np.maximum(offsets.max(axis=0) + 1, _FIRST) / _FIRST))
+    shells = np.array([np.maximum(terms - 3 * errors, 0)[levels == k].sum(axis=0) for k in np.unique(levels)])
+    rises = (shells[1:] > 8 * shells[:-1]) & (shells[1:] > task.tolerance * shells.max() / 4)
+    return int(2 * _FIRST * 2 ** (np.max(np.nonzero(rises)[0]) + 1)) if np.any(rises) else 0
 
 
 def _last_feature(task: Task, node: sp.Sum, n: sp.Symbol) -> float:

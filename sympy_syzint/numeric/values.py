@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import product
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -11,7 +12,7 @@ from sympy.core.function import AppliedUndef, UndefinedFunction
 from ..errors import InputError, InputTypeError
 from ..expressions.restriction import Singular, at_point
 from ..field.undefined_functions import outermost, with_meanings
-from ..line.jumps import with_impulses
+from ..line.jumps import STAIRS, has_jumps, with_heavisides, with_impulses, without_kinks
 from ..reading.containers import expression
 from ..reading.floats import exact
 
@@ -55,6 +56,20 @@ class Values(NamedTuple):
                 raise InputError(f"{symbol} is declared {fact}, and {value} is not")
         return found
 
+    def on(self, domain: Mapping[sp.Symbol, tuple[sp.Expr, sp.Expr]], given: sp.Basic) -> Values:
+        """The values without the jumps on the edge of the domain, where the answer takes them as smooth."""
+        functions = dict(self.functions)
+        for function, meaning in self.functions.items():
+            calls = {call.args for call in given.atoms(AppliedUndef) if call.func == function}
+            if (
+                len(calls) == 1
+                and len(args := calls.pop()) == len(meaning.variables)
+                and set(args) <= domain.keys()
+            ):
+                ends = sp.Tuple(*(domain[v] for v in args)).xreplace(self.numbers)
+                functions[function] = sp.Lambda(meaning.variables, _within(meaning, ends, self.numbers))
+        return self._replace(functions=functions)
+
     def put_in(self, expr: sp.Basic) -> sp.Basic:
         for function, meaning in self.functions.items():
             for call in expr.atoms(AppliedUndef):
@@ -62,12 +77,29 @@ class Values(NamedTuple):
                     raise InputError(f"{call} has not as many arguments as its value {meaning}")
             expr = expr.replace(function, meaning)
         if self.functions:
+            for stairs in (node for d in expr.atoms(sp.Derivative) for node in d.atoms(*STAIRS)):
+                raise InputError(
+                    f"the answer needs the derivative of {stairs}; write its steps with Heaviside"
+                )
             expr = with_impulses(expr, ())
             expr = expr.replace(
                 lambda e: isinstance(e, sp.Derivative), lambda e: e.expr.diff(*e.variable_count)
             )
             expr = expr.replace(lambda e: isinstance(e, sp.Subs), lambda e: e.doit(deep=False))
         return expr.xreplace(self.numbers)
+
+
+def _within(meaning: sp.Lambda, ends: sp.Tuple, numbers: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
+    variables, expr = meaning.variables, meaning.expr.xreplace(numbers)
+    if not has_jumps([expr], variables, kinks=True) or expr.has(*STAIRS):
+        return expr
+    plain, rule = without_kinks(with_heavisides(expr, variables), variables), {}
+    for step, (v, own) in product(plain.atoms(sp.Heaviside), zip(variables, ends, strict=True)):
+        if step.free_symbols == {v} and (slope := step.args[0].diff(v)).is_number:
+            for end, side in zip(own, (1, -1), strict=True):
+                if sp.expand(step.args[0].xreplace({v: end})) == 0:
+                    rule[step] = sp.Heaviside(side * slope)
+    return plain.xreplace(rule) if rule else expr
 
 
 def evaluable(expr: sp.Expr) -> sp.Expr:

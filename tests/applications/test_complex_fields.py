@@ -166,3 +166,11 @@ def test_a_change_of_phase_keeps_the_modulus_of_a_square():
 def test_a_given_function_of_the_field_is_not_real_if_its_conjugate_occurs():
     with pytest.raises(UnsupportedError, match="complex function"):
         conservation_laws(I * u.diff(t) + u.diff(x, 2) + conjugate(sp.Function("K")(Abs(u) ** 2)) * u, u)
+
+
+def test_the_root_of_what_is_always_negative_is_imaginary():
+    t, x, a = sp.symbols("t x a")
+    w = sp.Function("w")(t, x)
+    assert (
+        lie_symmetries(w.diff(t) - sp.sqrt(-(a**2) - 1) * w.diff(x, 2) - I * w * Abs(w) ** 2).dimension == 5
+    )

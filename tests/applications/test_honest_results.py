@@ -586,3 +586,9 @@ def test_a_flow_that_starts_on_another_branch_somewhere_warns():
 )
 def test_a_sign_with_its_denominator_cleared_still_names_the_branch(ode):
     assert "keeps its sign" in lie_symmetries(ode).branch
+
+
+def test_an_integral_in_a_flow_has_no_pole_that_the_field_lacks():
+    speed = 1 / (3 + sp.sqrt(x + 1))
+    moved = VectorField((x, v), (1, speed)).flow(e)[v].subs({x: 1, v: 0, e: 10})
+    assert abs(moved.evalf() - sp.Integral(speed, (x, 1, 11)).evalf()) < 1e-9

@@ -252,3 +252,39 @@ def test_pdsolve_gives_the_series_and_a_series_has_no_taylor_polynomial():
 def test_a_timeout_leaves_the_problem_as_it_was():
     solution = pdsolve_system(HEAT, ics={u(x, 0): x, u(0, t): 0, u(1, t): 0}, timeout=0)
     assert solution.status == "interrupted" and len(solution.conditions) == 4
+
+
+def test_a_singular_end_with_a_condition_counts_in_the_coefficients():
+    # The right value is from finite differences.
+    found = solved(U.diff(t) - x * U.diff(x, 2), {u(x, 0): 1, u(0, t): 0, u(1, t): 0})
+    assert value(found, 0.3, 0.05) == pytest.approx(0.99434, abs=1e-4)
+
+
+def test_helmholtz_in_a_disk_and_laplace_outside_a_sphere():
+    disk = solved(POLAR + 9 * D, data({u(1, theta): cos(2 * theta)}, *periodic(D, theta)))
+    assert value(disk, 0.5, 0) == pytest.approx(special.jv(2, 1.5) / special.jv(2, 3))
+    ball = D.diff(r, 2) + 2 * D.diff(r) / r + (D.diff(theta, 2) + sp.cot(theta) * D.diff(theta)) / r**2
+    outside = solved(ball, {u(1, theta): 1 + cos(theta), u(oo, theta): 0})
+    assert sp.expand(outside[u]) == 1 / r + cos(theta) / r**2
+
+
+@pytest.mark.parametrize(
+    ("equation", "ics", "domain"),
+    [
+        (WAVE, {slope(U, x, 0): 0, u(1, t): cos(t)}, None),  # cos(x)*cos(t)/cos(1) is one of many solutions.
+        (LAPLACE, {slope(P, y, 0): 0, slope(P, y, 1): exp(-(x**2))}, None),  # The flux makes it grow.
+        (LAPLACE, {u(x, 0): 1, u(x, oo): 0}, {x: (-oo, oo)}),
+        (HEAT - x * U.diff(x) + x**2 * U, {u(x, 0): 1}, None),  # The series would diverge at first.
+        (LAPLACE - 1 / (1 + y) ** 2, {slope(P, x, 0): 0, slope(P, x, 1): 0, u(x, 0): 0}, None),
+        (U.diff(t) + I * U.diff(x, 2), {u(x, 0): exp(I * x**2)}, None),  # It has a focus at t = 1/4.
+        (HEAT - x * U, {u(x, 0): 1 / sp.cosh(x), u(oo, t): 0}, {x: (-oo, oo)}),
+    ],
+    ids=str,
+)
+def test_no_verdict_is_given_where_the_formula_would_not_hold(equation, ics, domain):
+    solution = pdsolve_system(equation, ics=ics, domain=domain)
+    assert solution.status == "partial" or any(item.args for item in solution.free)
+
+
+def test_a_pole_is_no_root():
+    assert float(nth_root(1, Lambda(x, sp.tan(x) - x))) == pytest.approx(4.493409457909064)

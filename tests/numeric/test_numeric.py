@@ -74,7 +74,7 @@ def test_a_formula_that_cancels_is_computed_again():
         (Y.diff(x, 2) + x**2 * Y, lambda s, w: [w[1], -(s**2) * w[0]]),
         (Y.diff(x) - exp(sin(x)) * Y, lambda s, w: [mpmath.exp(mpmath.sin(s)) * w[0]]),
     ],
-    ids=str,
+    ids=["roots", "series", "integral"],
 )
 def test_roots_special_functions_and_integrals(equation, rates):
     order = sp.ode_order(equation, Y)
@@ -131,3 +131,30 @@ def test_a_picture_shows_the_values():
     assert found == pytest.approx(xs * (1 - xs), abs=1e-3)
     xs, found = rod(sin(pi * x)).plot({t: 0.1}).axes[0].lines[0].get_data()
     assert found == pytest.approx(np.sin(np.pi * xs) * np.exp(-0.1 * np.pi**2))
+
+
+@pytest.mark.parametrize("switch", [sp.Heaviside(t), sp.Piecewise((1, t > 0), (0, True))])
+def test_a_boundary_value_may_be_switched_on_at_the_start(switch):
+    given = pdsolve_system(HEAT, U, ics={u(x, 0): 0, u(0, t): f(t), u(1, t): 0})
+    assert given.numeric({f: Lambda(t, switch)})[U](0.3, 0.05) == pytest.approx(0.3427816, abs=1e-6)
+
+
+def test_a_gap_in_the_coefficients_does_not_end_a_series():
+    start = sin(pi * x) + sum(
+        (-1) ** k * sp.Heaviside(x - sp.Rational(k, 20)) * (2 if k else 1) for k in range(20)
+    )
+    assert string(start).numeric()[U](0.335, 0.01) == pytest.approx(
+        1 + np.sin(0.335 * np.pi) * np.cos(0.01 * np.pi)
+    )
+
+
+def test_terms_that_rise_for_long_are_followed():
+    packet = pdsolve_system(
+        sp.I * U.diff(t) + U.diff(x, 2) / 2 - x**2 * U / 2, ics={u(x, 0): exp(-((x - 10) ** 2) / 2)}
+    )
+    assert abs(packet.numeric()[U](10 * np.cos(0.1), 0.1)) == pytest.approx(1)
+
+
+def test_a_point_next_to_a_kink_is_not_taken_to_lie_on_it():
+    with pytest.warns(AccuracyWarning):
+        string(sp.Min(x, 1 - x)).numeric()[U](0.3, 0.200001)

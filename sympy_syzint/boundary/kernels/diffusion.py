@@ -20,7 +20,7 @@ from ..evolution import ILL_POSED, initial_values, primitive_between
 from ..factoring import short
 from ..integrals import gaussian_mean, integral
 from ..lifting import without
-from ..pieces import EXPONENTIAL, INTEGRABLE, POLYNOMIAL, Growth, growth_of, jumps_of, unit_step
+from ..pieces import EXPONENTIAL, INTEGRABLE, POLYNOMIAL, growth_of, jumps_of, unit_step
 from ..terms import as_powers, collected, joined, tidied, waves_of
 from ..work import Work
 from .infinity import without_far_conditions
@@ -46,6 +46,8 @@ def diffused(work: Work, box: Box) -> list[sp.Expr] | None:
     ):
         return None
     work.divide(lead.as_independent(t, as_Add=False)[0])
+    if any(p.is_infinite for x in parts.keys() & space for own in box.on(x) for p in own.places):
+        raise Unsolved("with a potential that grows, a limit at infinity need not last")
     level, box = without_far_conditions(work, box)
     if not parts and not work.varies(start := initial_values(work, box, t)[0, 0]):
         level, box = level + start, without(work, box, [start])  # A constant needs no kernel.
@@ -168,11 +170,15 @@ class _Axis:
         return found * sp.exp(self.gauge * (x - low) - self.gauge**2 * spread)
 
     def _require_tame(self, data: sp.Expr) -> None:
-        growth, waves = growth_of(self.work, data, self.x), waves_of(data, self.x)
-        most: Growth = INTEGRABLE if self.is_dispersive else EXPONENTIAL
-        if growth > most and not (
-            self.a != 0 and waves is not None and growth <= POLYNOMIAL and self.ends[0].is_infinite
-        ):
+        work, x = self.work, self.x
+        if self.is_dispersive and self.a != 0 and self.ends[0].is_infinite:
+            # Plane waves have a closed form. A chirp that does not fall off would pass through a focus.
+            own = ((part, waves_of(part, x)) for part in collected(data, [x]))
+            plane = [p for p, waves in own if waves and not any(w.exponent.diff(x).has(x) for w in waves)]
+            data = sp.Add(
+                *(p for p in collected(data, [x]) if p not in plane or growth_of(work, p, x) > POLYNOMIAL)
+            )
+        if growth_of(work, data, x) > (INTEGRABLE if self.is_dispersive else EXPONENTIAL):
             raise Unsolved(f"the data grows too fast in {self.x}, or its growth is not known")
 
     def _moments(self, begin: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr]:

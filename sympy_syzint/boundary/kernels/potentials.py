@@ -15,7 +15,7 @@ from ...reading.domain import Range
 from ..box import Box, Unsolved
 from ..factoring import short
 from ..integrals import integral
-from ..pieces import BOUNDED, INTEGRABLE, POLYNOMIAL, Growth, growth_of
+from ..pieces import BOUNDED, INTEGRABLE, POLYNOMIAL, VANISHING, Growth, growth_of
 from ..work import Work
 from .infinity import without_far_conditions
 
@@ -43,7 +43,12 @@ def potential(work: Work, box: Box) -> list[sp.Expr] | None:
     is_pinned = any(
         p.is_infinite for own in box.rows if own.variable and own.coefficient() != 0 for p in own.places
     )
+    count = len(box.rows)
     level, box = without_far_conditions(work, box)
+    if len(box.rows) < count and absorption == 0:  # Then all the data is felt in every direction.
+        along = ((row.value, x) for row in box.rows for x in space if x != row.variable)
+        if any(growth_of(work, value, x) > VANISHING for value, x in along):
+            raise Unsolved("the data does not agree with the condition at infinity")
     signs = {x: _image_sign(box, x) for x in space if not box.ranges[x][0].is_infinite}
     is_floating = absorption == 0 and -1 not in signs.values()
     if is_floating and is_pinned and len(space) == 2:

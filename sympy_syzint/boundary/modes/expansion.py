@@ -43,14 +43,19 @@ class Family(NamedTuple):
     lifts: Sequence[sp.Expr] = ()  # functions, simplest first, from which any boundary values can be built
     idle: Sequence[sp.Expr] = ()  # singular ends, at which every mode meets the conditions by itself
     note: str | None = None  # what is asked of the solution beside the data
+    weight: sp.Expr = sp.S.One  # On the whole line, data times this may grow only like a power.
 
 
 def expanded(work: Work, box: Box, family: Family, solve: Solver) -> list[sp.Expr]:
     """The conditions on the faces of the family's variable must be homogeneous."""
     work.steps.append(("expand", f"in {family.words} of {family.x}"))
     work.notes += [family.note] if family.note else []
+    count = len(work.free)
     parts = [_terms(work, box, single(box), solve) for single in family.singles]
-    parts += [_series(work, box, series, solve) for series in family.series]
+    for series in family.series:
+        parts.append(_series(work, box, series, solve))
+        if series.is_integral and len(work.free) > count and any(value != 0 for value in parts[-1]):
+            raise Unsolved("the longest waves are in resonance, so the solution need not be bounded")
     return added(box.size, parts)
 
 

@@ -76,11 +76,12 @@ class _Interval:
         self.h = self.work.with_rate(self.rate, self.x)
         self.s = sp.Dummy("xi", positive=True)
         self.area = sp.S.One if order is None else self.s  # the weight in xi
+        self.has_green = True  # whether Green's identity has terms only at the regular ends
         if self.is_singular:
             if start != 0:
                 raise Unsolved(f"the behaviour at {self.x} = {inner} is not known")
             kept, other = (self._in_x(z) for z in self._kernel())
-            form.require_choice(inner, kept * (1 + xi**2), other, conditions)
+            self.has_green = form.require_choice(inner, kept * (1 + xi**2), other, conditions)
         self.inner = (sp.S.One, sp.S.Zero) if self.is_singular else self._robin(inner, conditions)
         self.outer = self._robin(outer, conditions)
 
@@ -186,17 +187,12 @@ class _Interval:
                 self.area * (rate * own_value - value * own_slope), place
             )
 
-        if square == 0 or self.order is None:
-            norm, exact = (
-                integral(work, self.area, z**2, s, (self.start, self.stop)) if square == 0 else None,
-                None,
-            )
-        else:
-            norm, exact = (
-                None,
-                partial(by_parts, work, x, partial(self.form.applied, shift=self.shift), square, edge),
-            )
-        if norm is None:  # Lommel's integral, and its like for circular functions
+        exact = None
+        if square != 0 and self.order is not None and self.has_green:
+            exact = partial(by_parts, work, x, partial(self.form.applied, shift=self.shift), square, edge)
+        if square == 0:
+            norm = integral(work, self.area, z**2, s, (self.start, self.stop))
+        else:  # Lommel's integral, and its like for circular functions
             ends = [(1, self.stop), *[(-1, self.start)] * (not self.is_singular)]
             norm = sp.Add(
                 *(k * at(self._primitive(*self._on_the_edge(z, slope, p), square), p) for k, p in ends)

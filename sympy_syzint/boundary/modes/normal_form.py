@@ -56,12 +56,14 @@ class NormalForm:
             raise Unsolved(f"the behaviour at {self.x} = {end} is not known") from None
         return None if found.needed else found.value
 
-    def require_choice(self, end: sp.Expr, kept: sp.Expr, other: sp.Expr, conditions: Conditions) -> None:
+    def require_choice(self, end: sp.Expr, kept: sp.Expr, other: sp.Expr, conditions: Conditions) -> bool:
         """At a singular end, being bounded and the conditions there must leave just the solution `kept`.
 
-        The two solutions are given by their leading terms, with a next term for `kept`.
+        The two solutions are given by their leading terms, with a next term for `kept`. The result says
+        whether being bounded is enough. Only then does the end drop out of Green's identity for bounded data.
         """
-        is_open = self.limit(other, end) is not None
+        size = self.limit(other, end)
+        is_open = size is not None
         for operator in conditions[end]:
             own, others = (
                 sp.Add(*(c * y.diff(self.x, k) for k, c in operator.items())) for y in (kept, other)
@@ -71,5 +73,6 @@ class NormalForm:
                     f"the condition at the singular end {self.x} = {end} cannot be met by each mode"
                 )
             is_open = is_open and self.limit(others, end) == 0
-        if is_open or self.limit(kept, end) is None:
+        if is_open or size == 0 or self.limit(kept, end) is None:
             raise Unsolved(f"being bounded at {self.x} = {end} does not single out one solution")
+        return size is None

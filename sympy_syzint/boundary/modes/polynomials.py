@@ -48,13 +48,13 @@ def jacobi_family(form: NormalForm, separation: Separation, conditions: Conditio
     a, b = (work.root(square) if square != 0 else square for square in squares)
     rate = form.rate + z.diff(x) * ((2 * b + 1) / (1 + z) - (2 * a + 1) / (1 - z)) / 4
     h = work.with_rate(work.algebra.shortest(rate), x)
+    has_green = True
     for end, power, distance in zip(ends, (a, b), (1 - z, 1 + z), strict=True):
-        local = sp.Abs(x - end).xreplace({sp.Abs(x - end): (x - end) * (1 if end == form.ends[0] else -1)})
-        size = form.limit(
-            short(local * distance.diff(x) / distance) * (1 if end == form.ends[0] else -1), end
-        )
+        side = 1 if end == form.ends[0] else -1
+        local = side * (x - end)
+        size = form.limit(short((x - end) * distance.diff(x) / distance), end)
         other = h * (sp.log(local) if power == 0 else local ** -(power * size))
-        form.require_choice(end, h * (1 + distance), other, conditions)
+        has_green &= form.require_choice(end, h * (1 + distance), other, conditions)
     density = work.with_rate(form.P, x)
     middle = {x: (ends[0] + ends[1]) / 2}
     scale = at_point(density * form.W * h**2 / ((1 - z) ** a * (1 + z) ** b * z.diff(x)), middle)
@@ -78,11 +78,16 @@ def jacobi_family(form: NormalForm, separation: Separation, conditions: Conditio
         def edge(f: sp.Expr, end: sp.Expr) -> sp.Expr:
             if end in ends:
                 return sp.S.Zero
-            return at_point(density * (f.diff(x) * shape - f * shape.diff(x)), {x: end})
+            found = at_point(density * (f.diff(x) * shape - f * shape.diff(x)), {x: end})
+            return found.replace(
+                lambda e: isinstance(e, sp.gamma) and e.args[0].diff(n).is_negative, _reflected
+            )
 
         def exact(data: sp.Expr, own: Range) -> sp.Expr | None:
             if own == form.ends and _is_finite_sum(form, data / h, z, n):
                 return sp.S.Zero
+            if not has_green:
+                return None
             operator = partial(form.applied, shift=eigenvalue(sp.S.Zero))
             return by_parts(work, x, operator, short(eigenvalue(n) - eigenvalue(sp.S.Zero)), edge, data, own)
 
@@ -95,6 +100,11 @@ def jacobi_family(form: NormalForm, separation: Separation, conditions: Conditio
     return _family(
         form, separation, "Legendre's polynomials" if a == b == 0 else "Jacobi's polynomials", make, note
     )
+
+
+def _reflected(gamma: sp.gamma) -> sp.Expr:
+    """SymPy writes a polynomial's value at 0 with a gamma function that has a pole at every other degree."""
+    return sp.pi / (sp.sin(sp.expand(sp.pi * gamma.args[0])) * sp.gamma(1 - gamma.args[0]))
 
 
 def hermite_family(form: NormalForm, separation: Separation, conditions: Conditions) -> Family | None:
@@ -127,9 +137,10 @@ def hermite_family(form: NormalForm, separation: Separation, conditions: Conditi
             value, h * sp.hermite(n, z), weight * sp.hermite(n, z), norm, None if n.is_Integer else exact
         )
 
-    return _family(
+    family = _family(
         form, separation, "Hermite's functions", make, f"fall off in {x} or grow no faster than the data"
     )
+    return family._replace(weight=sp.exp(-gauge))
 
 
 def _against_hermite(
