@@ -129,8 +129,7 @@ def _last_rise(task: Task, node: sp.Sum, points: Points, count: int) -> int:
     extremes = [pick(own) for own in points.values() for pick in (np.argmin, np.argmax)]
     own = chosen(points, np.unique([*extremes, count // 3, count // 2]))
     most = _AHEAD[min(sum(bool(last.is_infinite) for _, _, last in node.limits), 3) - 1]
-    is_nested = any(i.function.has(sp.Integral) or len(i.limits) > 1 for i in node.atoms(sp.Integral))
-    indices, offsets = _shell(node, 0, max(most // (4 if is_nested else 1), 2 * _FIRST))
+    indices, offsets = _shell(node, 0, max(most // (4 if node.has(sp.Integral) else 1), 2 * _FIRST))
     found = task.value(node.function, own | {n: k[:, np.newaxis] for n, k in indices.items()}).plain()
     terms, errors = (
         np.nan_to_num(
