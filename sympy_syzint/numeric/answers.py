@@ -18,6 +18,7 @@ from .values import Values, evaluable
 
 _INSIDE = 1e-12  # Where a formula has no value on the boundary, it is taken so far inside.
 _MAX_EXACT = 2000  # points at which a formula that cancels is computed again with more digits
+_SPARE = 300  # A value that misses the tolerance by less is computed again, so much more finely.
 _INDICES = 200  # of each series, at which the assumptions are tried
 
 
@@ -156,6 +157,11 @@ class Function:
             error[again] = own_error + np.abs(value[again] - rough)
         scale = max(floor, np.max(np.abs(value[np.isfinite(value)]), initial=0)) or 1.0
         rough = left & ~(error <= self.tolerance * scale)
+        # A series is summed relative to its own size, and the terms beside it may cancel most of that.
+        if np.any(close := rough & inside & (error <= _SPARE * self.tolerance * scale)) and self.expr.has(
+            sp.Sum, sp.Integral
+        ):
+            value[close], error[close], _ = self._values(self.expr, flat, close, _SPARE)
         if 0 < np.count_nonzero(rough) <= _MAX_EXACT and not self.expr.has(sp.Sum, sp.Integral, sp.Lambda):
             exact = pointwise(self.expr, {s: own[rough] for s, own in zip(self.symbols, flat, strict=True)})
             value[rough] = np.where(np.isfinite(exact), exact, value[rough])
@@ -177,11 +183,13 @@ class Function:
                 "the arguments must be real numbers, or arrays of them with matching shapes"
             ) from None
 
-    def _values(self, expr: sp.Expr, flat: Sequence[Array], mask: Array) -> tuple[Array, Array, float]:
+    def _values(
+        self, expr: sp.Expr, flat: Sequence[Array], mask: Array, spare: float = 1
+    ) -> tuple[Array, Array, float]:
         if not np.any(mask):
             return np.zeros(0), np.zeros(0), 0.0
         points = {s: own[mask] for s, own in zip(self.symbols, flat, strict=True)}
-        return evaluated(expr, points, self.tolerance, work=6e7 + 3e3 * np.count_nonzero(mask))
+        return evaluated(expr, points, self.tolerance / spare, work=6e7 + 3e3 * np.count_nonzero(mask))
 
 
 def _some(mask: Array, args: Sequence[Any]) -> str:

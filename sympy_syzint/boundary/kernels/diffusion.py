@@ -6,7 +6,6 @@ depend on time. It takes exp(k*x) to the exponential of a quadratic in k, which 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import reduce
 
 import sympy as sp
@@ -58,6 +57,8 @@ def diffused(work: Work, box: Box) -> list[sp.Expr] | None:
     ]
     first, decay = box.ranges[t][0], parts.get(sp.S.One, sp.S.Zero)
 
+    is_alone = len(axes) == 1 and decay == 0
+
     def carried(data: sp.Expr, begin: sp.Expr, skipped: _Axis | None = None) -> sp.Expr:
         if data == 0:
             return data
@@ -79,7 +80,7 @@ def diffused(work: Work, box: Box) -> list[sp.Expr] | None:
             step = unit_step(work, t - place)
             if order == 1:
                 total += response(c, place) * step
-            elif face is not None and (steady := face.of_a_constant(c, t - place)) is not None and decay == 0:
+            elif face and is_alone and (steady := face.of_a_constant(c, t - place)) is not None:
                 total += steady * step
             elif c != 0:
                 whole = response(with_meanings(c, {t: t - since}), t - since)
@@ -230,8 +231,8 @@ class _Axis:
         return own * sp.exp(self.gauge * distance - self.gauge**2 * spread)
 
     def of_a_constant(self, value: sp.Expr, since: sp.Expr) -> sp.Expr | None:
-        """The response to a constant on a face without drift, where the other variables are idle."""
-        if self.work.varies(value) or self.gauge != 0 or len(self.work.ranges.keys() - self._bound()) > 2:
+        """The response to a constant on a face without drift, if there is nothing but this variable."""
+        if self.work.varies(value) or self.gauge != 0:
             return None
         distance, spread = self.x - self.ends[0], self.a * since
         step = sp.erfc(distance / (2 * sp.sqrt(spread)))
@@ -241,9 +242,6 @@ class _Axis:
             return value * (distance * step - 4 * spread * _gaussian(distance, spread))
         self.work.divide(self.loss)
         return value * (self._leak(distance, spread) / self.loss - step) / self.loss
-
-    def _bound(self) -> Sequence[sp.Symbol]:
-        return [v for v in self.work.ranges if v.is_Dummy]
 
 
 def _gaussian(distance: sp.Expr, spread: sp.Expr) -> sp.Expr:
