@@ -56,7 +56,7 @@ class nth_root(sp.Function):  # type: ignore[misc]
 def _to_precision(function: sp.Lambda, index: int, bits: int) -> sp.Float:
     near = zeros_of(function, index)[-1]
     if bits > _FLOAT_BITS:
-        with _LOCK, mpmath.workprec(bits + 60), suppress(ZeroDivisionError):
+        with _LOCK, mpmath.workprec(bits + 60), suppress(ZeroDivisionError, ValueError):
             pair = mpmath.mpf(near) * (1 - 1e-13), mpmath.mpf(near) * (1 + 1e-13)
             exact = mpmath.findroot(_with_mpmath(function), pair, solver="secant", verify=False).real
             if abs(exact - near) < 1e-9 * near:
@@ -129,7 +129,9 @@ def _between(curve: Curve, points: list[tuple[float, float]]) -> Iterator[float]
     (a, first), (_, middle), (c, last) = points[0], points[-2], points[-1]
     if (middle > 0) != (last > 0):
         z = _refined(curve, points[-2][0], c)
-        yield from [z] * (abs(curve(z)) <= max(abs(middle), abs(last)))  # At a pole the sign changes too.
+        yield from [z] * (
+            abs(curve(z)) <= 1e-3 * max(abs(middle), abs(last))
+        )  # At a pole the sign changes too.
     elif (first > 0) == (last > 0) and abs(middle) < 0.9 * min(abs(first), abs(last)):
         low, high, sign = a, c, 1 if last > 0 else -1
         while high - low > 1e-15 * high:

@@ -11,7 +11,7 @@ import sympy as sp
 from .box import Box, Row, Unsolved
 from .factoring import short
 from .linear_algebra import particular
-from .pieces import require_integrable
+from .pieces import require_integrable, require_no_hidden_jump
 from .terms import joined, tidied
 from .work import Work
 
@@ -43,6 +43,8 @@ def require_no_pole(work: Work, box: Box) -> None:
 def lifted(work: Work, box: Box, x: sp.Symbol, lifts: Sequence[sp.Expr]) -> tuple[list[sp.Expr], Box]:
     """Combinations of the `lifts` that meet the conditions on the faces of `x`, and what is left."""
     candidates = [[f * int(i == j) for i in range(box.size)] for f in lifts for j in range(box.size)]
+    for row in box.on(x):
+        require_no_hidden_jump(work, row.value)
     marks = [sp.Dummy() if row.value != 0 else sp.S.Zero for row in box.on(x)]
     rows = [[*map(row.applied, candidates), mark] for row, mark in zip(box.on(x), marks, strict=True)]
     weights = None if any(work.varies(c) for row in rows for c in row) else particular(work, rows)

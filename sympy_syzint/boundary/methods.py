@@ -51,7 +51,9 @@ def _coupled(work: Work, box: Box) -> list[sp.Expr]:
             [*(sp.Add(*(c for k, c in r.terms.items() if k.unknown == j)) for j in range(box.size)), r.value]
             for r in box.rows
         ]
-        return general(work, rows, box.size)
+        since, values = len(work.provisos), general(work, rows, box.size)
+        work.provisos[since:] = [proviso._replace(is_removable=False) for proviso in work.provisos[since:]]
+        return values
     for x, (low, high) in box.ranges.items():
         if box.is_initial(x, 1) or (low.is_infinite and not high.is_infinite and len(box.ranges) > 1):
             return mirrored(work, box, x, solve)

@@ -13,7 +13,7 @@ from sympy.core.function import AppliedUndef
 from ..errors import UnsupportedError
 from ..expressions.restriction import Singular
 from ..field.undefined_functions import as_call
-from ..line.breaks import real_and_imaginary
+from ..line.breaks import criticals, real_and_imaginary
 from ..line.jumps import JUMPING, KINKED, Part, Steps, has_jumps, with_heavisides, written
 from ..line.limits import limit_of
 from ..line.order import CannotTell, gap
@@ -83,6 +83,22 @@ def jumps_of(work: Work, expr: sp.Expr, x: sp.Symbol) -> tuple[sp.Expr, dict[Par
     if any(isinstance(node, sp.DiracDelta) for node in nodes):
         raise Unsolved("a delta function must have a linear argument, and be a factor of the data")
     return expr, {}
+
+
+def jumps_in_time(work: Work, expr: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, dict[Part, sp.Expr]]:
+    """The same, but a jump that moves stays in the smooth part. The integral over space meets it first."""
+    smooth, parts = jumps_of(work, expr, t)
+    moving = (written(c, t, part) for part, c in parts.items() if work.varies(part[0]))
+    return smooth + sp.Add(*moving), {part: c for part, c in parts.items() if not work.varies(part[0])}
+
+
+def require_no_hidden_jump(work: Work, expr: sp.Expr) -> None:
+    """What is to be differentiated may jump only by unit steps. An arctangent of a pole jumps unseen."""
+    plain = expr.xreplace({node: sp.Dummy() for node in expr.atoms(sp.Heaviside, sp.DiracDelta)})
+    for g in criticals(plain, list(work.ranges)):
+        own = sorted(g.free_symbols & work.ranges.keys(), key=str)
+        if not work.sign(g) and (len(own) > 1 or not work.has_no_zero([g], own[0])):
+            raise Unsolved(f"the boundary values may jump where {g} vanishes; write them with Piecewise")
 
 
 def unit_step(work: Work, distance: sp.Expr) -> sp.Expr:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -19,6 +19,7 @@ from .values import Values, evaluable
 _INSIDE = 1e-12  # Where a formula has no value on the boundary, it is taken so far inside.
 _MAX_EXACT = 2000  # points at which a formula that cancels is computed again with more digits
 _SPARE = 300  # A value that misses the tolerance by less is computed again, so much more finely.
+_LEAST = 1e-300  # the scale if no value is surely different from zero
 _INDICES = 200  # of each series, at which the assumptions are tried
 
 
@@ -47,7 +48,8 @@ def functions_of(
     """If the answer `is_exact`, its given values on the faces are used as they are."""
     if fixed := [v for v in answer.variables if v in values.numbers]:
         raise InputError(f"{fixed[0]} is a variable; pass its value to the function that is returned")
-    values = values.on(answer.domain, sp.Tuple(*answer.equations, *answer.data))
+    given = sp.Tuple(*answer.equations, *answer.data)
+    values = values.on(answer.domain, given, sp.Tuple(*answer.values.values()))
     _require_assumptions(answer, values)
     return {u: Function(answer, u, values, tolerance, is_exact=is_exact) for u in answer.values}
 
@@ -56,7 +58,8 @@ def _require_assumptions(answer: Answer, values: Values) -> None:
     given = sp.Tuple(*answer.equations, *answer.data).free_symbols
     indices = {n for n in sp.Tuple(*answer.nonzero).free_symbols - given if n.is_integer}
     for relation in answer.inequalities:
-        if not relation.has(*answer.variables) and values.put_in(relation) is sp.false:
+        gap = values.put_in(relation.lhs - relation.rhs)
+        if gap.is_number and (not gap.is_real or relation.func(gap, 0) is sp.false):
             raise InputError(f"the answer assumes {relation}; solve again with these values in the problem")
     for expr in answer.nonzero:
         own = evaluable(values.put_in(expr))
@@ -103,6 +106,7 @@ class Function:
             if i.has(*unknown.args) and not i.has(*set(answer.variables) - plain.keys())
         )
         self.region = [prepared(sp.Piecewise((1, i), (0, True))) for i in own]
+        self.sources = [prepared(e) for e in _sources(answer, unknown)] if self.expr.has(sp.Sum) else []
         is_slow = is_exact and self.expr.has(sp.Sum, sp.Integral)
         self.faces = [(k, float(prepared(p)), prepared(e)) for k, p, e in _faces(answer, unknown) if is_slow]
 
@@ -155,7 +159,8 @@ class Function:
                 self._values(self.expr, own, again) for own in places
             )
             error[again] = own_error + np.abs(value[again] - rough)
-        scale = max(floor, np.max(np.abs(value[np.isfinite(value)]), initial=0)) or 1.0
+        sure = np.nan_to_num(np.abs(value) - 3 * error, posinf=0)  # A wrong value must not set the scale.
+        scale = max(min(floor, self._size_of_data()) if floor else 0, np.max(sure, initial=0)) or _LEAST
         rough = left & ~(error <= self.tolerance * scale)
         # A series is summed relative to its own size, and the terms beside it may cancel most of that.
         if np.any(close := rough & inside & (error <= _SPARE * self.tolerance * scale)) and self.expr.has(
@@ -170,6 +175,17 @@ class Function:
             value = value.real
         relative = np.where(np.isfinite(value), error / scale, np.inf)
         return value.reshape(shape), relative.reshape(shape), outside.reshape(shape)
+
+    def _size_of_data(self) -> float:
+        """Terms may be far larger than their sum, so the data says what counts as zero."""
+        shares = np.linspace(0.05, 0.95, 19)
+        places = [
+            (low if np.isfinite(low) else min(high - 1, -0.5))
+            + shares * (high - low if np.isfinite(high - low) else 1)
+            for low, high in self.ranges
+        ]
+        sizes = np.abs([self._values(own, places, shares > 0)[0] for own in self.sources])
+        return float(np.max(sizes[np.isfinite(sizes)], initial=0)) or 1.0
 
     def _arrays(self, args: Sequence[Any]) -> Sequence[Array]:
         if len(args) != len(self.symbols):
@@ -202,6 +218,14 @@ def _inward(own: Array, low: float, high: float, factor: int) -> Array:
     ends = [abs(end) for end in (low, high, high - low) if np.isfinite(end)]
     step = factor * _INSIDE * (max(ends, default=0) or 1)
     return np.where(own == low, low + step, np.where(own == high, high - step, own))
+
+
+def _sources(answer: Answer, unknown: sp.Expr) -> Iterator[sp.Expr]:
+    """The terms of the equations and of the data that hold no unknown."""
+    heads = [u.func for u in answer.values]
+    for expr in (*answer.equations, *answer.data):
+        own = sp.Add(*(term for term in sp.Add.make_args(expr) if not term.has(*heads)))
+        yield from [own] * (own.free_symbols <= sp.Tuple(answer.values[unknown], *unknown.args).free_symbols)
 
 
 def _faces(answer: Answer, unknown: sp.Expr) -> list[tuple[int, sp.Expr, sp.Expr]]:

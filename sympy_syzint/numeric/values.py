@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
 import sympy as sp
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
+from ..budget import Budget
 from ..errors import InputError, InputTypeError
+from ..expressions.algebra import Algebra
 from ..expressions.restriction import Singular, at_point
 from ..field.undefined_functions import outermost, with_meanings
-from ..line.jumps import STAIRS, has_jumps, with_heavisides, with_impulses, without_kinks
+from ..line.breaks import criticals
+from ..line.jumps import has_jumps, with_heavisides, with_impulses, without_kinks
+from ..line.order import CannotTell, Order
+from ..line.zeros import Line
 from ..reading.containers import expression
+from ..reading.data import calls_in
+from ..reading.domain import Range
 from ..reading.floats import exact
 
 
@@ -56,19 +63,28 @@ class Values(NamedTuple):
                 raise InputError(f"{symbol} is declared {fact}, and {value} is not")
         return found
 
-    def on(self, domain: Mapping[sp.Symbol, tuple[sp.Expr, sp.Expr]], given: sp.Basic) -> Values:
-        """The values without the jumps on the edge of the domain, where the answer takes them as smooth."""
-        functions = dict(self.functions)
+    def on(self, domain: Mapping[sp.Symbol, Range], given: sp.Basic, answer: sp.Basic) -> Values:
+        """The values as the `answer` takes them: with unit steps for their jumps, and none on an edge."""
+        functions = {}
         for function, meaning in self.functions.items():
             calls = {call.args for call in given.atoms(AppliedUndef) if call.func == function}
-            if (
-                len(calls) == 1
-                and len(args := calls.pop()) == len(meaning.variables)
-                and set(args) <= domain.keys()
-            ):
-                ends = sp.Tuple(*(domain[v] for v in args)).xreplace(self.numbers)
-                functions[function] = sp.Lambda(meaning.variables, _within(meaning, ends, self.numbers))
+            args = calls.pop() if len(calls) == 1 else ()
+            is_plain = len(args) == len(meaning.variables) and set(args) <= domain.keys()
+            ends = [domain[v] for v in args] if is_plain else [(-sp.oo, sp.oo)] * len(meaning.variables)
+            ranges = dict(zip(meaning.variables, sp.Tuple(*ends).xreplace(self.numbers), strict=True))
+            own = _within(meaning.expr.xreplace(self.numbers), ranges)
+            if any(node.has(function) for node in answer.atoms(sp.Derivative)):
+                places = (
+                    call.args for call in calls_in(answer.xreplace(self._free(answer)), [function]).values()
+                )
+                _require_derivative(function, own, ranges, places)
+            functions[function] = sp.Lambda(meaning.variables, own)
         return self._replace(functions=functions)
+
+    def _free(self, expr: sp.Basic) -> dict[sp.Expr, sp.Expr]:
+        """The numbers, but for one that has the name of an index."""
+        bound = {n for node in expr.atoms(sp.Sum, sp.Integral) for n in node.variables} - expr.free_symbols
+        return {symbol: value for symbol, value in self.numbers.items() if symbol not in bound}
 
     def put_in(self, expr: sp.Basic) -> sp.Basic:
         for function, meaning in self.functions.items():
@@ -77,29 +93,54 @@ class Values(NamedTuple):
                     raise InputError(f"{call} has not as many arguments as its value {meaning}")
             expr = expr.replace(function, meaning)
         if self.functions:
-            for stairs in (node for d in expr.atoms(sp.Derivative) for node in d.atoms(*STAIRS)):
-                raise InputError(
-                    f"the answer needs the derivative of {stairs}; write its steps with Heaviside"
-                )
             expr = with_impulses(expr, ())
             expr = expr.replace(
                 lambda e: isinstance(e, sp.Derivative), lambda e: e.expr.diff(*e.variable_count)
             )
             expr = expr.replace(lambda e: isinstance(e, sp.Subs), lambda e: e.doit(deep=False))
-        return expr.xreplace(self.numbers)
+        return expr.xreplace(self._free(expr))
 
 
-def _within(meaning: sp.Lambda, ends: sp.Tuple, numbers: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
-    variables, expr = meaning.variables, meaning.expr.xreplace(numbers)
-    if not has_jumps([expr], variables, kinks=True) or expr.has(*STAIRS):
+def _within(expr: sp.Expr, ranges: Mapping[sp.Symbol, Range]) -> sp.Expr:
+    """SymPy would pull a Piecewise out of the sums and the derivatives around it."""
+    variables = list(ranges)
+    if not has_jumps([expr], variables, kinks=True):
         return expr
     plain, rule = without_kinks(with_heavisides(expr, variables), variables), {}
-    for step, (v, own) in product(plain.atoms(sp.Heaviside), zip(variables, ends, strict=True)):
+    for step, (v, ends) in product(plain.atoms(sp.Heaviside), ranges.items()):
         if step.free_symbols == {v} and (slope := step.args[0].diff(v)).is_number:
-            for end, side in zip(own, (1, -1), strict=True):
+            for end, side in zip(ends, (1, -1), strict=True):
                 if sp.expand(step.args[0].xreplace({v: end})) == 0:
                     rule[step] = sp.Heaviside(side * slope)
-    return plain.xreplace(rule) if rule else expr
+    return plain.xreplace(rule)
+
+
+def _require_derivative(
+    function: UndefinedFunction,
+    expr: sp.Expr,
+    ranges: Mapping[sp.Symbol, Range],
+    places: Iterable[Sequence[sp.Expr]],
+) -> None:
+    """The answer holds a derivative of the function, and its values at the `places`."""
+    steps, order = expr.atoms(sp.Heaviside, sp.DiracDelta), Order(Algebra(ranges, Budget()))
+    real = {v: sp.Dummy(real=True) for v in ranges}
+    is_smooth = False
+    with order.tentatively():
+        breaks = criticals(expr.xreplace({step: sp.Dummy() for step in steps}), list(ranges))
+        for g in (g for g in breaks if not order.known(g.xreplace(real))):
+            v, *others = g.free_symbols
+            if others or Line(v, order).zeros([g], *ranges[v], 0):
+                raise CannotTell
+        is_smooth = True
+    if not is_smooth:
+        raise InputError(
+            f"the answer needs the derivative of {function}; write its jumps and kinks with Piecewise"
+        )
+    for place, step in product(list(places), steps):
+        if sp.expand(step.args[0].xreplace(dict(zip(ranges, place, strict=True)))) == 0:
+            raise InputError(
+                f"{function} jumps just where the answer takes its value; put it into the problem"
+            )
 
 
 def evaluable(expr: sp.Expr) -> sp.Expr:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import sympy as sp
-from scipy import stats
+from scipy import integrate, special, stats
 from sympy import DiracDelta, Eq, I, Lambda, cos, exp, oo, sin, sqrt
 
 from sympy_syzint import InputError, UnsupportedError, pdsolve_system, separated_solutions
@@ -145,3 +145,12 @@ def test_products_are_refused_with_the_reason():
         separated_solutions(HEAT - 1)
     with pytest.raises(InputError, match="one equation"):
         separated_solutions([HEAT, WAVE])
+
+
+def test_a_source_that_moves():
+    found = pdsolve_system(HEAT - DiracDelta(x - t), ics={u(x, 0): 0}).numeric()[U]
+    right = integrate.quad(lambda s: stats.norm(s, np.sqrt(2 * (1 - s))).pdf(0.3), 0, 1)[0]
+    assert found(0.3, 1) == pytest.approx(right, rel=1e-6)
+    struck = pdsolve_system(WAVE + U - DiracDelta(x - t / 2), ics={u(x, 0): 0, U.diff(t).subs(t, 0): 0})
+    right = integrate.quad(lambda s: special.j0(np.sqrt((1 - s) ** 2 - s**2 / 4)) / 2, 0, 2 / 3)[0]
+    assert struck.numeric()[U](0, 1) == pytest.approx(right, rel=1e-6)

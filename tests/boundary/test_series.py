@@ -277,6 +277,9 @@ def test_helmholtz_in_a_disk_and_laplace_outside_a_sphere():
         (HEAT - x * U.diff(x) + x**2 * U, {u(x, 0): 1}, None),  # The series would diverge at first.
         (LAPLACE - 1 / (1 + y) ** 2, {slope(P, x, 0): 0, slope(P, x, 1): 0, u(x, 0): 0}, None),
         (U.diff(t) + I * U.diff(x, 2), {u(x, 0): exp(I * x**2)}, None),  # It has a focus at t = 1/4.
+        (I * U.diff(t) + U.diff(x, 2), {u(0, t): 0, u(1, t): 0}, None),  # Every mode is bounded in t.
+        (HEAT, {u(x, 0): 0, u(0, t): sp.atan(1 / (2 * t - 1)), u(1, t): 0}, None),
+        (WAVE, {**AT_REST, u(0, t): sp.sqrt((2 * t - 1) ** 2) - 1, u(1, t): 0}, None),
         (HEAT - x * U, {u(x, 0): 1 / sp.cosh(x), u(oo, t): 0}, {x: (-oo, oo)}),
     ],
     ids=str,

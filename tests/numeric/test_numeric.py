@@ -158,3 +158,29 @@ def test_terms_that_rise_for_long_are_followed():
 def test_a_point_next_to_a_kink_is_not_taken_to_lie_on_it():
     with pytest.warns(AccuracyWarning):
         string(sp.Min(x, 1 - x)).numeric()[U](0.3, 0.200001)
+
+
+def test_given_functions_in_pieces():
+    heated = pdsolve_system(HEAT, U, ics={u(x, 0): 0, u(0, t): f(t), u(1, t): 0})
+    pulse = sp.Piecewise((1, t < sp.S.Half), (0, True))
+    direct = pdsolve_system(HEAT, ics={u(x, 0): 0, u(0, t): pulse, u(1, t): 0}).numeric()[U](0.3, 0.6)
+    assert heated.numeric({f: Lambda(t, pulse)})[U](0.3, 0.6) == pytest.approx(direct)
+    tent = sp.Piecewise((x, x < sp.S.Half), (1 - x, True))
+    assert rod(f(x)).numeric({f: Lambda(x, tent)})[U](0.3, 0.1) == pytest.approx(
+        rod(tent).numeric()[U](0.3, 0.1)
+    )
+    for hidden in (sp.floor(t), sp.atan(sp.tan(4 * t))):
+        with pytest.raises(InputError, match="derivative of f"):
+            heated.numeric({f: Lambda(t, hidden)})
+
+
+def test_a_parameter_may_have_the_name_of_the_index():
+    n = sp.Symbol("n", integer=True, positive=True)
+    found = rod(f(x)).numeric({f: Lambda(x, sin(n * pi * x)), n: 2})[U]
+    assert found(0.25, 0.01) == pytest.approx(np.exp(-0.04 * np.pi**2))
+
+
+def test_it_warns_where_huge_terms_cancel():
+    drifting = pdsolve_system(HEAT + 100 * U.diff(x), ics={u(x, 0): 1, u(0, t): 0, u(1, t): 0})
+    with pytest.warns(AccuracyWarning):
+        drifting.numeric()[U](0.9, 0.001)

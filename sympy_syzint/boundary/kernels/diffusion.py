@@ -19,7 +19,7 @@ from ..evolution import ILL_POSED, initial_values, primitive_between
 from ..factoring import short
 from ..integrals import gaussian_mean, integral
 from ..lifting import without
-from ..pieces import EXPONENTIAL, INTEGRABLE, POLYNOMIAL, growth_of, jumps_of, unit_step
+from ..pieces import EXPONENTIAL, INTEGRABLE, POLYNOMIAL, growth_of, jumps_in_time, unit_step
 from ..terms import as_powers, collected, joined, tidied, waves_of
 from ..work import Work
 from .infinity import without_far_conditions
@@ -72,7 +72,7 @@ def diffused(work: Work, box: Box) -> list[sp.Expr] | None:
         def response(data: sp.Expr, begin: sp.Expr) -> sp.Expr:
             return carried(data, begin, face) * (1 if face is None else face.from_the_face(t - begin))
 
-        smooth, jumps = jumps_of(work, source, t)
+        smooth, jumps = jumps_in_time(work, source, t)
         total, since = sp.S.Zero, work.bound(t, source, ends=(sp.S.Zero, sp.oo))
         for (place, order), c in {(first, -1): smooth, **jumps}.items():
             if order > 1:

@@ -10,7 +10,7 @@ from ..box import Box, Unsolved
 from ..evolution import initial_values
 from ..factoring import short
 from ..integrals import integral
-from ..pieces import jumps_of
+from ..pieces import jumps_in_time
 from ..terms import tidied
 from ..work import Work
 from .infinity import without_far_conditions
@@ -157,7 +157,7 @@ class _Wave:
         if source == 0:
             return source
         work, t = self.work, self.t
-        smooth, jumps = jumps_of(work, source, t)
+        smooth, jumps = jumps_in_time(work, source, t)
         impulses = {part: c for part, c in jumps.items() if part[1]}
         if (
             any(order > 1 for _, order in impulses)

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 import sympy as sp
 
+from ...line.breaks import real_and_imaginary
 from ...line.order import is_number
 from ..box import Unsolved
 from ..factoring import short
@@ -29,13 +31,19 @@ def special_indices(work: Work, index: Index, since: int) -> list[sp.Expr]:
         held = work.indices_in(proviso.divisor or sp.S.One, *proviso.enough)
         if any(not own.symbol.is_integer for own in held):
             # A single wave number does not matter to an integral, unless the integrand has a pole there.
-            if not proviso.is_removable and not all(work.sign(e) == 1 for e in proviso.enough or [sp.S.Zero]):
+            if not proviso.is_removable and not _holds_everywhere(work, proviso):
                 raise Unsolved("the problem has waves that the data does not fix")
         elif any(own in work.active for own in held):
             work.provisos.append(proviso)
         elif index in held:
             found += _failures(work, proviso, index, held)
     return list(dict.fromkeys(found))
+
+
+def _holds_everywhere(work: Work, proviso: Proviso) -> bool:
+    if proviso.enough or proviso.divisor is None:
+        return all(work.sign(e) == 1 for e in proviso.enough)
+    return any(work.sign(part) for part in real_and_imaginary(sp.expand(proviso.divisor)))
 
 
 def _failures(work: Work, proviso: Proviso, index: Index, held: Sequence[Index]) -> Iterator[sp.Expr]:
@@ -52,10 +60,10 @@ def _failures(work: Work, proviso: Proviso, index: Index, held: Sequence[Index])
         for factor in sp.Mul.make_args(short(divisor, always=True)):
             base, exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
             if not exponent.is_negative and not isinstance(base, sp.exp):
-                yield from _zeros(work, base, index, is_removable=proviso.is_removable)
+                yield from _zeros(work, base, index)
 
 
-def _zeros(work: Work, factor: sp.Expr, index: Index, *, is_removable: bool) -> Iterator[sp.Expr]:
+def _zeros(work: Work, factor: sp.Expr, index: Index) -> Iterator[sp.Expr]:
     n, held = index.symbol, work.indices_in(factor)
     if not held:
         work.divide(factor)
@@ -68,12 +76,23 @@ def _zeros(work: Work, factor: sp.Expr, index: Index, *, is_removable: bool) -> 
             yield from [place] * (work.chosen(place - sp.S.Half, 1) > 0)
         elif not place.is_number and work.order.known(place) != -1 and not place.has(sp.I):
             work.for_all.append(factor)
+    elif _is_numeric([factor], held) and (root := _square_root_in(work, factor)) is not None:
+        # Where it vanishes, so does its product with the other sign of the root.
+        norm = short(sp.expand(factor * factor.xreplace({root: -root})), always=True)
+        if norm == 0 or norm.has(root):
+            raise Unsolved(_NO_END)
+        yield from _failures(work, Proviso(norm), index, held)
     elif _is_numeric([factor], held):
         size = sp.expand(factor * factor.xreplace({sp.I: -sp.I})) if factor.has(sp.I) else factor
         enough = size if is_bounded_below(work, size) else -size
         yield from _by_search(work, factor, (enough,), index, held, shown=0)
     else:
         work.for_all.append(factor)
+
+
+def _square_root_in(work: Work, expr: sp.Expr) -> sp.Expr | None:
+    roots = (p for p in expr.atoms(sp.Pow) if p.exp == sp.S.Half and work.indices_in(p))
+    return min(roots, key=str, default=None)
 
 
 def _is_numeric(exprs: Sequence[sp.Expr], held: Sequence[Index]) -> bool:
@@ -117,8 +136,10 @@ def _doubtful_points(work: Work, enough: Sequence[sp.Expr], held: Sequence[Index
         raise Unsolved(_NO_END)
     if not all(is_bounded_below(work, e) for e in products):
         raise Unsolved("the problem is ill-posed, since its modes come ever closer to a resonance")
-    polys = [sp.Poly(sp.expand(e).evalf(30), *quantities) for e in products]
-    waiting = [(1,) * len(held)]
+    # The few negative eigenvalues are all tried, and only the others rise.
+    rising = [s for own in held if own.last == sp.oo for s in (own.symbol, own.stand_in) if s is not None]
+    waiting = list(product(*([1] if own.last == sp.oo else range(1, own.last + 1) for own in held)))
+    rough = [sp.expand(e).evalf(30) for e in products]
     for numbers in waiting:
         work.budget.spend(10_000)
         if len(waiting) > _MAX_POINTS:
@@ -127,13 +148,14 @@ def _doubtful_points(work: Work, enough: Sequence[sp.Expr], held: Sequence[Index
         for own in reversed(held):
             if own.stand_in is not None:
                 point[own.stand_in] = sp.Rational(own.root.xreplace(point).evalf(10))
-        moved = (poly.shift_list([point[q].evalf(30) for q in quantities]) for poly in polys)
-        if all(min(poly.coeffs()) > 0 and poly.coeff_monomial(1) > 1e-12 for poly in moved):
+        moved = {q: point[q].evalf(30) + (q if q in rising else 0) for q in quantities}
+        polys = (sp.Poly(e.xreplace(moved), *quantities) for e in rough)
+        if all(min(poly.coeffs()) > 0 and poly.coeff_monomial(1) > 1e-12 for poly in polys):
             continue
         yield point
         for k, own in enumerate(held):
             further = (*numbers[:k], numbers[k] + 1, *numbers[k + 1 :])
-            waiting += [further] * bool(further not in waiting and numbers[k] < own.last)
+            waiting += [further] * bool(further not in waiting and own.last == sp.oo)
 
 
 def is_bounded_below(work: Work, expr: sp.Expr) -> bool:
