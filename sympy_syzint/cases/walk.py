@@ -13,6 +13,7 @@ from sympy.core.function import AppliedUndef
 from ..budget import GaveUp, OutOfTime
 from ..errors import DegenerateError, InputError, UnsupportedError
 from ..expressions.algebra import Algebra
+from ..expressions.assumptions import is_declared_nonzero
 from ..expressions.special_values import imaginary_part, is_possible, is_zero_at, parameters_in, specialised
 from ..field.undefined_functions import as_call
 from ..reading.floats import exact
@@ -164,7 +165,7 @@ class Walk:
         symbols = [*reversed(list(branch.constants)), *(s for s in self.on if isinstance(s, sp.Basic))]
         functions = self.functions
         for factor in self._factors(expr):
-            if factor.is_zero is False:
+            if is_declared_nonzero(factor):
                 continue
             if not factor.has(*symbols, *functions):
                 self.gaps.append(Gap((*branch.zero, factor), "on= left out the parameters of this condition"))

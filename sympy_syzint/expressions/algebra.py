@@ -65,7 +65,9 @@ class Algebra:
 
     def is_zero(self, expr: sp.Expr) -> bool | None:
         """The only zero test for SymPy expressions. None means that it is undecided."""
-        return bool(expr == 0) if expr.is_Rational else self._answer(expr, Frac.is_zero)
+        verdict = bool(expr == 0) if expr.is_Rational else self._answer(expr, Frac.is_zero)
+        # The field takes each of these for a parameter, whatever its value is.
+        return None if verdict is False and expr.has(sp.Sum, sp.Product, sp.Limit) else verdict
 
     def _answer(self, expr: sp.Expr, function: Callable[[Frac], T]) -> T | None:
         def ask(field: Field) -> T:

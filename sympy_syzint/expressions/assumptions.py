@@ -93,6 +93,12 @@ def _is_implied(field: Field, poly: Poly, others: Container[str]) -> bool:
     return False
 
 
+def is_declared_nonzero(expr: sp.Expr) -> bool:
+    """By SymPy's assumptions, where those are quick and right. It takes binomial(n, 3) to be positive."""
+    doubtful = (sp.RootSum, sp.Integral, sp.Sum, sp.Product, sp.binomial, sp.ff, sp.rf)
+    return not expr.has(*doubtful) and expr.is_zero is False
+
+
 def distinct(assumed: Iterable[sp.Expr]) -> list[sp.Expr]:
     """The assumptions without repetitions, and without those that the declared ones or a derivative imply."""
     kept: dict[sp.Expr, None] = {}
@@ -100,8 +106,7 @@ def distinct(assumed: Iterable[sp.Expr]) -> list[sp.Expr]:
         is_declared = (
             any(s.is_real or s.is_zero is False for s in expr.free_symbols)
             and len(expr.args) <= _MAX_JUDGED_TERMS
-            and not expr.has(sp.RootSum, sp.Integral)
-            and expr.is_zero is False
+            and is_declared_nonzero(expr)
         )
         if not is_declared and not (expr.is_Add and -expr in kept):
             kept[expr] = None

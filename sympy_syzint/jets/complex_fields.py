@@ -59,6 +59,12 @@ def complex_functions(equations: Sequence[sp.Expr], functions: Sequence[sp.Expr]
     """The dependent variables that the equations show to be complex."""
     for f in (f for f in functions if f.is_imaginary):
         raise UnsupportedError(f"{f} is declared imaginary; write it as I times a real function")
+    if variables := sorted({x for f in functions for x in f.args if is_declared_complex(x)}, key=str):
+        if sp.Tuple(*equations).has(*_PARTS, sp.Abs):
+            raise UnsupportedError(
+                f"a conjugate or a modulus needs real variables, and {variables[0]} is not"
+            )
+        return []  # The equations are analytic in a complex variable, and so have no conjugates.
     doubtful = [e for e in equations if has_complex_part(e)]
     marks = {node for e in doubtful for node in e.atoms(*_PARTS, sp.Abs)}
     marks.update(node for e in equations if e not in doubtful for node in with_real_moduli(e).atoms(*_PARTS))
@@ -164,9 +170,10 @@ class Conjugation:
         taken = names_in(whole)
         self._complex = {node.args[0] for node in whole.atoms(*_PARTS) if not node.has(*functions)}
         calls = whole.atoms(AppliedUndef) - {*functions, *dependent}
-        marked = {node.args[0] for node in whole.atoms(*_PARTS)}
-        given = sorted((c for c in calls if c in marked or is_declared_complex(c)), key=str)
-        if nested := [call for call in given if not all(map(is_coordinate, call.args))]:
+        marked = {node.args[0].func for node in whole.atoms(*_PARTS)}
+        given = sorted((c for c in calls if c.func in marked or is_declared_complex(c)), key=str)
+        bound = {v for node in whole.atoms(sp.Integral, sp.Subs) for v in node.variables} - whole.free_symbols
+        if nested := [call for call in given if not all(map(is_coordinate, call.args)) or call.has(*bound)]:
             raise UnsupportedError(
                 f"the complex function {nested[0]} must have variables as its arguments; "
                 "write it as A + I*B with two real functions"

@@ -58,6 +58,8 @@ def coefficient(field: Field, expr: sp.Expr) -> Frac:
         return imaginary_unit(field)
     if expr is sp.E:
         return elementary.exp(field.ONE)
+    if expr is sp.TribonacciConstant:
+        return coefficient(field, sp.CRootOf(sp.Poly([1, -1, -1, -1], sp.Symbol("x")), 0))
     if expr is sp.GoldenRatio:
         return coefficient(field, expr.rewrite(sp.sqrt))
     if isinstance(expr, sp.CRootOf):

@@ -41,7 +41,16 @@ _NATIVE = (
     sp.RootSum,
     sp.Lambda,
 )
-_NATIVE_NUMBERS = (sp.I, sp.pi, sp.E, sp.EulerGamma, sp.Catalan, sp.GoldenRatio, sp.zoo)
+_NATIVE_NUMBERS = (
+    sp.I,
+    sp.pi,
+    sp.E,
+    sp.EulerGamma,
+    sp.Catalan,
+    sp.GoldenRatio,
+    sp.TribonacciConstant,
+    sp.zoo,
+)
 _FACTS = ("real", "positive", "negative", "nonnegative", "nonpositive", "integer", "imaginary")
 
 

@@ -174,3 +174,16 @@ def test_the_root_of_what_is_always_negative_is_imaginary():
     assert (
         lie_symmetries(w.diff(t) - sp.sqrt(-(a**2) - 1) * w.diff(x, 2) - I * w * Abs(w) ** 2).dimension == 5
     )
+
+
+def test_an_equation_in_a_complex_variable_has_no_conjugate():
+    z = sp.Symbol("z", complex=True)
+    w = sp.Function("w")(z)
+    assert lie_symmetries(w.diff(z, 2) - w**2).dimension == 2
+
+
+def test_a_given_function_is_complex_at_all_of_its_arguments():
+    t, x = sp.symbols("t x")
+    w, f = sp.Function("w")(t, x), sp.Function("f")
+    equation = I * w.diff(t) + w.diff(x, 2) + f(x) * Abs(w) ** 2 * w + (f(t) + conjugate(f(t))) * w
+    assert conservation_laws(equation, w).dimension == 0

@@ -592,3 +592,8 @@ def test_an_integral_in_a_flow_has_no_pole_that_the_field_lacks():
     speed = 1 / (3 + sp.sqrt(x + 1))
     moved = VectorField((x, v), (1, speed)).flow(e)[v].subs({x: 1, v: 0, e: 10})
     assert abs(moved.evalf() - sp.Integral(speed, (x, 1, 11)).evalf()) < 1e-9
+
+
+def test_an_algebraic_constant_obeys_its_equation():
+    found = lie_symmetries(y.diff(x, 3) - y.diff(x, 2) - y.diff(x) - y)
+    assert found.admits({y: sp.exp(sp.TribonacciConstant * x)})

@@ -276,3 +276,12 @@ def test_a_generic_generator_in_another_spelling_is_not_added(ode, value):
     generic = lie_symmetries(ode)
     case = generic.cases().at({b: value})
     assert len(case.added) == case.dimension - generic.dimension > 0
+
+
+@pytest.mark.parametrize(
+    ("factor", "value"), [(sp.binomial(sp.Symbol("k", integer=True), 3), 1), (sp.Sum(a**n, (n, 0, 1)), -1)]
+)
+def test_a_factor_that_may_vanish_is_not_taken_for_generic(factor, value):
+    (parameter,) = factor.free_symbols
+    case = lie_symmetries(Y.diff(x, 2) - Y**2 - factor * x).cases().at({parameter: value})
+    assert case.status == "undecided" or case.dimension == 2
