@@ -66,7 +66,7 @@ def _is_open(found: sp.Expr, data: sp.Expr) -> bool:
 
 
 def _unevaluated(work: Work, integrand: sp.Expr, x: sp.Symbol, ends: Range) -> sp.Expr:
-    s = x if x.is_Dummy and x.name[-1].isdigit() else work.bound(x, integrand, *ends)
+    s = x if x in work.bound_symbols else work.bound(x, integrand, *ends)
     factor, rest = with_meanings(joined(integrand), {x: s}).as_independent(s, as_Add=False)
     return factor * sp.Integral(rest, (s, *ends))
 

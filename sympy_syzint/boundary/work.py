@@ -49,7 +49,7 @@ class Work:
         self.solver, self.order = solver, solver.order
         self.algebra, self.budget = self.order.algebra, self.order.budget
         self.ranges = dict(ranges)  # of all variables, those of integration too
-        self.names = names
+        self.names, self.bound_symbols = names, set[sp.Symbol]()
         self.indices: list[Index] = []
         self.active: list[Index] = []  # those of the sums within which the work now is
         self.provisos: list[Proviso] = []
@@ -101,8 +101,8 @@ class Work:
             for number in range(1, 1000)
             if self.ranges.get(s := sp.Dummy(unused_name(name, self.names), dummy_index=number), ends) == ends
         )
-        if symbol not in self.ranges:
-            self.ranges[symbol] = ends
+        self.ranges[symbol] = ends
+        self.bound_symbols.add(symbol)
         return symbol
 
     def indices_in(self, *exprs: sp.Expr) -> list[Index]:

@@ -21,6 +21,7 @@ from ..expressions.restriction import Singular
 from ..field.ball import value_at
 from ..line.jumps import with_heavisides, without_kinks
 from ..line.order import Order
+from ..numeric.values import has_kernel
 from ..reading.data import Datum
 from ..reading.inventory import shortened
 from .fitted import Answer
@@ -88,8 +89,7 @@ def _holds_termwise(relation: Relation, answer: Answer, budget: Budget) -> bool:
     variables, is_datum = answer.variables, any(slope.place for slope in relation.slopes)
     whole = sp.Tuple(*answer.values.values())
     # On a face a kernel is singular, and what vanishes under the integral need not vanish.
-    has_kernel = any(i.function.has(*variables) for i in whole.atoms(sp.Integral)) and not whole.has(sp.Sum)
-    if whole.has(sp.Piecewise) or (has_kernel and (is_datum or relation.source != 0)):
+    if whole.has(sp.Piecewise) or (has_kernel(whole, variables) and (is_datum or relation.source != 0)):
         return False
     algebra = Algebra(variables, budget)
     with suppress(Singular, GaveUp, UnsupportedError):

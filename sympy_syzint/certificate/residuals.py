@@ -13,7 +13,7 @@ from ..budget import Budget
 from ..expressions.restriction import Singular
 from ..numeric.evaluator import evaluated
 from ..numeric.scaled import Array
-from ..numeric.values import Values, evaluable
+from ..numeric.values import Values, evaluable, has_kernel
 from ..shortcuts import differentiated
 from .fitted import Answer
 from .relations import Relation, Slope, left_of
@@ -42,9 +42,7 @@ class Residuals:
         )
         self.points = {v: self._inside(v, own) for v, own in zip(self.ranges, shares, strict=True)}
         whole = sp.Tuple(*self.values.values())
-        self.has_kernel = not whole.has(sp.Sum) and any(
-            i.function.has(*self.ranges) for i in whole.atoms(sp.Integral)
-        )
+        self.has_kernel = has_kernel(whole, self.ranges)
 
     def _plain(self, expr: sp.Expr) -> sp.Expr:
         return evaluable(self.given.put_in(expr))

@@ -14,7 +14,7 @@ from ..reading.domain import Range
 from .evaluator import evaluated
 from .functions import pointwise
 from .scaled import Array
-from .values import Values, evaluable
+from .values import Values, evaluable, has_kernel
 
 _INSIDE = 1e-12  # Where a formula has no value on the boundary, it is taken so far inside.
 _MAX_EXACT = 2000  # points at which a formula that cancels is computed again with more digits
@@ -128,46 +128,17 @@ class Function:
         """The values, their errors relative to the largest value, and which points lie outside the domain."""
         arrays = self._arrays(args)
         shape, flat = (arrays[0].shape if arrays else ()), [own.ravel() for own in arrays]
-        count = int(np.prod(shape))
-        outside = np.zeros(count, bool)
-        for own, (low, high) in zip(flat, self.ranges, strict=True):
-            slack = 1e-12 * max((abs(end) for end in (low, high) if np.isfinite(end)), default=0)
-            outside |= ~((own >= low - slack) & (own <= high + slack))
+        outside = self._outside(flat, int(np.prod(shape)))
         flat = [np.clip(own, low, high) for own, (low, high) in zip(flat, self.ranges, strict=True)]
-        for condition in self.region:
-            outside |= self._values(condition, flat, np.ones(count, bool))[0] == 0
-        value, error, left = np.full(count, np.nan, complex), np.zeros(count), ~outside
-        for k, place, given in self.faces:
-            if np.any(on := left & (flat[k] == place)):
-                value[on], error[on], _ = self._values(given, flat, on)
-                left &= ~(on & np.isfinite(value))
-        # The integral of a kernel has another value on the boundary than next to it.
-        has_kernel = not self.expr.has(sp.Sum) and any(
-            i.function.has(*self.symbols) for i in self.expr.atoms(sp.Integral)
-        )
-        is_edge = np.zeros(count, bool)
-        for own, ends in zip(flat, self.ranges, strict=True):
-            is_edge |= np.isin(own, ends)
-        inside = left & ~(is_edge & has_kernel)
-        value[inside], error[inside], floor = self._values(self.expr, flat, inside)
-        if np.any(again := left & is_edge & ~np.isfinite(value)):
-            places = (
-                [_inward(own, low, high, k) for own, (low, high) in zip(flat, self.ranges, strict=True)]
-                for k in (4, 1)
-            )
-            (rough, _, _), (value[again], own_error, _) = (
-                self._values(self.expr, own, again) for own in places
-            )
-            error[again] = own_error + np.abs(value[again] - rough)
+        value, error, inside, floor = self._first_values(flat, ~outside)
         sure = np.nan_to_num(np.abs(value) - 3 * error, posinf=0)  # A wrong value must not set the scale.
         scale = max(min(floor, self._size_of_data()) if floor else 0, np.max(sure, initial=0)) or _LEAST
-        rough = left & ~(error <= self.tolerance * scale)
-        # A series is summed relative to its own size, and the terms beside it may cancel most of that.
-        if np.any(close := rough & inside & (error <= _SPARE * self.tolerance * scale)) and self.expr.has(
-            sp.Sum, sp.Integral
-        ):
+        rough = ~outside & ~(error <= self.tolerance * scale)
+        if self.expr.has(sp.Sum, sp.Integral):
+            # A series is summed relative to its own size, and the terms beside it may cancel most of that.
+            close = rough & inside & (error <= _SPARE * self.tolerance * scale)
             value[close], error[close], _ = self._values(self.expr, flat, close, _SPARE)
-        if 0 < np.count_nonzero(rough) <= _MAX_EXACT and not self.expr.has(sp.Sum, sp.Integral, sp.Lambda):
+        elif 0 < np.count_nonzero(rough) <= _MAX_EXACT and not self.expr.has(sp.Lambda, sp.DiracDelta):
             exact = pointwise(self.expr, {s: own[rough] for s, own in zip(self.symbols, flat, strict=True)})
             value[rough] = np.where(np.isfinite(exact), exact, value[rough])
             error[rough] = np.where(np.isfinite(exact), 0, error[rough])
@@ -175,6 +146,34 @@ class Function:
             value = value.real
         relative = np.where(np.isfinite(value), error / scale, np.inf)
         return value.reshape(shape), relative.reshape(shape), outside.reshape(shape)
+
+    def _outside(self, flat: Sequence[Array], count: int) -> Array:
+        outside = np.zeros(count, bool)
+        for own, (low, high) in zip(flat, self.ranges, strict=True):
+            slack = 1e-12 * max((abs(end) for end in (low, high) if np.isfinite(end)), default=0)
+            outside |= ~((own >= low - slack) & (own <= high + slack))
+        for condition in self.region:
+            outside |= self._values(condition, flat, np.ones(count, bool))[0] == 0
+        return outside
+
+    def _first_values(self, flat: Sequence[Array], left: Array) -> tuple[Array, Array, Array, float]:
+        """Values and errors at the points `left`, where the formula itself served, and its floor of noise."""
+        value, error = np.full(left.size, np.nan, complex), np.zeros(left.size)
+        for k, place, given in self.faces:
+            on = left & (flat[k] == place)
+            value[on], error[on], _ = self._values(given, flat, on)
+            left = left & ~np.isfinite(value)
+        is_edge = np.zeros(left.size, bool)
+        for own, ends in zip(flat, self.ranges, strict=True):
+            is_edge |= np.isin(own, ends)
+        # The integral of a kernel has another value on the boundary than next to it.
+        inside = left & ~(is_edge & has_kernel(self.expr, self.symbols))
+        value[inside], error[inside], floor = self._values(self.expr, flat, inside)
+        again, pairs = left & is_edge & ~np.isfinite(value), list(zip(flat, self.ranges, strict=True))
+        far, near = ([_inward(own, low, high, k) for own, (low, high) in pairs] for k in (4, 1))
+        value[again], own_error, _ = self._values(self.expr, near, again)
+        error[again] = own_error + np.abs(value[again] - self._values(self.expr, far, again)[0])
+        return value, error, inside & ~again, floor
 
     def _size_of_data(self) -> float:
         """Terms may be far larger than their sum, so the data says what counts as zero."""

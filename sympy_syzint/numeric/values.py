@@ -178,3 +178,9 @@ def _has_value(expr: sp.Expr, s: sp.Symbol, place: int) -> bool:
     except Singular:
         return False
     return True
+
+
+def has_kernel(expr: sp.Basic, variables: Iterable[sp.Symbol]) -> bool:
+    """Whether it is no series, and an integrand in it depends on the variables."""
+    own = list(variables)
+    return not expr.has(sp.Sum) and any(i.function.has(*own) for i in expr.atoms(sp.Integral))
