@@ -17,7 +17,7 @@ from .budget import Budget
 from .errors import UnsupportedError
 from .field.ball import value_at
 
-_SMALLEST = 1e-16  # No zero is sought below this.
+_SMALLEST = 1e-70  # No zero is sought below this.
 _MAX_STEPS = 20_000  # from one zero to the next
 _MAX_INDEX = 100_000
 _FLOAT_BITS = 40  # that are sure in a zero which was found in floats
@@ -106,7 +106,11 @@ class _Zeros:
             z, before = self.place, len(self.found)
             behind = [*self.behind, (z, value)] if (value := curve(z)) else self.behind
             new = list(_between(curve, behind)) if value else []
-            step = 3 * z if z < 0.1 else min(pi / 8, z / 2, 2 * (before + 1) / z + z / 1000)
+            step = (
+                (1e4 if z < 1e-12 else 3) * z
+                if z < 0.1
+                else min(pi / 8, z / 2, 2 * (before + 1) / z + z / 1000)
+            )
             self.found, self.behind, self.place = [*self.found, *new], behind[-2:], z + step
             if (idle := 0 if new else idle + 1) > _MAX_STEPS:
                 raise UnsupportedError(f"only {before} positive zeros of {self.function.expr} were found")

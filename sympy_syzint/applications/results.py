@@ -230,7 +230,7 @@ class Generators(Splittable):
             remark = Remark("(the free functions are complex; a member plus its conjugate is real)")
             sections.append(("", [remark]))
         numbered = enumerate(self.members, len(self.generators) + len(self.families) + 1)
-        sections.append(("further examples", [line for n, g in numbered for line in self._lines(g, str(n))]))
+        sections.append(("for example", [line for n, g in numbered for line in self._lines(g, str(n))]))
         return [*sections, *self.solution._assumed()]
 
 

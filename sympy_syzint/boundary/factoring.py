@@ -10,6 +10,7 @@ from functools import lru_cache
 import sympy as sp
 from flint import fmpz_mpoly, fmpz_mpoly_ctx
 
+from ..field.ring import factored
 from ..shortcuts import CANONICAL
 
 _MAX_TERMS, _MAX_POWER = 1500, 40  # Beyond these the expression stays as it is.
@@ -35,7 +36,7 @@ def short(expr: sp.Expr, *, always: bool = False) -> sp.Expr:
         return expr
     if top.is_zero():
         return sp.S.Zero
-    (upper, above), (lower, below) = top.factor(), bottom.factor()
+    (upper, above), (lower, below) = factored(top), factored(bottom)
     factors = [*above, *((p, -k) for p, k in below)]
     if not always and sum(1 + sum(map(bool, m)) for p, _ in factors for m in p.monoms()) > 1.3 * size + 4:
         return expr

@@ -12,6 +12,7 @@ from ..line.breaks import real_and_imaginary
 from ..line.order import gap
 from ..reading.domain import Range
 from ..shortcuts import CANONICAL
+from .box import Unsolved
 from .factoring import short
 from .pieces import jumps_of, pieces_of, unit_step
 from .terms import Wave, Waves, as_exponentials, as_powers, collected, joined, swing, tidied, waves_of
@@ -22,9 +23,19 @@ Exact = Callable[[sp.Expr, Range], sp.Expr | None]
 
 
 def integral(
-    work: Work, data: sp.Expr, kernel: sp.Expr, x: sp.Symbol, ends: Range, exact: Exact | None = None
+    work: Work,
+    data: sp.Expr,
+    kernel: sp.Expr,
+    x: sp.Symbol,
+    ends: Range,
+    exact: Exact | None = None,
+    *,
+    is_joined: bool = False,
 ) -> sp.Expr:
-    """The `data` may jump and hold delta functions, and the `kernel` is smooth."""
+    """The `data` may jump and hold delta functions, and the `kernel` is smooth.
+
+    It `is_joined` if another integral goes on from its moving end, with a kernel of the same value there.
+    """
     if data == 0:
         return sp.S.Zero
     (low, high), (smooth, parts) = ends, jumps_of(work, data, x)
@@ -40,6 +51,8 @@ def integral(
         after = gap(place, low)  # An impulse at a fixed lower end comes just after it.
         if order and (work.varies(after) or work.chosen(after, 1) >= 0):
             inside = beyond(high, place) * (unit_step(work, after) if work.varies(after) else 1)
+            if gap(high, place) == 0 or (order > 1 + is_joined and inside.has(sp.Heaviside)):
+                raise Unsolved("an impulse, or its derivative, meets the end of an integral")
             if inside != 0:
                 total += (-1) ** (order - 1) * c * at_point(kernel.diff(x, order - 1), {x: place}) * inside
     if not steps or not work.varies(sp.Tuple(low, high, *steps)):

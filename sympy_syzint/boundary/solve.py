@@ -27,10 +27,12 @@ from .lifting import polynomial_part, require_no_pole, without
 from .linear_algebra import Incompatible
 from .methods import solved
 from .modes.expansion import added
-from .pieces import on_the_domain
+from .pieces import BOUNDED, growth_of, on_the_domain
 from .reading import NoBox, box_of
 from .terms import tidied
 from .work import Work
+
+_ROUNDING = 1e-9  # An imbalance below this may come from the floats in the input.
 
 
 def solve_on_a_box(
@@ -93,6 +95,10 @@ def _values(work: Work, box: Box) -> list[sp.Expr]:
     times = [t for t in box.ranges if box.is_initial(t)]
     box = box.with_rows(row._replace(value=on_the_domain(work, row.value, times)) for row in box.rows)
     require_no_pole(work, box)
+    for (c,) in (row.terms.values() for row in box.rows if row.variable is not None and len(row.terms) == 1):
+        if work.varies(c) and not work.sign(c):
+            raise Unsolved(f"the factor {c} of a condition may vanish")
+        work.divide(sp.factor_terms(c).as_independent(*box.ranges, as_Add=False)[0])
     if (polynomial := polynomial_part(work, box)) is None:
         return solved(work, box)
     work.steps.append(("lift", "a polynomial that meets the equations and the boundary values"))
@@ -117,9 +123,20 @@ def _result(problem: Problem, data: Sequence[Datum], asked: Domain, box: Box, wo
             "conditions": tuple(work.conditions),
         }
     except Incompatible as found:
+        if problem.has_floats and is_number(found.obstruction) and abs(found.obstruction) < _ROUNDING:
+            raise Unsolved("the data balances only within the rounding of its floats") from None
         work.divide(found.obstruction)
         outcome = {"status": "inconsistent", "_values": (), "free": (), "conditions": ()}
         outcome["obstruction"], values = found.obstruction, []
+    for x in box.ranges:
+        if f"are bounded in {x}" in work.notes and any(
+            growth_of(work, r.value, x) > BOUNDED for r in box.rows
+        ):
+            if work.free or work.conditions or not values:
+                raise Unsolved(f"the data grows in {x}, and so may the solutions without data")
+            work.notes[:] = [
+                n.replace(f"are bounded in {x}", f"grow no faster than the data in {x}") for n in work.notes
+            ]
     ours = {*work.ranges, *(s for index in work.indices for s in (index.symbol, index.stand_in))}
     if order.provisos or any(fact.free_symbols & ours for fact in order.facts[settled:]):
         raise Unsolved("a sign changes within the domain, or from mode to mode")

@@ -20,7 +20,7 @@ from .fundamental import fundamental_system
 from .integrals import integral
 from .laplace import Resolvent
 from .linear_algebra import general
-from .pieces import BOUNDED, POLYNOMIAL, growth_of, jumps_of
+from .pieces import POLYNOMIAL, growth_of, jumps_of
 from .terms import collected
 from .work import Proviso, Work
 
@@ -49,13 +49,8 @@ class TwoPoint:
             raise Unsolved(f"each end of {x} needs one condition of its own")
         if any(len(key.by) > 1 for row in box.on(x) for key in row.terms):
             raise Unsolved("a condition has the order of the equation")
-        grows = any(end.is_infinite for end in self.open) and growth_of(work, self.source, x) > BOUNDED
-        work.notes += [
-            f"grow no faster than the data in {x}"
-            if grows and end.is_infinite
-            else f"are bounded at {x} = {end}"
-            for end in self.open
-        ]
+        work.notes += [f"are bounded at {x} = {end}" for end in self.open if not end.is_infinite]
+        work.notes += [f"are bounded in {x}"] * any(end.is_infinite for end in self.open)
 
     def solution(self) -> sp.Expr:
         work, x, (low, high) = self.work, self.x, self.ends
@@ -212,7 +207,7 @@ class TwoPoint:
         data = with_meanings(source, {x: s})
         found = sp.Add(
             *(
-                integral(work, data, outer * (inner / wronskian).xreplace({x: s}), s, ends)
+                integral(work, data, outer * (inner / wronskian).xreplace({x: s}), s, ends, is_joined=True)
                 for inner, outer, ends in ((left, right, (low, x)), (right, left, (x, high)))
             )
         )

@@ -146,6 +146,8 @@ def _by_numbers(
 ) -> tuple[bool | None, str, Relation | None]:
     if find_spec("numpy") is None or find_spec("scipy") is None:
         return None, "it needs the extra `numeric`", None
+    if struck := [r for r in relations if sp.Tuple(r.expr, *answer.values.values()).has(sp.DiracDelta)]:
+        return None, f"single points cannot show a delta function in {shortened(struck[0].expr)} = 0", None
     if answer.conditions:
         return None, "conditions on given functions remain", None
     from .residuals import Residuals

@@ -77,7 +77,9 @@ def separated_solutions(
         raise UnsupportedError("the equation must be linear, with coefficients that do not jump") from None
     if row.value != 0:
         raise UnsupportedError("the equation has a source; take a particular solution away first")
-    return problem.stand_ins.restored(tuple(_Separator(problem, budget).formulas(row)))
+    if not (found := tuple(_Separator(problem, budget).formulas(row))):
+        raise UnsupportedError("no product was found, since the separation constants could not be solved for")
+    return problem.stand_ins.restored(found)
 
 
 class _Separator:
@@ -96,15 +98,16 @@ class _Separator:
         for rule in rules:
             formula, nonzero = self._formula(odes, rule)
             yield from [formula] if formula else []
-            for special in filter(None, map(self._solved_for_a_constant, nonzero)):
+            for special in (own for expr in nonzero for own in self._solved_for_a_constant(expr)):
                 whole = {c: sp.expand(value.xreplace(special)) for c, value in rule.items()} | special
                 rules += [whole] * (whole not in rules and len(rules) < _MAX_FORMULAS)
 
-    def _solved_for_a_constant(self, expr: sp.Expr) -> dict[sp.Symbol, sp.Expr] | None:
+    def _solved_for_a_constant(self, expr: sp.Expr) -> list[dict[sp.Symbol, sp.Expr]]:
         for c in reversed(self.constants):
-            if expr.has(c) and not (slope := expr.diff(c)).has(*self.constants):
-                return {c: sp.expand(c - expr / slope)}
-        return None
+            poly = expr.as_poly(c) if expr.has(c) else None
+            if poly is not None and poly.degree() <= 2 and not poly.LC().has(*self.constants):
+                return [{c: sp.expand(root)} for root in sorted(sp.roots(poly), key=str)]
+        return []
 
     def _separated(self, row: Row, variables: Sequence[sp.Symbol]) -> Odes:
         """Variables of a high order go first, so that the constant is the eigenvalue of their operator."""

@@ -10,6 +10,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ..errors import AccuracyWarning, InputError, InputTypeError, warn
+from ..reading.data import calls_in
 from ..reading.domain import Range
 from .evaluator import evaluated
 from .functions import pointwise
@@ -107,6 +108,7 @@ class Function:
         )
         self.region = [prepared(sp.Piecewise((1, i), (0, True))) for i in own]
         self.sources = [prepared(e) for e in _sources(answer, unknown)] if self.expr.has(sp.Sum) else []
+        self.blind = [(k, float(prepared(end))) for k, end in _blind_faces(answer, unknown)]
         is_slow = is_exact and self.expr.has(sp.Sum, sp.Integral)
         self.faces = [(k, float(prepared(p)), prepared(e)) for k, p, e in _faces(answer, unknown) if is_slow]
 
@@ -173,6 +175,8 @@ class Function:
         far, near = ([_inward(own, low, high, k) for own, (low, high) in pairs] for k in (4, 1))
         value[again], own_error, _ = self._values(self.expr, near, again)
         error[again] = own_error + np.abs(value[again] - self._values(self.expr, far, again)[0])
+        for k, place in self.blind:
+            error[left & (flat[k] == place)] = np.inf
         return value, error, inside & ~again, floor
 
     def _size_of_data(self) -> float:
@@ -225,6 +229,18 @@ def _sources(answer: Answer, unknown: sp.Expr) -> Iterator[sp.Expr]:
     for expr in (*answer.equations, *answer.data):
         own = sp.Add(*(term for term in sp.Add.make_args(expr) if not term.has(*heads)))
         yield from [own] * (own.free_symbols <= sp.Tuple(answer.values[unknown], *unknown.args).free_symbols)
+
+
+def _blind_faces(answer: Answer, unknown: sp.Expr) -> Iterator[tuple[int, sp.Expr]]:
+    """The faces on which an unknown of a system has no condition, while each term of its series vanishes."""
+    points = [call.args for call in calls_in(sp.Tuple(*answer.data), [unknown.func]).values()]
+    sums = answer.values[unknown].atoms(sp.Sum) if len(answer.values) > 1 else ()
+    for k, v in enumerate(unknown.args):
+        for end in (e for e in answer.domain.get(v, ()) if not e.is_infinite):
+            waves = (wave for node in sums for wave in node.function.atoms(sp.sin, sp.cos) if wave.has(v))
+            is_lost = any(w.func(sp.expand(w.args[0].xreplace({v: end}))) == 0 for w in waves)
+            if is_lost and all(point[k] != end for point in points):
+                yield k, end
 
 
 def _faces(answer: Answer, unknown: sp.Expr) -> list[tuple[int, sp.Expr, sp.Expr]]:

@@ -127,6 +127,7 @@ def test_a_given_function_may_jump():
     ("equation", "count"),
     [
         (HEAT, 2),
+        (U.diff(x, 2) + U, 2),
         (WAVE + 2 * U.diff(t), 3),
         (P.diff(x, 2) + P.diff(x) / x + P.diff(y, 2) / x**2, 2),
         (I * U.diff(t) + U.diff(x, 2) - f(x) * U, 1),

@@ -219,7 +219,7 @@ def test_a_root_has_any_precision():
     ("equation", "ics"),
     [
         (HEAT, data({u(x, 0): f(x), u(0, t): 0}, Eq(slope(U, x, L), -h * u(L, t)))),
-        (HEAT - x * exp(-t), {u(x, 0): DiracDelta(x - 1), u(0, t): Heaviside(t - 1), u(2, t): 0}),
+        (HEAT - x * exp(-t), {u(x, 0): abs(x - 1), u(0, t): Heaviside(t - 1), u(2, t): 0}),
         (LAPLACE + 1, {u(0, y): 0, u(1, y): 0, u(x, 0): 0, u(x, 2): f(x)}),
         (HEAT, {u(x, 0): 0, u(0, t): f(t)}),
     ],
@@ -291,3 +291,33 @@ def test_no_verdict_is_given_where_the_formula_would_not_hold(equation, ics, dom
 
 def test_a_pole_is_no_root():
     assert float(nth_root(1, Lambda(x, sp.tan(x) - x))) == pytest.approx(4.493409457909064)
+
+
+@pytest.mark.parametrize(
+    ("equation", "ics"),
+    [
+        (WAVE - DiracDelta(x - 1, 1), {**AT_REST, u(0, t): 0}),
+        (U.diff(t) + U.diff(x) - DiracDelta(t), {u(x, 0): 0, u(0, t): 0}),
+        (LAPLACE, {slope(P, x, 0): y, slope(P, x, 1): y, slope(P, y, 0): 1}),  # x*y + y/2 + a series
+        (HEAT, [Eq(u(x, 0), 1), Eq(u(0, t), 0), Eq(Heaviside(t - 1) * u(1, t), 0)]),
+    ],
+    ids=str,
+)
+def test_no_impulse_growth_or_factor_is_dropped(equation, ics):
+    assert pdsolve_system(equation, ics=ics).status == "partial"
+
+
+def test_a_delta_function_is_not_called_checked():
+    assert solved(HEAT, {u(x, 0): DiracDelta(x - 1), u(0, t): 0, u(2, t): 0}).verify().sound is None
+
+
+def test_a_frequency_with_many_digits():
+    rod = solved(HEAT, {u(x, 0): sin(2**0.5 * x), u(0, t): 0, u(1, t): 0})
+    assert value(rod, 0.4, 1e-4) == pytest.approx(np.sin(0.4 * 2**0.5) * np.exp(-2e-4))
+
+
+def test_a_system_warns_on_a_face_that_its_series_cannot_show():
+    equations = [U.diff(t) + V.diff(t) - U.diff(x, 2), V.diff(t) - U + V]
+    found = solved(equations, {u(x, 0): 0, v(x, 0): 0, u(0, t): 1, u(1, t): 0}).numeric()[V]
+    with pytest.warns(RuntimeWarning, match="not known"):
+        found(0, 1)
