@@ -38,10 +38,10 @@ class Determining(NamedTuple):
     variables: list[sp.Symbol]
     nonzero: list[sp.Expr]
 
-    def solve(self, task: Task) -> PDESolution:
+    def solve(self, task: Task, plan: Plan | None = None) -> PDESolution:
         problem = parse_derived(self)
         with task.budget.keeping_back(_SHARE_AFTER_SOLVING * (task.budget.remaining() or 0)):
-            solution = solve_problem(problem, task.options, task.budget, task.report)
+            solution = solve_problem(problem, task.options, task.budget, task.report, plan)
         nonzero = tuple(distinct((*self.nonzero, *solution.nonzero)))
         return dataclasses.replace(solution, nonzero=nonzero, _presumed=tuple(self.nonzero))
 

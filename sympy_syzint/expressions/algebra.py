@@ -17,7 +17,7 @@ from ..field.plan import Plan, Restart, with_restarts
 from ..field.traits import Kind
 from ..reading.coefficients import coefficient
 from ..reading.inventory import inventory_of
-from ..reading.problem import parse
+from ..reading.problem import parse, plan_for
 from ..writing.tidy import tidy
 from .assumptions import assumptions
 
@@ -43,7 +43,7 @@ def with_field(
         field.styles |= styles
         return compute(field)
 
-    return with_restarts(run)
+    return with_restarts(run, plan_for(exprs))
 
 
 class Algebra:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from math import prod
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ import sympy as sp
 from flint import acb
 
 from ..budget import GaveUp
+from ..expressions.restriction import Singular, at_point
 from ..field.ball import POINTS, is_zero_at_sample, roots_at, value_at
 from ..field.differential import Field, Frac, Generator
 from ..field.elementary import exp, log
@@ -40,7 +42,7 @@ def as_polynomial(jets: JetSpace, equation: Frac, variable: int) -> Polynomial:
         factors = [p for p in every if field.variables_of(p) >> variable & 1]
         for factor in (p for p in every if p not in factors):
             field.assume(factor)
-            dropped *= field.one if has_radicals else factor
+            dropped *= factor if not has_radicals or _solves(factor, given) else field.one
         dropped *= prod((p for p in factors if _is_exponential(field, p)), start=field.one)
         equation = field.lift(prod((p for p in factors if not _is_exponential(field, p)), start=field.one))
         moving = [g for g in field.support(equation.num) if g.variables >> variable & 1]
@@ -60,6 +62,16 @@ def as_polynomial(jets: JetSpace, equation: Frac, variable: int) -> Polynomial:
         is_one_root |= moving[-1].kind in WAVES or is_power or (is_even and moving[-1].kind != Kind.EXP)
         equation = _without(equation, moving)
     raise GaveUp("one of them cannot be solved for its leading derivative")
+
+
+def _solves(factor: Poly, equation: Frac) -> bool:
+    """Whether a linear factor is the equation's own, and did not only come with the clearing of a root."""
+    field = equation.field
+    for x in (g for g in field.support(factor) if g.kind == Kind.VARIABLE and factor.degrees()[g.index] == 1):
+        place = field.expr(_explicit_roots(field.coefficients(factor, x.index))[0])
+        with suppress(Singular):
+            return is_zero_at_sample(at_point(field.expr(equation), {x.expr: place}), 0, field.budget)
+    return False
 
 
 def _true_roots(
@@ -115,6 +127,9 @@ def _true_roots(
         if first not in points and not any(shares_factor(f.num, p) for p in poles)
     ]
     may_hold = any(g is not x and not g.expr.is_number for g in field.support(*others))
+    # If the leader stands beside the root too, a parameter beyond the samples may make a kept root false.
+    is_mixed = given.num.degrees()[x.index] > 0 and kept.num.degrees()[x.index] > 1
+    may_hold |= real and is_mixed and any(g.kind == Kind.PARAMETER for g in field.support(kept.num))
     return field.lift(kept.num), may_hold or len({frozenset(points) for _, points in found if points}) > 1
 
 

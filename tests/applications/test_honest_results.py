@@ -597,3 +597,23 @@ def test_an_integral_in_a_flow_has_no_pole_that_the_field_lacks():
 def test_an_algebraic_constant_obeys_its_equation():
     found = lie_symmetries(y.diff(x, 3) - y.diff(x, 2) - y.diff(x) - y)
     assert found.admits({y: sp.exp(sp.TribonacciConstant * x)})
+
+
+@pytest.mark.parametrize(
+    "ode", [abs(y.diff(x) * y.diff(x, 2)) - abs(y.diff(x)), abs(y.diff(x, 2)) - 1 - a * y.diff(x, 2) / 10]
+)
+def test_what_clearing_a_root_leaves_out_or_keeps_is_named(ode):
+    assert lie_symmetries(ode).branch
+
+
+def test_a_family_that_the_field_cannot_read_again_does_not_crash():
+    assert conservation_laws(u.diff(t) - (x * t) ** a * u.diff(x)).dimension == sp.oo
+
+
+def test_killing_vectors_hold_on_both_sides_of_a_kink():
+    size = abs(x - 1) ** a
+    for X in killing_vectors(sp.diag(size, 1), [x, v]):
+        mixed = size * X[x].diff(v) + X[v].diff(x)
+        assert all(
+            abs(mixed.subs({x: place, v: 1, a: sp.Rational(2, 3)}).evalf()) < 1e-12 for place in (0.5, 3)
+        )

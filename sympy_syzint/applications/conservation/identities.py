@@ -7,9 +7,11 @@ such an identity. Their current is a curl on the solutions, so it conserves noth
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import sympy as sp
 
+from ...field.plan import Restart
 from ...forms.linalg import Echelon, cleared, without_zeros
 from ...jets.space import JetSpace
 from ..determining import Part, Values
@@ -24,10 +26,12 @@ def is_trivial(jets: JetSpace, family: Part) -> bool:
     """Whether the family is one free function, whose arguments can serve as coordinates on a solution."""
     if family.conditions or len(arguments := family.free[0].args) < jets.dimension:
         return False
-    values, directions = list(map(jets.read, arguments)), range(jets.dimension)
-    rows = ({i: jets.total(value, i, on_shell=True) for i in directions} for value in values)
-    echelon = Echelon(jets.field, (cleared(jets.field, without_zeros(row))[0] for row in rows))
-    return len(echelon.rows) == jets.dimension
+    with suppress(Restart):  # This field cannot read the arguments, so the family is not shown to be trivial.
+        values, directions = list(map(jets.read, arguments)), range(jets.dimension)
+        rows = ({i: jets.total(value, i, on_shell=True) for i in directions} for value in values)
+        echelon = Echelon(jets.field, (cleared(jets.field, without_zeros(row))[0] for row in rows))
+        return len(echelon.rows) == jets.dimension
+    return False
 
 
 def dimension_beside_identities(

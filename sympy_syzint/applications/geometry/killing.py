@@ -18,6 +18,7 @@ from ...errors import InputError
 from ...expressions.algebra import with_field
 from ...expressions.assumptions import distinct
 from ...reading.containers import natural
+from ...reading.problem import plan_for
 from ...solution import PDESolution, Step
 from ..determining import Part, Values, parts_of
 from ..results import KillingTensors, KillingVectors
@@ -64,7 +65,7 @@ def killing_vectors(
 
 def _vectors(task: Task, g: Metric, factor_variables: int | None) -> KillingVectors:
     size = len(g.coordinates)
-    solution = g.killing_equations(task, 1, factor_variables).solve(task)
+    solution = g.killing_equations(task, 1, factor_variables).solve(task, plan_for(g.entries))
 
     def more(basis: list[Values], families: list[Part]) -> dict[str, Any]:
         return {"factors": tuple(sp.Add(*values[size:]) for values in basis)}
@@ -108,7 +109,7 @@ def _tensor(task: Task, size: int, rank: int, values: Values) -> Any:
 
 def _conformal_tensors(task: Task, g: Metric, rank: int) -> KillingTensors:
     size = len(g.coordinates)
-    solution = g.killing_equations(task, rank, size).solve(task)
+    solution = g.killing_equations(task, rank, size).solve(task, plan_for(g.entries))
     momenta = _momenta(g)
     powers = [sp.Mul(*(momenta[i] for i in monomial)) for monomial in monomials(size, rank - 1)]
 
@@ -155,7 +156,7 @@ def _of_rank(task: Task, g: Metric, rank: int, ranks: dict[int, Sorted]) -> PDES
     if has_lower and rank + has_radicals > 2 and (found := only_products(system, g, rank, ranks, task)):
         solution, ranks[rank] = found
         return solution
-    solution = system.solve(task)
+    solution = system.solve(task, plan_for(g.entries))
     finite, families = parts_of(solution)
     if has_lower and not families:
         exprs = [

@@ -18,7 +18,7 @@ from ...reading.coefficients import coefficient
 from ...reading.containers import expression, items
 from ...reading.floats import exact
 from ...reading.lookalikes import items_in, refuse_namesakes
-from ...reading.problem import parse
+from ...reading.problem import parse, plan_for
 from ...reading.reader import new_space
 from ...reading.stand_ins import StandIns, name_of
 from ...solution import PDESolution
@@ -168,7 +168,7 @@ class Metric:
                         add_term(trace, space.keys[unknowns[tuple(sorted((i, j, *rest)))]], entry)
             return tensor_system(space, bracket.values(), names)
 
-        return with_restarts(generate)
+        return with_restarts(generate, plan_for(self.entries))
 
 
 def _from_two_form(form: sp.Expr, coords: Any) -> tuple[sp.Matrix, list[sp.Symbol]]:

@@ -18,6 +18,7 @@ from ...field.plan import Plan, with_restarts
 from ...forms.linalg import Linear, add_term
 from ...reading.coefficients import coefficient
 from ...reading.containers import natural
+from ...reading.problem import plan_for
 from ...reading.reader import new_space
 from ...solution import Step
 from ..determining import Determining, Values, tensor_system
@@ -48,7 +49,8 @@ def killing_yano_tensors(
 
 def _tensors(task: Task, g: Metric, rank: int) -> KillingYanoTensors:
     size = len(g.coordinates)
-    solution = with_restarts(lambda plan: _equations(g, rank, plan, task.budget)).solve(task)
+    system = with_restarts(lambda plan: _equations(g, rank, plan, task.budget), plan_for(g.entries))
+    solution = system.solve(task, plan_for(g.entries))
     positions = {indices: i for i, indices in enumerate(combinations(range(size), rank))}
 
     def tensor(values: Values) -> Any:
