@@ -54,6 +54,7 @@ def solve_on_a_box(
     try:
         box = box_of(problem, data, asked, order)
         is_closed = any(len({p for row in box.on(x) for p in row.places}) > 1 for x in box.ranges)
+        is_closed &= all(any(box.orders(x)) for x in box.ranges)  # A passive variable needs no modes.
         if not is_closed and not _gives_way(fitted(), box, asked):
             return fitted()
         work = Work(box.ranges, problem.names, Constants(solve, problem.names, order))
@@ -64,7 +65,7 @@ def solve_on_a_box(
         is_telling = isinstance(reason, Unsolved) and not isinstance(reason, NoBox) and _is_open(fitted())
         words = "left open" if fitted().status == "partial" else "no single solution was chosen"
         return dataclasses.replace(fitted(), notes=(f"{words}: {reason}",)) if is_telling else fitted()
-    if sp.Tuple(*found.values.values()).has(sp.Sum) and _may_be_elementary(box):
+    if found.status == "solved" and _may_be_elementary(box, found):
         with budget.attempt(allowances.CLOSED_FORM):
             if fitted().status == "solved" and not fitted().free and not fitted().inequalities:
                 return fitted()
@@ -83,12 +84,17 @@ def _gives_way(fitted: PDESolution, box: Box, asked: Domain) -> bool:
     return _is_open(fitted) and (fitted.status == "partial" or is_meant)
 
 
-def _may_be_elementary(box: Box) -> bool:
-    """Whether the data could be the values of one formula, as it cannot if some of it is zero or given."""
+def _may_be_elementary(box: Box, found: PDESolution) -> bool:
+    """Whether the fit may have a formula, which then holds on more, for example at earlier times.
+
+    In the place of a series it can only if the data are the values of one function on all the faces.
+    """
     values = sp.Tuple(*(row.value for row in box.rows if row.variable is not None))
     is_plain = not values.has(AppliedUndef, *JUMPING, *KINKED) and all(row.value == 0 for row in box.on(None))
+    is_constant = not any(c.has(*box.ranges) for row in box.on(None) for c in row.terms.values())
     is_spread = len({row.variable for row in box.rows if row.value.has(sp.Function)}) > 1
-    return is_plain and is_spread and len(box.ranges) == 2
+    has_series = sp.Tuple(*found.values.values()).has(sp.Sum)
+    return is_plain and is_constant and len(box.ranges) == 2 and (is_spread or not has_series)
 
 
 def _values(work: Work, box: Box) -> list[sp.Expr]:

@@ -44,7 +44,7 @@ REMOVAL = 4e7  # Redundancy matters most to users, so its removal gets the most.
 TIDYING = 2e6  # for any other stage
 SPELLING = 3e6  # for the shortest form of one coefficient
 SIDE_REMARK = 1e6  # for simplifying one assumption or one witness, and for choosing the digits to print
-CLOSED_FORM = 1e7  # for a formula in the place of a series that is already found
+CLOSED_FORM = 1e7  # for the fit of a boundary problem whose answer is already found
 MEMBERS = 3e6  # The simple members of a family are only examples.
 
 # Without these there is no answer or no verdict, so they get a second or more.
