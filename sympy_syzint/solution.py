@@ -20,7 +20,7 @@ from .certificate.expansions import check_expansion
 from .certificate.fitted import check_fit
 from .certificate.results import Certificate
 from .door import public
-from .errors import InputError, UnsupportedError
+from .errors import InputError
 from .printing.display import Ranges, Remark, Section, abridged, assumed_section, undifferentiated
 from .printing.jet_notation import JetNotation
 from .reading.containers import natural
@@ -216,11 +216,9 @@ class PDESolution(Splittable):
         if self.status == "inconsistent":
             raise InputError("the system has no solution, and so no series")
         problem, data = self._plain_input()
-        if self._fit and self._fit.is_expansion and sp.Tuple(*self.values.values()).has(sp.Sum, sp.Integral):
-            raise UnsupportedError(
-                "this answer is a series of modes or an integral; use truncated or numeric"
-            )
         is_explicit = self.status == "solved" and not any(item.args for item in self.free)
+        if self._fit and self._fit.is_expansion:  # A series of modes has no Taylor coefficients of its own.
+            is_explicit &= not sp.Tuple(*self.values.values()).has(sp.Sum, sp.Integral, sp.Piecewise)
         closed_form = problem.stand_ins.plain_result(dict(self._values)) if is_explicit else None
         region = problem.stand_ins.plain_result((dict(self._domain), self.inequalities))
         return problem.stand_ins.restored(series_of(problem, data, closed_form, degree, at, budget, *region))

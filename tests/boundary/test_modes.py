@@ -11,7 +11,7 @@ from boundary_problems import verdict
 from scipy import special
 from sympy import DiracDelta, Eq, Heaviside, I, Lambda, cos, exp, oo, pi, sin
 
-from sympy_syzint import UnsupportedError, nth_root, pdsolve_system
+from sympy_syzint import nth_root, pdsolve_system
 
 x, y, t, r, theta, phi = sp.symbols("x y t r theta phi")
 k, L, h, omega = sp.symbols("k L h omega", positive=True)
@@ -240,13 +240,16 @@ def test_a_result_with_roots_pickles_and_prints():
     assert "nth_root" not in str(disk) + sp.latex(disk) + sp.pretty(disk)
 
 
-def test_pdsolve_gives_the_series_and_a_series_has_no_taylor_polynomial():
+def test_pdsolve_gives_the_series():
     ics = {u(x, 0): x, u(0, t): 0, u(1, t): 0}
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert sp.pdsolve(HEAT, ics=ics).rhs == solved(HEAT, ics)[u]
-    with pytest.raises(UnsupportedError, match="truncated"):
-        solved(HEAT, ics).series(2)
+
+
+def test_the_taylor_polynomial_still_comes_from_the_equation():
+    found = solved(HEAT, {u(x, 0): 1 / (1 + x**2)}).series(2)[U]
+    assert sp.expand(found) == 1 - 2 * t - x**2 + 12 * t**2
 
 
 def test_a_timeout_leaves_the_problem_as_it_was():

@@ -82,7 +82,7 @@ def test_a_singular_point(equation):
 
 
 def test_bad_arguments():
-    solution = pdsolve_system(HEAT, ics={u.func(x, 0): x})
+    solution = pdsolve_system(HEAT, ics={u.func(x, 0): 1 / (1 + x**2)})  # Its answer is no formula.
     for options, message in (
         ({"order": -1}, "at least 0"),
         ({"order": 2, "at": {y: 0}}, "not one of the variables"),
